@@ -1,0 +1,102 @@
+/*
+ * base.h
+ *	  A base and its tables, as this backend has them cached.
+ *
+ * A base is one SQL schema that holds everything about it, so that pg_dump and DROP SCHEMA need
+ * no help.  Beside the sets' tables it has:
+ *
+ *	_root		(format integer, definition text, tables text[], salt bytea, passwords bytea)
+ *				One row: the schema text, each set's table name, and the hashed passwords.
+ *	_counts		(chain bytea, entries bigint, misplaced bigint, stamp bigint); see counts.h
+ *				with the index _counts_by_chain (chain)
+ *	_free		(set smallint, record integer, freed bigint); see records.h
+ *				with the key _free_by_record (set, record) and the index _free_by_age (set, freed)
+ *	_arrival	a bigint sequence that orders chains and free records
+ *
+ * The base's owner owns all of these, so nothing in them is trusted.
+ */
+#ifndef BASE_H
+#define BASE_H
+
+#include "utils/relcache.h"
+
+#include "core/arena.h"
+#include "core/schema.h"
+
+#define CATALOG_FORMAT 1
+
+#define ROOT_TABLE "_root"
+#define COUNTS_TABLE "_counts"
+#define COUNTS_INDEX "_counts_by_chain"
+#define FREE_TABLE "_free"
+#define FREE_RECORD_INDEX "_free_by_record"
+#define FREE_AGE_INDEX "_free_by_age"
+#define ARRIVAL_SEQUENCE "_arrival"
+
+/* The row of _root. */
+typedef struct Root
+{
+	TiSchema *schema;
+	char **tables; /* by set number - 1 */
+	bytea *salt;
+	bytea *passwords;
+} Root;
+
+/* A pointer to one is good until the end of the transaction. */
+typedef struct Base
+{
+	Oid oid; /* of _root; this identifies the base */
+	Oid namespace;
+	Oid owner;
+	char name[TI_BASE_NAME_LENGTH + 1];
+	Root root;
+	const TiSchema *schema;
+	Oid collation; /* for its language, or InvalidOid for byte order */
+
+	Oid counts;
+	Oid counts_index;
+	Oid free;
+	Oid free_record_index;
+	Oid free_age_index;
+	Oid arrival;
+
+	Oid *relids;           /* by set number - 1; InvalidOid for a table that is missing */
+	struct Table **tables; /* likewise; bound on first use */
+	bool stale;
+	MemoryContext memory;
+} Base;
+
+/* Allocates in a memory context, for core. */
+extern TiAllocator context_allocator(MemoryContext context);
+
+/* The _root of a schema, or InvalidOid if the schema is no base. */
+extern Oid base_in_namespace(Oid namespace);
+
+/* NULL if it has been dropped.  Raises an error that says what is wrong if it is damaged. */
+extern Base *base_by_oid(Oid oid);
+
+/* NULL if there is none.  Requires USAGE on its schema. */
+extern Base *base_by_name(const char *name);
+
+/* The same, but that there is none is an error. */
+extern Base *base_required(const char *name);
+
+/* Whether the current user has the rights of the base's owner. */
+extern bool base_is_owned(const Base *base);
+extern void base_require_owner(const Base *base);
+
+/* A set by name or number; that there is none is an error. */
+extern const TiSet *base_required_set(const Base *base, const char *name);
+
+/* Raises the error for a base whose objects do not match its catalog. */
+extern void base_damaged(const Base *base, const char *format, ...) pg_attribute_printf(2, 3)
+	pg_attribute_noreturn();
+
+/*
+ * root.c.  root_read() returns the latest row in the current memory context.  To change it, lock
+ * _root in ShareRowExclusiveLock, read, and write; root_write() tells every backend.
+ */
+extern void root_read(Oid oid, Root *root);
+extern void root_write(Oid oid, const Root *root);
+
+#endif
