@@ -16,6 +16,8 @@
 
 #define TI_NAME_LENGTH 16
 #define TI_MAX_ITEM_BYTES 4094
+#define TI_MAX_SUB_ITEMS 255
+#define TI_MAX_SUB_ITEM_LENGTH 255
 
 /* Bit c stands for user class c, 0 to 63. */
 typedef uint64_t TiClasses;
@@ -29,7 +31,7 @@ typedef enum TiKind
 	TI_PACKED,   /* P */
 	TI_ZONED,    /* Z */
 	TI_REAL,     /* R2, R4, E2, E4 */
-	TI_BYTES     /* other R and E, P with odd sub-items, and the "bytes" option: one element */
+	TI_BYTES     /* B, other R and E, P with odd sub-items, the "bytes" option: one element */
 } TiKind;
 
 /* The sign that a P or Z value gets when it is written from a number. */
@@ -61,6 +63,9 @@ typedef struct TiItem
 	int elements; /* more than one makes an SQL array */
 	int width;    /* bytes of an element */
 } TiItem;
+
+/* The nibbles in one unit of a type's length, or 0 if the capital letter is no type. */
+extern int ti_type_nibbles(char type);
 
 /* Sets the derived members from the others. */
 extern void ti_item_derive(TiItem *item);
@@ -127,9 +132,10 @@ extern bool ti_value_is_key(const TiItem *item, const uint8_t *value);
  * A whole item's sort key: bytes of a fixed length whose memcmp() order is IMAGE's, and which are
  * equal when the values match as keys.  Text and bytes are their own key.  Numbers go by value:
  * minus zero is zero, and all NaNs are equal and highest.  A P or Z element that is no number
- * sorts as zero.  Sort keys are stored, in indexes and in chain order.
+ * sorts as zero.  Sort keys are stored, in indexes and in chain order.  None is longer than its
+ * item.
  */
-#define TI_MAX_SORT_KEY (3 * TI_MAX_ITEM_BYTES)
+#define TI_MAX_SORT_KEY TI_MAX_ITEM_BYTES
 extern int ti_sort_key_size(const TiItem *item);
 extern void ti_sort_key(const TiItem *item, const uint8_t *value, uint8_t *key);
 

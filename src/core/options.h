@@ -11,11 +11,13 @@ typedef enum TiOptionScope
 {
 	TI_BASE_OPTION,
 	TI_SET_OPTION,
-	TI_ITEM_OPTION /* "bytes", "sign" (signed, unsigned, ascii), "decimals" */
+	TI_ITEM_OPTION /* "bytes", "sign" (default, signed, unsigned, ascii), "decimals" */
 } TiOptionScope;
 
 #define TI_OPTION_ERROR_SIZE 256
 #define TI_OPTION_VALUE_SIZE 16
+
+extern TiBaseOptions ti_default_options(void);
 
 /*
  * Sets an option of the base, or of the set or item with that number.  Names and keywords match
@@ -31,5 +33,8 @@ extern bool ti_options_check(const TiSchema *schema, char error[TI_OPTION_ERROR_
 /* The name of a scope's nth option, from 0, with its value; NULL past the last. */
 extern const char *ti_option_get(const TiSchema *schema, TiOptionScope scope, int number, int nth,
 								 char value[TI_OPTION_VALUE_SIZE]);
+
+/* Whether that option, which must exist, has its default value. */
+extern bool ti_option_is_default(const TiSchema *schema, TiOptionScope scope, int number, int nth);
 
 #endif
