@@ -15,6 +15,12 @@ typedef struct Accessor Accessor;
 extern void locks_init(void);
 
 /*
+ * Names the client thread that this backend serves, by a number that no other can guess.  A thread
+ * with several connections then gets a deadlock, not a hang, when it waits for itself.
+ */
+extern void locks_identify_thread(uint64 thread);
+
+/*
  * Joins the base's users.  Open mode 0 stands for SQL without dbopen(), and agrees with every
  * mode.  Returns NULL, with the refusal in "result", if another open's mode conflicts.
  */
