@@ -1,18 +1,36 @@
 # core, libturboimage and the command: all that needs libpq alone.
 
+# They go under /usr/local with the system's PostgreSQL, and beside a private one.
+PG_BINDIR := $(call pg_config,bindir)
+PREFIX ?= $(if $(filter-out /usr/%,$(PG_BINDIR)),$(patsubst %/,%,$(dir $(PG_BINDIR))),/usr/local)
+BINDIR = $(PREFIX)/bin
+LIBDIR = $(PREFIX)/lib
+INCLUDEDIR = $(PREFIX)/include
+MANDIR = $(PREFIX)/share/man
+OBJCOPY ?= objcopy
+
 SONAME = libturboimage.so.0
+EXPORTS = make/libturboimage.map
 SHARED_LIBRARY = build/lib/libturboimage.so
+STATIC_LIBRARY = build/lib/libturboimage.a
 COMMAND = build/bin/turboimage
 CORE_ARCHIVE = build/obj/core.a
+LIBRARY_INPUTS = $(call objects,obj,$(CLIENT_SOURCES)) $(CORE_ARCHIVE)
 
-PORTABLE_FLAGS = -std=c11 -D_GNU_SOURCE -Isrc -isystem $(shell $(PG_CONFIG) --includedir) $(WARNINGS)
-CLIENT_LIBS = -L$(shell $(PG_CONFIG) --libdir) -lpq -lm -pthread
+LIBPQ_INCLUDES := $(addprefix -isystem ,$(filter-out /usr/include,$(call pg_config,includedir)))
+CLIENT_LIBS := $(addprefix -L,$(call pg_config,libdir)) -lpq -lm -pthread
+PORTABLE_FLAGS = -std=c11 -D_GNU_SOURCE -Isrc $(LIBPQ_INCLUDES) $(WARNINGS)
 
-all: $(if $(CLIENT_SOURCES),library) $(if $(CLI_SOURCES),command)
-
-.PHONY: library command
-library: $(SHARED_LIBRARY)
+.PHONY: client library command install-client uninstall-client
+client: $(if $(CLIENT_SOURCES),library) $(if $(CLI_SOURCES),command)
+library: $(SHARED_LIBRARY) $(STATIC_LIBRARY)
 command: $(COMMAND)
+
+ifneq ($(WITH_CLIENT),no)
+all: client
+install: install-client
+uninstall: uninstall-client
+endif
 
 $(CORE_OBJECTS): VISIBILITY = -fvisibility=hidden
 
@@ -24,14 +42,52 @@ build/obj/%.o: %.c
 $(CORE_ARCHIVE): $(CORE_OBJECTS)
 	rm -f $@ && $(AR) crs $@ $^
 
-build/lib/$(SONAME): $(call objects,obj,$(CLIENT_SOURCES)) $(CORE_ARCHIVE) make/libturboimage.map
+# nodelete: a thread may still run our destructors after a COBOL runtime has unloaded us.
+build/lib/$(SONAME): $(LIBRARY_INPUTS) $(EXPORTS)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs \
-		-Wl,--version-script=$(filter %.map,$^) -o $@ $(filter-out %.map,$^) $(CLIENT_LIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs -Wl,-z,nodelete \
+		-Wl,--version-script=$(EXPORTS) -o $@ $(LIBRARY_INPUTS) $(CLIENT_LIBS)
 
 $(SHARED_LIBRARY): build/lib/$(SONAME)
 	ln -sf $(SONAME) $@
 
+# One object whose other names are local, so that none can clash with a program's.
+build/obj/turboimage.o: $(LIBRARY_INPUTS) $(EXPORTS)
+	$(CC) -r -nostdlib -o $@ $(LIBRARY_INPUTS)
+	sed -n '/^global:/,/^local:/s/^\t\(.*\);/\1/p' $(EXPORTS) >$@.exports
+	$(OBJCOPY) --wildcard --keep-global-symbols=$@.exports $@
+
+$(STATIC_LIBRARY): build/obj/turboimage.o
+	@mkdir -p $(@D)
+	rm -f $@ && $(AR) crs $@ $^
+
 $(COMMAND): $(call objects,obj,$(CLI_SOURCES)) $(CORE_ARCHIVE)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBS)
+
+# Outside the loader's own directories, programs remember where the library is.
+PC_RPATH = -Wl,-rpath,$${libdir}
+from_prefix = $(patsubst $(PREFIX)/%,$${prefix}/%,$(1))
+
+install-client: client
+	mkdir -p '$(DESTDIR)$(BINDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(INCLUDEDIR)' \
+		'$(DESTDIR)$(MANDIR)/man1'
+	install -m 755 $(COMMAND) '$(DESTDIR)$(BINDIR)'
+	install -m 755 build/lib/$(SONAME) '$(DESTDIR)$(LIBDIR)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libturboimage.so'
+	install -m 644 $(STATIC_LIBRARY) '$(DESTDIR)$(LIBDIR)'
+	install -m 644 src/client/turboimage.h '$(DESTDIR)$(INCLUDEDIR)'
+	install -m 644 docs/turboimage.1 '$(DESTDIR)$(MANDIR)/man1'
+	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(TI_VERSION)|' \
+		-e 's|@LIBDIR@|$(call from_prefix,$(LIBDIR))|' \
+		-e 's|@INCLUDEDIR@|$(call from_prefix,$(INCLUDEDIR))|' \
+		-e 's|@RPATH@|$(if $(filter /usr/lib% /lib%,$(LIBDIR)),,$(PC_RPATH) )|' \
+		-e 's|@LIBS@|$(CLIENT_LIBS)|' \
+		make/turboimage.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/turboimage.pc'
+	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/turboimage.pc'
+	$(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || PATH="$$PATH:/sbin" ldconfig)
+
+uninstall-client:
+	rm -f '$(DESTDIR)$(BINDIR)/turboimage' '$(DESTDIR)$(INCLUDEDIR)/turboimage.h' \
+		'$(DESTDIR)$(MANDIR)/man1/turboimage.1' \
+		$(foreach file,$(SONAME) libturboimage.so libturboimage.a pkgconfig/turboimage.pc,'$(DESTDIR)$(LIBDIR)/$(file)')

@@ -20,13 +20,23 @@ REGRESS_OPTS = --encoding=UTF8 --no-locale
 ISOLATION := $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
 ISOLATION_OPTS = --encoding=UTF8 --no-locale --inputdir=test/isolation --load-extension=turboimage
 
-override with_llvm = no
-PGXS := $(shell $(PG_CONFIG) --pgxs)
-include $(PGXS)
-
 .PHONY: extension server-objects
-extension: all-lib $(EXTENSION_SCRIPT)
 server-objects: $(SERVER_OBJECTS)
+
+ifneq ($(wildcard $(call pg_config,includedir-server)/postgres.h),)
+override with_llvm = no
+PGXS := $(call pg_config,pgxs)
+include $(PGXS)
+extension: all-lib $(EXTENSION_SCRIPT)
+else
+CFLAGS ?= -g -O2
+all install installcheck: extension
+extension:
+	@echo "The extension needs PostgreSQL's server headers, and $(PG_CONFIG) finds none." >&2
+	@echo "Run scripts/install-packages build, or set PG_CONFIG." >&2
+	@echo "For the library and the command alone: make client install-client" >&2
+	@exit 1
+endif
 
 build/obj/src/server/%.o: src/server/%.c
 	@mkdir -p $(@D)

@@ -1,7 +1,6 @@
-# Test programs, suites, fuzzing, the benchmark and the source checks.
+# Test programs, suites, fuzzing and the benchmark.
 
 CLANG ?= clang
-SUITES = unit fuzz regress isolation client model tap
 
 # Unit tests and fuzz targets share one instrumented build of all but the server.
 SANITIZE = -g -O1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -60,56 +59,42 @@ build/test/programs/%: build/obj/test/programs/%.o $(LINKED)
 $(BENCH): $(call objects,obj,$(wildcard bench/*.c)) $(LINKED)
 	$(call link_with_library,../lib)
 
-export PG_CONFIG
+on_server = scripts/with-server --log build/log/$(@:test-%=%)-server.log
 
-.PHONY: $(addprefix test-,$(SUITES)) psql bench fuzz lint format
+.PHONY: test test-programs psql bench fuzz
+.PHONY: test-unit test-fuzz test-regress test-isolation test-client test-model test-tap
+
+test:
+	@scripts/install-packages build demo sanitize test
+	@scripts/run-all
+
+test-programs: all $(UNIT_TESTS) $(FUZZERS) $(CLIENT_TESTS) $(MODEL_TEST) $(TEST_PROGRAMS) $(BENCH)
+
 test-unit: $(UNIT_TESTS)
 	@scripts/run-suite cmocka $(UNIT_TESTS)
 test-fuzz: $(FUZZERS)
 	@scripts/run-suite corpus $(FUZZERS)
 test-regress: extension
-	@scripts/with-server scripts/run-suite regress $(call names,sql/*.sql)
+	@$(on_server) scripts/run-suite regress $(call names,sql/*.sql)
 test-isolation: extension
-	@scripts/with-server scripts/run-suite isolation $(call names,test/isolation/specs/*.spec)
+	@$(on_server) scripts/run-suite isolation $(call names,test/isolation/specs/*.spec)
 test-client: extension $(CLIENT_TESTS)
-	@scripts/with-server scripts/run-suite cmocka $(CLIENT_TESTS)
+	@$(on_server) scripts/run-suite cmocka $(CLIENT_TESTS)
 test-model: extension $(MODEL_TEST)
-	@scripts/with-server scripts/run-suite cmocka $(MODEL_TEST)
+	@$(on_server) scripts/run-suite cmocka $(MODEL_TEST)
 test-tap: all $(TEST_PROGRAMS)
 	@scripts/run-tap $(call names,test/tap/*.pl)
 
 psql: extension
 	@scripts/with-server psql
 
-bench: all $(BENCH)
+bench:
+	@scripts/install-packages build
+	@$(MAKE) -s $(PARALLEL) all $(BENCH)
 	@scripts/with-server --durable $(BENCH) $(BENCH_OPTIONS)
 
 FUZZ_SECONDS = 60
-fuzz: $(FUZZERS)
+fuzz:
+	@scripts/install-packages build sanitize
+	@$(MAKE) -s $(PARALLEL) $(FUZZERS)
 	@scripts/fuzz $(FUZZ_SECONDS) $(FUZZERS)
-
-# Source checks.  A file is linted again only when it or a header has changed.
-HEADERS_CHECKED := $(wildcard src/*/*.h test/*/*.h bench/*.h)
-SHELL_SCRIPTS := $(wildcard scripts/* .ci/run)
-FILES = $(wildcard src/*/*.c test/*/*.c bench/*.c examples/*/*.c) $(HEADERS_CHECKED) $(SHELL_SCRIPTS)
-C_FILES = $(filter %.c %.h,$(FILES))
-JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
-
-build/lint/%.ok: TIDY_FLAGS = $(PORTABLE_FLAGS) $(PUBLIC_INCLUDES)
-build/lint/src/server/%.ok: TIDY_FLAGS = -D_GNU_SOURCE $(SERVER_FLAGS)
-build/lint/%.ok: %.c .clang-tidy $(HEADERS_CHECKED)
-	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
-	@mv $@.log $@
-
-.PHONY: lint-format lint-shell lint-tidy
-lint:
-	@$(MAKE) --no-print-directory -k $(JOBS) lint-format lint-shell lint-tidy
-lint-format:
-	@$(if $(C_FILES),clang-format --dry-run -Werror $(C_FILES))
-lint-shell:
-	@$(if $(filter $(SHELL_SCRIPTS),$(FILES)),shellcheck -x $(filter $(SHELL_SCRIPTS),$(FILES)))
-lint-tidy: $(patsubst %.c,build/lint/%.ok,$(filter %.c,$(FILES)))
-
-format:
-	@clang-format -i $(C_FILES)

@@ -44,16 +44,68 @@ hand_over_scratch() {
 	((EUID != 0)) || chown -hR nobody: "$scratch"
 }
 
-# Lays the built extension out under $scratch/stage, for the setting extension_destdir.
+# Debian's server loads an extension from the directory in its setting extension_destdir.
+has_extension_destdir() {
+	grep -qs extension_destdir "$("$PG_CONFIG" --sharedir)/postgresql.conf.sample"
+}
+
+# Lays the built extension out under $scratch/stage, and sets $STAGE_SETTING to the line of
+# postgresql.conf that loads it from there.  Any other server than Debian's looks for its files
+# relative to its program, so we run a copy of it among links to those.
 stage_extension() {
-	local modules scripts
-	modules=$scratch/stage$("$PG_CONFIG" --pkglibdir)
-	scripts=$scratch/stage$("$PG_CONFIG" --sharedir)/extension
+	local stage=$scratch/stage bin modules share server
+	bin=$("$PG_CONFIG" --bindir) modules=$("$PG_CONFIG" --pkglibdir) share=$("$PG_CONFIG" --sharedir)
 	[[ -f $top/turboimage.so ]] || die "the extension is not built; run make first"
-	mkdir -p "$modules" "$scripts"
-	cp "$top/turboimage.so" "$modules"
-	cp "$top/turboimage.control" "$top"/build/turboimage--*.sql "$scripts"
-	[[ ! -d $top/sql/upgrade ]] || cp "$top"/sql/upgrade/*.sql "$scripts"
+	mkdir -p "$stage$bin" "$stage$modules" "$stage$share/extension"
+	if has_extension_destdir; then
+		STAGE_SETTING="extension_destdir = '$stage'"
+		server=$bin/postgres
+	else
+		STAGE_SETTING=
+		server=$stage$bin/postgres
+		cp -Rs "$modules/." "$stage$modules"
+		cp -Rs "$share/." "$stage$share"
+		cp --remove-destination "$bin/postgres" "$server"
+	fi
+	export STAGE_SETTING
+	cp --remove-destination "$top/turboimage.so" "$stage$modules"
+	cp --remove-destination "$top/turboimage.control" "$top"/build/turboimage--*.sql "$stage$share/extension"
+	[[ ! -d $top/sql/upgrade ]] || cp --remove-destination "$top"/sql/upgrade/*.sql "$stage$share/extension"
+	choose_server "$server"
+}
+
+# usage: write_wrapper NAME COMMAND...
+write_wrapper() {
+	printf '#!/usr/bin/env bash\nexec %s "$@"\n' "$(printf '%q ' "${@:2}")" >"$scratch/bin/$1"
+	chmod +x "$scratch/bin/$1"
+}
+
+# Makes the pg_ctl on the PATH start this server program, under valgrind if VALGRIND is set.
+choose_server() {
+	local server=$1
+	mkdir "$scratch/bin" "$scratch/valgrind"
+	if [[ -n ${VALGRIND:-} ]]; then
+		cp "$top/test/valgrind.supp" "$scratch"
+		write_wrapper valgrind-postgres valgrind --quiet --leak-check=no --vgdb=no \
+			--suppressions="$scratch/valgrind.supp" --log-file="$scratch/valgrind/%p" "$server"
+		server=$scratch/bin/valgrind-postgres
+	fi
+	write_wrapper pg_ctl "$("$PG_CONFIG" --bindir)/pg_ctl" -p "$server"
+	PATH=$scratch/bin:$PATH
+}
+
+# Removes $scratch.  Fails the script if valgrind has reported anything.
+remove_scratch() {
+	local reports
+	reports=$(find "$scratch" -path "$scratch/valgrind/*" -exec cat {} +)
+	rm -rf "$scratch"
+	[[ -z $reports ]] || die "valgrind found errors in the server:"$'\n'"$reports"
+}
+
+# usage: copy_tree DIRECTORY [TAR_OPTION]...
+copy_tree() {
+	mkdir "$1"
+	tar -C "$top" -c --exclude=./.git "${@:2}" . | tar -C "$1" -x
 }
 
 # Stops the server of a data directory at once, if one runs there.

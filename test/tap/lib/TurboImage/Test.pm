@@ -35,7 +35,7 @@ sub init_node
 
 	$node->init(%options,
 		extra => [ '--encoding=UTF8', '--no-locale', @{ $options{extra} // [] } ]);
-	$node->append_conf('postgresql.conf', "extension_destdir = '$ENV{EXTENSION_DESTDIR}'");
+	$node->append_conf('postgresql.conf', $ENV{STAGE_SETTING});
 	return $node;
 }
 
