@@ -1,0 +1,37 @@
+/*
+ * ddl.h
+ *	  Running the statements that make and change a base's objects.
+ */
+#ifndef DDL_H
+#define DDL_H
+
+#define GUARD_SETTING "turboimage.guard"
+
+typedef struct DdlScope
+{
+	Oid outer_user;
+	int outer_security;
+	int guc_level;
+} DdlScope;
+
+/*
+ * Until ddl_end() or an error, acts as "role" in a security-restricted operation, with the guard
+ * lifted and with settings that make names resolve and print in one way.  Whatever can run code
+ * of a base's owner, such as a trigger or an index expression, must act as that owner.
+ */
+extern void ddl_begin(DdlScope *scope, Oid role);
+extern void ddl_end(const DdlScope *scope);
+
+/* Runs a statement, within such a scope.  Returns the number of rows that it processed. */
+extern uint64 ddl_run(const char *format, ...) pg_attribute_printf(1, 2);
+
+/*
+ * Calls "work" in a subtransaction.  Returns NULL, or the error that it raised.  Errors that say
+ * nothing about the work itself, such as a cancel, a deadlock or a full disk, are not caught.
+ */
+extern ErrorData *attempt(void (*work)(void *argument), void *argument);
+
+/* An error's message, followed by its detail. */
+extern char *error_text(const ErrorData *error);
+
+#endif
