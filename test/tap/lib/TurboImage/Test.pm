@@ -7,12 +7,14 @@ use warnings;
 use Cwd qw(abs_path);
 use Exporter qw(import);
 use File::Basename qw(dirname);
+use IPC::Run ();
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
+use Test::More ();
 
 our @EXPORT = qw(
   init_node start_node use_node create_base create_orders
-  source_path command_path library_dir program_path
+  source_path command_path library_dir program_path output_of
 );
 
 my $top = abs_path(dirname(__FILE__) . '/../../../..');
@@ -79,6 +81,19 @@ sub create_orders
 
 	create_base($node, slurp_file(source_path('examples/orders/orders.schema')));
 	return;
+}
+
+# Runs a command as one test, which passes if it succeeds, and returns its output.
+sub output_of
+{
+	local $Test::Builder::Level = $Test::Builder::Level + 1;
+	my ($command, $name) = @_;
+	my ($stdout, $stderr);
+
+	Test::More::ok(IPC::Run::run($command, '<', \undef, '>', \$stdout, '2>', \$stderr),
+		$name // "@$command")
+	  or Test::More::diag($stdout, $stderr);
+	return $stdout;
 }
 
 1;
