@@ -2,7 +2,6 @@
 use strict;
 use warnings;
 
-use File::Copy qw(cp);
 use File::Path qw(make_path);
 use IPC::Run ();
 use PostgreSQL::Test::Utils;
@@ -78,7 +77,7 @@ for my $tool (qw(bash dirname env grep sed))
 
 # run-all on a Makefile whose suites only print.
 make_path("$work/tree/scripts");
-cp(source_path("scripts/$_"), "$work/tree/scripts") or die "$_: $!" for qw(run-all common.sh);
+symlink source_path("scripts/$_"), "$work/tree/scripts/$_" or die "$_: $!" for qw(run-all common.sh);
 append_to_file("$work/tree/Makefile", <<'END');
 test-programs:
 test-unit:
