@@ -8,6 +8,8 @@
 #ifndef TI_ACCESS_H
 #define TI_ACCESS_H
 
+#include <string.h>
+
 #include "core/schema.h"
 #include "core/status.h"
 
@@ -25,6 +27,19 @@ typedef struct TiAccess
 	bool hwmput;
 	bool deferred;
 } TiAccess;
+
+/* Whether an open mode allows DBUPDATE, and whether it also allows DBPUT and DBDELETE. */
+static inline bool
+ti_mode_updates(int open_mode)
+{
+	return open_mode >= 1 && open_mode <= 4;
+}
+
+static inline bool
+ti_mode_modifies(int open_mode)
+{
+	return ti_mode_updates(open_mode) && open_mode != 2;
+}
 
 extern void ti_access_init(TiAccess *access, const TiSchema *schema, int user_class, int open_mode);
 
@@ -44,7 +59,8 @@ extern bool ti_can_use_index(const TiAccess *access, const TiSet *set, int index
 
 /*
  * Checks a DBFIND, DBGET, DBPUT, DBUPDATE or DBDELETE, in HP's order: the open mode, the set,
- * write access, the mode.  For DBFIND the mode is left to search.h.  Returns a condition.
+ * write access, the mode.  For DBFIND the mode is left to search.h.  DBGET 7 and 8 need a
+ * key that the class may read.  Returns a condition.
  */
 extern int ti_check_call(const TiAccess *access, TiIntrinsic intrinsic, int set, int mode);
 
@@ -55,6 +71,13 @@ typedef struct TiList
 	int size; /* bytes of the buffer; set by ti_check_list() */
 	uint16_t items[TI_MAX_FIELDS];
 } TiList;
+
+/* Copies only the part in use. */
+static inline void
+ti_list_copy(TiList *target, const TiList *source)
+{
+	memcpy(target, source, offsetof(TiList, items) + sizeof(uint16_t) * (size_t) source->count);
+}
 
 /* The list "@". */
 extern void ti_list_all(const TiAccess *access, const TiSet *set, TiList *list);

@@ -9,6 +9,33 @@
 
 #include "core/access.h"
 
+static inline bool
+ti_ends_name(uint8_t byte)
+{
+	return byte == ';' || byte == ' ' || byte == '\0';
+}
+
+/* A set or an item as it was given, before it is looked up. */
+typedef struct TiReference
+{
+	char name[TI_NAME_LENGTH + 1]; /* empty for a number */
+	int number;                    /* without its sign */
+	size_t size;                   /* bytes of the argument */
+} TiReference;
+
+extern void ti_read_set_reference(const TiSchema *schema, const void *argument, TiByteOrder order,
+								  TiReference *reference);
+extern void ti_read_item_reference(const TiSchema *schema, const void *argument, TiByteOrder order,
+								   TiReference *reference);
+
+/* From terminated text.  What can be neither a name nor a number becomes the number 0. */
+extern void ti_text_reference(const char *text, TiReference *reference);
+
+/* The number, or 0 if the schema has no such thing. */
+extern int ti_resolve_set(const TiSchema *schema, const TiReference *reference);
+extern int ti_resolve_item(const TiSchema *schema, const TiReference *reference);
+extern int ti_resolve_index_item(const TiSchema *schema, const TiReference *reference);
+
 /*
  * Each reads a name or a halfword, and returns the number, or 0 if the schema has no such thing.
  * A number may have a minus sign.  No access rule is applied.
@@ -31,5 +58,10 @@ extern int ti_lookup_index_item(const TiSchema *schema, const char *text);
  */
 extern int ti_read_list(const TiAccess *access, const TiSet *set, const void *argument,
 						TiByteOrder order, TiList *current);
+
+/* The same, and says how many bytes were read.  Equal bytes always have the same effect. */
+#define TI_MAX_LIST_EXTENT (TI_MAX_FIELDS * (TI_NAME_LENGTH + 1))
+extern int ti_read_list_extent(const TiAccess *access, const TiSet *set, const void *argument,
+							   TiByteOrder order, TiList *current, size_t *extent);
 
 #endif

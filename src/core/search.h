@@ -5,7 +5,7 @@
 #ifndef TI_SEARCH_H
 #define TI_SEARCH_H
 
-#include "core/access.h"
+#include "core/argument.h"
 
 typedef enum TiSearchKind
 {
@@ -23,7 +23,7 @@ typedef struct TiBound
 	bool present;
 	bool inclusive;
 	int size;
-	uint8_t value[TI_MAX_INDEX_KEY];
+	uint8_t value[TI_MAX_ITEM_BYTES]; /* only a chain's key can exceed TI_MAX_INDEX_KEY */
 } TiBound;
 
 /* A test of the key's leading bytes, for what bounds alone cannot say. */
@@ -57,9 +57,15 @@ typedef struct TiSearch
 extern int ti_search_target(const TiAccess *access, const TiSet *set, int mode, int item,
 							int index_item);
 
+/* The same from DBFIND's item, but TI_NO_SUCH_NUMBER for a number that the base lacks. */
+#define TI_NO_SUCH_NUMBER (-1)
+extern int ti_resolve_target(const TiAccess *access, const TiSet *set, int mode,
+							 const TiReference *reference);
+
 /*
  * Reads DBFIND's argument, and no byte beyond it, and returns a condition.  "target" comes from
  * ti_search_target().  With "stored", values are already in stored form, as they are from SQL.
+ * An index item's comparison, in modes 1 and 21, must be followed by a byte such as ";" or NUL.
  */
 extern int ti_read_search(const TiAccess *access, const TiSet *set, int mode, int target,
 						  const void *argument, TiByteOrder order, bool stored, TiSearch *search);

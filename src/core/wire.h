@@ -79,7 +79,7 @@ extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *re
  *
  * An entry ahead is three words (record, backward, forward), then its listed values.
  */
-#define TI_REPLY_HEADER_BYTES 32
+#define TI_REPLY_HEADER_BYTES 34
 #define TI_LINKS_BYTES 12
 
 typedef struct TiReply
@@ -96,8 +96,9 @@ extern bool ti_reply_decode(const uint8_t *message, size_t size, TiReply *reply)
 
 /*
  * A description is an open's TiAccess with as much of the schema as it can reach.  The rest keeps
- * its number and nothing else, and class lists tell only of this class.  Encoders return the size
- * needed, and write only if "capacity" is enough.
+ * its number and nothing else, and class lists tell only of this class.  A set has only its
+ * readable fields; a path whose search item is out of reach has 0 for its set and items.  Encoders
+ * return the size needed, and write no more than "capacity".
  */
 extern size_t ti_description_encode(const TiAccess *access, uint8_t *body, size_t capacity);
 extern bool ti_description_decode(const uint8_t *body, size_t size, TiAllocator allocator,
