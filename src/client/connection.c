@@ -1,0 +1,409 @@
+/*
+ * connection.c
+ *	  Requests and replies over libpq, and SQL errors as conditions.
+ */
+#include "client/connection.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define STATEMENT "turboimage_call"
+#define BINARY 1
+#define MAX_ATTEMPTS 16
+#define MAX_BACKOFF_NS 10000000L
+#define HANG_UP_WAIT_MS 1000
+
+/*
+ * The first statement comes before any snapshot, since a standby refuses SERIALIZABLE.  The check
+ * interval makes a backend that waits for a lock notice that its program is dead.
+ */
+static const char setup[] =
+	"SET transaction_isolation = 'read committed';"
+	"SET default_transaction_isolation = 'read committed';"
+	"SET client_connection_check_interval = 250;"
+	"SELECT pg_catalog.set_config('synchronous_commit', 'on', false)"
+	" WHERE pg_catalog.current_setting('synchronous_commit') OPERATOR(pg_catalog.=) 'off';"
+	"PREPARE " STATEMENT " (pg_catalog.bytea) AS SELECT turboimage.call($1)";
+
+static bool
+has_state(const PGresult *result, const char *state)
+{
+	const char *own = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+
+	return own != NULL && strcmp(own, state) == 0;
+}
+
+static int
+length_of_line(const char *text)
+{
+	return (int) strcspn(text, "\n");
+}
+
+static int
+condition_of(const Connection *connection, const PGresult *error)
+{
+	const char *severity = PQresultErrorField(error, PG_DIAG_SEVERITY_NONLOCALIZED);
+
+	if (PQstatus(connection->pg) != CONNECTION_OK ||
+		(severity != NULL && strcmp(severity, "ERROR") != 0))
+		return TI_CONNECTION_LOST;
+	if (has_state(error, "42501"))
+		return TI_PERMISSION_DENIED;
+	if (has_state(error, "25006"))
+		return TI_READ_ONLY_SERVER;
+	if (has_state(error, TI_VERSION_SQLSTATE))
+		return TI_VERSION_MISMATCH;
+	if (has_state(error, "53200") || severity == NULL)
+		return TI_OUT_OF_MEMORY; /* what else libpq itself reports on a sound connection */
+	return TI_SERVER_ERROR;
+}
+
+/* "error" may be NULL. */
+static int
+report(Call *call, const Connection *connection, const PGresult *error)
+{
+	int condition = condition_of(connection, error);
+	const char *primary = PQresultErrorField(error, PG_DIAG_MESSAGE_PRIMARY);
+	const char *state = PQresultErrorField(error, PG_DIAG_SQLSTATE);
+	const char *detail = PQresultErrorField(error, PG_DIAG_MESSAGE_DETAIL);
+	const char *hint = PQresultErrorField(error, PG_DIAG_MESSAGE_HINT);
+	const char *own = PQerrorMessage(connection->pg);
+
+	if (primary == NULL || state == NULL)
+		return call_fail(call, condition, "%.*s", length_of_line(own), own);
+	return call_fail(call, condition, "%s\nSQLSTATE: %s%s%s%s%s", primary, state,
+					 detail != NULL ? "\nDETAIL: " : "", detail != NULL ? detail : "",
+					 hint != NULL ? "\nHINT: " : "", hint != NULL ? hint : "");
+}
+
+/* Rolls back at once, so that others need not wait for the program's DBXUNDO. */
+static int
+recover(Call *call, Connection *connection, int condition)
+{
+	if (condition != TI_CONNECTION_LOST && PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
+	{
+		call->round_trips++;
+		PQclear(PQexec(connection->pg, "ROLLBACK"));
+	}
+	if (condition == TI_CONNECTION_LOST || PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
+		connection_close(connection);
+	return condition;
+}
+
+static void
+ignore_notice(void *context, const PGresult *notice)
+{
+	(void) context;
+	(void) notice;
+}
+
+/* libpq names the server and then the reason, which would not fit into DBERROR's line. */
+static int
+report_refusal(Call *call, int condition, const char *lead, const char *message)
+{
+	static const char *const preambles[] = {"failed: ", "FATAL:  "};
+	const char *reason = message;
+	size_t length = strlen(message);
+
+	for (size_t i = 0; i < sizeof(preambles) / sizeof(preambles[0]); i++)
+	{
+		const char *found = strstr(reason, preambles[i]);
+
+		if (found != NULL && found < reason + length_of_line(reason))
+			reason = found + strlen(preambles[i]);
+	}
+	while (length > 0 && message[length - 1] == '\n')
+		length--;
+	return call_fail(call, condition, "%s: %.*s\n%.*s", lead, length_of_line(reason), reason,
+					 (int) length, message);
+}
+
+/* What follows "dbname" overrides the connection string. */
+static int
+connect_to(Call *call, Connection *connection, const char *conninfo, bool primary)
+{
+	const char *const keywords[] = {"fallback_application_name", "dbname", "client_encoding",
+									"target_session_attrs", NULL};
+	const char *const values[] = {program_invocation_short_name, conninfo, "UTF8",
+								  primary ? "primary" : NULL, NULL};
+	int condition;
+
+	connection->pg = PQconnectdbParams(keywords, values, true);
+	if (connection->pg == NULL)
+		return call_out_of_memory(call);
+	if (PQstatus(connection->pg) == CONNECTION_OK)
+	{
+		connection->socket = PQsocket(connection->pg);
+		PQsetNoticeReceiver(connection->pg, ignore_notice, NULL);
+		return TI_OK;
+	}
+	condition = report_refusal(call, primary ? TI_READ_ONLY_SERVER : TI_CANNOT_CONNECT,
+							   primary ? "no primary server" : "cannot connect",
+							   PQerrorMessage(connection->pg));
+	connection_close(connection);
+	return condition;
+}
+
+/* Asks libpq, since the choice may have come from a variable or a service file. */
+static bool
+takes_any_server(const Connection *connection)
+{
+	PQconninfoOption *options = PQconninfo(connection->pg);
+	bool any = true;
+
+	for (const PQconninfoOption *option = options; option != NULL && option->keyword != NULL;
+		 option++)
+		if (strcmp(option->keyword, "target_session_attrs") == 0 && option->val != NULL)
+			any = strcmp(option->val, "any") == 0;
+	PQconninfoFree(options);
+	return any;
+}
+
+static int
+prepare(Call *call, const Connection *connection)
+{
+	PGresult *result = PQexec(connection->pg, setup);
+	int condition = TI_OK;
+
+	call->round_trips++;
+	if (has_state(result, "3F000") || has_state(result, "42883"))
+		condition = call_fail(call, TI_VERSION_MISMATCH,
+							  "extension \"turboimage\" is not in database \"%s\"\n"
+							  "HINT: Run CREATE EXTENSION turboimage there.",
+							  PQdb(connection->pg));
+	else if (PQresultStatus(result) != PGRES_COMMAND_OK)
+		condition = report(call, connection, result);
+	PQclear(result);
+	return condition;
+}
+
+int
+connection_open(Call *call, Connection *connection, const char *conninfo, bool needs_primary)
+{
+	int condition = connect_to(call, connection, conninfo, false);
+
+	if (condition == TI_OK && needs_primary && connection_is_standby(connection))
+	{
+		bool search = takes_any_server(connection);
+
+		connection_close(connection);
+		condition = search ? connect_to(call, connection, conninfo, true)
+						   : call_fail(call, TI_READ_ONLY_SERVER,
+									   "target_session_attrs chose a standby, which cannot write");
+	}
+	if (condition == TI_OK)
+		condition = prepare(call, connection);
+	if (condition != TI_OK)
+		connection_close(connection);
+	return condition;
+}
+
+void
+connection_close(Connection *connection)
+{
+	connection->socket = -1;
+	PQfinish(connection->pg);
+	connection->pg = NULL;
+}
+
+bool
+connection_is_standby(const Connection *connection)
+{
+	const char *standby = PQparameterStatus(connection->pg, "in_hot_standby");
+
+	return standby != NULL && strcmp(standby, "on") == 0;
+}
+
+bool
+connection_is_remote(const Connection *connection)
+{
+	const char *address = PQhostaddr(connection->pg); /* empty for a Unix socket */
+
+	return address[0] != '\0' && strncmp(address, "127.", 4) != 0 && strcmp(address, "::1") != 0;
+}
+
+int
+connection_distrust(Call *call, Connection *connection)
+{
+	connection_close(connection);
+	return call_fail(call, TI_CONNECTION_LOST, "the server's reply is malformed");
+}
+
+static int
+read_reply(Call *call, Connection *connection, PGresult *result, Reply *reply)
+{
+	bool single = PQntuples(result) == 1 && PQnfields(result) == 1;
+	const uint8_t *message = single ? (const uint8_t *) PQgetvalue(result, 0, 0) : NULL;
+	size_t size = single ? (size_t) PQgetlength(result, 0, 0) : 0;
+	int version = ti_wire_version(message, size);
+
+	if (ti_reply_decode(message, size, &reply->header))
+	{
+		reply->result = result;
+		reply->body = message + TI_REPLY_HEADER_BYTES;
+		reply->size = size - TI_REPLY_HEADER_BYTES;
+		return reply->header.result.condition;
+	}
+
+	PQclear(result);
+	if (version < 0 || version == TI_WIRE_VERSION)
+		return connection_distrust(call, connection);
+	connection_close(connection);
+	return call_fail(call, TI_VERSION_MISMATCH,
+					 "the server speaks protocol version %d, and the library version %d", version,
+					 TI_WIRE_VERSION);
+}
+
+/* A deadlock, a serialization failure, or a key that another writer added first. */
+static bool
+lost_race(const PGresult *error)
+{
+	return has_state(error, "40P01") || has_state(error, "40001") || has_state(error, "23505");
+}
+
+/* The clock's last digits keep two rivals from trying again in step. */
+static void
+back_off(int attempt)
+{
+	long longest = 50000L << attempt;
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	time.tv_sec = 0;
+	time.tv_nsec %= longest < MAX_BACKOFF_NS ? longest : MAX_BACKOFF_NS;
+	nanosleep(&time, NULL);
+}
+
+int
+connection_ask(Call *call, Connection *connection, const TiRequest *request, Reply *reply)
+{
+	uint8_t message[TI_MAX_REQUEST_BYTES];
+	const char *value = (const char *) message;
+	int size = (int) ti_request_encode(request, message);
+	int format = BINARY;
+	PGresult *result;
+	int condition;
+
+	reply->result = NULL;
+	for (int attempt = 1;; attempt++)
+	{
+		call->round_trips++;
+		result = PQexecPrepared(connection->pg, STATEMENT, 1, &value, &size, &format, BINARY);
+		if (PQresultStatus(result) == PGRES_TUPLES_OK)
+			return read_reply(call, connection, result, reply);
+		if (attempt == MAX_ATTEMPTS || !lost_race(result) ||
+			PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
+			break;
+		PQclear(result);
+		back_off(attempt);
+	}
+	condition = report(call, connection, result);
+	PQclear(result);
+	return recover(call, connection, condition);
+}
+
+static bool
+send_command(PGconn *pg, const char *command)
+{
+	return command == NULL || PQsendQueryParams(pg, command, 0, NULL, NULL, NULL, NULL, BINARY);
+}
+
+static bool
+send_request(PGconn *pg, const TiRequest *request)
+{
+	uint8_t message[TI_MAX_REQUEST_BYTES];
+	const char *value = (const char *) message;
+	int size = (int) ti_request_encode(request, message);
+	int format = BINARY;
+
+	return PQsendQueryPrepared(pg, STATEMENT, 1, &value, &size, &format, BINARY);
+}
+
+/* Reads to the end of a pipeline of so many statements, and reports its first error. */
+static int
+drain(Call *call, const Connection *connection, int statements)
+{
+	int condition = TI_OK;
+
+	for (int i = 0; i < statements; i++)
+	{
+		PGresult *result;
+
+		while ((result = PQgetResult(connection->pg)) != NULL)
+		{
+			if (condition == TI_OK && PQresultStatus(result) == PGRES_FATAL_ERROR)
+				condition = report(call, connection, result);
+			PQclear(result);
+		}
+	}
+
+	/* What is left is the pipeline's end, where an implicit transaction may fail to commit. */
+	for (int i = 0; i < 3 && !PQexitPipelineMode(connection->pg); i++)
+	{
+		PGresult *result = PQgetResult(connection->pg);
+
+		if (condition == TI_OK && result != NULL && PQresultStatus(result) == PGRES_FATAL_ERROR)
+			condition = report(call, connection, result);
+		PQclear(result);
+	}
+	return condition;
+}
+
+int
+connection_tell(Call *call, Connection *connection, const char *before, TiRequest *request,
+				const int *handles, int count, const char *after)
+{
+	PGconn *pg = connection->pg;
+	int statements = (before != NULL) + count + (after != NULL);
+	int condition = TI_OK;
+	bool sent;
+
+	if (statements == 0)
+		return TI_OK;
+
+	call->round_trips++;
+	sent = PQenterPipelineMode(pg) && send_command(pg, before);
+	for (int i = 0; sent && i < count; i++)
+	{
+		request->handle = handles[i];
+		sent = send_request(pg, request);
+	}
+	sent = sent && send_command(pg, after) && PQpipelineSync(pg);
+	if (sent)
+		condition = drain(call, connection, statements);
+
+	if (!sent || PQstatus(pg) != CONNECTION_OK || PQpipelineStatus(pg) != PQ_PIPELINE_OFF)
+	{
+		if (condition == TI_OK)
+			report(call, connection, NULL);
+		condition = TI_CONNECTION_LOST;
+	}
+	return condition == TI_OK ? TI_OK : recover(call, connection, condition);
+}
+
+void
+connection_abandon(Connection *connection)
+{
+	int socket = atomic_exchange(&connection->socket, -1);
+
+	if (socket >= 0)
+		close(socket);
+}
+
+/*
+ * This leaves libpq out, since the TLS library may have shut down already.  A backend closes its
+ * end only when it exits, having rolled back and released everything.
+ */
+void
+connection_hang_up(Connection *connection, bool wait)
+{
+	struct pollfd watched = {.fd = connection->socket, .events = POLLIN};
+	char unread[256];
+
+	if (shutdown(watched.fd, SHUT_WR) != 0)
+		return;
+	while (wait && poll(&watched, 1, HANG_UP_WAIT_MS) > 0)
+		wait = recv(watched.fd, unread, sizeof(unread), 0) > 0;
+}

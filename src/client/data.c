@@ -1,0 +1,290 @@
+/*
+ * data.c
+ *	  DBFIND, DBGET, DBPUT, DBUPDATE and DBDELETE.
+ */
+#include "client/open.h"
+#include "client/trace.h"
+#include "client/turboimage.h"
+
+typedef struct DataCall
+{
+	/* The program's arguments */
+	const void *dset;
+	const void *list;     /* or DBFIND's item */
+	const void *argument; /* or the values to write */
+	void *buffer;
+
+	/* Set by prepare() */
+	const TiSet *set;
+	Cursor *cursor;
+} DataCall;
+
+static int
+prepare(Call *call, Open *open, DataCall *data)
+{
+	int set = open_read_set(call, open, data->dset);
+	int condition = ti_check_call(&open->access, call->intrinsic, set, call->mode);
+
+	if (condition != TI_OK)
+		return condition;
+	data->set = ti_set(open->access.schema, set);
+	data->cursor = open_cursor(open, set);
+	if (data->cursor == NULL)
+		return call_out_of_memory(call);
+	if (call->intrinsic == TI_DBFIND || call->intrinsic == TI_DBDELETE)
+		return TI_OK;
+	return cursor_read_list(call, data->cursor, &open->access, data->set, data->list);
+}
+
+static void
+set_status(const Call *call, int size, const TiResult *result)
+{
+	call_set_halfword(call, 2, size / 2);
+	call_set_word(call, 3, result->record);
+	call_set_word(call, 5, result->count);
+	call_set_word(call, 7, result->backward);
+	call_set_word(call, 9, result->forward);
+}
+
+static int
+read_search(Call *call, const Open *open, const DataCall *data, TiSearch *search)
+{
+	TiReference item;
+	int condition;
+
+	ti_read_item_reference(open->access.schema, data->list, call->order, &item);
+	trace_argument(call, "item", data->list, item.size);
+	condition = ti_read_search(&open->access, data->set, call->mode,
+							   ti_resolve_target(&open->access, data->set, call->mode, &item),
+							   data->argument, call->order, false, search);
+
+	trace_argument(call, search->high.present ? "from" : "key", search->low.value,
+				   (size_t) search->low.size);
+	trace_argument(call, "to", search->high.value, (size_t) search->high.size);
+	return condition;
+}
+
+static int
+find(Call *call, Open *open, void *arguments)
+{
+	DataCall *data = arguments;
+	TiRequest request;
+	Reply reply;
+	ReadAhead *ahead;
+	int condition = prepare(call, open, data);
+
+	if (condition != TI_OK)
+		return condition;
+	ahead = &data->cursor->ahead;
+	read_ahead_drop(ahead);
+	condition = read_search(call, open, data, &request.search);
+	if (condition != TI_OK)
+		return condition;
+
+	ti_list_copy(&request.list, cursor_predict_list(data->cursor, &open->access, data->set));
+	request.ahead = read_ahead_plan_find(ahead, data->set, request.list.size);
+	request.ahead_mode = ahead->mode;
+
+	condition = open_ask_at(call, open, data->set->number, &request, &reply);
+	if (condition == TI_OK && !read_ahead_accept(ahead, &reply, 0))
+		condition = connection_distrust(call, &open->session->connection);
+	if (condition == TI_OK)
+		set_status(call, 0, &reply.header.result);
+	else
+		read_ahead_cancel(ahead);
+	PQclear(reply.result);
+	return condition;
+}
+
+int
+DBFIND(const void *base, const void *dset, const void *mode, void *status, const void *item,
+	   const void *argument)
+{
+	DataCall data = {.dset = dset, .list = item, .argument = argument};
+
+	return open_run(TI_DBFIND, base, mode, status, find, &data);
+}
+INTRINSIC_ALIASES(DBFIND, dbfind);
+
+static void
+deliver(const Call *call, const Open *open, const DataCall *data, const TiResult *result,
+		const uint8_t *values)
+{
+	cursor_convert(data->cursor, open->access.schema, call->order, values, data->buffer);
+	set_status(call, data->cursor->list.size, result);
+}
+
+static void
+deliver_ahead(const Call *call, const Open *open, const DataCall *data, const uint8_t *entry)
+{
+	TiResult result = {.record = ti_load_word(entry, TI_BIG_ENDIAN),
+					   .count = ti_is_master(data->set) && !data->set->skip_chain_status,
+					   .backward = ti_load_word(entry + 4, TI_BIG_ENDIAN),
+					   .forward = ti_load_word(entry + 8, TI_BIG_ENDIAN)};
+
+	deliver(call, open, data, &result, entry + TI_LINKS_BYTES);
+}
+
+/* Puts DBGET's argument, if the mode has one, in stored form, and returns its size. */
+static size_t
+read_argument(const Call *call, const Open *open, const DataCall *data, uint8_t *stored)
+{
+	const TiItem *key;
+
+	if (call->mode == 4)
+	{
+		ti_store(stored, 4, TI_BIG_ENDIAN, ti_load(data->argument, 4, call->order));
+		return 4;
+	}
+	if (call->mode != 7 && call->mode != 8)
+		return 0;
+	key = ti_item(open->access.schema, data->set->key_item);
+	memcpy(stored, data->argument, (size_t) key->size);
+	ti_item_reorder(key, call->order, stored);
+	return (size_t) key->size;
+}
+
+static int
+get_from_server(Call *call, Open *open, const DataCall *data)
+{
+	Cursor *cursor = data->cursor;
+	bool sequential = is_sequential_mode(call->mode);
+	size_t size = (size_t) cursor->list.size;
+	uint8_t argument[TI_MAX_ITEM_BYTES];
+	TiRequest request;
+	Reply reply;
+	int condition;
+
+	ti_list_copy(&request.list, &cursor->list);
+	request.data = argument;
+	request.data_size = read_argument(call, open, data, argument);
+	trace_argument(call, "argument", argument, request.data_size);
+	request.ahead = 0;
+	if (sequential)
+	{
+		cursor_begin_reading(cursor);
+		request.ahead = read_ahead_plan_get(&cursor->ahead, data->set, call->mode, (int) size);
+	}
+	else
+		read_ahead_drop(&cursor->ahead);
+
+	condition = open_ask_at(call, open, data->set->number, &request, &reply);
+	if (condition == TI_OK &&
+		!(sequential ? read_ahead_accept(&cursor->ahead, &reply, size) : reply.size == size))
+		condition = connection_distrust(call, &open->session->connection);
+
+	if (condition == TI_OK)
+		deliver(call, open, data, &reply.header.result, reply.body);
+	if (sequential)
+		read_ahead_record(&cursor->ahead, condition);
+	PQclear(reply.result);
+	return condition;
+}
+
+static int
+get(Call *call, Open *open, void *arguments)
+{
+	DataCall *data = arguments;
+	const uint8_t *entry;
+	int condition = prepare(call, open, data);
+
+	if (condition != TI_OK)
+		return condition;
+	if (!is_sequential_mode(call->mode) ||
+		!read_ahead_serve(&data->cursor->ahead, call->mode, data->cursor->reading_list_is_current,
+						  &entry, &condition))
+		return get_from_server(call, open, data);
+
+	data->cursor->has_reading_list = true;
+	if (condition == TI_OK)
+		deliver_ahead(call, open, data, entry);
+	return condition;
+}
+
+int
+DBGET(const void *base, const void *dset, const void *mode, void *status, const void *list,
+	  void *buffer, const void *argument)
+{
+	DataCall data = {.dset = dset, .list = list, .argument = argument, .buffer = buffer};
+
+	return open_run(TI_DBGET, base, mode, status, get, &data);
+}
+INTRINSIC_ALIASES(DBGET, dbget);
+
+static void
+set_write_status(const Call *call, const DataCall *data, const TiResult *result)
+{
+	if (call->intrinsic != TI_DBDELETE)
+	{
+		set_status(call, data->cursor->list.size, result);
+		return;
+	}
+	call_set_halfword(call, 2, 0);
+	call_set_word(call, 3, result->record);
+	if (ti_is_master(data->set))
+		call_set_word(call, 5, 0);
+}
+
+static int
+write_entry(Call *call, Open *open, void *arguments)
+{
+	DataCall *data = arguments;
+	uint8_t values[TI_MAX_ENTRY_BYTES];
+	TiRequest request;
+	Reply reply;
+	int condition = prepare(call, open, data);
+
+	if (condition == TI_OK && call->intrinsic == TI_DBPUT)
+		condition = ti_check_put_list(data->set, &data->cursor->list);
+	if (condition != TI_OK)
+		return condition;
+
+	if (call->intrinsic != TI_DBDELETE)
+	{
+		ti_list_copy(&request.list, &data->cursor->list);
+		cursor_convert(data->cursor, open->access.schema, call->order, data->argument, values);
+		request.data = values;
+		request.data_size = (size_t) request.list.size;
+	}
+	open_drop_written(open, data->set);
+
+	condition = open_ask_at(call, open, data->set->number, &request, &reply);
+	if (condition == TI_OK)
+	{
+		ti_transaction_wrote(&open->session->transactions, &open->participant);
+		set_write_status(call, data, &reply.header.result);
+	}
+	else if (condition == TI_CRITICAL_ITEM)
+		call_set_halfword(call, 3, reply.header.result.element3);
+	PQclear(reply.result);
+	return condition;
+}
+
+int
+DBPUT(const void *base, const void *dset, const void *mode, void *status, const void *list,
+	  const void *buffer)
+{
+	DataCall data = {.dset = dset, .list = list, .argument = buffer};
+
+	return open_run(TI_DBPUT, base, mode, status, write_entry, &data);
+}
+INTRINSIC_ALIASES(DBPUT, dbput);
+
+int
+DBUPDATE(const void *base, const void *dset, const void *mode, void *status, const void *list,
+		 const void *buffer)
+{
+	DataCall data = {.dset = dset, .list = list, .argument = buffer};
+
+	return open_run(TI_DBUPDATE, base, mode, status, write_entry, &data);
+}
+INTRINSIC_ALIASES(DBUPDATE, dbupdate);
+
+int
+DBDELETE(const void *base, const void *dset, const void *mode, void *status)
+{
+	DataCall data = {.dset = dset};
+
+	return open_run(TI_DBDELETE, base, mode, status, write_entry, &data);
+}
+INTRINSIC_ALIASES(DBDELETE, dbdelete);

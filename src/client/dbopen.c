@@ -1,0 +1,315 @@
+/*
+ * dbopen.c
+ *	  DBOPEN, DBCLOSE and DBCONTROL: the calls that begin, end and change an open.
+ */
+#include <unistd.h>
+
+#include "client/open.h"
+#include "client/trace.h"
+#include "client/turboimage.h"
+
+#define MAX_OPENS_OF_BASE 63
+#define SMALLEST_PAGE 4096
+
+static bool
+read_base_name(const char *base, char name[TI_BASE_NAME_LENGTH + 1])
+{
+	size_t length = 0;
+
+	if (base[0] != ' ' || base[1] != ' ')
+		return false;
+	base += 2;
+	while (length <= TI_BASE_NAME_LENGTH && !ti_ends_name((uint8_t) base[length]))
+		length++;
+	return length <= TI_BASE_NAME_LENGTH && ti_base_name(base, length, name);
+}
+
+/*
+ * HP lets "/USER" follow a password's terminator or its eighth character, where the argument may
+ * just as well have ended.  So this looks on, but never into another page, and keeps nothing
+ * unless there is a slash.
+ */
+__attribute__((no_sanitize("address"))) static void
+read_user(const char *next, bool argument_goes_on, char user[TI_PASSWORD_LENGTH + 1])
+{
+	size_t room = argument_goes_on ? SIZE_MAX : -(uintptr_t) next % SMALLEST_PAGE;
+	size_t length = 0;
+
+	if (room > 0 && next[0] == '/')
+		for (; length < TI_PASSWORD_LENGTH && length + 1 < room; length++)
+		{
+			char byte = next[length + 1];
+
+			if (ti_ends_name((uint8_t) byte))
+				break;
+			user[length] = byte;
+		}
+	user[length] = '\0';
+}
+
+static void
+read_password(const char *password, TiRequest *request)
+{
+	size_t length = 0;
+
+	while (length < TI_PASSWORD_LENGTH && password[length] != '/' &&
+		   !ti_ends_name((uint8_t) password[length]))
+		length++;
+	memcpy(request->password, password, length);
+	request->password[length] = '\0';
+	request->user[0] = '\0';
+
+	if (length == TI_PASSWORD_LENGTH)
+		read_user(password + length, false, request->user);
+	else if (password[length] == '/')
+		read_user(password + length, true, request->user);
+	else if (password[length] != '\0')
+		read_user(password + length + 1, false, request->user);
+
+	if (password[0] == ';')
+		memcpy(request->password, ";", sizeof(";"));
+}
+
+/* Replaces the open's description with the reply's. */
+static int
+take_description(Call *call, Open *open, Session *session, const Reply *reply)
+{
+	TiArena arena = {0};
+	TiAccess access;
+
+	if (!ti_description_decode(reply->body, reply->size, ti_arena_allocator(&arena), &access) ||
+		(open->access.schema != NULL &&
+		 access.schema->item_count != open->access.schema->item_count))
+	{
+		ti_arena_release(&arena);
+		return connection_distrust(call, &session->connection);
+	}
+	ti_arena_release(&open->description);
+	open->description = arena;
+	open->access = access;
+	return TI_OK;
+}
+
+static int
+opens_of_base(const Session *session, const char *name)
+{
+	int count = 0;
+
+	for (const Open *open = session->opens; open != NULL; open = open->next)
+		count += strcmp(open->name, name) == 0;
+	return count;
+}
+
+static int
+halfwords_of(size_t size)
+{
+	return size / 2 < INT16_MAX ? (int) size / 2 : INT16_MAX;
+}
+
+static int
+open_in(Call *call, Session *session, const TiRequest *request, Open *open)
+{
+	Reply reply;
+	int condition;
+
+	if (opens_of_base(session, open->name) == MAX_OPENS_OF_BASE)
+		return TI_TOO_MANY_OPENS_OF_BASE;
+
+	condition = session_ask(call, session, request, &reply);
+	if (condition == TI_OK)
+		condition = take_description(call, open, session, &reply);
+	if (condition == TI_OK)
+	{
+		open->handle = reply.header.handle;
+		open_publish(open, session);
+		call->open_mode = call->mode;
+
+		/* The nearest things to HP's global and local control blocks */
+		call_set_halfword(call, 2, open->access.user_class);
+		call_set_halfword(call, 3, halfwords_of(reply.size));
+		call_set_halfword(call, 4, halfwords_of(sizeof(Open)));
+	}
+	else if (condition == TI_OPEN_FAILED)
+	{
+		call_set_halfword(call, 2, 0);
+		call_set_halfword(call, 3, reply.header.result.element3);
+	}
+	PQclear(reply.result);
+	return condition;
+}
+
+/* A connection that was there already may turn out to be dead; then a new one gets its turn. */
+static int
+connect_and_open(Call *call, const Settings *settings, const TiRequest *request, Open *open)
+{
+	int condition = TI_CONNECTION_LOST;
+
+	for (int attempt = 0; attempt < 2 && condition == TI_CONNECTION_LOST; attempt++)
+	{
+		Session *session;
+
+		call->cause[0] = '\0';
+		condition = session_join(call, settings, ti_mode_updates(call->mode), &session);
+		if (condition != TI_OK)
+			break;
+		condition = open_in(call, session, request, open);
+		session_unlock(session);
+	}
+	return condition;
+}
+
+static int
+open_base(Call *call, void *base, const void *password)
+{
+	char given[TI_BASE_NAME_LENGTH + 1];
+	Settings settings;
+	TiRequest request;
+	Open *open;
+	int16_t id;
+	int condition;
+
+	if (!read_base_name(base, given))
+		return TI_BAD_BASE;
+	memcpy(call->base_name, given, sizeof(given));
+	condition = settings_read(call, given, &settings);
+	if (condition != TI_OK)
+		return condition;
+	memcpy(call->base_name, settings.base, sizeof(settings.base));
+	if (call->mode < 1 || call->mode > 8)
+		return TI_BAD_MODE;
+
+	request.intrinsic = TI_DBOPEN;
+	request.mode = call->mode;
+	request.process_id = getpid();
+	memcpy(request.base, settings.base, sizeof(request.base));
+	read_password(password, &request);
+	trace_argument(call, "name", given, strlen(given));
+
+	condition = open_create(call, &open);
+	if (condition != TI_OK)
+		return condition;
+	id = open->id;
+	memcpy(open->name, settings.base, sizeof(open->name));
+	open->order = call->order;
+	open->read_ahead.enabled = settings.read_ahead;
+
+	condition = connect_and_open(call, &settings, &request, open);
+	if (condition == TI_OK)
+		ti_store(base, 2, call->order, (uint64_t) id);
+	else
+		open_destroy(open);
+	explicit_bzero(request.password, sizeof(request.password));
+	return condition;
+}
+
+int
+DBOPEN(void *base, const void *password, const void *mode, void *status)
+{
+	Call *call = call_begin(TI_DBOPEN, base, status);
+	int condition;
+
+	call_guess_order(call, mode);
+	condition = trace_configure(call);
+	return call_end(call, condition != TI_OK ? condition : open_base(call, base, password));
+}
+INTRINSIC_ALIASES(DBOPEN, dbopen);
+
+static int
+tell_close(Call *call, Open *open, int set)
+{
+	TiRequest request;
+	Reply reply;
+	int condition = open_ask_at(call, open, set, &request, &reply);
+
+	PQclear(reply.result);
+	return condition;
+}
+
+/* Whatever the condition, the base ID is gone afterwards. */
+static int
+close_base(Call *call, Open *open)
+{
+	Session *session = open->session;
+	int outcome = ti_transaction_close(&session->transactions, &open->participant);
+	int condition = session_check(call, session);
+
+	if (condition == TI_OK && outcome == TI_CLOSED_AND_UNDONE)
+	{
+		open_drop_all_read_ahead(session);
+		if (PQtransactionStatus(session->connection.pg) != PQTRANS_IDLE)
+			condition =
+				connection_tell(call, &session->connection, "ROLLBACK", NULL, NULL, 0, NULL);
+	}
+	if (condition == TI_OK)
+		condition = tell_close(call, open, 0);
+	open_destroy(open);
+
+	/* If the server failed to close it, the end of the connection will. */
+	if (condition != TI_OK && session->opens == NULL)
+		connection_close(&session->connection);
+	memset((void *) call->base, ' ', 2);
+	return condition != TI_OK ? condition : outcome;
+}
+
+static int
+close_set(Call *call, Open *open, const void *dset)
+{
+	int condition = open_check(call, open);
+	int set;
+
+	if (condition != TI_OK)
+		return condition;
+	if (call->mode != 2 && call->mode != 3)
+		return TI_BAD_MODE;
+	set = open_read_set(call, open, dset);
+	if (ti_reachable_set(&open->access, set) == NULL)
+		return TI_BAD_SET;
+	if (call->mode == 2 && open->participant.kind == TI_DYNAMIC_TRANSACTION)
+		return TI_CLOSE_SET_IN_TRANSACTION;
+
+	if (open->cursors[set] != NULL)
+		read_ahead_drop(&open->cursors[set]->ahead);
+	return tell_close(call, open, set);
+}
+
+static int
+close_either(Call *call, Open *open, void *dset)
+{
+	return call->mode == 1 ? close_base(call, open) : close_set(call, open, dset);
+}
+
+int
+DBCLOSE(void *base, const void *dset, const void *mode, void *status)
+{
+	return open_run(TI_DBCLOSE, base, mode, status, close_either, (void *) dset);
+}
+INTRINSIC_ALIASES(DBCLOSE, dbclose);
+
+static int
+control(Call *call, Open *open, void *qualifier)
+{
+	TiRequest request;
+	Reply reply;
+	int condition;
+
+	ti_read_control(call->mode, qualifier, call->order, &request.control);
+	if (request.control.function != 0)
+	{
+		trace_argument(call, "qualifier", qualifier, 4);
+		memset((uint8_t *) qualifier + 4, 0, 4); /* HP's internal status */
+	}
+	open_drop_all_read_ahead(open->session);
+
+	condition = open_ask(call, open, &request, &reply);
+	if (condition == TI_OK)
+		condition = take_description(call, open, open->session, &reply);
+	PQclear(reply.result);
+	return condition;
+}
+
+int
+DBCONTROL(const void *base, void *qualifier, const void *mode, void *status)
+{
+	return open_run(TI_DBCONTROL, base, mode, status, control, qualifier);
+}
+INTRINSIC_ALIASES(DBCONTROL, dbcontrol);

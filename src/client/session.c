@@ -1,0 +1,202 @@
+/*
+ * session.c
+ *	  A connection with the opens that share it, and its life across threads, fork and exit.
+ *
+ * A connection outlives its last DBCLOSE, since programs that open and close for every screen are
+ * common.  It goes when its thread ends or connects elsewhere.
+ */
+#include "client/session.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+static _Atomic(Session *) all_sessions; /* only ever grows, at its head */
+static _Thread_local Session *own_sessions;
+
+static pthread_once_t initialization = PTHREAD_ONCE_INIT;
+static pthread_key_t thread_end;
+static pid_t process; /* whose sessions these are; 0 until initialized */
+
+static void
+release(Session *session)
+{
+	connection_close(&session->connection);
+	free(session->destination);
+	session->destination = NULL;
+	session->transactions = (TiTransactions){0};
+	session->orphaned = false;
+	session->in_use = false;
+}
+
+void
+session_unlock(Session *session)
+{
+	if (session->orphaned && session->opens == NULL)
+		release(session);
+	pthread_mutex_unlock(&session->mutex);
+}
+
+static void
+end_thread(void *unused)
+{
+	(void) unused;
+	while (own_sessions != NULL)
+	{
+		Session *session = own_sessions;
+
+		own_sessions = session->next_of_thread;
+		pthread_mutex_lock(&session->mutex);
+		session->orphaned = true;
+		session_unlock(session);
+	}
+}
+
+/* The parent's sessions stay marked as in use, and nothing leads to them any more. */
+static void
+abandon_after_fork(void)
+{
+	process = getpid();
+	own_sessions = NULL;
+	for (Session *session = all_sessions; session != NULL; session = session->next)
+	{
+		session->in_use = true;
+		connection_abandon(&session->connection);
+	}
+}
+
+static void
+initialize(void)
+{
+	if (pthread_key_create(&thread_end, end_thread) == 0 &&
+		pthread_atfork(NULL, NULL, abandon_after_fork) == 0)
+		process = getpid();
+}
+
+/*
+ * Runs after the program's own exit handlers, which may still call us.  By the time that the
+ * process has gone, so have its opens and locks.
+ */
+__attribute__((destructor)) static void
+end_process(void)
+{
+	if (process != getpid())
+		return;
+	pthread_key_delete(thread_end);
+	for (Session *session = all_sessions; session != NULL; session = session->next)
+	{
+		if (session->connection.socket < 0 || pthread_mutex_trylock(&session->mutex) != 0)
+			continue;
+		connection_hang_up(&session->connection, session->opens != NULL);
+		pthread_mutex_unlock(&session->mutex);
+	}
+}
+
+static Session *
+allocate(void)
+{
+	Session *session;
+
+	for (session = all_sessions; session != NULL; session = session->next)
+		if (!atomic_exchange(&session->in_use, true))
+			return session;
+
+	session = calloc(1, sizeof(Session));
+	if (session == NULL)
+		return NULL;
+	pthread_mutex_init(&session->mutex, NULL);
+	session->connection.socket = -1;
+	session->in_use = true;
+	session->next = all_sessions;
+	while (!atomic_compare_exchange_weak(&all_sessions, &session->next, session))
+		;
+	return session;
+}
+
+static void
+release_idle_sessions(void)
+{
+	for (Session **link = &own_sessions; *link != NULL;)
+	{
+		Session *session = *link;
+
+		if (pthread_mutex_trylock(&session->mutex) != 0)
+		{
+			link = &session->next_of_thread;
+			continue;
+		}
+		if (session->opens == NULL)
+		{
+			*link = session->next_of_thread;
+			release(session);
+		}
+		else
+			link = &session->next_of_thread;
+		pthread_mutex_unlock(&session->mutex);
+	}
+}
+
+/* The newest comes first, so that once there is a primary, readers see what was written. */
+static Session *
+find_and_lock(const char *destination, bool needs_primary)
+{
+	for (Session *session = own_sessions; session != NULL; session = session->next_of_thread)
+	{
+		if (strcmp(session->destination, destination) != 0)
+			continue;
+		pthread_mutex_lock(&session->mutex);
+		if (session->connection.pg != NULL &&
+			!(needs_primary && connection_is_standby(&session->connection)))
+			return session;
+		pthread_mutex_unlock(&session->mutex);
+	}
+	return NULL;
+}
+
+int
+session_join(Call *call, const Settings *settings, bool needs_primary, Session **joined)
+{
+	char *destination;
+	Session *session;
+	int condition;
+
+	pthread_once(&initialization, initialize);
+	if (process == 0 || (destination = settings_destination(settings)) == NULL)
+		return call_out_of_memory(call);
+
+	*joined = find_and_lock(destination, needs_primary);
+	if (*joined != NULL)
+	{
+		free(destination);
+		return TI_OK;
+	}
+
+	release_idle_sessions();
+	if (pthread_setspecific(thread_end, &own_sessions) != 0 || (session = allocate()) == NULL)
+	{
+		free(destination);
+		return call_out_of_memory(call);
+	}
+
+	pthread_mutex_lock(&session->mutex);
+	session->destination = destination;
+	condition = connection_open(call, &session->connection, settings->conninfo, needs_primary);
+	if (condition != TI_OK)
+	{
+		release(session);
+		pthread_mutex_unlock(&session->mutex);
+		return condition;
+	}
+	session->next_of_thread = own_sessions;
+	*joined = own_sessions = session;
+	return TI_OK;
+}
+
+int
+session_ask(Call *call, Session *session, const TiRequest *request, Reply *reply)
+{
+	int condition = connection_ask(call, &session->connection, request, reply);
+
+	if (reply->result == NULL)
+		ti_transaction_fail(&session->transactions);
+	return condition;
+}
