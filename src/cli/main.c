@@ -1,0 +1,118 @@
+/*
+ * main.c
+ *	  The turboimage command: finds the subcommand and runs it.
+ */
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+
+#include "cli/buffer.h"
+#include "cli/commands.h"
+#include "cli/server.h"
+#include "core/version.h"
+
+#define MANY INT_MAX
+
+typedef struct Command
+{
+	const char *name;
+	const char *operands;
+	const char *purpose;
+	ExitCode (*run)(const Arguments *arguments);
+	int least_operands;
+	int most_operands;
+	uint64_t flags;
+} Command;
+
+static const Command commands[] = {
+	{"schema", "FILE", "check a DBSCHEMA text and create its base", run_schema, 1, 1,
+	 FLAG_RANGE(FLAG_CHECK, FLAG_ITEM_OPTION)},
+};
+
+static void
+print_help(const Command *command)
+{
+	if (command)
+	{
+		printf("turboimage %s: %s\n\n", command->name, command->purpose);
+		printf("Usage:\n  turboimage %s [OPTION]... %s\n", command->name, command->operands);
+		print_flags("Options", command->flags);
+	}
+	else
+	{
+		puts("turboimage creates, loads and looks after TurboIMAGE bases in PostgreSQL.\n");
+		puts("Usage:\n  turboimage COMMAND [OPTION]... [ARGUMENT]...\n\nCommands:");
+		for (const Command *each = commands; each < commands + lengthof(commands); each++)
+			printf("  %-12s %-20s %s\n", each->name, each->operands, each->purpose);
+		puts("\nFor a command's own options, use \"turboimage COMMAND --help\".");
+	}
+	print_flags("General options", GENERAL_FLAGS);
+	print_flags("Connection options", CONNECTION_FLAGS);
+	puts("\nExit status: 0 done, 1 failed, 2 no connection, 3 faults found, 4 lines rejected.");
+}
+
+static const Command *
+find_command(const char *name)
+{
+	for (size_t i = 0; i < lengthof(commands); i++)
+		if (strcmp(commands[i].name, name) == 0)
+			return &commands[i];
+	report("error", "unknown command \"%s\"", name);
+	exit_for_usage(NULL);
+}
+
+static bool
+check_usage(const Command *command, const Arguments *arguments)
+{
+	for (int i = 0; i < arguments->given_count; i++)
+	{
+		Flag flag = arguments->given[i].flag;
+
+		if (!((command->flags | GENERAL_FLAGS | CONNECTION_FLAGS) & FLAG_BIT(flag)))
+		{
+			report("error", "%s does not take --%s", command->name, flag_name(flag));
+			return false;
+		}
+	}
+	if (arguments->operand_count < command->least_operands)
+		report("error", "%s needs %s", command->name, command->operands);
+	else if (arguments->operand_count > command->most_operands)
+		report("error", "too many arguments: %s takes %s", command->name, command->operands);
+	else
+		return true;
+	return false;
+}
+
+int
+main(int argc, char **argv)
+{
+	static Arguments arguments;
+	const Command *command;
+	ExitCode code = EXIT_DONE;
+
+	arguments_parse(argc, argv, &arguments);
+	command = arguments.command ? find_command(arguments.command) : NULL;
+
+	if (arguments.value[FLAG_HELP])
+		print_help(command);
+	else if (arguments.value[FLAG_VERSION])
+		puts("turboimage " TI_VERSION);
+	else if (!command)
+	{
+		report("error", "no command given");
+		exit_for_usage(NULL);
+	}
+	else if (!check_usage(command, &arguments))
+		exit_for_usage(command->name);
+	else
+	{
+		if (arguments.value[FLAG_QUIET])
+			report_quietly();
+		code = command->run(&arguments);
+		server_disconnect();
+	}
+
+	if (fflush(stdout) != 0 || ferror(stdout))
+		fatal("could not write to standard output: %s", strerror(errno));
+	return code;
+}
