@@ -1,6 +1,6 @@
 /*
  * automatic.h
- *	  A detail's masters: holding their entries, and keeping automatic ones.
+ *	  Keeping automatic masters: an entry for each key in use, and no others.
  *
  * Keys are in stored form.  Like a foreign key's checks, none of this needs a privilege.
  */
@@ -9,17 +9,14 @@
 
 #include "server/table.h"
 
-/* Keeps a master entry from being deleted until the transaction ends.  False if there is none. */
-extern bool master_hold(const Table *master, const uint8 *key);
-
-/* Whether any of a master entry's chains has a member, by the latest snapshot. */
-extern bool master_has_details(const Table *master, const uint8 *key);
-
 /* Holds an automatic master's entry, which is created if need be. */
 extern void automatic_require(const Table *master, const uint8 *key);
 
 /* After an entry left one of its chains: deletes it if all are empty, now or before commit. */
 extern void automatic_release(const Table *master, const uint8 *key);
+
+/* Deletes an entry before commit, if it has no details by then. */
+extern void automatic_watch(const Table *master, const uint8 *key);
 
 /* Deletes every entry without details. */
 extern void automatic_sweep(const Table *master);

@@ -66,6 +66,21 @@ typedef struct Base
 	MemoryContext memory;
 } Base;
 
+/* From _PG_init(). */
+extern void base_cache_init(void);
+
+/* Advances whenever any relation changes; what was built meanwhile may be stale already. */
+extern uint64 base_cache_epoch;
+
+/* Whether a relation is a plain table with exactly these columns. */
+extern bool relation_has_columns(Relation relation, const Oid *types, int count);
+
+/* One of the base's own objects by name, or InvalidOid.  It must have this kind and its owner. */
+extern Oid base_object(const Base *base, const char *name, char relkind);
+
+/* For a TiPrinter whose context is a StringInfo. */
+extern void append_printed(void *buffer, const char *text, size_t length);
+
 /* Allocates in a memory context, for core. */
 extern TiAllocator context_allocator(MemoryContext context);
 
@@ -85,7 +100,10 @@ extern Base *base_required(const char *name);
 extern bool base_is_owned(const Base *base);
 extern void base_require_owner(const Base *base);
 
-/* A set by name or number; that there is none is an error. */
+/* A set's number, given that, its name or its table's name; or 0. */
+extern int base_lookup_set(const Base *base, const char *name);
+
+/* The set, given the same; that there is none is an error. */
 extern const TiSet *base_required_set(const Base *base, const char *name);
 
 /* Raises the error for a base whose objects do not match its catalog. */

@@ -34,17 +34,19 @@ extern void chain_id(const Table *table, const Path *path, const uint8 *key, Cha
 
 extern void counts_add(const Base *base, const ChainId *id, int64 entries, int64 misplaced);
 
+/* Writes the changes out if there are very many.  Snapshots taken earlier then miss them. */
+extern void counts_spill(void);
+
 /* As the snapshot sees it, with this transaction's own changes. */
 extern Tally counts_get(const Base *base, const ChainId *id, Snapshot snapshot);
 
-/* The entries of all chains with ids from "low" to "high". */
+/* The entries of all chains with ids from "low" to "high", or that begin with either. */
 extern int64 counts_sum(const Base *base, const ChainId *low, const ChainId *high,
 						Snapshot snapshot);
 
 /* Calls back with every part of the tallies of a set and its chains, in no order. */
-extern void counts_visit(const Table *table, Snapshot snapshot,
-						 void (*visit)(void *context, const ChainId *id, const Tally *part),
-						 void *context);
+typedef void (*TallyVisitor)(void *context, const ChainId *id, const Tally *part);
+extern void counts_visit(const Table *table, Snapshot snapshot, TallyVisitor visit, void *context);
 
 /* Forgets the tallies of a set and its chains.  The caller keeps writers out of the table. */
 extern void counts_reset(const Table *table);

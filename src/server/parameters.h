@@ -1,6 +1,6 @@
 /*
  * parameters.h
- *	  The arguments of the administrative SQL functions.
+ *	  The arguments of the SQL functions.
  *
  * These functions are not strict: a null is a mistake, and must not pass in silence.
  */
@@ -24,6 +24,12 @@ static inline char *
 required_text(FunctionCallInfo fcinfo, int place, const char *name)
 {
 	return TextDatumGetCString(required_argument(fcinfo, place, name));
+}
+
+static inline int
+required_integer(FunctionCallInfo fcinfo, int place, const char *name)
+{
+	return DatumGetInt32(required_argument(fcinfo, place, name));
 }
 
 /* NULL for a null. */

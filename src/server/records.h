@@ -19,6 +19,12 @@ extern int32 records_first_sequential(const TiSchema *schema, const TiSet *set);
 /* A number for a new entry.  Never waits for another transaction. */
 extern int32 records_allocate(const Table *table, const uint8 *image, bool hwmput);
 
+/* Tells that the entry which got the last number is in its table, or never will be. */
+extern void records_inserted(void);
+
+/* Whether an entry has this number, committed or not. */
+extern bool records_in_use(const Table *table, int32 record);
+
 /* Takes a number that the writer chose. */
 extern void records_claim(const Table *table, int32 record);
 
@@ -34,6 +40,13 @@ extern int32 records_capacity(const Table *table);
 
 /* The number that would be reused first, or 0. */
 extern int32 records_free_head(const Table *table, Snapshot snapshot);
+
+/* The free numbers, from the one deleted first. */
+extern void records_visit_free(const Table *table, Snapshot snapshot,
+							   void (*visit)(void *context, int32 record), void *context);
+
+/* If the set was never used, arranges that a rollback leaves no numbers spent. */
+extern void records_begin_load(const Table *table);
 
 /* For an emptied table, of which the caller has an exclusive lock. */
 extern void records_reset(const Table *table);

@@ -16,8 +16,8 @@
  *	index<n>	for index item n, an index on (turboimage.sort_key() of each segment joined with
  *				||, _record)
  */
-#ifndef TABLE_H
-#define TABLE_H
+#ifndef SERVER_TABLE_H
+#define SERVER_TABLE_H
 
 #include "access/attnum.h"
 #include "storage/lockdefs.h"
@@ -87,11 +87,15 @@ typedef struct Table
 	Oid key_index;
 	Oid record_index;
 	Oid btree_index;   /* InvalidOid unless indexed, or if the index is damaged */
-	Oid *item_indexes; /* in the order of set->indexes */
+	Oid *item_indexes; /* in the order of set->indexes; InvalidOid if damaged */
 	Oid mark;
 
-	bool plain; /* no triggers, rules or foreign keys but ours */
+	bool plain;       /* no triggers, rules or foreign keys but ours */
+	uint32 signature; /* of the layout: values kept across calls are good while it is the same */
+	struct _SPI_plan *visibility_plan; /* see privileges.c */
+	struct ChainFloor *floor;          /* see chain.c */
 	bool stale;
+	MemoryContext memory;
 } Table;
 
 extern ColumnType column_type(const TiItem *item);

@@ -1,0 +1,230 @@
+/*
+ * automatic.c
+ *	  Keeping automatic masters.
+ *
+ * Whoever adds a detail holds the master entry FOR KEY SHARE, and whoever deletes the entry locks
+ * it exclusively and then looks for details, so there are no orphans.
+ *
+ * Two transactions that each delete one of the last two details both see the other's still there.
+ * So every transaction that took an entry from a chain looks once more before commit, under a claim
+ * that it keeps until then: of two such, the second sees what the first did.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "commands/trigger.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "server/automatic.h"
+#include "server/keymap.h"
+#include "server/masters.h"
+#include "server/scan.h"
+#include "server/store.h"
+#include "server/value.h"
+
+/* A master's keys share this many claims, which bounds what a commit takes of the lock table. */
+#define SETTLING_SHARES 16
+
+/* The keys of "watched", which sort as their claims must be taken. */
+enum
+{
+	WATCH_SET,
+	WATCH_SHARE,
+	WATCH_KEY
+};
+
+static keymap_hash *watched;
+
+static void
+create_entry(const Table *master, const uint8 *key)
+{
+	Entry entry;
+	Store store;
+
+	entry.record = 0;
+	entry.ordered = false;
+	memcpy(entry.image, key, master->set->entry_size);
+	store_open(&store, master, STORE_IMPLIED);
+	store_insert(&store, &entry);
+	store_close(&store);
+}
+
+void
+automatic_require(const Table *master, const uint8 *key)
+{
+	Claim claim;
+
+	while (!master_hold(master, key))
+	{
+		if (!master_key_taken(master, key, &claim))
+		{
+			create_entry(master, key);
+			claim_release(claim);
+			return;
+		}
+		check_may_look_again();
+	}
+}
+
+/* Returns false if the entry has no details but is busy, and we may not wait. */
+static bool
+delete_if_empty(const Table *master, const uint8 *key, bool wait)
+{
+	bool done = false;
+
+	while (!done && !master_has_details(master, key))
+	{
+		Entry entry;
+		Store store;
+		Reader scan;
+
+		PushActiveSnapshot(GetLatestSnapshot());
+		scan_open_keys(&scan, master, GetActiveSnapshot());
+		done = !scan_find(&scan, value_read(master->key, key).value);
+		if (!done && scan_lock(&scan, LockTupleExclusive, wait))
+		{
+			done = true;
+			if (!master_has_details(master, key))
+			{
+				row_entry(master, scan.slot, &entry);
+				store_open(&store, master, STORE_IMPLIED);
+				store_delete(&store, &scan.slot->tts_tid, &entry);
+				store_close(&store);
+			}
+		}
+		scan_close(&scan);
+		PopActiveSnapshot();
+		if (!done && !wait)
+			return false;
+	}
+	return true;
+}
+
+void
+automatic_watch(const Table *master, const uint8 *key)
+{
+	uint8 bytes[WATCH_KEY + MAX_CHAIN_ID];
+
+	bytes[WATCH_SET] = master->set->number;
+	bytes[WATCH_SHARE] = master_key_hash(master, key) % SETTLING_SHARES;
+	memcpy(bytes + WATCH_KEY, key, master->set->entry_size);
+	if (watched == NULL)
+		watched = keymap_new();
+	keymap_enter(watched, (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes});
+}
+
+void
+automatic_release(const Table *master, const uint8 *key)
+{
+	automatic_watch(master, key);
+	delete_if_empty(master, key, false);
+}
+
+void
+automatic_sweep(const Table *master)
+{
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "turboimage sweep", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous;
+	uint8 key[MAX_CHAIN_ID];
+	Snapshot snapshot;
+	Reader scan;
+
+	CommandCounterIncrement();
+	snapshot = RegisterSnapshot(GetLatestSnapshot());
+	scan_open_records(&scan, master, snapshot);
+	scan_start(&scan, &(Span){0}, ForwardScanDirection);
+	previous = MemoryContextSwitchTo(scratch);
+	while (scan_next(&scan))
+	{
+		row_image(master, scan.slot, key);
+		automatic_release(master, key);
+		MemoryContextReset(scratch);
+	}
+	MemoryContextSwitchTo(previous);
+	scan_close(&scan);
+	UnregisterSnapshot(snapshot);
+	MemoryContextDelete(scratch);
+}
+
+/* NULL if the base is gone. */
+static const Table *
+watched_master(const MapKey *key)
+{
+	Base *base = base_by_oid(key->base);
+	const TiSet *set;
+
+	if (base == NULL || key->bytes[WATCH_SET] > base->schema->set_count)
+		return NULL;
+	set = ti_set(base->schema, key->bytes[WATCH_SET]);
+	if (set->type != TI_AUTOMATIC || set->entry_size != key->size - WATCH_KEY)
+		return NULL;
+	return table_of_set(base, set->number, RowExclusiveLock);
+}
+
+static Claim
+settling_claim(const MapKey *key)
+{
+	return (Claim){CLAIM_SETTLING, key->base,
+				   key->bytes[WATCH_SET] * SETTLING_SHARES + key->bytes[WATCH_SHARE]};
+}
+
+static void
+release_claims(MapEntry **first, MapEntry **last)
+{
+	for (; first <= last; first++)
+		claim_release(settling_claim(&(*first)->key));
+}
+
+static void
+settle_keys(MapEntry **keys, MemoryContext scratch)
+{
+	MapEntry **next = keys;
+
+	while (*next != NULL)
+	{
+		const Table *master = watched_master(&(*next)->key);
+		const uint8 *key = (*next)->key.bytes + WATCH_KEY;
+
+		claim_acquire(settling_claim(&(*next)->key), true);
+		if (master == NULL || delete_if_empty(master, key, false))
+			next++;
+		else
+		{
+			/*
+			 * An open transaction has added to the chain, and may yet roll back.  It may need our
+			 * claims in order to commit, so we wait without them, and start again.
+			 */
+			release_claims(keys, next);
+			delete_if_empty(master, key, true);
+			next = keys;
+		}
+		MemoryContextReset(scratch);
+	}
+}
+
+void
+automatic_settle(void)
+{
+	/* Users' triggers on a master can give us more to do. */
+	while (watched != NULL)
+	{
+		keymap_hash *keys = watched;
+		MemoryContext scratch =
+			AllocSetContextCreate(keys->ctx, "turboimage settling", ALLOCSET_DEFAULT_SIZES);
+		MemoryContext previous = MemoryContextSwitchTo(scratch);
+
+		watched = NULL;
+		settle_keys(keymap_sorted(keys), scratch);
+		MemoryContextSwitchTo(previous);
+		keymap_release(keys);
+		AfterTriggerFireDeferred();
+	}
+}
+
+void
+automatic_end_transaction(void)
+{
+	watched = NULL;
+}

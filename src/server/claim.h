@@ -1,0 +1,27 @@
+/*
+ * claim.h
+ *	  Heavyweight locks by which the engine's writers agree among themselves.
+ *
+ * They show in pg_locks as advisory locks, with the table as classid and the kind as objsubid.
+ */
+#ifndef CLAIM_H
+#define CLAIM_H
+
+typedef enum ClaimKind
+{
+	CLAIM_KEY = 21601, /* a master key's hash: from looking for it until it is inserted */
+	CLAIM_RECORD,      /* a master's record number: likewise */
+	CLAIM_SETTLING     /* a share of an automatic master's keys: from the last look until commit */
+} ClaimKind;
+
+typedef struct Claim
+{
+	ClaimKind kind;
+	Oid relid;
+	uint32 value;
+} Claim;
+
+extern bool claim_acquire(Claim claim, bool wait);
+extern void claim_release(Claim claim);
+
+#endif

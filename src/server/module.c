@@ -1,0 +1,72 @@
+/*
+ * module.c
+ *	  Loading the extension, and the order of its work at the end of a transaction.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "fmgr.h"
+
+#include "server/admin.h"
+#include "server/automatic.h"
+#include "server/chain.h"
+#include "server/compat.h"
+#include "server/counts.h"
+#include "server/engine.h"
+#include "server/locks.h"
+#include "server/records.h"
+
+PG_MODULE_MAGIC;
+
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+void _PG_init(void);
+
+static void
+at_transaction(XactEvent event, void *argument)
+{
+	switch (event)
+	{
+		case XACT_EVENT_PRE_COMMIT:
+		case XACT_EVENT_PRE_PREPARE:
+			/* Deleting automatic entries changes counts, so it comes first. */
+			automatic_settle();
+			counts_apply();
+			records_inserted();
+			return;
+		case XACT_EVENT_ABORT:
+		case XACT_EVENT_PREPARE:
+			chain_forget_floors();
+			break;
+		case XACT_EVENT_COMMIT:
+			break;
+		default:
+			return;
+	}
+	automatic_end_transaction();
+	counts_end_transaction();
+	records_forget();
+	engine_end_transaction();
+}
+
+static void
+at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId parent, void *argument)
+{
+	if (event == SUBXACT_EVENT_COMMIT_SUB)
+		counts_end_subtransaction(true);
+	else if (event == SUBXACT_EVENT_ABORT_SUB)
+	{
+		counts_end_subtransaction(false);
+		chain_forget_floors();
+		records_forget();
+	}
+}
+
+void
+_PG_init(void)
+{
+	base_cache_init();
+	guard_init();
+	locks_init();
+	RegisterXactCallback(at_transaction, NULL);
+	RegisterSubXactCallback(at_subtransaction, NULL);
+}

@@ -1,0 +1,36 @@
+/*
+ * privileges.h
+ *	  PostgreSQL's gate: the current user's privileges and row policies.
+ *
+ * The engine reads and writes tables directly, which checks nothing, so each call asks here.
+ */
+#ifndef PRIVILEGES_H
+#define PRIVILEGES_H
+
+#include "nodes/parsenodes.h"
+
+#include "server/table.h"
+
+/* Whether the user has a privilege on these columns, and for SELECT on _record too. */
+extern bool privilege_held(const Table *table, AclMode privilege, const Column *const *columns,
+						   int count);
+
+/* The same, as an error. */
+extern void privilege_require(const Table *table, AclMode privilege, const Column *const *columns,
+							  int count);
+
+/* The same for all fields. */
+extern void privilege_require_all(const Table *table, AclMode privilege);
+
+extern void privilege_require_usage(const Base *base);
+
+/* The table if row policies apply to the user, else NULL: a value for Reader.policed. */
+extern const Table *policed_table(const Table *table);
+
+/* Whether the policies show this entry, in the active snapshot. */
+extern bool policies_show(const Table *table, int32 record);
+
+/* The table's name as SQL text. */
+extern char *qualified_table_name(const Table *table);
+
+#endif
