@@ -4,6 +4,7 @@
  */
 #include "cli/buffer.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -96,4 +97,29 @@ buffer_free(Buffer *buffer)
 {
 	free(buffer->data);
 	*buffer = (Buffer){0};
+}
+
+bool
+hex_decode(const char *digits, void *bytes, size_t size)
+{
+	uint8_t *byte = bytes;
+
+	for (size_t i = 0; i < 2 * size; i++)
+	{
+		int digit = (unsigned char) digits[i];
+
+		if (!isxdigit(digit))
+			return false;
+		digit = isdigit(digit) ? digit - '0' : tolower(digit) - 'a' + 10;
+		byte[i / 2] = (uint8_t) (i % 2 == 0 ? digit << 4 : byte[i / 2] | digit);
+	}
+	return true;
+}
+
+uint64_t
+hash_bytes(uint64_t hash, const void *bytes, size_t size)
+{
+	for (const uint8_t *byte = bytes; size > 0; size--)
+		hash = (hash ^ *byte++) * UINT64_C(0x100000001B3);
+	return hash;
 }

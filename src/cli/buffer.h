@@ -5,6 +5,7 @@
 #ifndef BUFFER_H
 #define BUFFER_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -32,7 +33,15 @@ extern char *string_of(const char *format, ...) PRINTF_LIKE(1);
 extern void buffer_grow(Buffer *buffer, size_t more);
 extern void buffer_printf(Buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 extern void buffer_add_hex(Buffer *buffer, const void *bytes, size_t size);
+
+/* Reads twice "size" hexadecimal digits.  False if one is not. */
+extern bool hex_decode(const char *digits, void *bytes, size_t size);
+
 extern void buffer_free(Buffer *buffer);
+
+/* FNV-1a, continued from a hash of other bytes or begun from HASH_SEED. */
+#define HASH_SEED UINT64_C(0xCBF29CE484222325)
+extern uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);
 
 /* Returns room for "more" bytes and a terminator after the end, which does not move. */
 static inline char *

@@ -10,7 +10,6 @@
 #include "core/bytes.h"
 
 #define CHUNK_BYTES ((size_t) 64 * 1024)
-#define UTF8_MARK "\xEF\xBB\xBF"
 #define DOS_END_OF_FILE '\032'
 
 bool
@@ -41,22 +40,12 @@ is_ascii(const char *text, size_t length)
 bool
 is_utf8(const char *text, size_t length)
 {
-	const uint8_t *end = (const uint8_t *) text + length;
+	uint32_t code;
+	size_t size = 1;
 
-	for (const uint8_t *byte = (const uint8_t *) text; byte < end;)
-	{
-		uint8_t lead = *byte++;
-		int more = (lead >= 0xC2) + (lead >= 0xE0) + (lead >= 0xF0);
-		uint8_t low = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-		uint8_t high = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-
-		if (lead >= 0x80 && (more == 0 || lead > 0xF4))
-			return false;
-		for (; more > 0; more--, byte++, low = 0x80, high = 0xBF)
-			if (byte == end || *byte < low || *byte > high)
-				return false;
-	}
-	return true;
+	for (size_t at = 0; at < length && size > 0; at += size)
+		size = ti_utf8_decode((const uint8_t *) text + at, length - at, &code);
+	return size > 0;
 }
 
 static void
@@ -178,6 +167,16 @@ shown_encoding(const Buffer *start)
 	if (4 * little > 3 * pairs)
 		return ENCODING_UTF16LE;
 	return 4 * big > 3 * pairs ? ENCODING_UTF16BE : ENCODING_UNKNOWN;
+}
+
+FILE *
+open_source(const char *path)
+{
+	FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
+
+	if (!file)
+		fatal("could not open \"%s\": %s", path, strerror(errno));
+	return file;
 }
 
 void

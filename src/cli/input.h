@@ -14,6 +14,7 @@
 #include "core/charset.h"
 
 #define MAX_LINE_BYTES ((size_t) 256 * 1024)
+#define UTF8_MARK "\xEF\xBB\xBF"
 
 typedef enum EncodingKind
 {
@@ -59,6 +60,9 @@ typedef struct Input
 } Input;
 
 extern bool encoding_by_name(const char *name, Encoding *encoding);
+
+/* Opens a file, or standard input for "-".  A failure ends the command. */
+extern FILE *open_source(const char *path);
 
 /* What the file itself shows outranks "given". */
 extern void input_open(Input *input, FILE *file, Encoding given);

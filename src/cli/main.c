@@ -12,6 +12,7 @@
 #include "core/version.h"
 
 #define MANY INT_MAX
+#define WITHOUT_BASE "With --schema, leave out BASE; no server is needed."
 
 typedef struct Command
 {
@@ -22,11 +23,40 @@ typedef struct Command
 	int least_operands;
 	int most_operands;
 	uint64_t flags;
+	const char *remark; /* or NULL */
 } Command;
 
 static const Command commands[] = {
 	{"schema", "FILE", "check a DBSCHEMA text and create its base", run_schema, 1, 1,
-	 FLAG_RANGE(FLAG_CHECK, FLAG_ITEM_OPTION)},
+	 FLAG_RANGE(FLAG_CHECK, FLAG_ITEM_OPTION), NULL},
+	{"import", "BASE PATH...", "load files, or the files of directories", run_import, 2, MANY,
+	 FLAG_RANGE(FLAG_SET, FLAG_EXACT) | READ_FLAGS, NULL},
+	{"export", "BASE DIR", "write a file for each set", run_export, 2, 2,
+	 FLAG_RANGE(FLAG_SET, FLAG_FORMAT) | FLAG_RANGE(FLAG_EXACT, FLAG_CHAINED) |
+		 FLAG_RANGE(FLAG_SPREADSHEET, FLAG_IEEE_REALS),
+	 NULL},
+	{"verify", "BASE", "check chains, counts and the catalog", run_verify, 1, 1,
+	 FLAG_BIT(FLAG_REPAIR), NULL},
+	{"show", "[BASE [PART]]", "show the bases, or one base", run_show, 0, 2, FLAG_BIT(FLAG_JSON),
+	 "PART is options, sets, items, paths, indexes, users, locks or schema."},
+	{"set", "BASE NAME=VALUE...", "change options of a base or a set", run_set, 2, MANY,
+	 FLAG_BIT(FLAG_SET),
+	 "\"turboimage show BASE options\" and \"turboimage show BASE sets\" list the names."},
+	{"password", "BASE CLASS", "change a user class's password", run_password, 2, 2,
+	 FLAG_BIT(FLAG_REMOVE), "The password is asked for, or is the first line of standard input."},
+	{"grant", "BASE CLASS ROLE", "give a role the rights of a user class", run_grant, 3, 3, 0,
+	 NULL},
+	{"erase", "BASE", "remove every entry", run_erase, 1, 1, FLAG_BIT(FLAG_YES), NULL},
+	{"purge", "BASE", "remove the base", run_purge, 1, 1, FLAG_BIT(FLAG_YES), NULL},
+	{"addindex", "BASE [MASTER]...", "give masters B-trees", run_index_command, 1, MANY, 0, NULL},
+	{"dropindex", "BASE [MASTER]...", "drop masters' B-trees", run_index_command, 1, MANY,
+	 FLAG_BIT(FLAG_YES), NULL},
+	{"rebuildindex", "BASE [MASTER]...", "build masters' B-trees afresh", run_index_command, 1,
+	 MANY, 0, NULL},
+	{"copybook", "BASE [SET]...", "write record layouts for COBOL or C", run_copybook, 0, MANY,
+	 FLAG_RANGE(FLAG_SCHEMA, FLAG_NATIVE), WITHOUT_BASE},
+	{"diagram", "BASE", "draw sets and paths for Graphviz", run_diagram, 0, 1,
+	 FLAG_BIT(FLAG_SCHEMA), WITHOUT_BASE},
 };
 
 static void
@@ -36,6 +66,8 @@ print_help(const Command *command)
 	{
 		printf("turboimage %s: %s\n\n", command->name, command->purpose);
 		printf("Usage:\n  turboimage %s [OPTION]... %s\n", command->name, command->operands);
+		if (command->remark)
+			printf("\n%s\n", command->remark);
 		print_flags("Options", command->flags);
 	}
 	else

@@ -16,15 +16,21 @@ static bool quiet;
 static bool progress_shown;
 
 /* Messages quote files, and a file must not be able to command the terminal. */
+void
+mask_control_characters(char *text)
+{
+	for (; *text; text++)
+		if ((unsigned char) *text < ' ' || *text == '\177')
+			*text = '?';
+}
+
 static void __attribute__((format(printf, 3, 0)))
 print_line(FILE *stream, const char *level, const char *format, va_list arguments)
 {
 	char message[8192];
 
 	vsnprintf(message, sizeof(message), format, arguments);
-	for (char *c = message; *c; c++)
-		if ((unsigned char) *c < ' ' || *c == '\177')
-			*c = '?';
+	mask_control_characters(message);
 
 	report_progress_end();
 	fflush(stdout);

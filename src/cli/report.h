@@ -35,6 +35,8 @@ extern void report_result(const char *format, ...) PRINTF_LIKE(1);
 /* Turns off progress and results. */
 extern void report_quietly(void);
 
+extern void mask_control_characters(char *text);
+
 static inline const char *
 plural(long count, const char *one, const char *many)
 {

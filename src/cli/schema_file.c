@@ -4,7 +4,6 @@
  */
 #include "cli/schema_file.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 #include "cli/commands.h"
@@ -34,6 +33,15 @@ model_allocator(void)
 	return ti_arena_allocator(&arena);
 }
 
+void
+required_base_name(const char *given, char name[TI_BASE_NAME_LENGTH + 1])
+{
+	if (!ti_base_name(given, strlen(given), name))
+		fatal("\"%s\" is no name for a base, which is a letter and then letters or digits, "
+			  "with any further parts after dots",
+			  given);
+}
+
 static void
 report_schema_finding(void *context, TiSeverity severity, int line, int column, const char *message)
 {
@@ -52,11 +60,21 @@ report_schema_finding(void *context, TiSeverity severity, int line, int column, 
 static void
 add_line(Buffer *text, const Line *line)
 {
-	if (is_utf8(line->text, line->length) && !memchr(line->text, '\0', line->length))
-		buffer_add(text, line->text, line->length);
-	else
-		text->length += ti_charset_to_utf8(TI_ROMAN8, (const uint8_t *) line->text, line->length,
+	size_t start = text->length;
+
+	buffer_add(text, line->text, line->length);
+	for (char *c = text->data + start; c < text->data + text->length; c++)
+		if (*c == '\0')
+			*c = ' ';
+	if (!is_utf8(line->text, line->length))
+	{
+		char *bytes = string_of("%s", buffer_string(text) + start);
+
+		text->length = start;
+		text->length += ti_charset_to_utf8(TI_ROMAN8, (const uint8_t *) bytes, line->length,
 										   buffer_reserve(text, TI_UTF8_PER_BYTE * line->length));
+		free(bytes);
+	}
 	if (line->ending > 0)
 		buffer_add_char(text, '\n');
 }
@@ -64,12 +82,10 @@ add_line(Buffer *text, const Line *line)
 static void
 read_text(const char *path, Buffer *text)
 {
-	FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
+	FILE *stream = open_source(path);
 	Input input;
 	Line line;
 
-	if (!stream)
-		fatal("could not open \"%s\": %s", path, strerror(errno));
 	input_open(&input, stream, (Encoding){0});
 	input.max_line = TI_MAX_SCHEMA_BYTES;
 	while (input_line(&input, &line))
@@ -82,8 +98,7 @@ read_text(const char *path, Buffer *text)
 	if (input.failure)
 		fatal("could not read \"%s\": %s", path, input.failure);
 	input_close(&input);
-	if (stream != stdin)
-		fclose(stream);
+	fclose(stream);
 }
 
 static Assignment
@@ -192,6 +207,18 @@ schema_file_read(SchemaFile *file, const char *path, const Arguments *arguments)
 		fatal("%s", error);
 }
 
+const TiSchema *
+schema_parse_stored(const char *base, const char *text)
+{
+	Findings findings = {.path = base};
+	const TiSchema *schema = ti_schema_parse(text, strlen(text), model_allocator(),
+											 (TiReporter){report_schema_finding, &findings}, NULL);
+
+	if (!schema)
+		fatal("the server's schema text of base %s cannot be read", base);
+	return schema;
+}
+
 static void
 print_text(void *context, const char *text, size_t length)
 {
@@ -205,10 +232,8 @@ run_schema(const Arguments *arguments)
 	char usual_name[TI_BASE_NAME_LENGTH + 1];
 	SchemaFile file;
 
-	if (name && !ti_base_name(name, strlen(name), usual_name))
-		fatal("\"%s\" is no name for a base, which is a letter and then letters or digits, "
-			  "with any further parts after dots",
-			  name);
+	if (name)
+		required_base_name(name, usual_name);
 
 	schema_file_read(&file, arguments->operands[0], arguments);
 	if (file.schema && file.control.table && !arguments->value[FLAG_QUIET])

@@ -21,6 +21,12 @@ typedef struct SchemaFile
 /* Reports every finding.  "-" is standard input. */
 extern void schema_file_read(SchemaFile *file, const char *path, const Arguments *arguments);
 
+/* The model of a text that the server printed. */
+extern const TiSchema *schema_parse_stored(const char *base, const char *text);
+
+/* Puts a base's name in its usual form; a malformed one ends the command. */
+extern void required_base_name(const char *given, char name[TI_BASE_NAME_LENGTH + 1]);
+
 /* Memory for models, which last as long as the command. */
 extern TiAllocator model_allocator(void);
 

@@ -60,6 +60,13 @@ server_checked(PGresult *result)
 	exit(EXIT_FAILED);
 }
 
+void
+server_finish(void)
+{
+	for (PGresult *result; (result = PQgetResult(server));)
+		PQclear(server_checked(result));
+}
+
 static PGresult *
 run_query(const char *sql, int count, va_list parameters)
 {
@@ -108,6 +115,16 @@ server_value(const char *sql, int count, ...)
 	return value;
 }
 
+bool
+server_has_row(const char *sql, const char *parameter)
+{
+	PGresult *result = server_query(sql, 1, parameter);
+	bool found = PQntuples(result) > 0;
+
+	PQclear(result);
+	return found;
+}
+
 static void
 cancel_query(void)
 {
@@ -140,25 +157,15 @@ try_connection(const Arguments *arguments, const char *password)
 	return PQconnectdbParams(keywords, values, true);
 }
 
-static bool
-has_row(const char *sql)
-{
-	PGresult *result = server_query(sql, 0);
-	bool found = PQntuples(result) > 0;
-
-	PQclear(result);
-	return found;
-}
-
 static void
 require_extension(bool create)
 {
 	PGresult *result;
 	const char *state;
 
-	if (has_row("SELECT FROM pg_extension WHERE extname = 'turboimage'"))
+	if (server_has_row("SELECT FROM pg_extension WHERE extname = $1", "turboimage"))
 		return;
-	if (!has_row("SELECT FROM pg_available_extensions WHERE name = 'turboimage'"))
+	if (!server_has_row("SELECT FROM pg_available_extensions WHERE name = $1", "turboimage"))
 	{
 		report("error", "the turboimage extension is not installed on the server");
 		report("hint", "Install its package, or run \"make install\", on the server's machine.");

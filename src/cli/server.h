@@ -19,9 +19,14 @@ extern void server_disconnect(void);
 /* Returns a result that is no error. */
 extern PGresult *server_checked(PGresult *result);
 
+/* Takes the results that remain of a query in progress. */
+extern void server_finish(void);
+
 /* These take "count" text parameters, of which any may be NULL. */
 extern PGresult *server_query(const char *sql, int count, ...);
 extern void server_do(const char *sql, int count, ...);
+
+extern bool server_has_row(const char *sql, const char *parameter);
 
 /* A copy of the first value of the result, or NULL if there is none. */
 extern char *server_value(const char *sql, int count, ...);

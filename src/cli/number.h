@@ -1,0 +1,38 @@
+/*
+ * number.h
+ *	  Numbers as people, reports and spreadsheets write them.
+ */
+#ifndef NUMBER_H
+#define NUMBER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The longest item, K255, has 1,229 digits. */
+#define MAX_NUMBER_LENGTH 1800
+
+typedef enum NumberForm
+{
+	NUMBER_VALID,
+	NUMBER_EMPTY,
+	NUMBER_AMBIGUOUS, /* 1,234 or 1.234, and the decimal mark is not known */
+	NUMBER_INVALID
+} NumberForm;
+
+typedef struct Number
+{
+	char text[MAX_NUMBER_LENGTH + 4]; /* as core takes it; not terminated */
+	size_t length;
+	char mark; /* the decimal mark that it showed to be in use, or NUL */
+	bool has_fraction;
+	bool has_exponent;
+	bool is_zero;
+} Number;
+
+/*
+ * Reads UTF-8 with any padding, a sign before or after or parentheses, and groups of three
+ * digits.  "mark" is the decimal mark, or NUL if it is not known.
+ */
+extern NumberForm number_scan(const char *text, size_t length, char mark, Number *number);
+
+#endif
