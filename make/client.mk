@@ -42,10 +42,9 @@ build/obj/%.o: %.c
 $(CORE_ARCHIVE): $(CORE_OBJECTS)
 	rm -f $@ && $(AR) crs $@ $^
 
-# nodelete: a thread may still run our destructors after a COBOL runtime has unloaded us.
 build/lib/$(SONAME): $(LIBRARY_INPUTS) $(EXPORTS)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs -Wl,-z,nodelete \
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs \
 		-Wl,--version-script=$(EXPORTS) -o $@ $(LIBRARY_INPUTS) $(CLIENT_LIBS)
 
 $(SHARED_LIBRARY): build/lib/$(SONAME)
