@@ -18,12 +18,6 @@ is_number(const uint8_t *name, TiByteOrder order)
 	return number >= -TI_MAX_SETS && number <= TI_MAX_SETS;
 }
 
-static bool
-ends_name(uint8_t byte)
-{
-	return byte == ';' || byte == ' ' || byte == '\0';
-}
-
 static size_t
 set_qualifier_size(const uint8_t *name, TiByteOrder order)
 {
@@ -31,9 +25,9 @@ set_qualifier_size(const uint8_t *name, TiByteOrder order)
 
 	if (name[0] == '@' && order == TI_BIG_ENDIAN)
 		return 1;
-	if (name[0] == '@' || is_number(name, order) || ends_name(name[0]))
+	if (name[0] == '@' || is_number(name, order) || ti_ends_name(name[0]))
 		return 2;
-	while (size < TI_NAME_LENGTH && !ends_name(name[size - 1]))
+	while (size < TI_NAME_LENGTH && !ti_ends_name(name[size - 1]))
 		size++;
 	return size;
 }

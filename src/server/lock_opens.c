@@ -118,7 +118,7 @@ accessor_open(const Base *base, int open_mode, int user_class, const char *user,
 void
 accessor_close(Accessor *accessor)
 {
-	claims_release(accessor, 0);
+	stakes_release(accessor, 0);
 	lock_table_enter(LW_EXCLUSIVE);
 	accessor_destroy(accessor);
 	lock_table_leave();

@@ -2,7 +2,7 @@
  * lock_queue.c
  *	  Who must wait for whom.
  *
- * A request waits for each granted claim that it conflicts with, and for each such request with an
+ * A request waits for each granted stake that it conflicts with, and for each such request with an
  * earlier turn.  Writes do not conflict with each other.  A write and a DBLOCK may overtake each
  * other where keeping the order would be a deadlock; two DBLOCKs never do, as on the HP 3000.
  *
@@ -74,16 +74,16 @@ blocker_accessor(const Blocker *blocker)
 {
 	Accessor *accessor = accessor_at(blocker->accessor);
 
-	foreach_claim (claim, accessor, 0, accessor->claims.used)
-		if (claim->turn >= blocker->turn)
-			return claim->turn == blocker->turn ? accessor : NULL;
+	foreach_stake (stake, accessor, 0, accessor->stakes.used)
+		if (stake->turn >= blocker->turn)
+			return stake->turn == blocker->turn ? accessor : NULL;
 	return NULL;
 }
 
 static void
 mark_party(const Accessor *member, uint64 mark)
 {
-	foreach_accessor (other, LIST_CLAIMING)
+	foreach_accessor (other, LIST_ACTIVE)
 		if (same_party(member, other))
 			other->mark = mark;
 }
@@ -110,7 +110,7 @@ mark_dependents(const Accessor *accessor)
 	while (grown)
 	{
 		grown = false;
-		foreach_accessor (other, LIST_CLAIMING)
+		foreach_accessor (other, LIST_ACTIVE)
 			if (other->mark != mark && waits_for_marked(other, mark))
 			{
 				mark_party(other, mark);
@@ -121,24 +121,24 @@ mark_dependents(const Accessor *accessor)
 }
 
 static bool
-party_has_claims(const Accessor *accessor)
+party_has_stakes(const Accessor *accessor)
 {
-	foreach_accessor (other, LIST_CLAIMING)
+	foreach_accessor (other, LIST_ACTIVE)
 		if (other->granted > 0 && same_party(accessor, other))
 			return true;
 	return false;
 }
 
-/* How many bytes of another's claims the request has to respect. */
+/* How many bytes of another's stakes the request has to respect. */
 static uint32
-claims_in_the_way(const LockRequest *request, const Survey *survey, const Accessor *other)
+stakes_in_the_way(const LockRequest *request, const Survey *survey, const Accessor *other)
 {
 	const Accessor *me = request->accessor;
 
 	if (!accessor_is_of(other, request->base) || (me->writer && other->writer))
 		return 0;
 	if (!me->writer && !other->writer)
-		return other->turn < me->turn ? other->claims.used : other->granted;
+		return other->turn < me->turn ? other->stakes.used : other->granted;
 
 	/* A backend's writes and its locks are one transaction's, except to a write that asks. */
 	if (other->pid == me->pid && (other->writer || request->wait || other == request->self))
@@ -146,22 +146,22 @@ claims_in_the_way(const LockRequest *request, const Survey *survey, const Access
 	if (other->turn > me->turn || other->mark == survey->mark ||
 		(me->writer && (survey->impatient || !request->wait)))
 		return other->granted;
-	return other->claims.used;
+	return other->stakes.used;
 }
 
-/* The first of another's claims, within "size" bytes, that the request conflicts with. */
-static const Claim *
+/* The first of another's stakes, within "size" bytes, that the request conflicts with. */
+static const Stake *
 first_conflict(const LockRequest *request, const Accessor *other, uint32 size, int *condition)
 {
 	const Accessor *me = request->accessor;
 
-	foreach_claim (theirs, other, 0, size)
+	foreach_stake (theirs, other, 0, size)
 	{
-		TiLock held = claim_lock(theirs);
+		TiLock held = stake_lock(theirs);
 
-		foreach_claim (mine, me, me->granted, me->claims.used)
+		foreach_stake (mine, me, me->granted, me->stakes.used)
 		{
-			TiLock wanted = claim_lock(mine);
+			TiLock wanted = stake_lock(mine);
 
 			if (me->writer)
 				*condition =
@@ -188,25 +188,25 @@ find_blockers(LockRequest *request, Survey *survey)
 	survey->deadlock = false;
 	survey->latest = NULL;
 	me->blockers.used = 0;
-	foreach_accessor (other, LIST_CLAIMING)
+	foreach_accessor (other, LIST_ACTIVE)
 	{
-		uint32 size = claims_in_the_way(request, survey, other);
+		uint32 size = stakes_in_the_way(request, survey, other);
 		int condition;
-		const Claim *claim = size > 0 ? first_conflict(request, other, size, &condition) : NULL;
+		const Stake *stake = size > 0 ? first_conflict(request, other, size, &condition) : NULL;
 
-		if (!claim)
+		if (!stake)
 			continue;
 		if (!survey->latest || condition < request->condition)
 			request->condition = condition;
-		request->base_is_locked |= claim->set == 0;
+		request->base_is_locked |= stake->set == 0;
 		survey->deadlock |= other->mark == survey->mark;
-		if (!survey->latest || claim->turn > survey->latest_turn)
+		if (!survey->latest || stake->turn > survey->latest_turn)
 		{
 			survey->latest = other;
-			survey->latest_turn = claim->turn;
+			survey->latest_turn = stake->turn;
 		}
 		*(Blocker *) buffer_extend(&me->blockers, sizeof(Blocker)) =
-			(Blocker){other->self, claim->turn};
+			(Blocker){other->self, stake->turn};
 	}
 }
 
@@ -219,7 +219,7 @@ request_begin(LockRequest *request)
 	request->accessor->turn = lock_table_next_number();
 }
 
-/* Sleeps until the latest blocker's claims change.  False on a deadlock. */
+/* Sleeps until the latest blocker's stakes change.  False on a deadlock. */
 static bool
 await_blocker(const LockRequest *request, Survey *survey, bool holding, uint64 *last_awaited)
 {
@@ -227,7 +227,7 @@ await_blocker(const LockRequest *request, Survey *survey, bool holding, uint64 *
 	int pid = blocker->pid;
 	uint32 token = blocker->token;
 	uint64 awaited = (uint64) pid << 32 | token;
-	bool can_overtake = request->accessor->writer && blocker->granted < blocker->claims.used &&
+	bool can_overtake = request->accessor->writer && blocker->granted < blocker->stakes.used &&
 						survey->latest_turn == blocker->turn;
 	bool woken = true;
 
@@ -258,7 +258,7 @@ request_settle(LockRequest *request)
 
 		survey.mark = NO_MARK;
 		find_blockers(request, &survey);
-		if (survey.latest && party_has_claims(me))
+		if (survey.latest && party_has_stakes(me))
 		{
 			holding = true;
 			survey.mark = mark_dependents(me);
@@ -266,7 +266,7 @@ request_settle(LockRequest *request)
 		}
 		if (!survey.latest)
 		{
-			me->granted = me->claims.used;
+			me->granted = me->stakes.used;
 			return true;
 		}
 		if (!request->wait)
@@ -280,7 +280,7 @@ request_settle(LockRequest *request)
 			break;
 		}
 	}
-	claims_truncate(me, me->granted);
+	stakes_truncate(me, me->granted);
 	return false;
 }
 
@@ -293,5 +293,5 @@ request_end(LockRequest *request)
 
 	/* Others may have queued behind a request that waited and was given up. */
 	if (me->granted == 0 || request->condition == TI_DEADLOCK)
-		claims_release(me, me->granted);
+		stakes_release(me, me->granted);
 }

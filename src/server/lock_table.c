@@ -1,6 +1,6 @@
 /*
  * lock_table.c
- *	  Accessors and their claims, in shared memory that needs no preloading.
+ *	  Accessors and their stakes, in shared memory that needs no preloading.
  */
 #include "postgres.h"
 
@@ -154,7 +154,7 @@ accessor_create(const Base *base, bool writer)
 		accessor->self = pointer;
 	}
 	*accessor = (Accessor){.self = accessor->self,
-						   .claims = accessor->claims,
+						   .stakes = accessor->stakes,
 						   .blockers = accessor->blockers,
 						   .database = MyDatabaseId,
 						   .base = base->oid,
@@ -177,10 +177,10 @@ buffer_shrink(SharedBuffer *buffer)
 void
 accessor_destroy(Accessor *accessor)
 {
-	claims_truncate(accessor, 0);
+	stakes_truncate(accessor, 0);
 	list_unlink(LIST_ALL, accessor);
 	list_link(LIST_SPARE, accessor);
-	buffer_shrink(&accessor->claims);
+	buffer_shrink(&accessor->stakes);
 	buffer_shrink(&accessor->blockers);
 }
 
@@ -211,30 +211,30 @@ buffer_extend(SharedBuffer *buffer, size_t size)
 }
 
 void
-claim_push(Accessor *accessor, const TiLock *lock, size_t size)
+stake_push(Accessor *accessor, const TiLock *lock, size_t size)
 {
-	bool first = accessor->claims.used == 0;
-	Claim *claim = buffer_extend(&accessor->claims, claim_size(size));
+	bool first = accessor->stakes.used == 0;
+	Stake *stake = buffer_extend(&accessor->stakes, stake_size(size));
 
-	claim->turn = accessor->turn;
-	claim->since = GetCurrentStatementStartTimestamp();
-	claim->subtransaction = GetCurrentSubTransactionId();
-	claim->set = lock->set;
-	claim->item = lock->item;
-	claim->relation = lock->relation;
-	claim->size = size;
+	stake->turn = accessor->turn;
+	stake->since = GetCurrentStatementStartTimestamp();
+	stake->subtransaction = GetCurrentSubTransactionId();
+	stake->set = lock->set;
+	stake->item = lock->item;
+	stake->relation = lock->relation;
+	stake->size = size;
 	if (size > 0)
-		memcpy(claim->bytes, lock->value, size);
+		memcpy(stake->bytes, lock->value, size);
 	if (first)
-		list_link(LIST_CLAIMING, accessor);
+		list_link(LIST_ACTIVE, accessor);
 }
 
 void
-claims_truncate(Accessor *accessor, uint32 size)
+stakes_truncate(Accessor *accessor, uint32 size)
 {
-	if (size == 0 && accessor->claims.used > 0)
-		list_unlink(LIST_CLAIMING, accessor);
-	accessor->claims.used = size;
+	if (size == 0 && accessor->stakes.used > 0)
+		list_unlink(LIST_ACTIVE, accessor);
+	accessor->stakes.used = size;
 	accessor->granted = Min(accessor->granted, size);
 	accessor->blockers.used = 0;
 }

@@ -2,11 +2,12 @@
  * lock_table.h
  *	  The shared memory behind locks.h, and its queue.
  *
- * An accessor is one DBOPEN, or one transaction's announced writes to a base.  It has a stack of
- * claims: the granted ones, and on top of those the one request that it may be waiting for.  A
- * request is numbered by its turn and is granted whole, so single calls cannot deadlock.
+ * An accessor is one DBOPEN, or one transaction's announced writes to a base.  Each descriptor or
+ * written entry is a "stake".  An accessor has a stack of them: the granted ones, and on top of
+ * those the one request that it may be waiting for.  A request is numbered by its turn and is
+ * granted whole, so single calls cannot deadlock.
  *
- * While it has claims, an accessor holds a "token": a PostgreSQL lock of its own, which those whom
+ * While it has stakes, an accessor holds a "token": a PostgreSQL lock of its own, which those whom
  * it blocks wait for.  That is how pg_locks, cancel and the deadlock detector see the wait.
  *
  * Lock order.  A write takes these in turn; the deadlock detector sees every wait but the last.
@@ -16,9 +17,10 @@
  *	3. the announcement of the row as it is (lock_rows.c sees that this precedes 4)
  *	4. the row
  *	5. the announcement of the row as it will be
- *	6. its masters' rows
- *	7. rows of _free and _counts, for which nobody waits
- *	8. the lock table's LWLock, under which nothing else is awaited
+ *	6. its master key's claim (claim.h), or its masters' rows
+ *	7. at commit, the claims on automatic masters, under which no row is awaited
+ *	8. rows of _free and _counts, for which nobody waits
+ *	9. the lock table's LWLock, under which nothing else is awaited
  *
  * A transaction that writes twice comes back to 3 with rows locked.  So a waiter that holds
  * anything looks for deadlock sooner and more often than PostgreSQL does, and gives way: DBLOCKs
@@ -39,7 +41,7 @@
 typedef enum AccessorList
 {
 	LIST_ALL,
-	LIST_CLAIMING, /* those with claims, oldest first */
+	LIST_ACTIVE, /* those with stakes, oldest first */
 	LIST_SPARE,
 	LIST_COUNT
 } AccessorList;
@@ -51,7 +53,7 @@ typedef struct SharedBuffer
 	uint32 capacity;
 } SharedBuffer;
 
-typedef struct Claim
+typedef struct Stake
 {
 	uint64 turn;
 	TimestampTz since;
@@ -61,9 +63,9 @@ typedef struct Claim
 	int16 relation;
 	uint16 size;                        /* 0 for the whole base or set */
 	uint8 bytes[FLEXIBLE_ARRAY_MEMBER]; /* a lock's value, or a written entry's image */
-} Claim;
+} Stake;
 
-/* A claim that a request waits for.  It may have gone since. */
+/* A stake that a request waits for.  It may have gone since. */
 typedef struct Blocker
 {
 	dsa_pointer accessor;
@@ -88,7 +90,7 @@ struct Accessor
 	int pid;
 	int proc_number;
 	uint64 thread; /* see locks_identify_thread() */
-	bool writer;   /* its claims are announced writes */
+	bool writer;   /* its stakes are announced writes */
 
 	int open_mode; /* 0 for a writer, and for SQL without dbopen() */
 	int user_class;
@@ -97,7 +99,7 @@ struct Accessor
 	Oid role;
 	TimestampTz opened;
 
-	SharedBuffer claims;
+	SharedBuffer stakes;
 	uint32 granted;        /* bytes of them */
 	uint64 turn;           /* of the latest request */
 	SharedBuffer blockers; /* of the request, while it waits */
@@ -125,34 +127,34 @@ extern void *buffer_data(const SharedBuffer *buffer);
 extern void *buffer_extend(SharedBuffer *buffer, size_t size);
 
 /* Adds to the accessor's request.  For a write, "lock" has the set and, as its value, the image. */
-extern void claim_push(Accessor *accessor, const TiLock *lock, size_t size);
+extern void stake_push(Accessor *accessor, const TiLock *lock, size_t size);
 
-/* Keeps only the first "size" bytes of its claims. */
-extern void claims_truncate(Accessor *accessor, uint32 size);
+/* Keeps only the first "size" bytes of its stakes. */
+extern void stakes_truncate(Accessor *accessor, uint32 size);
 
 static inline size_t
-claim_size(size_t bytes)
+stake_size(size_t bytes)
 {
-	return MAXALIGN(offsetof(Claim, bytes) + bytes);
+	return MAXALIGN(offsetof(Stake, bytes) + bytes);
 }
 
 static inline TiLock
-claim_lock(const Claim *claim)
+stake_lock(const Stake *stake)
 {
-	return (TiLock){claim->set, claim->item, (TiLockRelation) claim->relation,
-					claim->size > 0 ? claim->bytes : NULL};
+	return (TiLock){stake->set, stake->item, (TiLockRelation) stake->relation,
+					stake->size > 0 ? stake->bytes : NULL};
 }
 
-/* Over the claims between two byte offsets. */
-#define foreach_claim(claim, accessor, from, to)                                                   \
-	for (const Claim *(claim) = claim_at(accessor, from), *claim##_end = claim_at(accessor, to);   \
-		 (claim) != claim##_end;                                                                   \
-		 (claim) = (const Claim *) ((const char *) (claim) + claim_size((claim)->size)))
+/* Over the stakes between two byte offsets. */
+#define foreach_stake(stake, accessor, from, to)                                                   \
+	for (const Stake *(stake) = stake_at(accessor, from), *stake##_end = stake_at(accessor, to);   \
+		 (stake) != stake##_end;                                                                   \
+		 (stake) = (const Stake *) ((const char *) (stake) + stake_size((stake)->size)))
 
-static inline const Claim *
-claim_at(const Accessor *accessor, uint32 offset)
+static inline const Stake *
+stake_at(const Accessor *accessor, uint32 offset)
 {
-	return (const Claim *) ((const char *) buffer_data(&accessor->claims) + offset);
+	return (const Stake *) ((const char *) buffer_data(&accessor->stakes) + offset);
 }
 
 static inline bool
@@ -178,11 +180,11 @@ typedef struct LockRequest
 /* Not under the LWLock, since a collation's first use reads the catalogs. */
 extern TiLockRules lock_rules(const Base *base);
 
-/* Enters the table, ready for claim_push(). */
+/* Enters the table, ready for stake_push(). */
 extern void request_begin(LockRequest *request);
 
 /*
- * Grants the claims pushed since the last grant, or drops them and returns false.  The LWLock is
+ * Grants the stakes pushed since the last grant, or drops them and returns false.  The LWLock is
  * held on entry and on return, but not while waiting.
  */
 extern bool request_settle(LockRequest *request);
@@ -199,11 +201,11 @@ extern void token_take(Accessor *accessor);
 /* Takes back tokens that pg_advisory_unlock_all() or DISCARD ALL released. */
 extern void tokens_restore(void);
 
-/* Drops all but the first "size" bytes of its claims, and wakes those who waited for it. */
-extern void claims_release(Accessor *accessor, uint32 size);
+/* Drops all but the first "size" bytes of its stakes, and wakes those who waited for it. */
+extern void stakes_release(Accessor *accessor, uint32 size);
 
 /* At the abort of a subtransaction or transaction: drops what was begun in it. */
-extern void claims_abort(SubTransactionId subtransaction);
+extern void stakes_abort(SubTransactionId subtransaction);
 
 /* Returns false on a deadlock if "survive" is set; otherwise that is an error. */
 extern bool token_await(int pid, uint32 token, bool holding, bool survive);

@@ -20,7 +20,7 @@
 typedef struct AccessorCopy
 {
 	Accessor accessor;
-	char *claims;
+	char *stakes;
 	List *blocker_pids;
 } AccessorCopy;
 
@@ -62,8 +62,8 @@ copy_accessor(const Accessor *accessor)
 	const Blocker *blockers = buffer_data(&accessor->blockers);
 
 	copy->accessor = *accessor;
-	copy->claims = palloc(accessor->claims.used);
-	memcpy(copy->claims, buffer_data(&accessor->claims), accessor->claims.used);
+	copy->stakes = palloc(accessor->stakes.used);
+	memcpy(copy->stakes, buffer_data(&accessor->stakes), accessor->stakes.used);
 	for (size_t i = 0; i < accessor->blockers.used / sizeof(Blocker); i++)
 	{
 		const Accessor *blocker = blocker_accessor(&blockers[i]);
@@ -176,13 +176,13 @@ pid_array(const List *pids)
 }
 
 static void
-emit_claim(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy, const Claim *claim,
+emit_stake(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy, const Stake *stake,
 		   bool granted)
 {
 	static const char *const relations[] = {
 		[TI_LOCK_AT_MOST] = "<=", [TI_LOCK_EQUAL] = "=", [TI_LOCK_AT_LEAST] = ">="};
 	const Accessor *accessor = &copy->accessor;
-	TiLock lock = claim_lock(claim);
+	TiLock lock = stake_lock(stake);
 	ViewRow row = {0};
 
 	add_text(&row, base->name);
@@ -195,26 +195,26 @@ emit_claim(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy, 
 	add_text(&row, lock.item != 0 && may_read_item(base, &lock) ? value_text(base, &lock) : NULL);
 	add_value(&row, BoolGetDatum(granted), true);
 	add_value(&row, pid_array(granted ? NIL : copy->blocker_pids), true);
-	add_value(&row, TimestampTzGetDatum(claim->since), true);
+	add_value(&row, TimestampTzGetDatum(stake->since), true);
 	emit(fcinfo, &row);
 }
 
 /* A transaction's granted writes make one row for each set. */
 static void
-emit_claims(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy)
+emit_stakes(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy)
 {
 	bool shown[TI_MAX_SETS + 1] = {0};
 	uint32 offset = 0;
 
-	while (offset < copy->accessor.claims.used)
+	while (offset < copy->accessor.stakes.used)
 	{
-		const Claim *claim = (const Claim *) (copy->claims + offset);
+		const Stake *stake = (const Stake *) (copy->stakes + offset);
 		bool granted = offset < copy->accessor.granted;
 
-		if (!granted || !shown[claim->set])
-			emit_claim(fcinfo, base, copy, claim, granted);
-		shown[claim->set] = copy->accessor.writer;
-		offset += claim_size(claim->size);
+		if (!granted || !shown[stake->set])
+			emit_stake(fcinfo, base, copy, stake, granted);
+		shown[stake->set] = copy->accessor.writer;
+		offset += stake_size(stake->size);
 	}
 }
 
@@ -228,7 +228,7 @@ turboimage_list_locks(PG_FUNCTION_ARGS)
 
 	InitMaterializedSRF(fcinfo, 0);
 	lock_table_enter(LW_SHARED);
-	foreach_accessor (accessor, LIST_CLAIMING)
+	foreach_accessor (accessor, LIST_ACTIVE)
 		if (accessor->database == MyDatabaseId)
 			copies = lappend(copies, copy_accessor(accessor));
 	lock_table_leave();
@@ -239,7 +239,7 @@ turboimage_list_locks(PG_FUNCTION_ARGS)
 		const Base *base = visible_base(&copy->accessor);
 
 		if (base)
-			emit_claims(fcinfo, base, copy);
+			emit_stakes(fcinfo, base, copy);
 	}
 	return (Datum) 0;
 }

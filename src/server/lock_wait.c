@@ -4,7 +4,7 @@
  *
  * A token is a session lock of the user lock method, the only kind that outlasts a rollback.
  * pg_locks shows it as a "userlock" whose classid is the holder's pid and whose objsubid is 409.
- * Each is used once: when claims go, their token is released, and any that remain get another.
+ * Each is used once: when stakes go, their token is released, and any that remain get another.
  * A token only speeds things up.  If it is lost, its waiters poll until it is taken back.
  */
 #include "postgres.h"
@@ -65,13 +65,13 @@ token_take(Accessor *accessor)
 	if (accessor->token != 0)
 		return;
 
-	/* Without claims, nobody else reads it. */
+	/* Without stakes, nobody else reads it. */
 	accessor->token = token_new();
 	dlist_push_tail(&holders, &accessor->holder);
 }
 
 void
-claims_release(Accessor *accessor, uint32 size)
+stakes_release(Accessor *accessor, uint32 size)
 {
 	LOCKTAG tag = token_tag(MyProcPid, accessor->token);
 	uint32 token;
@@ -81,7 +81,7 @@ claims_release(Accessor *accessor, uint32 size)
 	token = size > 0 ? token_new() : 0;
 
 	lock_table_enter(LW_EXCLUSIVE);
-	claims_truncate(accessor, size);
+	stakes_truncate(accessor, size);
 	accessor->token = token;
 	lock_table_leave();
 
@@ -112,7 +112,7 @@ tokens_restore(void)
 }
 
 void
-claims_abort(SubTransactionId subtransaction)
+stakes_abort(SubTransactionId subtransaction)
 {
 	dlist_mutable_iter iter;
 
@@ -121,14 +121,14 @@ claims_abort(SubTransactionId subtransaction)
 		Accessor *accessor = dlist_container(Accessor, holder, iter.cur);
 		uint32 kept = accessor->writer ? 0 : accessor->granted;
 
-		foreach_claim (claim, accessor, kept, accessor->claims.used)
+		foreach_stake (stake, accessor, kept, accessor->stakes.used)
 		{
-			if (claim->subtransaction >= subtransaction)
+			if (stake->subtransaction >= subtransaction)
 				break;
-			kept += claim_size(claim->size);
+			kept += stake_size(stake->size);
 		}
-		if (kept < accessor->claims.used || kept == 0)
-			claims_release(accessor, kept);
+		if (kept < accessor->stakes.used || kept == 0)
+			stakes_release(accessor, kept);
 	}
 }
 

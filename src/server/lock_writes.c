@@ -12,7 +12,7 @@
 
 #include "server/lock_table.h"
 
-/* Of one transaction's claims in one set: about 1,000 images of 100 bytes. */
+/* Of one transaction's stakes in one set: about 1,000 images of 100 bytes. */
 #define MAX_IMAGE_BYTES (128 * 1024)
 
 typedef struct SetWrites
@@ -27,7 +27,7 @@ typedef struct Writer
 {
 	struct Writer *next;
 	Accessor *accessor;
-	uint32 counted; /* bytes of claims that "sets" accounts for */
+	uint32 counted; /* bytes of stakes that "sets" accounts for */
 	uint32 last;    /* the offset of the last of them */
 	int set_count;
 	SetWrites sets[FLEXIBLE_ARRAY_MEMBER]; /* by set number - 1 */
@@ -61,14 +61,14 @@ create_writer(const Base *base)
 }
 
 static void
-count_new_claims(Writer *writer)
+count_new_stakes(Writer *writer)
 {
-	foreach_claim (claim, writer->accessor, writer->counted, writer->accessor->granted)
+	foreach_stake (stake, writer->accessor, writer->counted, writer->accessor->granted)
 	{
-		writer->sets[claim->set - 1].bytes += claim_size(claim->size);
-		writer->sets[claim->set - 1].whole |= claim->size == 0;
+		writer->sets[stake->set - 1].bytes += stake_size(stake->size);
+		writer->sets[stake->set - 1].whole |= stake->size == 0;
 		writer->last = writer->counted;
-		writer->counted += claim_size(claim->size);
+		writer->counted += stake_size(stake->size);
 	}
 }
 
@@ -76,11 +76,11 @@ count_new_claims(Writer *writer)
 static bool
 repeats_last(const Writer *writer, const TiLock *write, size_t size)
 {
-	const Claim *last;
+	const Stake *last;
 
 	if (writer->counted == 0 || size == 0)
 		return false;
-	last = claim_at(writer->accessor, writer->last);
+	last = stake_at(writer->accessor, writer->last);
 	return last->set == write->set && last->size == size &&
 		   memcmp(last->bytes, write->value, size) == 0;
 }
@@ -88,25 +88,25 @@ repeats_last(const Writer *writer, const TiLock *write, size_t size)
 static bool
 others_have_locks(const Base *base, int set)
 {
-	foreach_accessor (other, LIST_CLAIMING)
+	foreach_accessor (other, LIST_ACTIVE)
 	{
 		if (other->writer || other->pid == MyProcPid || !accessor_is_of(other, base))
 			continue;
-		foreach_claim (claim, other, 0, other->granted)
-			if (claim->set == 0 || claim->set == set)
+		foreach_stake (stake, other, 0, other->granted)
+			if (stake->set == 0 || stake->set == set)
 				return true;
 	}
 	return false;
 }
 
-/* Replaces the claim that was just granted, at "offset", with one on its whole set. */
+/* Replaces the stake that was just granted, at "offset", with one on its whole set. */
 static void
-widen_claim(Accessor *accessor, uint32 offset, int set, const SetWrites *writes)
+widen_stake(Accessor *accessor, uint32 offset, int set, const SetWrites *writes)
 {
-	claims_truncate(accessor, offset);
+	stakes_truncate(accessor, offset);
 	if (!writes->whole)
-		claim_push(accessor, &(TiLock){.set = set}, 0);
-	accessor->granted = accessor->claims.used;
+		stake_push(accessor, &(TiLock){.set = set}, 0);
+	accessor->granted = accessor->stakes.used;
 }
 
 bool
@@ -136,15 +136,15 @@ locks_announce_write(const Accessor *self, const Table *table, const uint8 *imag
 
 	request = (LockRequest){writer->accessor, base, lock_rules(base), .wait = wait, .self = self};
 	request_begin(&request);
-	claim_push(writer->accessor, &write, size);
+	stake_push(writer->accessor, &write, size);
 	granted = request_settle(&request);
 	if (granted && (writes->whole || writes->bytes > MAX_IMAGE_BYTES || !image))
 	{
-		widen_claim(writer->accessor, writer->counted, write.set, writes);
+		widen_stake(writer->accessor, writer->counted, write.set, writes);
 		writes->free = !others_have_locks(base, write.set);
 	}
 	request_end(&request);
-	count_new_claims(writer);
+	count_new_stakes(writer);
 
 	if (request.condition == TI_DEADLOCK)
 		ereport(
@@ -166,7 +166,7 @@ writes_abort_subtransaction(void)
 			continue;
 		writer->counted = 0;
 		memset(writer->sets, 0, writer->set_count * sizeof(SetWrites));
-		count_new_claims(writer);
+		count_new_stakes(writer);
 	}
 }
 

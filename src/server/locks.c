@@ -8,7 +8,7 @@
 
 #include "server/lock_table.h"
 
-/* Of one accessor's claims: over 3,000 locks on keys of 40 bytes. */
+/* Of one accessor's stakes: over 3,000 locks on keys of 40 bytes. */
 #define MAX_LOCK_BYTES (256 * 1024)
 
 static void
@@ -23,7 +23,7 @@ transaction_ends(XactEvent event, void *unused)
 			tokens_restore();
 			break;
 		case XACT_EVENT_ABORT:
-			claims_abort(TopSubTransactionId);
+			stakes_abort(TopSubTransactionId);
 			writes_end_transaction();
 			break;
 		case XACT_EVENT_COMMIT: /* by now, new snapshots see the transaction's rows */
@@ -41,7 +41,7 @@ subtransaction_ends(SubXactEvent event, SubTransactionId ended, SubTransactionId
 {
 	if (event != SUBXACT_EVENT_ABORT_SUB)
 		return;
-	claims_abort(ended);
+	stakes_abort(ended);
 	writes_abort_subtransaction();
 }
 
@@ -56,9 +56,9 @@ locks_init(void)
 static bool
 has_lock(const Accessor *accessor, const TiLockRules *rules, const TiLock *lock)
 {
-	foreach_claim (claim, accessor, 0, accessor->granted)
+	foreach_stake (stake, accessor, 0, accessor->granted)
 	{
-		TiLock held = claim_lock(claim);
+		TiLock held = stake_lock(stake);
 
 		if (ti_lock_compare(rules, lock, &held) == 0)
 			return true;
@@ -81,7 +81,7 @@ choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *lis
 
 		if (has_lock(accessor, rules, lock))
 			continue;
-		used += claim_size(size);
+		used += stake_size(size);
 		if (used > MAX_LOCK_BYTES)
 			return false;
 		sizes[list->count] = size;
@@ -109,7 +109,7 @@ locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *quali
 	request_begin(&request);
 	for (int i = 0; i < list.count; i++)
 	{
-		claim_push(accessor, &list.locks[i], sizes[i]);
+		stake_push(accessor, &list.locks[i], sizes[i]);
 		if (request.wait && i + 1 < list.count)
 			continue;
 		if (!request_settle(&request))
@@ -131,9 +131,9 @@ locks_release(Accessor *accessor)
 {
 	int count = 0;
 
-	foreach_claim (claim, accessor, 0, accessor->granted)
+	foreach_stake (stake, accessor, 0, accessor->granted)
 		count++;
-	claims_release(accessor, 0);
+	stakes_release(accessor, 0);
 	return count;
 }
 
@@ -142,9 +142,9 @@ locks_cover(const Accessor *accessor, const Table *table, const uint8 *image)
 {
 	TiLockRules rules = lock_rules(table->base);
 
-	foreach_claim (claim, accessor, 0, accessor->granted)
+	foreach_stake (stake, accessor, 0, accessor->granted)
 	{
-		TiLock held = claim_lock(claim);
+		TiLock held = stake_lock(stake);
 
 		if (ti_lock_covers(&rules, &held, table->set->number, image))
 			return true;
