@@ -27,6 +27,7 @@ lock(Call *call, Open *open, void *qualifier)
 	TiRequest request;
 
 	request.order = call->order;
+	request.thread = session_thread_key();
 	request.data = qualifier;
 	request.data_size = ti_lock_qualifier_size(call->mode, qualifier, call->order);
 	trace_argument(call, "qualifier", qualifier, request.data_size);

@@ -12,6 +12,7 @@
 
 static _Atomic(Session *) all_sessions; /* only ever grows, at its head */
 static _Thread_local Session *own_sessions;
+static _Thread_local uint64_t thread_key;
 
 static pthread_once_t initialization = PTHREAD_ONCE_INIT;
 static pthread_key_t thread_end;
@@ -36,6 +37,14 @@ session_unlock(Session *session)
 	pthread_mutex_unlock(&session->mutex);
 }
 
+uint64_t
+session_thread_key(void)
+{
+	if (thread_key == 0 && getentropy(&thread_key, sizeof(thread_key)) != 0)
+		thread_key = 0;
+	return thread_key;
+}
+
 static void
 end_thread(void *unused)
 {
@@ -57,6 +66,7 @@ abandon_after_fork(void)
 {
 	process = getpid();
 	own_sessions = NULL;
+	thread_key = 0;
 	for (Session *session = all_sessions; session != NULL; session = session->next)
 	{
 		session->in_use = true;

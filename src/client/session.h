@@ -35,6 +35,9 @@ extern int session_join(Call *call, const Settings *settings, bool needs_primary
 
 extern void session_unlock(Session *session);
 
+/* A random name for the calling thread, by which a server sees that it would wait for itself. */
+extern uint64_t session_thread_key(void);
+
 /* connection_ask(), but an error also fails the dynamic transaction. */
 extern int session_ask(Call *call, Session *session, const TiRequest *request, Reply *reply);
 

@@ -134,6 +134,7 @@ lay_out_request(TiMessage *message, TiRequest *request)
 			break;
 		case TI_DBLOCK:
 			TI_MESSAGE_SCALAR(message, request->order, TI_BIG_ENDIAN, TI_LITTLE_ENDIAN);
+			ti_message_bytes(message, &request->thread, sizeof(request->thread));
 			lay_out_data(message, request, TI_MAX_REQUEST_BYTES);
 			break;
 		case TI_DBUNLOCK:

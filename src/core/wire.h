@@ -44,6 +44,7 @@ typedef struct TiRequest
 	TiSearch search;   /* DBFIND */
 	TiControl control; /* DBCONTROL */
 	TiByteOrder order; /* DBLOCK */
+	uint64_t thread;   /* DBLOCK: the same on all of the calling thread's connections, or 0 */
 
 	/* DBOPEN.  The password is ";" for the creator. */
 	char base[TI_BASE_NAME_LENGTH + 1];

@@ -82,6 +82,8 @@ answer(TiRequest *request, TiReply *reply, StringInfo body)
 		answer_open(request, reply, body);
 		return;
 	}
+	if (request->intrinsic == TI_DBLOCK)
+		locks_identify_thread(request->thread);
 	open = open_by_handle(request->handle);
 	if (open == NULL)
 		reply->result.condition = TI_BAD_BASE;
