@@ -1,0 +1,40 @@
+/*
+ * bench.h
+ *	  The benchmark's settings and cases.
+ */
+#ifndef BENCH_H
+#define BENCH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define lengthof(array) (sizeof(array) / sizeof((array)[0]))
+
+/* How many times its small case a large one may cost. */
+#define GROWTH_TARGET 1.5
+
+/* A size of the full benchmark at the chosen scale, but not below "least". */
+extern int scaled(int size, int least);
+
+/* How many timed rounds a race has. */
+extern int chosen_rounds(void);
+
+extern _Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/*
+ * If the user chose this case, runs it in a process of its own, so that it has fresh connections
+ * and its memory figures owe nothing to another case.
+ */
+extern void offer_case(const char *name, void (*run)(const char *name, const void *argument),
+					   const void *argument);
+
+/* Each offers its cases. */
+extern void offer_reads(void);
+extern void offer_read_growth(void);
+extern void offer_writes(void);
+extern void offer_growth(void);
+extern void offer_memory(void);
+extern void offer_imports(void);
+
+#endif

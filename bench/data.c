@@ -1,0 +1,284 @@
+/*
+ * data.c
+ *	  Makes, reuses and compares the data of both sides.
+ */
+#include "data.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "sql.h"
+
+typedef struct Name
+{
+	char text[64];
+} Name;
+
+static Name
+schema_of(const Shape *shape, Side side)
+{
+	Name name;
+
+	snprintf(name.text, sizeof(name.text), "bench_%s%s", shape->name,
+			 side == BASELINE ? "_plain" : "");
+	return name;
+}
+
+static Name
+contents_of(const Shape *shape)
+{
+	Name name;
+
+	snprintf(name.text, sizeof(name.text), "%d %d %d %d %d", shape->customers, shape->branches,
+			 shape->postings, shape->sorted, (int) shape->arrival);
+	return name;
+}
+
+Shape
+main_shape(void)
+{
+	int customers = 100 * scaled(1000, 1);
+
+	return (Shape){"main", customers, 10, 10 * customers, false, IN_ORDER};
+}
+
+Shape
+tenth_shape(void)
+{
+	Shape whole = main_shape();
+
+	return (Shape){"tenth", whole.customers / 10, 10, whole.postings / 10, false, IN_ORDER};
+}
+
+static void
+create_base(const Shape *shape)
+{
+	sql_do("SELECT turboimage.dbschema('BEGIN DATA BASE BENCH;\n"
+		   "PASSWORDS:\n"
+		   "ITEMS:\n"
+		   "  ACCOUNT, X8; HOLDER, X30; STREET, X32; BALANCE, P12; OPENED, I2; CREDIT, I2;\n"
+		   "  BRANCH, I2; VOUCHER, X16; MEMO, X38; AMOUNT, P12; PAID, P8; STAMP, I2;\n"
+		   "  QUANTITY, I2;\n"
+		   "SETS:\n"
+		   "  NAME: CUSTOMERS, MANUAL/INDEXED;\n"
+		   "  ENTRY: ACCOUNT(1), HOLDER, STREET, BALANCE, OPENED, CREDIT;\n"
+		   "  CAPACITY: %d;\n"
+		   "  NAME: BRANCHES, MANUAL;\n"
+		   "  ENTRY: BRANCH(1), HOLDER;\n"
+		   "  CAPACITY: 101;\n"
+		   "  NAME: POSTINGS, DETAIL;\n"
+		   "  ENTRY: ACCOUNT(!CUSTOMERS), BRANCH(BRANCHES%s),\n"
+		   "    VOUCHER, MEMO, AMOUNT, PAID, STAMP, QUANTITY;\n"
+		   "  CAPACITY: %d;\n"
+		   "END.', 'BENCH.%s')",
+		   shape->customers * 5 / 4 + 1, shape->sorted ? "(STAMP)" : "",
+		   shape->postings * 5 / 4 + 1000, shape->name);
+}
+
+void
+use_baseline(const Shape *shape)
+{
+	sql_do("SET search_path = %s", schema_of(shape, BASELINE).text);
+}
+
+/* The same items, keys and paths.  "id" gives a posting its identity and its place in chains. */
+static void
+create_tables(const Shape *shape)
+{
+	sql_do("CREATE SCHEMA %s", schema_of(shape, BASELINE).text);
+	use_baseline(shape);
+	sql_do("CREATE TABLE customers (account text COLLATE \"C\" PRIMARY KEY,"
+		   "  holder text COLLATE \"C\" NOT NULL, street text COLLATE \"C\" NOT NULL,"
+		   "  balance numeric(11), opened integer NOT NULL, credit integer NOT NULL);"
+		   "CREATE TABLE branches (branch integer PRIMARY KEY, holder text COLLATE \"C\" NOT NULL);"
+		   "CREATE TABLE postings (account text COLLATE \"C\" NOT NULL REFERENCES customers,"
+		   "  branch integer NOT NULL REFERENCES branches, voucher text COLLATE \"C\" NOT NULL,"
+		   "  memo text COLLATE \"C\" NOT NULL, amount numeric(11), paid numeric(7),"
+		   "  stamp integer NOT NULL, quantity integer NOT NULL,"
+		   "  id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY);"
+		   "CREATE INDEX ON postings (account, id);"
+		   "CREATE INDEX ON postings (branch, %s id)",
+		   shape->sorted ? "stamp, quantity," : "");
+}
+
+static bool
+is_listed(const Shape *shape, Side side, const char *contents)
+{
+	Name schema = schema_of(shape, side);
+
+	sql_do(
+		"CREATE SCHEMA IF NOT EXISTS bench;"
+		"CREATE TABLE IF NOT EXISTS bench.schemas (name text PRIMARY KEY, contents text NOT NULL);"
+		"DELETE FROM bench.schemas WHERE to_regnamespace(name) IS NULL");
+	return sql_number("SELECT count(*) FROM bench.schemas WHERE name = '%s' AND contents LIKE '%s'",
+					  schema.text, contents) > 0;
+}
+
+void
+drop_data(const Shape *shape, Side side)
+{
+	Name schema = schema_of(shape, side);
+
+	if (is_listed(shape, side, "%"))
+		sql_do("DROP SCHEMA %s CASCADE; DELETE FROM bench.schemas WHERE name = '%s'", schema.text,
+			   schema.text);
+}
+
+FILE *
+csv_file(void (*write)(FILE *, const Shape *), const Shape *shape)
+{
+	FILE *file = tmpfile();
+
+	if (file != NULL)
+		write(file, shape);
+	if (file == NULL || fflush(file) != 0 || ferror(file))
+		die("could not write a temporary file: %s", strerror(errno));
+	return file;
+}
+
+/* Becomes the command that was built beside this program. */
+static void
+execute_import(const Shape *shape, const char *set, FILE *csv)
+{
+	char self[PATH_MAX];
+	char command[PATH_MAX];
+	char base[64];
+	char path[32];
+
+	if (realpath("/proc/self/exe", self) == NULL || freopen("/dev/null", "w", stdout) == NULL)
+		die("could not start the command: %s", strerror(errno));
+	snprintf(command, sizeof(command), "%s/turboimage", dirname(self));
+	snprintf(base, sizeof(base), "BENCH.%s", shape->name);
+	snprintf(path, sizeof(path), "/dev/fd/%d", fileno(csv));
+	execl(command, "turboimage", "import", base, path, "--set", set, "--format", "csv", NULL);
+	die("could not run %s: %s", command, strerror(errno));
+}
+
+double
+import_set(const Shape *shape, const char *set, FILE *csv)
+{
+	pid_t child = fork();
+	struct rusage usage;
+	int status;
+
+	if (child == 0)
+		execute_import(shape, set, csv);
+	if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
+		die("could not import %s", set);
+	return (double) usage.ru_maxrss / 1024;
+}
+
+void
+copy_postings(const Shape *shape, FILE *csv)
+{
+	use_baseline(shape);
+	sql_copy("COPY postings (" POSTING_COLUMNS ") FROM STDIN (FORMAT csv, HEADER)", csv);
+}
+
+void
+create_masters(const Shape *shape, Side side)
+{
+	Name schema = schema_of(shape, side);
+	FILE *customers = csv_file(write_customers, shape);
+	FILE *branches = csv_file(write_branches, shape);
+
+	drop_data(shape, side);
+	sql_do("BEGIN; INSERT INTO bench.schemas VALUES ('%s', 'unfinished')", schema.text);
+	if (side == LIBRARY)
+	{
+		create_base(shape);
+		sql_do("COMMIT");
+		import_set(shape, "CUSTOMERS", customers);
+		import_set(shape, "BRANCHES", branches);
+	}
+	else
+	{
+		create_tables(shape);
+		sql_copy("COPY customers FROM STDIN (FORMAT csv, HEADER)", customers);
+		sql_copy("COPY branches FROM STDIN (FORMAT csv, HEADER)", branches);
+		sql_do("COMMIT");
+	}
+	sql_do("VACUUM ANALYZE %s.customers, %s.branches", schema.text, schema.text);
+	fclose(customers);
+	fclose(branches);
+}
+
+/* Does now what autovacuum and the checkpointer would otherwise do during a race. */
+static void
+settle(const Shape *shape, Side side)
+{
+	PGresult *tables = sql_run("SELECT string_agg(oid::regclass::text, ', ') FROM pg_class "
+							   "WHERE relnamespace = '%s'::regnamespace AND relkind = 'r'",
+							   schema_of(shape, side).text);
+
+	sql_do("VACUUM ANALYZE %s", PQgetvalue(tables, 0, 0));
+	sql_do("CHECKPOINT");
+	PQclear(tables);
+}
+
+void
+load_data(const Shape *shape, Side side)
+{
+	create_masters(shape, side);
+	if (shape->postings > 0)
+	{
+		FILE *postings = csv_file(write_postings, shape);
+
+		if (side == LIBRARY)
+			import_set(shape, "POSTINGS", postings);
+		else
+			copy_postings(shape, postings);
+		fclose(postings);
+	}
+	settle(shape, side);
+	sql_do("UPDATE bench.schemas SET contents = '%s' WHERE name = '%s'", contents_of(shape).text,
+		   schema_of(shape, side).text);
+}
+
+void
+reuse_data(const Shape *shape, Side side)
+{
+	if (!is_listed(shape, side, contents_of(shape).text))
+		load_data(shape, side);
+}
+
+void
+restore_data(const Shape *shape, Side side)
+{
+	Name schema = schema_of(shape, side);
+
+	reuse_data(shape, side);
+	if (sql_number("SELECT count(*) FROM %s.postings WHERE quantity < 0 OR paid <> 0",
+				   schema.text) == 0)
+		return;
+	sql_do("DELETE FROM %s.postings WHERE quantity < 0", schema.text);
+	sql_do("UPDATE %s.postings SET paid = 0 WHERE paid <> 0", schema.text);
+	settle(shape, side);
+}
+
+void
+set_chain_status(const Shape *shape, bool on)
+{
+	sql_do("SELECT turboimage.set_option('BENCH.%s', 'chain_status', '%s', 'POSTINGS')",
+		   shape->name, on ? "on" : "off");
+}
+
+static int64_t
+digest_postings(const Shape *shape, Side side)
+{
+	return sql_number("SELECT count(*) + sum(hashtext(ROW(" POSTING_COLUMNS ")::text)) "
+					  "FROM %s.postings",
+					  schema_of(shape, side).text);
+}
+
+bool
+same_postings(const Shape *shape)
+{
+	return digest_postings(shape, LIBRARY) == digest_postings(shape, BASELINE);
+}
