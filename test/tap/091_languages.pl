@@ -23,9 +23,10 @@ my %compile = (
 	'Pascal' => [ 'fpc', "-FE$directory", '-Fl' . library_dir(), "$sources/parts.pas" ]);
 
 # A status is: condition, halfwords, record, count, backward, forward.  Reals are shown times 100.
+# DBINFO 201 negates the number of a set that may be written; the programs pass it on as it is.
 my $expected = <<'END';
 open 0
-set 2
+set -2
 part 7 SPROCKET
 put 43
 find 0 0 0 2 2 1
