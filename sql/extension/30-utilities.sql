@@ -50,3 +50,14 @@ CREATE FUNCTION turboimage.rebuildindex(base text, dset turboimage.argument DEFA
 	RETURNS void AS 'MODULE_PATHNAME', 'turboimage_rebuildindex' LANGUAGE C;
 COMMENT ON FUNCTION turboimage.rebuildindex(text, turboimage.argument) IS
 	'rebuild the B-tree of a master, or of every master';
+
+CREATE FUNCTION turboimage.verify(base text, repair boolean DEFAULT false)
+	RETURNS TABLE (dset text, problem text, repaired boolean)
+	AS 'MODULE_PATHNAME', 'turboimage_verify' LANGUAGE C;
+COMMENT ON FUNCTION turboimage.verify(text, boolean) IS
+	'list what is wrong with a base, and on request repair what is derived';
+
+CREATE FUNCTION turboimage.schema_text(base text)
+	RETURNS text AS 'MODULE_PATHNAME', 'turboimage_schema_text' LANGUAGE C;
+COMMENT ON FUNCTION turboimage.schema_text(text) IS
+	'the schema of a base, with its options and without its passwords';

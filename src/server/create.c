@@ -244,7 +244,12 @@ create_base(TiSchema *schema, const char *name)
 		create_parts(&outline, set_parts(&outline, &schema->sets[i]));
 	}
 	for (int i = 0; i < schema->set_count; i++)
-		create_parts(&outline, set_foreign_keys(&outline, &schema->sets[i]));
+	{
+		const TiSet *set = &schema->sets[i];
+
+		for (int path = 0; path < set->path_count && !ti_is_master(set); path++)
+			part_create(&outline, foreign_key_part(&outline, set, &set->paths[path]));
+	}
 
 	passwords_create(&outline.root);
 	root_write(get_relname_relid(ROOT_TABLE, outline.namespace), &outline.root);

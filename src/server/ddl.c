@@ -38,31 +38,36 @@ ddl_end(const DdlScope *scope)
 	SetUserIdAndSecContext(scope->outer_user, scope->outer_security);
 }
 
+char *
+format_text(const char *format, va_list arguments)
+{
+	va_list copy;
+	size_t size;
+	char *text;
+
+	va_copy(copy, arguments);
+	size = pvsnprintf(NULL, 0, format, copy);
+	va_end(copy);
+	text = palloc(size);
+	(void) pvsnprintf(text, size, format, arguments);
+	return text;
+}
+
 uint64
 ddl_run(const char *format, ...)
 {
-	StringInfoData statement;
+	va_list arguments;
+	char *statement;
 	uint64 processed;
 	int outcome;
 
 	SPI_connect();
-	initStringInfo(&statement);
-	for (;;)
-	{
-		va_list arguments;
-		int needed;
-
-		va_start(arguments, format);
-		needed = appendStringInfoVA(&statement, format, arguments);
-		va_end(arguments);
-		if (needed == 0)
-			break;
-		enlargeStringInfo(&statement, needed);
-	}
-
-	outcome = SPI_execute(statement.data, false, 0);
+	va_start(arguments, format);
+	statement = format_text(format, arguments);
+	va_end(arguments);
+	outcome = SPI_execute(statement, false, 0);
 	if (outcome < 0)
-		elog(ERROR, "could not run \"%s\": %s", statement.data, SPI_result_code_string(outcome));
+		elog(ERROR, "could not run \"%s\": %s", statement, SPI_result_code_string(outcome));
 	processed = SPI_processed;
 	SPI_finish();
 	return processed;

@@ -22,6 +22,9 @@ typedef struct DdlScope
 extern void ddl_begin(DdlScope *scope, Oid role);
 extern void ddl_end(const DdlScope *scope);
 
+/* Like psprintf(). */
+extern char *format_text(const char *format, va_list arguments) pg_attribute_printf(1, 0);
+
 /* Runs a statement, within such a scope.  Returns the number of rows that it processed. */
 extern uint64 ddl_run(const char *format, ...) pg_attribute_printf(1, 2);
 

@@ -206,7 +206,7 @@ check_statistics(List *names, const char *action)
 static void
 check_trigger_order(const Guarded *table, const char *trigger, int type)
 {
-	if (TRIGGER_FOR_BEFORE(type) && TRIGGER_FOR_ROW(type) && strcmp(trigger, BEFORE_TRIGGER) > 0)
+	if (fires_after_ours(trigger, type))
 		refuse_for(table, psprintf("name a BEFORE trigger \"%s\" on", trigger),
 				   "Triggers fire in name order. Choose a name that sorts before \"" BEFORE_TRIGGER
 				   "\", which must see each row last.");
@@ -216,19 +216,16 @@ static void
 check_trigger_rename(const Guarded *table, const char *name, const char *new_name)
 {
 	Relation relation;
-	int type = 0;
+	const Trigger *trigger;
 
 	if (is_our_trigger(name))
 		refuse_member(table, "rename trigger", name);
 
 	relation = relation_open(table->relid, AccessShareLock);
-	for (int i = 0; relation->trigdesc != NULL && i < relation->trigdesc->numtriggers; i++)
-	{
-		if (strcmp(relation->trigdesc->triggers[i].tgname, name) == 0)
-			type = relation->trigdesc->triggers[i].tgtype;
-	}
+	trigger = trigger_named(relation, name);
+	if (trigger != NULL)
+		check_trigger_order(table, new_name, trigger->tgtype);
 	relation_close(relation, AccessShareLock);
-	check_trigger_order(table, new_name, type);
 }
 
 static void

@@ -6,8 +6,10 @@
  */
 #include "postgres.h"
 
-#include "lib/stringinfo.h"
+#include "catalog/pg_trigger.h"
+#include "catalog/pg_type.h"
 #include "utils/builtins.h"
+#include "utils/rel.h"
 
 #include "core/language.h"
 #include "server/ddl.h"
@@ -23,12 +25,18 @@ make_part(PartKind kind, const char *table, const char *name, const char *defini
 	return part;
 }
 
-static Part *
-sequence_part(const char *table, const char *name, const char *type, int32 start)
+char *
+sequence_options(Oid type, int64 start)
 {
-	return make_part(
-		PART_SEQUENCE, table, name,
-		psprintf("AS %s INCREMENT 1 MINVALUE 1 START %d CACHE 1 NO CYCLE", type, start));
+	return psprintf("AS %s INCREMENT 1 MINVALUE 1 NO MAXVALUE START " INT64_FORMAT
+					" CACHE 1 NO CYCLE",
+					format_type_be(type), start);
+}
+
+static Part *
+sequence_part(const char *table, const char *name, Oid type, int32 start)
+{
+	return make_part(PART_SEQUENCE, table, name, sequence_options(type, start));
 }
 
 static Part *
@@ -63,7 +71,7 @@ side_parts(const Base *base, const char *table)
 					 "STATEMENT", "refuse_write");
 
 	if (strcmp(table, ROOT_TABLE) == 0)
-		return list_make2(sequence_part(table, ARRIVAL_SEQUENCE, "bigint", 1), trigger);
+		return list_make2(sequence_part(table, ARRIVAL_SEQUENCE, INT8OID, 1), trigger);
 	if (strcmp(table, COUNTS_TABLE) == 0)
 		return list_make2(index_part(base, table, COUNTS_INDEX, false, "chain"), trigger);
 	return list_make3(primary_key_part(table, FREE_RECORD_INDEX, "set, record"),
@@ -153,7 +161,7 @@ set_parts(const Base *base, const TiSet *set)
 	const char *table = base->root.tables[set->number - 1];
 	const char *record_index = table_object_name(table, "record", 0);
 	const char *row_events = "INSERT OR DELETE OR UPDATE";
-	List *parts = list_make1(sequence_part(table, table_object_name(table, "mark", 0), "integer",
+	List *parts = list_make1(sequence_part(table, table_object_name(table, "mark", 0), INT4OID,
 										   records_first_sequential(base->schema, set)));
 
 	if (ti_is_master(set))
@@ -184,26 +192,34 @@ set_parts(const Base *base, const TiSet *set)
 									   "after_truncate"));
 }
 
-List *
-set_foreign_keys(const Base *base, const TiSet *set)
+Part *
+foreign_key_part(const Base *base, const TiSet *detail, const TiPath *path)
 {
-	const char *table = base->root.tables[set->number - 1];
-	List *parts = NIL;
+	const char *table = base->root.tables[detail->number - 1];
+	const TiSet *master = ti_set(base->schema, path->set);
 
-	for (int i = 0; i < set->path_count && !ti_is_master(set); i++)
+	return make_part(PART_FOREIGN_KEY, table, table_object_name(table, "master", path->number),
+					 psprintf("FOREIGN KEY (%s) REFERENCES %s(%s)",
+							  column_of_item(base, detail, path->search_item),
+							  qualified_name(base, base->root.tables[path->set - 1]),
+							  column_of_item(base, master, master->key_item)));
+}
+
+const Trigger *
+trigger_named(Relation relation, const char *name)
+{
+	for (int i = 0; relation->trigdesc != NULL && i < relation->trigdesc->numtriggers; i++)
 	{
-		const TiPath *path = &set->paths[i];
-		const TiSet *master = ti_set(base->schema, path->set);
-		char *definition = psprintf("FOREIGN KEY (%s) REFERENCES %s(%s)",
-									column_of_item(base, set, path->search_item),
-									qualified_name(base, base->root.tables[path->set - 1]),
-									column_of_item(base, master, master->key_item));
-
-		parts =
-			lappend(parts, make_part(PART_FOREIGN_KEY, table,
-									 table_object_name(table, "master", path->number), definition));
+		if (strcmp(relation->trigdesc->triggers[i].tgname, name) == 0)
+			return &relation->trigdesc->triggers[i];
 	}
-	return parts;
+	return NULL;
+}
+
+bool
+fires_after_ours(const char *trigger, int type)
+{
+	return TRIGGER_FOR_BEFORE(type) && TRIGGER_FOR_ROW(type) && strcmp(trigger, BEFORE_TRIGGER) > 0;
 }
 
 void

@@ -9,6 +9,7 @@
 #define OBJECTS_H
 
 #include "nodes/pg_list.h"
+#include "utils/reltrigger.h"
 
 #include "server/table.h"
 
@@ -67,15 +68,25 @@ extern void side_table_create(const Base *base, const char *table);
 /* Turns on a side table's row security, and gives it a replica identity. */
 extern void side_table_protect(const Base *base, const char *table);
 
-/* Lists of Part.  A set's table must exist, and for its foreign keys its masters' too. */
+/* Lists of Part.  A set's table must exist.  Its foreign keys are not among them. */
 extern List *side_parts(const Base *base, const char *table);
 extern List *set_parts(const Base *base, const TiSet *set);
-extern List *set_foreign_keys(const Base *base, const TiSet *set);
+
+extern Part *foreign_key_part(const Base *base, const TiSet *detail, const TiPath *path);
 
 /* What a master needs in order to be indexed, or NULL if its primary key will do. */
 extern Part *btree_part(const Base *base, const TiSet *master);
 
+/* The definition of a sequence. */
+extern char *sequence_options(Oid type, int64 start);
+
 extern void part_create(const Base *base, const Part *part);
 extern void part_drop(const Base *base, const Part *part);
+
+/* NULL if the relation has none. */
+extern const Trigger *trigger_named(Relation relation, const char *name);
+
+/* Whether a trigger of this pg_trigger.tgtype could change a row that ours has passed. */
+extern bool fires_after_ours(const char *trigger, int type);
 
 #endif

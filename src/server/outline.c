@@ -81,14 +81,28 @@ outlines_of_database(void)
 }
 
 Base *
-outline_owned(const char *name)
+outline_by_name(const char *name)
 {
-	char *checked = checked_base_name(name);
-	Oid namespace = LookupExplicitNamespace(base_schema_name(checked), true);
-	Base *outline = OidIsValid(namespace) ? outline_in_namespace(namespace) : NULL;
+	Oid namespace = LookupExplicitNamespace(base_schema_name(checked_base_name(name)), true);
+
+	return OidIsValid(namespace) ? outline_in_namespace(namespace) : NULL;
+}
+
+Base *
+outline_required(const char *name)
+{
+	Base *outline = outline_by_name(name);
 
 	if (outline == NULL)
-		report_missing(checked);
+		report_missing(name);
+	return outline;
+}
+
+Base *
+outline_owned(const char *name)
+{
+	Base *outline = outline_required(name);
+
 	base_require_owner(outline);
 	return outline;
 }

@@ -22,7 +22,13 @@ extern Base *outline_in_namespace(Oid namespace);
 /* Every base of the database, whoever may use it. */
 extern List *outlines_of_database(void);
 
-/* That there is no such base, or that the current user does not own it, is an error. */
+/* NULL if there is none.  Requires USAGE on its schema. */
+extern Base *outline_by_name(const char *name);
+
+/* The same, but that there is none is an error. */
+extern Base *outline_required(const char *name);
+
+/* The same, and the current user must own it. */
 extern Base *outline_owned(const char *name);
 
 /* Locks _root until the end of the transaction, and reads it. */

@@ -84,6 +84,17 @@ passwords_check(const Base *base)
 		base_damaged(base, "Its stored passwords are malformed.");
 }
 
+TiClasses
+password_classes(const Base *base)
+{
+	TiClasses classes = 0;
+
+	passwords_check(base);
+	for (int i = 0; i < entry_count(&base->root); i++)
+		classes |= (TiClasses) 1 << entry_at(&base->root, i)->user_class;
+	return classes;
+}
+
 int
 password_class(const Base *base, const char *password)
 {

@@ -13,4 +13,7 @@ extern void passwords_create(Root *root);
 /* Raises an error if they are malformed. */
 extern void passwords_check(const Base *base);
 
+/* Bit c tells whether class c has a password. */
+extern TiClasses password_classes(const Base *base);
+
 #endif
