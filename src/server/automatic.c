@@ -55,7 +55,7 @@ automatic_require(const Table *master, const uint8 *key)
 {
 	Claim claim;
 
-	while (!master_hold(master, key))
+	while (master_hold(master, key) == 0)
 	{
 		if (!master_key_taken(master, key, &claim))
 		{

@@ -22,7 +22,7 @@ check_may_look_again(void)
 				errmsg("could not serialize access due to concurrent update"));
 }
 
-bool
+int32
 master_hold(const Table *master, const uint8 *key)
 {
 	Datum value = value_read(master->key, key).value;
@@ -30,17 +30,18 @@ master_hold(const Table *master, const uint8 *key)
 	for (;;)
 	{
 		bool found;
-		bool held;
+		int32 held = 0;
 		Reader scan;
 
 		CommandCounterIncrement();
 		PushActiveSnapshot(GetTransactionSnapshot());
 		scan_open_keys(&scan, master, GetActiveSnapshot());
 		found = scan_find(&scan, value);
-		held = found && scan_lock(&scan, LockTupleKeyShare, true);
+		if (found && scan_lock(&scan, LockTupleKeyShare, true))
+			held = row_record(master, scan.slot);
 		scan_close(&scan);
 		PopActiveSnapshot();
-		if (held || !found)
+		if (held != 0 || !found)
 			return held;
 		check_may_look_again();
 	}

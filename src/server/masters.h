@@ -10,8 +10,8 @@
 #include "server/claim.h"
 #include "server/table.h"
 
-/* Keeps a master entry from being deleted until the transaction ends.  False if there is none. */
-extern bool master_hold(const Table *master, const uint8 *key);
+/* Keeps a master entry from being deleted until the transaction ends.  Returns its record, or 0. */
+extern int32 master_hold(const Table *master, const uint8 *key);
 
 /*
  * Whether a master has this key, after waiting for whoever is adding or deleting it.  If not, the

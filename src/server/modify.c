@@ -72,8 +72,8 @@ hold_masters(const Table *table, const Entry *old, const Entry *entry)
 
 		if (ti_set(table->base->schema, path->master)->type == TI_MANUAL &&
 			(old == NULL || entry_differs(path->search, old, entry)) &&
-			!master_hold(table_of_set(table->base, path->master, RowShareLock),
-						 entry->image + path->search->offset))
+			master_hold(table_of_set(table->base, path->master, RowShareLock),
+						entry->image + path->search->offset) == 0)
 			return path->number;
 	}
 	return 0;

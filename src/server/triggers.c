@@ -12,6 +12,7 @@
 #include "server/counts.h"
 #include "server/locks.h"
 #include "server/maintain.h"
+#include "server/masters.h"
 #include "server/store.h"
 #include "server/value.h"
 
@@ -112,6 +113,7 @@ place_row(const Table *table, TupleTableSlot *slot, const Entry *old,
 {
 	Datum values[MAX_COLUMNS];
 	bool nulls[MAX_COLUMNS];
+	int32 rival = 0;
 	Entry entry;
 
 	if (statement != NULL)
@@ -122,9 +124,16 @@ place_row(const Table *table, TupleTableSlot *slot, const Entry *old,
 
 	if (table->set->type != TI_AUTOMATIC)
 		locks_announce_write(NULL, table, entry.image, true);
-	maintain_place(table, old, &entry,
-				   statement != NULL ? statement->store->hwmput
-									 : table->base->schema->options.hwmput);
+
+	/* A row with a key that is taken will not be inserted; an upsert must not spend a number. */
+	if (old == NULL && statement == NULL && table->key != NULL && entry.record == 0)
+		rival = master_hold(table, entry.image + table->key->offset);
+	if (rival != 0)
+		entry.record = rival;
+	else
+		maintain_place(table, old, &entry,
+					   statement != NULL ? statement->store->hwmput
+										 : table->base->schema->options.hwmput);
 	if (statement != NULL)
 		report_stored(table, statement, &entry);
 	row_from_entry(table, &entry, values, nulls);

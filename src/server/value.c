@@ -37,7 +37,7 @@ value_error(const Column *column, int sqlstate, const char *cause)
 
 	ti_item_type(column->item, type);
 	ereport(ERROR, errcode(sqlstate),
-			errmsg("item %s (%s) cannot hold the value: %s", column->item->name, type, cause));
+			errmsg("invalid value for item %s (%s): %s", column->item->name, type, cause));
 }
 
 static void
