@@ -161,8 +161,13 @@ drop_table(const Base *base, const char *table)
 			continue;
 	}
 	SPI_finish();
-	ddl_run("DROP SEQUENCE IF EXISTS %s",
-			qualified_name(base, table_object_name(table, "mark", 0)));
+}
+
+static void
+drop_sequence(const Base *base, const char *sequence)
+{
+	if (OidIsValid(get_relname_relid(sequence, base->namespace)))
+		ddl_run("DROP SEQUENCE %s CASCADE", qualified_name(base, sequence));
 }
 
 static void
@@ -187,8 +192,11 @@ turboimage_purge(PG_FUNCTION_ARGS)
 	{
 		/* Details follow their masters; going backwards, notices name only users' objects. */
 		for (int i = base->schema->set_count - 1; i >= 0; i--)
+		{
 			drop_table(base, base->root.tables[i]);
-		ddl_run("DROP SEQUENCE IF EXISTS %s", qualified_name(base, ARRIVAL_SEQUENCE));
+			drop_sequence(base, table_object_name(base->root.tables[i], "mark", 0));
+		}
+		drop_sequence(base, ARRIVAL_SEQUENCE);
 		for (int i = 0; i < SIDE_TABLE_COUNT; i++)
 			drop_table(base, side_tables[i]);
 	}
