@@ -77,9 +77,8 @@ count_entries(void *context, int round, Tally *tally)
 }
 
 static void
-delete_added(void *context)
+delete_added(Chain *chain)
 {
-	Chain *chain = context;
 	Posting posting;
 
 	while (chain->added > 0)
@@ -87,6 +86,16 @@ delete_added(void *context)
 		image_get(&chain->open, POSTINGS, 4, &chain->added_records[--chain->added], &posting);
 		image_delete(&chain->open);
 	}
+}
+
+/* DBPUT reports the neighbours on the path of the last DBFIND. */
+static void
+start_unchanged(void *context)
+{
+	Chain *chain = context;
+
+	delete_added(chain);
+	check_chain(chain, chain->length);
 }
 
 static void
@@ -180,7 +189,7 @@ empty_by_finding_again(void *context, int round, Tally *tally)
 static const Growth growths[] = {
 	{"grow-find-first", "us/find", false, NULL, find_first},
 	{"grow-dbinfo-202", "us/call", false, NULL, count_entries},
-	{"grow-put-sorted", "us/put", false, delete_added, put_in_middle},
+	{"grow-put-sorted", "us/put", false, start_unchanged, put_in_middle},
 	{"grow-put-transaction", "us/put", true, start_empty, put_in_transaction},
 	{"grow-delete", "us/delete", true, start_full, empty_by_reading_on},
 	{"grow-delete-refind", "us/delete", true, start_full, empty_by_finding_again},

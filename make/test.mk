@@ -82,7 +82,7 @@ test-client: extension $(CLIENT_TESTS)
 	@$(on_server) scripts/run-suite cmocka $(CLIENT_TESTS)
 test-model: extension $(MODEL_TEST)
 	@$(on_server) scripts/run-suite cmocka $(MODEL_TEST)
-test-tap: all $(TEST_PROGRAMS)
+test-tap: all $(TEST_PROGRAMS) $(BENCH)
 	@scripts/run-tap $(call names,test/tap/*.pl)
 
 psql: extension
@@ -91,7 +91,7 @@ psql: extension
 bench:
 	@scripts/install-packages build
 	@$(MAKE) -s $(PARALLEL) all $(BENCH)
-	@scripts/with-server --durable $(BENCH) $(BENCH_OPTIONS)
+	@scripts/with-server --durable -c shared_buffers=2GB -c max_wal_size=8GB $(BENCH) $(BENCH_OPTIONS)
 
 FUZZ_SECONDS = 60
 fuzz:
