@@ -92,6 +92,6 @@ CREATE FUNCTION turboimage.show(base text) RETURNS jsonb
 			FROM turboimage.opens AS v WHERE v.base = b.base),
 		'locks', (SELECT coalesce(jsonb_agg(to_jsonb(v) - 'base'), '[]')
 			FROM turboimage.locks AS v WHERE v.base = b.base))
-	FROM turboimage.base_name($1) AS given JOIN turboimage.bases AS b ON b.base = given
+	FROM turboimage.base_name($1) AS given LEFT JOIN turboimage.bases AS b ON b.base = given
 $$;
 COMMENT ON FUNCTION turboimage.show(text) IS 'all that the views tell of one base';

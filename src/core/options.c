@@ -74,7 +74,8 @@ static const struct
 };
 
 /* Keywords, by the value that they stand for.  A switch's odd ones mean on. */
-static const char *const switch_words[] = {"off", "on", "false", "true", "no", "yes", "0", "1"};
+static const char *const switch_words[] = {"off", "on", "false", "true", "no",
+										   "yes", "0",  "1",     "f",    "t"};
 static const char *const ciupdate_words[] = {"disallowed", "allowed", "on"};
 static const char *const subsystems_words[] = {"none", "read", NULL, "rw"};
 static const char *const sign_words[] = {"default", "signed", "unsigned", "ascii"};

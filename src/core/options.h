@@ -21,8 +21,8 @@ extern TiBaseOptions ti_default_options(void);
 
 /*
  * Sets an option of the base, or of the set or item with that number.  Names and keywords match
- * in any case, and a switch takes on, off, true, false, yes, no, 1 or 0.  Options that shape the
- * tables are refused unless "creating".  On failure nothing changes and "error" says why.
+ * in any case, and a switch takes on, off, true, false, yes, no, t, f, 1 or 0.  Options that shape
+ * the tables are refused unless "creating".  On failure nothing changes and "error" says why.
  */
 extern bool ti_option_set(TiSchema *schema, TiOptionScope scope, int number, const char *name,
 						  const char *value, bool creating, char error[TI_OPTION_ERROR_SIZE]);

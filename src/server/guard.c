@@ -74,7 +74,10 @@ has_catalog(const Base *base)
 static void
 refuse(const Base *base, const char *action, const char *hint)
 {
-	if ((!guard_enabled && base_is_owned(base)) || !has_catalog(base))
+	bool lifted = !guard_enabled &&
+				  (base_is_owned(base) || pg_namespace_ownercheck(base->namespace, GetUserId()));
+
+	if (lifted || !has_catalog(base))
 		return;
 	ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST), errmsg("cannot %s", action),
 			errdetail("The catalog of base %s depends on it.", base->name), errhint("%s", hint));

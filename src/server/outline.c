@@ -44,13 +44,20 @@ Base *
 outline_in_namespace(Oid namespace)
 {
 	Oid oid = isAnyTempNamespace(namespace) ? InvalidOid : base_in_namespace(namespace);
-	const char *schema_name = OidIsValid(oid) ? get_namespace_name(namespace) : NULL;
-	const char *name = schema_name != NULL ? schema_base_name(schema_name) : NULL;
-	HeapTuple tuple = name != NULL ? SearchSysCache1(RELOID, ObjectIdGetDatum(oid)) : NULL;
+	const char *schema_name;
+	const char *name;
+	HeapTuple tuple;
 	Base *outline;
 
+	/* A table that only happens to have the name makes no base. */
+	if (!OidIsValid(oid) || get_attnum(oid, "definition") == InvalidAttrNumber)
+		return NULL;
+	schema_name = get_namespace_name(namespace);
+	name = schema_name != NULL ? schema_base_name(schema_name) : NULL;
+	tuple = name != NULL ? SearchSysCache1(RELOID, ObjectIdGetDatum(oid)) : NULL;
 	if (tuple == NULL)
 		return NULL;
+
 	outline = palloc0(sizeof(Base));
 	outline->oid = oid;
 	outline->namespace = namespace;
