@@ -150,12 +150,12 @@ ti_parse_item(TiParser *parser)
 static bool
 parse_cut(TiParser *parser, int64_t *start, int64_t *size)
 {
-	if (!ti_parse_number(parser, "a segment's start or size", 1, TI_MAX_ITEM_BYTES, size))
-		return false;
+	bool valid = ti_parse_number(parser, "a segment's start or size", 1, TI_MAX_ITEM_BYTES, size);
+
 	if (!ti_lex_accept(parser, '.'))
-		return true;
+		return valid;
 	*start = *size;
-	return ti_parse_number(parser, "a segment's size", 1, TI_MAX_ITEM_BYTES, size);
+	return ti_parse_number(parser, "a segment's size", 1, TI_MAX_ITEM_BYTES, size) && valid;
 }
 
 static bool

@@ -172,7 +172,10 @@ parse_expansion(TiParser *parser, TiCapacity *capacity)
 	ti_parse_number(parser, "an increment", 0, INT32_MAX, &capacity->increment);
 	capacity->percent = ti_lex_accept(parser, '%');
 	if (capacity->percent && capacity->increment > MAX_PERCENT)
+	{
 		ti_parser_error(parser, place, "an increment must be at most %d%%", MAX_PERCENT);
+		capacity->increment = 0;
+	}
 }
 
 static void
