@@ -199,7 +199,7 @@ ti_transaction_facts(const TiTransactions *state, const TiParticipant *participa
 	facts->dynamic_transaction = state->dynamic != 0;
 	facts->transaction_number = participant->begun;
 	facts->transaction_id = participant->id;
-	facts->transaction_base_count = group->count;
-	for (int i = 0; i < group->count; i++)
+	facts->transaction_base_count = group->listed ? group->count : 0;
+	for (int i = 0; i < facts->transaction_base_count; i++)
 		facts->transaction_bases[i] = group->members[i]->base_id;
 }
