@@ -529,11 +529,15 @@ test_hp3000_edges(void **state)
 static void
 test_locale_with_decimal_comma(void **state)
 {
-	if (setlocale(LC_ALL, "de_DE.UTF-8") == NULL)
-		skip();
+	/* NOLINTNEXTLINE(cert-env33-c): few machines have such a locale ready */
+	assert_int_equal(system("localedef -i de_DE -f ISO-8859-1 build/test/unit/comma"), 0);
+	setenv("LOCPATH", "build/test/unit", 1);
+	assert_non_null(setlocale(LC_NUMERIC, "comma"));
+	unsetenv("LOCPATH");
+	assert_string_equal(localeconv()->decimal_point, ",");
 	test_vectors(state);
 	test_refused_values(state);
-	setlocale(LC_ALL, "C");
+	setlocale(LC_NUMERIC, "C");
 }
 
 int
