@@ -118,7 +118,7 @@ static void
 deliver_ahead(const Call *call, const Open *open, const DataCall *data, const uint8_t *entry)
 {
 	TiResult result = {.record = ti_load_word(entry, TI_BIG_ENDIAN),
-					   .count = ti_is_master(data->set) && !data->set->skip_chain_status,
+					   .count = ti_is_master(data->set),
 					   .backward = ti_load_word(entry + 4, TI_BIG_ENDIAN),
 					   .forward = ti_load_word(entry + 8, TI_BIG_ENDIAN)};
 
