@@ -86,8 +86,11 @@ ti_read_item_reference(const TiSchema *schema, const void *argument, TiByteOrder
 					   TiReference *reference)
 {
 	int number = ti_load_halfword(argument, order);
+	bool plausible =
+		(number >= 0 && number <= TI_MAX_ITEMS) ||
+		(number >= TI_FIRST_INDEX_ITEM && number < TI_FIRST_INDEX_ITEM + TI_MAX_INDEX_ITEMS);
 
-	if (number >= TI_FIRST_INDEX_ITEM && number < TI_FIRST_INDEX_ITEM + TI_MAX_INDEX_ITEMS &&
+	if (plausible && ti_ascii_letter(*(const uint8_t *) argument) &&
 		!spells_any_item(schema, argument))
 		read_number(argument, order, reference);
 	else
