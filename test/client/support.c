@@ -5,6 +5,7 @@
 #include "support.h"
 
 #include <libpq-fe.h>
+#include <signal.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -110,7 +111,8 @@ clean_up(void **state)
 		if (opened[id])
 			db_close(pack("h", id), NULL, 1);
 	unset_variables();
-	sql("ROLLBACK");
+	if (PQtransactionStatus(side_connection()) != PQTRANS_IDLE)
+		sql("ROLLBACK");
 	sql("SELECT turboimage.purge(base) FROM (SELECT base FROM turboimage.bases ORDER BY 1) AS b");
 	return 0;
 }
@@ -263,6 +265,8 @@ db_open(Db *db, const char *name, const void *password, int mode)
 {
 	void *base = pack("sss", "  ", name, ";");
 
+	/* cmocka would go on after a fault, and the next call would wait for the open's mutex. */
+	signal(SIGSEGV, SIG_DFL);
 	finish(DBOPEN(base, password, pack("h", mode), fresh_status()));
 	memcpy(db->base, base, sizeof(db->base));
 	*record_of(db) = element(1) == 0;
