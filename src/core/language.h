@@ -11,10 +11,10 @@
 
 typedef struct TiLanguage
 {
-	int id;
 	const char *name;
 	const char *collation; /* in pg_catalog, such as "de-x-icu"; NULL means byte order */
-	bool contracts_aa;     /* "aa" sorts as one letter, far from "a" */
+	int id;
+	bool contracts_aa; /* "aa" sorts as one letter, far from "a" */
 } TiLanguage;
 
 /* NULL if unknown. */

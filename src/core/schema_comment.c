@@ -47,6 +47,13 @@ ti_note_comment(TiParser *parser, TiPlace start, const char *end)
 	if (*start.at++ != ':')
 		return;
 
+	/* An old schema's prose may begin with the product's name. */
+	if (memchr(start.at, '=', (size_t) (end - start.at)) == NULL)
+	{
+		ti_parser_notice(parser, start, "the comment has no option=value, and is ignored");
+		return;
+	}
+
 	comment = ti_parser_allocate(parser, sizeof(*comment));
 	comment->start = start;
 	comment->end = end;
@@ -79,11 +86,7 @@ read_target(TiParser *parser, TiPlace *place, const char *end, TiNameSpace space
 	const TiSymbol *symbol;
 	Term term;
 
-	if (!read_term(place, end, &term))
-	{
-		ti_parser_error(parser, term.place, "expected a name in the option comment");
-		return 0;
-	}
+	read_term(place, end, &term);
 	word.place = term.place;
 	for (size_t i = 0; i < sizeof(word.text) - 1 && term.text[i] != '\0'; i++)
 		word.text[i] = ti_ascii_upper(term.text[i] == TI_FOREIGN_CHARACTER ? '?' : term.text[i]);
@@ -105,11 +108,7 @@ apply_comment(TiParser *parser, TiPlace place, const char *end)
 		scope = TI_ITEM_OPTION;
 	else if (!ti_ascii_equal(term.text, "base"))
 	{
-		/* An old schema's prose may begin with the product's name. */
-		bool meant = memchr(term.place.at, '=', (size_t) (end - term.place.at)) != NULL;
-
-		ti_parser_report(parser, meant ? TI_SCHEMA_ERROR : TI_NOTICE, term.place,
-						 "the comment sets no option: expected base, set or item");
+		ti_parser_error(parser, term.place, "expected base, set or item in the option comment");
 		return;
 	}
 	if (scope != TI_BASE_OPTION)

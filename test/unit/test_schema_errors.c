@@ -292,12 +292,12 @@ static void
 test_option_comments(void **state)
 {
 	static Cases cases = {
-		{"<< TurboIMAGE: ^converted in 1987 >>" BEGIN REST, "N sets no option"},
+		{"<< TurboIMAGE:^ set up in 1987 >>" BEGIN REST, "N is ignored"},
 		{"<< turboimage: ^hwmput=on >>" BEGIN REST, "E expected base, set or item"},
 		{"<< turboimage: base\n ^speed=11 ^hwmput=maybe >>" BEGIN REST,
 		 "E unknown base option\nE on or off"},
 		{"<< turboimage: base ^hwmput = on >>" BEGIN REST, "E option=value"},
-		{"<< turboimage: set ^>>" BEGIN REST, "E expected a name"},
+		{"<< turboimage: set ^bulk_read=on >>" BEGIN REST, "E set BULK_READ=ON is not"},
 		{"<< turboimage: item ^G decimals=1 >>" BEGIN REST, "E item G is not defined"},
 		{BEGIN REST "<< turboimage: item A ^decimals=1 >>", "E for I, J, K, P and Z"},
 		{"<< turboimage:^ item A bytes=on >>" WITH_SETS(MASTER "N: D, D; E: F(M); C: 9;"),
