@@ -64,7 +64,9 @@ $(COMMAND): $(call objects,obj,$(CLI_SOURCES)) $(CORE_ARCHIVE)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBS)
 
-# Outside the loader's own directories, programs remember where the library is.
+# Outside the loader's own directories, programs remember where the library is.  Only there,
+# because cobc does not take that option as it stands.
+LOADER_DIRS = /lib% /usr/lib% $(shell cat /etc/ld.so.conf /etc/ld.so.conf.d/*.conf 2>/dev/null | grep ^/)
 PC_RPATH = -Wl,-rpath,$${libdir}
 from_prefix = $(patsubst $(PREFIX)/%,$${prefix}/%,$(1))
 
@@ -80,7 +82,7 @@ install-client: client
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(TI_VERSION)|' \
 		-e 's|@LIBDIR@|$(call from_prefix,$(LIBDIR))|' \
 		-e 's|@INCLUDEDIR@|$(call from_prefix,$(INCLUDEDIR))|' \
-		-e 's|@RPATH@|$(if $(filter /usr/lib% /lib%,$(LIBDIR)),,$(PC_RPATH) )|' \
+		-e 's|@RPATH@|$(if $(filter $(LOADER_DIRS),$(LIBDIR)),,$(PC_RPATH) )|' \
 		-e 's|@LIBS@|$(CLIENT_LIBS)|' \
 		make/turboimage.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/turboimage.pc'
 	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/turboimage.pc'

@@ -62,10 +62,23 @@ sub link_and_run
 
 delete $ENV{LD_LIBRARY_PATH};
 link_and_run('PREFIXED', $prefix);
-link_and_run('RELOCATE', "$destdir/usr/local", '--define-prefix');
 unlink glob "$prefix/lib/libturboimage.so*";
 link_and_run('ARCHIVED', $prefix, '--static');
+
+# LD_LIBRARY_PATH stands in for the ldconfig of an installation without DESTDIR.
+$ENV{LD_LIBRARY_PATH} = "$destdir/usr/local/lib";
+link_and_run('DESTINED', "$destdir/usr/local", '--define-prefix');
 is($node->safe_psql('postgres', 'SELECT count(*) FROM orders.product'), 3, 'SQL sees the entries');
+
+SKIP:
+{
+	skip 'the loader may not search /usr/local/lib', 1 unless -e '/etc/debian_version';
+	local $ENV{PKG_CONFIG_PATH} = "$destdir/usr/local/lib/pkgconfig";
+	my $cobc = 'cobc -x -fstatic-call -o "$1" "$2" $(pkg-config --define-prefix --libs turboimage)';
+
+	output_of([ 'sh', '-c', $cobc, 'sh', "$work/orders", source_path('examples/orders/orders.cob') ],
+		"cobc takes pkg-config's flags as they are");
+}
 $node->stop;
 
 output_of([ @make, 'uninstall', "DESTDIR=$destdir", 'PREFIX=/usr/local' ], 'make uninstall');
