@@ -41,13 +41,22 @@ length_of_line(const char *text)
 	return (int) strcspn(text, "\n");
 }
 
+/* After a failed write, libpq can report an error before it has seen the connection close. */
+static bool
+server_hung_up(const Connection *connection)
+{
+	struct pollfd socket = {.fd = PQsocket(connection->pg), .events = POLLRDHUP};
+
+	return poll(&socket, 1, 0) > 0;
+}
+
 static int
 condition_of(const Connection *connection, const PGresult *error)
 {
 	const char *severity = PQresultErrorField(error, PG_DIAG_SEVERITY_NONLOCALIZED);
 
 	if (PQstatus(connection->pg) != CONNECTION_OK ||
-		(severity != NULL && strcmp(severity, "ERROR") != 0))
+		(severity != NULL ? strcmp(severity, "ERROR") != 0 : server_hung_up(connection)))
 		return TI_CONNECTION_LOST;
 	if (has_state(error, "42501"))
 		return TI_PERMISSION_DENIED;
