@@ -50,5 +50,7 @@ sub run_page
 run_page('docs/sql.md');
 create_orders($node);
 run_page('docs/operations.md');
+create_orders($node);
+run_page('README.md');
 
 done_testing();
