@@ -81,10 +81,16 @@ create_base(const Shape *shape)
 		   shape->postings * 5 / 4 + 1000, shape->name);
 }
 
+/*
+ * With its defaults the planner expects a cold cache.  It would read a long chain by a bitmap scan
+ * and sort it on disk, which takes several times as long as the index that a programmer meant.
+ */
 void
 use_baseline(const Shape *shape)
 {
-	sql_do("SET search_path = %s", schema_of(shape, BASELINE).text);
+	sql_do("SET search_path = %s; SET enable_sort = off; SET random_page_cost = 1;"
+		   "SET plan_cache_mode = force_generic_plan; SET jit = off",
+		   schema_of(shape, BASELINE).text);
 }
 
 /* The same items, keys and paths.  "id" gives a posting its identity and its place in chains. */

@@ -41,7 +41,7 @@ extern void restore_data(const Shape *shape, Side side);
 
 extern void drop_data(const Shape *shape, Side side);
 
-/* Puts the baseline's tables on the search path. */
+/* Puts the baseline's tables on the search path, and sets the planner for them. */
 extern void use_baseline(const Shape *shape);
 
 extern void set_chain_status(const Shape *shape, bool on);

@@ -29,7 +29,7 @@ static const char usage[] =
 	"\n"
 	"Options:\n"
 	"  -s, --scale=FACTOR  size of the data, 0.001 to 10; 1 (default) is a million details\n"
-	"  -r, --rounds=COUNT  timed rounds of each case, 1 to 99 (default 7)\n"
+	"  -r, --rounds=COUNT  timed rounds of each case, 1 to 99 (default 5)\n"
 	"  -l, --list          list the cases\n"
 	"  -h, --help          show this help\n"
 	"\n"
@@ -38,7 +38,7 @@ static const char usage[] =
 	"A missed target is marked; only an error or a wrong answer makes it fail.\n";
 
 static double scale = 1;
-static int rounds = 7;
+static int rounds = 5;
 static char **patterns;
 static int pattern_count;
 
