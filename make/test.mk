@@ -51,7 +51,7 @@ build/test/client/%: build/obj/test/client/%.o $(call objects,obj,$(call support
 	$(call link_with_library,../../lib,-lcmocka)
 
 $(MODEL_TEST): $(call objects,obj,$(wildcard test/model/*.c)) $(LINKED)
-	$(call link_with_library,../../lib,-lcmocka)
+	$(call link_with_library,../../lib,-lcmocka -lm)
 
 build/test/programs/%: build/obj/test/programs/%.o $(LINKED)
 	$(call link_with_library,../../lib)

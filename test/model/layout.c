@@ -1,0 +1,303 @@
+/*
+ * layout.c
+ *	  The base that the model test works on.
+ *
+ * Capacities are small, so that sets outgrow them and integer keys collide.  Keys, sort items and
+ * the fields after them take few values, so that chains are long and full of ties.
+ */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "layout.h"
+
+#define ITEM(n, c, t, l, v, g)                                                                     \
+	{                                                                                              \
+		.name = n, .count = c, .type = t, .length = l, .variety = v, .grant = g                    \
+	}
+
+static Item items[] = {
+	ITEM("CODE", 1, 'X', 6, 14, CLERK_READS),
+	ITEM("TAG", 1, 'U', 4, 16, CLERK_READS),
+	ITEM("FROM-TAG", 1, 'U', 4, 16, CLERK_WRITES),
+	ITEM("TO-TAG", 1, 'U', 4, 6, CLERK_BARRED),
+	ITEM("ACCOUNT", 1, 'I', 2, 24, CLERK_READS),
+	ITEM("BIN", 1, 'J', 1, 3, CLERK_READS),
+	ITEM("PACKED-KEY", 1, 'P', 8, 10, CLERK_WRITES),
+	ITEM("ZONED-KEY", 1, 'Z', 4, 8, CLERK_WRITES),
+	ITEM("SINGLE-KEY", 1, 'R', 2, 10, CLERK_READS),
+	ITEM("DOUBLE-KEY", 1, 'E', 4, 24, CLERK_READS),
+	ITEM("COUNTER", 1, 'K', 2, 40, CLERK_READS),
+	ITEM("SERIAL-NO", 1, 'I', 4, 12, CLERK_READS),
+	ITEM("WIDE-KEY", 1, 'K', 4, 30, CLERK_READS),
+	ITEM("SHELF", 1, 'X', 2, 5, CLERK_READS),
+	ITEM("GRADE", 1, 'X', 2, 3, CLERK_WRITES),
+	ITEM("STEP", 1, 'I', 1, 5, CLERK_WRITES),
+	ITEM("AMOUNT", 1, 'P', 8, 6, CLERK_READS),
+	ITEM("PRIORITY", 1, 'K', 1, 2, CLERK_READS),
+	ITEM("BODY", 3, 'X', 254, 8, CLERK_WRITES),
+	ITEM("TAIL", 1, 'X', 2, 4, CLERK_BARRED),
+	ITEM("WEIGHT", 1, 'I', 2, 4, CLERK_WRITES),
+	ITEM("PRICE", 1, 'P', 4, 4, CLERK_WRITES),
+	ITEM("RATIO", 1, 'R', 2, 6, CLERK_READS),
+	ITEM("SCORE", 1, 'Z', 2, 4, CLERK_READS),
+	ITEM("CAPTION", 1, 'X', 8, 40, CLERK_WRITES),
+	ITEM("A-SIXTEEN-LETTER", 1, 'U', 10, 0, CLERK_WRITES),
+	ITEM("SALARY", 1, 'P', 28, 0, CLERK_BARRED),
+	ITEM("BALANCE", 1, 'Z', 20, 0, CLERK_READS),
+	ITEM("TRIPLE", 1, 'I', 3, 0, CLERK_WRITES),
+	ITEM("HUGE", 1, 'K', 4, 0, CLERK_READS),
+	ITEM("MEASURE", 1, 'E', 4, 0, CLERK_WRITES),
+	/* From here on, a little-endian item number begins with a printable byte. */
+	ITEM("ODD-REAL", 1, 'R', 3, 0, CLERK_READS),
+	ITEM("MONTHS", 3, 'J', 2, 0, CLERK_WRITES),
+	ITEM("RATES", 2, 'P', 6, 0, CLERK_READS),
+	ITEM("DIGITS", 2, 'Z', 3, 0, CLERK_WRITES),
+	ITEM("PAIR", 2, 'R', 2, 0, CLERK_READS),
+	ITEM("WORDS", 2, 'X', 3, 0, CLERK_WRITES),
+	ITEM("FLAGS", 2, 'K', 1, 0, CLERK_READS),
+};
+
+/* A segment that is part of an item has a start, from 1, and a size. */
+static const struct
+{
+	const char *name;
+	struct
+	{
+		const char *item;
+		int start;
+		int size;
+	} segments[MAX_SEGMENTS];
+} index_items[] = {
+	{"BY-CAPTION", {{"CAPTION", 0, 0}}},
+	{"BY-GRADE", {{"GRADE", 0, 0}, {"STEP", 0, 0}}},
+	{"BY-PIECE", {{"CAPTION", 2, 2}, {"AMOUNT", 0, 0}}},
+	{"BY-RATIO", {{"RATIO", 0, 0}}},
+};
+
+#define SET(n, k, g, c, e) .name = n, .kind = k, .grant = g, .capacity = c, .entry = e
+
+static Set sets[SET_COUNT] = {
+	{SET("M-TEXT", 'M', CLERK_READS, 7, "CAPTION,CODE(2),SALARY,MONTHS"), .indexed = true,
+	 .index_names = {"BY-CAPTION"}},
+	{SET("A-UPPER", 'A', CLERK_READS, 9, "TAG(2)"), .indexed = true},
+	{SET("M-INTEGER", 'M', CLERK_WRITES, 20, "ACCOUNT(1),BALANCE,TAIL"), .initial = 11,
+	 .indexed = true},
+	{SET("A-SHORT", 'A', CLERK_BARRED, 5, "BIN(1)")},
+	{SET("M-PACKED", 'M', CLERK_READS, 50, "PACKED-KEY(1),A-SIXTEEN-LETTER"), .indexed = true},
+	{SET("A-ZONED", 'A', CLERK_READS, 50, "ZONED-KEY(2)"), .indexed = true},
+	{SET("A-SINGLE", 'A', CLERK_READS, 5, "SINGLE-KEY(1)"), .indexed = true},
+	{SET("M-DOUBLE", 'M', CLERK_WRITES, 11, "DOUBLE-KEY(0),PAIR"), .indexed = true},
+	{SET("A-UNSIGNED", 'A', CLERK_BARRED, 17, "COUNTER(1)"), .indexed = true},
+	{SET("M-LONG", 'M', CLERK_READS, 7, "SERIAL-NO(1)")},
+	{SET("M-WIDE", 'M', CLERK_BARRED, 13, "WORDS,WIDE-KEY(0)"), .indexed = true},
+	{SET("A-PLAIN", 'A', CLERK_READS, 3, "SHELF(1)")},
+	{SET("D-ORDERS", 'D', CLERK_WRITES, 60,
+		 "CODE(M-TEXT(GRADE)),FROM-TAG(A-UPPER),TO-TAG(A-UPPER),ACCOUNT(M-INTEGER),GRADE,STEP,AMOUNT"),
+	 .index_names = {"BY-GRADE"}},
+	{SET("D-NOTES", 'D', CLERK_READS, 500,
+		 "BIN(!A-SHORT(PRIORITY)),SHELF(A-PLAIN),PRIORITY,BODY,TAIL"),
+	 .bulk_read = true},
+	{SET("D-FIGURES", 'D', CLERK_READS, 40,
+		 "PACKED-KEY(M-PACKED(WEIGHT)),ZONED-KEY(!A-ZONED(PRICE)),SINGLE-KEY(A-SINGLE(RATIO)),"
+		 "COUNTER(A-UNSIGNED),WEIGHT,PRICE,RATIO,STEP"),
+	 .index_names = {"BY-RATIO"}},
+	{SET("D-QUIET", 'D', CLERK_WRITES, 30,
+		 "SERIAL-NO(M-LONG(SCORE)),SCORE,CODE(M-TEXT),ZONED-KEY(A-ZONED),DIGITS"),
+	 .no_chain_status = true},
+	{SET("D-LOOSE", 'D', CLERK_READS, 25,
+		 "CAPTION,AMOUNT,A-SIXTEEN-LETTER,SALARY,BALANCE,TRIPLE,HUGE,MEASURE,ODD-REAL,MONTHS,RATES,"
+		 "DIGITS,PAIR,WORDS,FLAGS"),
+	 .index_names = {"BY-CAPTION", "BY-PIECE"}},
+	{SET("D-BARE", 'D', CLERK_BARRED, 10, "STEP,FLAGS")},
+};
+
+const Set *
+set_by_number(int number)
+{
+	return number >= 1 && number <= SET_COUNT ? &sets[number - 1] : NULL;
+}
+
+const Set *
+set_by_name(const char *name)
+{
+	for (int i = 0; i < SET_COUNT; i++)
+		if (strcmp(sets[i].name, name) == 0)
+			return &sets[i];
+	return NULL;
+}
+
+const Item *
+item_by_number(int number)
+{
+	return number >= 1 && number <= lengthof(items) ? &items[number - 1] : NULL;
+}
+
+const Item *
+item_by_name(const char *name)
+{
+	for (int i = 0; i < lengthof(items); i++)
+		if (strcmp(items[i].name, name) == 0)
+			return &items[i];
+	return NULL;
+}
+
+const Field *
+set_field(const Set *set, const Item *item)
+{
+	for (int i = 0; i < set->field_count; i++)
+		if (set->fields[i].item == item)
+			return &set->fields[i];
+	return NULL;
+}
+
+Key
+key_of_field(const Field *field)
+{
+	return (Key){field->item->size, 1, {{field->item, field->offset, field->item->size}}};
+}
+
+bool
+field_is_critical(const Set *set, const Field *field)
+{
+	for (int i = 0; i < set->path_count; i++)
+		if (field == set->paths[i].search || field == set->paths[i].sort)
+			return true;
+	return field == set->key;
+}
+
+/* Reads "ITEM", "KEY(2)", "ITEM(MASTER)" and "ITEM(!MASTER(SORT))". */
+static void
+derive_fields(Set *set)
+{
+	char sorts[MAX_PATHS][17] = {""};
+	int marked = -1;
+	int unsorted = -1;
+
+	for (const char *next = set->entry; *next; next += *next == ',')
+	{
+		Field *field = &set->fields[set->field_count++];
+		char name[17];
+		char link[17];
+		char sort[17] = "";
+		bool linked = sscanf(next, "%16[^(,](%16[^()](%16[^)]", name, link, sort) > 1;
+
+		next += strcspn(next, ",");
+		*field = (Field){item_by_name(name), set->size};
+		set->size += field->item->size;
+		if (!linked)
+			continue;
+		items[field->item->number - 1].key = true;
+		if (isdigit((unsigned char) link[0]))
+		{
+			set->key = field;
+			continue;
+		}
+		if (link[0] == '!')
+			marked = set->path_count;
+		if (sort[0] == '\0' && unsorted < 0)
+			unsorted = set->path_count;
+		memcpy(sorts[set->path_count], sort, sizeof(sort));
+		set->paths[set->path_count++] = (Path){field, NULL, set_by_name(link + (link[0] == '!'))};
+	}
+	for (int i = 0; i < set->path_count; i++)
+		set->paths[i].sort = set_field(set, item_by_name(sorts[i]));
+	set->primary_path = marked >= 0 ? marked : unsorted >= 0 ? unsorted : 0;
+}
+
+static void
+derive_index(Set *set, int which)
+{
+	Index *index = &set->indexes[set->index_count++];
+	Key *key = &index->key;
+
+	index->name = index_items[which].name;
+	index->number = FIRST_INDEX_ITEM + which;
+	for (int i = 0; i < MAX_SEGMENTS && index_items[which].segments[i].item; i++)
+	{
+		const Field *field = set_field(set, item_by_name(index_items[which].segments[i].item));
+		int start = index_items[which].segments[i].start;
+
+		key->segments[i].item = field->item;
+		key->segments[i].offset = field->offset + (start ? start - 1 : 0);
+		key->segments[i].size = start ? index_items[which].segments[i].size : field->item->size;
+		key->size += key->segments[i].size;
+		key->count++;
+	}
+}
+
+void
+layout_init(void)
+{
+	for (int i = 0; i < lengthof(items); i++)
+	{
+		Item *item = &items[i];
+
+		item->number = i + 1;
+		item->width = item->type == 'P'           ? item->length / 2
+					  : strchr("XUZ", item->type) ? item->length
+												  : item->length * 2;
+		item->size = item->width * item->count;
+	}
+	for (int i = 0; i < SET_COUNT; i++)
+	{
+		Set *set = &sets[i];
+
+		set->number = i + 1;
+		derive_fields(set);
+		for (int j = 0; j < MAX_INDEXES && set->index_names[j]; j++)
+			for (int k = 0; k < lengthof(index_items); k++)
+				if (strcmp(set->index_names[j], index_items[k].name) == 0)
+					derive_index(set, k);
+	}
+}
+
+static void
+print_index_item(FILE *out, int which)
+{
+	fprintf(out, "%s = ", index_items[which].name);
+	for (int i = 0; i < MAX_SEGMENTS && index_items[which].segments[i].item; i++)
+	{
+		fprintf(out, "%s%s", i ? ", " : "", index_items[which].segments[i].item);
+		if (index_items[which].segments[i].start)
+			fprintf(out, ":%d.%d", index_items[which].segments[i].start,
+					index_items[which].segments[i].size);
+	}
+	fprintf(out, ";\n");
+}
+
+void
+layout_print_schema(FILE *out)
+{
+	static const char *const lists[] = {
+		[CLERK_READS] = "", [CLERK_WRITES] = " (/10)", [CLERK_BARRED] = " (20/)"};
+
+	fprintf(out, "BEGIN DATA BASE %s;\nPASSWORDS: %d %s;\nITEMS:\n", BASE_NAME, CLERK_CLASS,
+			CLERK_PASSWORD);
+	for (const Item *item = items; item < items + lengthof(items); item++)
+		fprintf(out, "%s, %d%c%d%s;\n", item->name, item->count, item->type, item->length,
+				lists[item->grant]);
+	fprintf(out, "IITEMS:\n");
+	for (int i = 0; i < lengthof(index_items); i++)
+		print_index_item(out, i);
+	fprintf(out, "SETS:\n");
+	for (const Set *set = sets; set < sets + SET_COUNT; set++)
+	{
+		fprintf(out, "NAME: %s, %c%s%s;\nENTRY: %s;\n", set->name, set->kind,
+				set->indexed ? "/INDEXED" : "", lists[set->grant], set->entry);
+		for (int i = 0; i < set->index_count; i++)
+			fprintf(out, "%s%s%s", i == 0 ? "INDEX: " : ", ", set->indexes[i].name,
+					i == set->index_count - 1 ? ";\n" : "");
+
+		/* With one record to a block, no capacity is rounded. */
+		fprintf(out, "CAPACITY: %d(1)", set->capacity);
+		if (set->initial)
+			fprintf(out, ", %d, 1", set->initial);
+		fprintf(out, ";\n");
+		if (set->no_chain_status)
+			fprintf(out, "<< turboimage: set %s chain_status=off >>\n", set->name);
+		if (set->bulk_read)
+			fprintf(out, "<< turboimage: set %s bulk_read=on >>\n", set->name);
+	}
+	fprintf(out, "END.\n");
+}

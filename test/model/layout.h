@@ -1,0 +1,125 @@
+/*
+ * layout.h
+ *	  The base that the model test works on.
+ */
+#ifndef LAYOUT_H
+#define LAYOUT_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#define lengthof(array) ((int) (sizeof(array) / sizeof((array)[0])))
+
+#define BASE_NAME "MODEL"
+#define CLERK_PASSWORD "CLERK"
+#define CLERK_CLASS 10
+#define CREATOR_CLASS 64
+#define FIRST_INDEX_ITEM 10001
+
+#define SET_COUNT 18
+#define MAX_FIELDS 16
+#define MAX_PATHS 4
+#define MAX_INDEXES 2
+#define MAX_SEGMENTS 2
+#define MAX_KEY 16
+#define MAX_IMAGE 800
+
+/* What the lists of a set or an item give to the restricted class. */
+typedef enum Grant
+{
+	CLERK_READS,
+	CLERK_WRITES,
+	CLERK_BARRED
+} Grant;
+
+typedef struct Item
+{
+	const char *name;
+	char type;
+	int count;
+	int length;
+	int variety; /* how many values it takes, or 0 for any */
+	Grant grant;
+
+	/* Set by layout_init() */
+	int number;
+	int width; /* bytes of a sub-item */
+	int size;
+	bool key; /* of a master, or a search item */
+} Item;
+
+typedef struct Field
+{
+	const Item *item;
+	int offset;
+} Field;
+
+typedef struct Path
+{
+	const Field *search;
+	const Field *sort; /* or NULL */
+	const struct Set *master;
+} Path;
+
+/* What a search compares: pieces of an entry, end to end. */
+typedef struct Key
+{
+	int size;
+	int count;
+	struct
+	{
+		const Item *item;
+		int offset;
+		int size;
+	} segments[MAX_SEGMENTS];
+} Key;
+
+typedef struct Index
+{
+	const char *name;
+	int number;
+	Key key;
+} Index;
+
+typedef struct Set
+{
+	const char *name;
+	char kind; /* M, A or D */
+	bool indexed;
+	Grant grant;
+	int capacity;
+	int initial;       /* 0 unless it is expandable */
+	const char *entry; /* the ENTRY clause */
+	const char *index_names[MAX_INDEXES];
+	bool no_chain_status;
+	bool bulk_read;
+
+	/* Set by layout_init() */
+	int number;
+	int size;
+	int field_count;
+	Field fields[MAX_FIELDS];
+	const Field *key;
+	int path_count;
+	int primary_path;
+	Path paths[MAX_PATHS];
+	int index_count;
+	Index indexes[MAX_INDEXES];
+} Set;
+
+extern void layout_init(void);
+extern void layout_print_schema(FILE *out);
+
+/* Each gives NULL for what does not exist. */
+extern const Set *set_by_number(int number);
+extern const Set *set_by_name(const char *name);
+extern const Item *item_by_number(int number);
+extern const Item *item_by_name(const char *name);
+extern const Field *set_field(const Set *set, const Item *item);
+
+extern Key key_of_field(const Field *field);
+
+/* Whether the field is a key, a search item or a sort item. */
+extern bool field_is_critical(const Set *set, const Field *field);
+
+#endif

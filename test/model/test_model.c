@@ -1,0 +1,101 @@
+/*
+ * test_model.c
+ *	  Random calls with dirty data go to the library and to an IMAGE in memory, which must agree on
+ *	  every byte of every argument.
+ *
+ * MODEL_SEED chooses the run, MODEL_STEPS its length, and MODEL_VERBOSE prints every call.
+ */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include <cmocka.h>
+
+#include "check.h"
+#include "dirt.h"
+#include "program.h"
+#include "reach.h"
+#include "sql.h"
+#include "workload.h"
+
+#define DEFAULT_STEPS 3000
+
+static Scenario scenarios[] = {
+	{.read_ahead = true,
+	 .processes = 1,
+	 .population = 250,
+	 .opens = {{.mode = 4}, {.mode = 6, .big_endian = true, .clerk = true}}},
+	{.processes = 1,
+	 .sql_writes = true,
+	 .population = 20,
+	 .opens = {{.mode = 1, .big_endian = true}, {.mode = 1, .clerk = true}}},
+	{.read_ahead = true,
+	 .processes = 1,
+	 .sql_writes = true,
+	 .population = 70,
+	 .opens = {{.mode = 1, .big_endian = true}, {.mode = 1}}},
+	{.read_ahead = true,
+	 .processes = 2,
+	 .sql_writes = true,
+	 .population = 45,
+	 .opens = {{.mode = 1}, {.mode = 1, .big_endian = true, .clerk = true}}},
+};
+
+static long
+setting(const char *name, long otherwise)
+{
+	const char *text = getenv(name);
+
+	return text && *text ? strtol(text, NULL, 10) : otherwise;
+}
+
+static void
+run_scenario(void **state)
+{
+	const Scenario *scenario = *state;
+	uint64_t seed = setting("MODEL_SEED", 1);
+
+	dirt_seed(seed * lengthof(scenarios) + (scenario - scenarios));
+	image_init();
+	check_begin(seed, scenario->read_ahead);
+	programs_start(scenario->read_ahead);
+	sql_create_base();
+	workload_run(scenario, (int) setting("MODEL_STEPS", DEFAULT_STEPS));
+	sql_compare();
+}
+
+static int
+clean_up(void **state)
+{
+	bool sound = programs_stop();
+
+	(void) state;
+	sql_drop_base();
+	return sound ? 0 : -1;
+}
+
+static void
+every_case_was_reached(void **state)
+{
+	(void) state;
+	if (setting("MODEL_STEPS", DEFAULT_STEPS) < DEFAULT_STEPS)
+		skip();
+	assert_int_equal(reach_print_missed(), 0);
+}
+
+int
+main(void)
+{
+	const struct CMUnitTest tests[] = {
+		{"one writer and long chains", run_scenario, NULL, clean_up, &scenarios[0]},
+		{"no read-ahead, and a restricted class", run_scenario, NULL, clean_up, &scenarios[1]},
+		{"two opens on one connection", run_scenario, NULL, clean_up, &scenarios[2]},
+		{"two processes taking turns", run_scenario, NULL, clean_up, &scenarios[3]},
+		cmocka_unit_test(every_case_was_reached),
+	};
+
+	layout_init();
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
