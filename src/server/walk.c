@@ -166,7 +166,9 @@ admits(const Walk *walk)
 		case WALK_INDEX:
 			return index_item_admits(walk->table, walk->search, &walk->span, walk->entries.slot);
 		case WALK_WHOLE_INDEX:
-			return index_item_admits(walk->table, walk->search, NULL, walk->entries.slot);
+			/* It begins at the first match, which a pattern can put well within the span. */
+			return index_item_admits(walk->table, walk->search, walk->at_edge ? &walk->span : NULL,
+									 walk->entries.slot);
 		default:
 			return true;
 	}
