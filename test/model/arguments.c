@@ -132,7 +132,11 @@ const Entry *
 some_entry(const Set *set)
 {
 	const Contents *contents = store_contents(set);
+	const Entry *current =
+		store_by_record(set, opens[below(MAX_OPENS)].cursors[set->number - 1].record);
 
+	if (current && one_in(2))
+		return current;
 	return contents->count > 0 ? &contents->entries[below(contents->count)] : NULL;
 }
 

@@ -23,7 +23,7 @@ extern void write_value(const Open *open, const Item *item, const uint8_t *value
 extern List write_list(const Open *open, const Set *set, bool critical, Frame *frame);
 extern void write_bad_list(const Open *open, const Set *set, Frame *frame);
 
-/* NULL if the set is empty. */
+/* Often one that is current in some open.  NULL if the set is empty. */
 extern const Entry *some_entry(const Set *set);
 
 /* A value for a field: for a search item, most often one that its manual master has. */

@@ -26,6 +26,8 @@ write_simple(const Open *open, const Set *master, Frame *frame)
 	some_key(master, value);
 	if (item_is_text(item) && one_in(open->btreemode1 ? 2 : 10))
 		value[below(one_in(2) ? 2 : item->size)] = open->wildcard;
+	if (item_is_decimal(item) && one_in(10))
+		dirt_fill(value, item->size);
 	write_value(open, item, value, frame->argument);
 }
 

@@ -29,6 +29,8 @@ open_base(Open *open)
 	write_text(frame.dset, !observer && scenario->opens[slot].clerk ? CLERK_PASSWORD ";" : ";;");
 	if (check_call(OPEN, open, &frame) != 0)
 		check_fail("the base did not open");
+	if (!one_in(4))
+		act_plain(CONTROL, open, NULL, 5);
 }
 
 static int
@@ -122,6 +124,8 @@ change_entry(Open *open)
 		act_plain(DELETE, open, focus, 1);
 	else
 		act_update(open, focus);
+	if (one_in(2))
+		act_get(open, focus, 5 + below(2), NULL);
 }
 
 static void
