@@ -156,6 +156,23 @@ act_wrongly(Open *open, const Set *set)
 	change(intrinsic, open, &frame);
 }
 
+/* Gives the current entry the sort item of a neighbour, which it may then pass. */
+static void
+overtake(Open *open, const Set *set, int mode)
+{
+	const Cursor *cursor = &open->cursors[set->number - 1];
+	const Field *sort = set->paths[cursor->search.path].sort;
+	const Entry *neighbour = store_by_record(set, cursor->reported[mode == 6 ? 1 : 2]);
+	Frame frame = new_frame(open, set, 1);
+
+	if (sort == NULL || neighbour == NULL ||
+		compare_field(sort, neighbour->image, cursor->place.image) == 0)
+		return;
+	write_text(write_text(frame.list, sort->item->name), ";");
+	write_value(open, sort->item, neighbour->image + sort->offset, frame.buffer);
+	change(UPDATE, open, &frame);
+}
+
 /* A set whose changes show in this one: a master's detail, or else itself. */
 static const Set *
 some_relative(const Set *set)
@@ -232,5 +249,7 @@ act_run(Open *open, const Set *set, int mode, bool busy)
 			mode = mode < 5 ? 5 : open->cursors[set->number - 1].search.kind == INDEX ? 15 : 2;
 		if (busy && one_in(calm))
 			interrupt(open, set);
+		else if (busy && one_in(calm))
+			overtake(open, set, mode);
 	}
 }
