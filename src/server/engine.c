@@ -132,6 +132,7 @@ lock(Call *call)
 	TiResult *result = &call->reply->result;
 
 	privilege_require_usage(call->base);
+	privilege_require_any(call->base);
 	if (open->accessor == NULL)
 		open->accessor =
 			accessor_open(call->base, 0, open->access.user_class, "", MyProcPid, result);

@@ -16,6 +16,7 @@
 #include "utils/timestamp.h"
 
 #include "server/lock_table.h"
+#include "server/privileges.h"
 
 typedef struct AccessorCopy
 {
@@ -136,14 +137,8 @@ turboimage_list_opens(PG_FUNCTION_ARGS)
 static bool
 may_read_item(const Base *base, const TiLock *lock)
 {
-	Oid relid = base->relids[lock->set - 1];
-	AttrNumber attnum = ti_field_of(ti_set(base->schema, lock->set), lock->item) + 1;
-	bool missing = false;
-
-	return (pg_class_aclcheck_ext(relid, GetUserId(), ACL_SELECT, &missing) == ACLCHECK_OK ||
-			pg_attribute_aclcheck_ext(relid, attnum, GetUserId(), ACL_SELECT, &missing) ==
-				ACLCHECK_OK) &&
-		   check_enable_rls(relid, InvalidOid, true) != RLS_ENABLED;
+	return privilege_held_on_field(base, ti_set(base->schema, lock->set), lock->item, ACL_SELECT) &&
+		   check_enable_rls(base->relids[lock->set - 1], InvalidOid, true) != RLS_ENABLED;
 }
 
 static const char *

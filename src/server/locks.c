@@ -7,6 +7,7 @@
 #include "access/xact.h"
 
 #include "server/lock_table.h"
+#include "server/privileges.h"
 
 /* Of one accessor's stakes: over 3,000 locks on keys of 40 bytes. */
 #define MAX_LOCK_BYTES (256 * 1024)
@@ -90,6 +91,22 @@ choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *lis
 	return true;
 }
 
+/* Whether a lock covers an entry shows in -12, by which one could find a hidden item's value. */
+static void
+require_readable_items(const Base *base, const TiLockList *list)
+{
+	for (const TiLock *lock = list->locks; lock < list->locks + list->count; lock++)
+	{
+		const TiSet *set = lock->item == 0 ? NULL : ti_set(base->schema, lock->set);
+
+		if (set != NULL && !privilege_held_on_field(base, set, lock->item, ACL_SELECT))
+			ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+					errmsg("permission denied for table %s", base->root.tables[lock->set - 1]),
+					errdetail("Locking entries by an item needs SELECT on it."),
+					errhint("Lock the whole set instead."));
+	}
+}
+
 void
 locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *qualifier, size_t size,
 			  TiByteOrder order, TiResult *result)
@@ -103,6 +120,7 @@ locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *quali
 	result->condition = ti_lock_parse(&request.rules, mode, qualifier, size, order, &list);
 	if (result->condition != TI_OK)
 		return;
+	require_readable_items(base, &list);
 	all_fit = choose_locks(accessor, &request.rules, &list, sizes);
 
 	/* A call that waits is one request.  One that does not keeps what it got before a refusal. */

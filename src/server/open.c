@@ -9,6 +9,7 @@
 
 #include "server/admin.h"
 #include "server/open.h"
+#include "server/privileges.h"
 
 /* HP's limits for a process */
 #define MAX_OPENS 127
@@ -131,6 +132,7 @@ open_base(OpenKind kind, const char *name, const char *password, const char *use
 		return NULL;
 	}
 
+	privilege_require_any(base);
 	ti_access_init(&access, base->schema, password_class(base, password), mode);
 	result->condition = check_open(base, &access);
 	if (result->condition != TI_OK)

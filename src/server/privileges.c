@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_class.h"
 #include "catalog/pg_type.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
@@ -75,6 +76,56 @@ privilege_require_usage(const Base *base)
 
 	if (result != ACLCHECK_OK)
 		aclcheck_error(result, OBJECT_SCHEMA, get_namespace_name(base->namespace));
+}
+
+static Oid
+relid_of_set(const Base *base, const TiSet *set)
+{
+	return base_object(base, base->root.tables[set->number - 1], RELKIND_RELATION);
+}
+
+static bool
+held_on_relid(Oid relid, AclMode privileges)
+{
+	bool missing = false;
+
+	return pg_class_aclcheck_ext(relid, GetUserId(), privileges, &missing) == ACLCHECK_OK;
+}
+
+bool
+privilege_held_on_set(const Base *base, const TiSet *set)
+{
+	Oid relid = relid_of_set(base, set);
+
+	return held_on_relid(relid, ACL_ALL_RIGHTS_RELATION) ||
+		   pg_attribute_aclcheck_all(relid, GetUserId(), ACL_ALL_RIGHTS_COLUMN, ACLMASK_ANY) ==
+			   ACLCHECK_OK;
+}
+
+bool
+privilege_held_on_field(const Base *base, const TiSet *set, int item, AclMode privileges)
+{
+	Oid relid = relid_of_set(base, set);
+	bool missing = false;
+
+	return held_on_relid(relid, privileges) ||
+		   pg_attribute_aclcheck_ext(relid, (AttrNumber) (ti_field_of(set, item) + 1), GetUserId(),
+									 privileges, &missing) == ACLCHECK_OK;
+}
+
+void
+privilege_require_any(const Base *base)
+{
+	if (base_is_owned(base))
+		return;
+	for (int number = 1; number <= base->schema->set_count; number++)
+	{
+		if (privilege_held_on_set(base, ti_set(base->schema, number)))
+			return;
+	}
+	ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			errmsg("permission denied for base %s", base->name),
+			errdetail("Opening or locking a base needs a privilege on one of its tables."));
 }
 
 const Table *

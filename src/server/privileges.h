@@ -24,6 +24,17 @@ extern void privilege_require_all(const Table *table, AclMode privilege);
 
 extern void privilege_require_usage(const Base *base);
 
+/*
+ * Whether the user has any privilege on a set, and any of the given ones on a field.  These lock
+ * no table and need none to be sound.
+ */
+extern bool privilege_held_on_set(const Base *base, const TiSet *set);
+extern bool privilege_held_on_field(const Base *base, const TiSet *set, int item,
+									AclMode privileges);
+
+/* Opens and locks keep others out, so they take some privilege on one of the sets. */
+extern void privilege_require_any(const Base *base);
+
 /* The table if row policies apply to the user, else NULL: a value for Reader.policed. */
 extern const Table *policed_table(const Table *table);
 

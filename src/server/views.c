@@ -158,32 +158,15 @@ table_oid(const Base *base, const TiSet *set)
 }
 
 static bool
-holds_any(Oid relid, AclMode privileges)
-{
-	bool missing = false;
-
-	return pg_class_aclcheck_ext(relid, GetUserId(), privileges, &missing) == ACLCHECK_OK;
-}
-
-static bool
 sees_set(const Base *base, const TiSet *set)
 {
-	Oid relid = table_oid(base, set);
-
-	return base_is_owned(base) || holds_any(relid, ACL_ALL_RIGHTS_RELATION) ||
-		   pg_attribute_aclcheck_all(relid, GetUserId(), ACL_ALL_RIGHTS_COLUMN, ACLMASK_ANY) ==
-			   ACLCHECK_OK;
+	return base_is_owned(base) || privilege_held_on_set(base, set);
 }
 
 static bool
 sees_field(const Base *base, const TiSet *set, int item)
 {
-	Oid relid = table_oid(base, set);
-	bool missing = false;
-
-	return base_is_owned(base) || holds_any(relid, ACL_ALL_RIGHTS_COLUMN) ||
-		   pg_attribute_aclcheck_ext(relid, (AttrNumber) (ti_field_of(set, item) + 1), GetUserId(),
-									 ACL_ALL_RIGHTS_COLUMN, &missing) == ACLCHECK_OK;
+	return base_is_owned(base) || privilege_held_on_field(base, set, item, ACL_ALL_RIGHTS_COLUMN);
 }
 
 /* NULL for item 0, and for a field that the user does not see. */
