@@ -93,7 +93,7 @@ act_get(Open *open, const Set *set, int mode, const char *list)
 		uint8_t key[MAX_KEY];
 
 		some_key(set, key);
-		if (one_in(20))
+		if (one_in(item_is_decimal(set->key->item) ? 3 : 20))
 			dirt_fill(key, sizeof(key));
 		write_value(open, set->key->item, key, frame.argument);
 	}

@@ -92,7 +92,7 @@ typedef struct Cursor
 	int32_t record;
 	int32_t reported[3]; /* elements 5-10 of the call that made the entry current */
 	Entry place;         /* the entry as it was then */
-	bool deleted;        /* by this open, since */
+	bool updated;        /* by this open, since */
 
 	/*
 	 * The entry has left its place on a sorted path and an equal one has come next to it.  Either
@@ -159,7 +159,7 @@ extern Search search_of_chain(const Set *set, int path, const uint8_t *key);
 /* The nearest entry after (direction 1) or before (-1) a place; with no place, the first or last.
  */
 extern const Entry *search_next(const Set *set, const Search *search, const Entry *place,
-								int direction, int32_t skipped);
+								int direction);
 extern int32_t search_count(const Set *set, const Search *search);
 
 /* image_entry.c */

@@ -47,14 +47,14 @@ make_current(const Call *call, const Entry *entry, bool keep_result)
 	if (set->path_count > 0 && !set->no_chain_status)
 	{
 		cursor->reported[0] = call->intrinsic == PUT ? search_count(set, &chain) : 0;
-		cursor->reported[1] = record_of(search_next(set, &chain, entry, -1, 0));
-		cursor->reported[2] = record_of(search_next(set, &chain, entry, 1, 0));
+		cursor->reported[1] = record_of(search_next(set, &chain, entry, -1));
+		cursor->reported[2] = record_of(search_next(set, &chain, entry, 1));
 	}
 	if (!keep_result || cursor->search.kind == CHAIN)
 		cursor->search = chain;
 	cursor->record = entry->record;
 	cursor->place = *entry;
-	cursor->deleted = false;
+	cursor->updated = false;
 	cursor->ambiguous = false;
 }
 
@@ -69,6 +69,13 @@ next_serial(const Call *call, int direction)
 			(best == NULL || direction * (entry->record - best->record) < 0))
 			best = entry;
 	return best;
+}
+
+static bool
+in_other_chain(const Set *set, const Search *search, const Entry *a, const Entry *b)
+{
+	return search->kind == BTREE && set->key == NULL &&
+		   compare_field(set->paths[search->path].search, a->image, b->image) != 0;
 }
 
 static const Entry *
@@ -86,16 +93,21 @@ next_chained(const Call *call, int direction)
 		return NULL;
 	if (call->mode > 10 && place)
 		search.term_count = 0;
-	entry = search_next(set, &search, place, direction, cursor->deleted ? 0 : cursor->record);
+	entry = search_next(set, &search, place, direction);
+
+	/* One that another has moved may be met twice, as it may be a new entry in a reused record. */
+	if (cursor->updated && place && entry && entry == now &&
+		!in_other_chain(set, &search, entry, place))
+	{
+		reach("an entry is not its own neighbour");
+		entry = search_next(set, &search, entry, direction);
+	}
 
 	if (entry && place && now == NULL)
 		reach("%s: a read goes on from a deleted entry", kinds[search.kind]);
-	if (entry != search_next(set, &search, place, direction, 0))
-		reach("an entry is not its own neighbour");
 	if (entry && !search_admits(set, &cursor->search, entry))
 		reach("a read goes past the matches");
-	if (entry && place && search.kind == BTREE && set->key == NULL &&
-		compare_field(set->paths[search.path].search, entry->image, place->image) != 0)
+	if (entry && place && in_other_chain(set, &search, entry, place))
 		reach("DBGET %d crosses into another chain", call->mode);
 	return entry;
 }
@@ -253,6 +265,7 @@ image_update(Call *call)
 	uint8_t image[MAX_IMAGE];
 	int condition = read_list(call);
 	int reason = 0;
+	bool changed;
 	int halfwords;
 
 	if (condition != 0)
@@ -266,6 +279,7 @@ image_update(Call *call)
 	if (!is_covered(call))
 		return -12;
 
+	changed = memcmp(entry->image, image, call->set->size) != 0;
 	condition = check_changes(call, entry->image, image);
 	if (condition == 0 && (reason = store_update(call->set, entry, image)) != 0)
 	{
@@ -274,9 +288,11 @@ image_update(Call *call)
 	}
 	if (condition == 41)
 		set_halfword(call->frame->status + 4, call->open->big_endian, reason);
-	if (condition == 0)
-		report(call, halfwords, call->cursor->record, call->cursor->reported);
-	return condition;
+	if (condition != 0)
+		return condition;
+	call->cursor->updated |= changed;
+	report(call, halfwords, call->cursor->record, call->cursor->reported);
+	return 0;
 }
 
 int
@@ -288,7 +304,7 @@ image_delete(Call *call)
 
 	if (condition != 0)
 		return condition;
-	call->cursor->deleted = true;
+	call->cursor->updated = false;
 	set_halfword(call->frame->status + 2, big_endian, 0);
 	set_word(call->frame->status + 4, big_endian, call->cursor->record);
 	if (call->set->key)

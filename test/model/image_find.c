@@ -101,14 +101,12 @@ compare_places(const Set *set, const Search *search, const Entry *a, const Entry
 }
 
 const Entry *
-search_next(const Set *set, const Search *search, const Entry *place, int direction,
-			int32_t skipped)
+search_next(const Set *set, const Search *search, const Entry *place, int direction)
 {
 	const Entry *best = NULL;
 
 	FOR_EACH_ENTRY (entry, set)
-		if (entry->record != skipped &&
-			(!place || direction * compare_places(set, search, entry, place) > 0) &&
+		if ((!place || direction * compare_places(set, search, entry, place) > 0) &&
 			(!best || direction * compare_places(set, search, entry, best) < 0) &&
 			search_admits(set, search, entry))
 			best = entry;
@@ -357,8 +355,8 @@ image_find(Call *call)
 		reach(search.kind == CHAIN ? "an empty chain" : "a super-chain of empty chains");
 	else if (set->key == NULL)
 	{
-		links[1] = search_next(set, &search, NULL, -1, 0)->record;
-		links[2] = search_next(set, &search, NULL, 1, 0)->record;
+		links[1] = search_next(set, &search, NULL, -1)->record;
+		links[2] = search_next(set, &search, NULL, 1)->record;
 	}
 	counted = call->mode > 0 &&
 			  (call->mode < 21 || (call->mode == 21 && search.kind == BTREE && set->key));

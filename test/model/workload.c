@@ -154,7 +154,7 @@ step(void)
 	else if (choice < 60)
 		search(open);
 	else if (choice < 70)
-		act_get(open, focus, ONE_OF(reads), NULL);
+		act_get(open, focus, focus->key && one_in(3) ? 7 : ONE_OF(reads), NULL);
 	else if (choice < 75)
 		act_run(open, focus, ONE_OF(runs), true);
 	else if (choice < 78)
