@@ -8,6 +8,7 @@ GRANT CREATE ON DATABASE :"DBNAME" TO regress_dba;
 SET ROLE regress_dba;
 \i sql/include/small_orders.sql
 GRANT USAGE ON SCHEMA orders TO regress_heir;
+GRANT SELECT ON orders.product TO regress_heir;
 CREATE FUNCTION orders.class_of(password text) RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
 	given integer := (turboimage.dbopen('orders', password)).class;
