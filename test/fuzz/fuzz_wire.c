@@ -59,8 +59,11 @@ ask_about(const TiAccess *access, int number)
 	TiQuestion question;
 
 	ti_store(qualifier, 2, TI_BIG_ENDIAN, (uint64_t) number);
+
+	/* The modes without a qualifier are the slow ones, and once is enough for them. */
 	for (size_t i = 0; i < sizeof(modes) / sizeof(modes[0]); i++)
-		if (ti_read_question(access, modes[i], qualifier, TI_BIG_ENDIAN, &question) == TI_OK)
+		if (ti_read_question(access, modes[i], qualifier, TI_BIG_ENDIAN, &question) == TI_OK &&
+			(question.set != 0 || question.item != 0 || number == TI_FIRST_INDEX_ITEM))
 			ti_info_buffer(access, &question, &server, &caller, TI_BIG_ENDIAN, output);
 }
 
