@@ -114,7 +114,8 @@ store_text(Reader *reader, const Cell *cell, const Column *column)
 		memset(value + length, ' ', width - length);
 	}
 	if (error != TI_VALUE_OK)
-		refuse(reader, cell, column, ti_value_error_text(error));
+		refuse(reader, cell, column,
+			   error == TI_VALUE_LENGTH ? "the text is too long" : ti_value_error_text(error));
 }
 
 static void
@@ -195,7 +196,7 @@ store_number(Reader *reader, const Cell *cell, const Column *column)
 				ti_value_from_text(item, TI_ROMAN8, cell_text(reader, cell), cell->length, value) !=
 					TI_VALUE_OK ||
 				memchr(cell_text(reader, cell), '.', cell->length))
-				refuse(reader, cell, column, ti_value_error_text(TI_VALUE_SYNTAX));
+				refuse(reader, cell, column, "the value is not a number");
 			return;
 		case NUMBER_AMBIGUOUS:
 			why = "the mark may come before a fraction or after the thousands; say "

@@ -74,10 +74,10 @@ warn_of_values(const Export *export, const Writer *writer)
 	const char *set = writer->layout->set->name;
 
 	if (writer->in_hex > 0)
-		report(
-			"warning",
-			"%s: %ld %s no number, and written as \\x and the bytes, which only turboimage reads",
-			set, writer->in_hex, plural(writer->in_hex, "value is", "values are"));
+		report("warning",
+			   "%s: %ld %s written as \\x and bytes, which only turboimage reads, since "
+			   "no number would give them back",
+			   set, writer->in_hex, plural(writer->in_hex, "value is", "values are"));
 	if (writer->altered > 0 && !export->exact)
 		report("warning", "%s: %ld %s %s; --exact keeps every byte", set, writer->altered,
 			   plural(writer->altered, "value", "values"),

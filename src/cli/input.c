@@ -250,7 +250,8 @@ input_line(Input *input, Line *line)
 
 	input->failure = NULL;
 	if (line->length > input->max_line)
-		input->failure = "the line is too long";
+		input->failure = input->max_line == MAX_LINE_BYTES ? "the line is longer than 256 kB"
+														   : "a line is too long";
 	else if (line->ending == 0)
 		input->failure = input->end_failure;
 	if (input->failure || line->length + line->ending == 0)

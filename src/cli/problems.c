@@ -116,6 +116,10 @@ rejects_buffer(Problems *problems)
 	if (problems->has_section)
 		return output;
 
+	/* What only the format implied is left out, so that a flag can still say otherwise. */
+	if (options.format == FORMAT_EXP && options.decimals == DECIMALS_IMPLIED)
+		options.decimals = DECIMALS_UNKNOWN;
+
 	/* Raw entries are kept in a form that can be edited. */
 	if (options.format == FORMAT_RAW)
 		options = (ReadOptions){.format = FORMAT_EXP, .decimals = DECIMALS_IMPLIED};

@@ -121,6 +121,17 @@ read_option_set(ReadOptions *options, const char *name, const char *value)
 	return "there is no such option";
 }
 
+const char *
+read_option_word(ReadOptions *options, const char *word)
+{
+	int length = (int) strcspn(word, "=");
+	char *name = string_of("%.*s", length, word);
+	const char *error = read_option_set(options, name, word + length + (word[length] == '='));
+
+	free(name);
+	return error;
+}
+
 void
 read_options_print(const ReadOptions *options, Buffer *words)
 {

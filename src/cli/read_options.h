@@ -54,6 +54,9 @@ extern const char *format_name(Format format);
  */
 extern const char *read_option_set(ReadOptions *options, const char *name, const char *value);
 
+/* The same for a word that read_options_print() wrote. */
+extern const char *read_option_word(ReadOptions *options, const char *word);
+
 /* Adds " name=value" or " name" for each option that tells how to read a line of text. */
 extern void read_options_print(const ReadOptions *options, Buffer *words);
 

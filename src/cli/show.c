@@ -10,9 +10,7 @@
 #include "cli/commands.h"
 #include "cli/server.h"
 
-#define OPTIONS_TEXT                                                                               \
-	"(SELECT string_agg(key || '=' || value, ' ' ORDER BY key) FROM jsonb_each_text(options)) "    \
-	"AS options"
+#define OPTIONS "string_agg(key || '=' || value, ' ' ORDER BY key) FROM jsonb_each_text(options)"
 
 #define MAX_COLUMNS 12
 
@@ -27,10 +25,12 @@ static const struct
 				"SELECT 'owner', owner::text FROM turboimage.bases WHERE base = $1 UNION ALL "
 				"SELECT 'passwords', array_to_string(password_classes, ' ') FROM turboimage.bases "
 				"WHERE base = $1 ORDER BY 1"},
-	{"sets", "SELECT number, name, type, entries, capacity, table_name AS table, " OPTIONS_TEXT
-			 " FROM turboimage.sets WHERE base = $1 ORDER BY number"},
-	{"items", "SELECT number, name, type, size AS bytes, " OPTIONS_TEXT
-			  " FROM turboimage.items WHERE base = $1 ORDER BY number"},
+	{"sets", "SELECT number, name, type, entries, capacity, table_name AS table, "
+			 "(SELECT " OPTIONS ") AS options "
+			 "FROM turboimage.sets WHERE base = $1 ORDER BY number"},
+	{"items", "SELECT number, name, type, size AS bytes, "
+			  "(SELECT " OPTIONS " WHERE value NOT IN ('off', '0', 'default')) AS options "
+			  "FROM turboimage.items WHERE base = $1 ORDER BY number"},
 	{"paths",
 	 "SELECT detail, number, search_item, master, sort_item, "
 	 "CASE WHEN is_primary THEN 'yes' END AS primary FROM turboimage.paths WHERE base = $1"},

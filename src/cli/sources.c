@@ -186,17 +186,14 @@ add_section(Search *search, char *path, int section, const Line *line)
 	strtok_r(words, " ", &rest);
 	for (char *word; (word = strtok_r(NULL, " ", &rest));)
 	{
-		char *value = word + strcspn(word, "=");
 		const char *error = NULL;
 
-		if (*value)
-			*value++ = '\0';
-		if (strcmp(word, "set") == 0)
-			source.set = required_set(search->catalog->schema, value);
+		if (strncmp(word, "set=", 4) == 0)
+			source.set = required_set(search->catalog->schema, word + 4);
 		else
-			error = read_option_set(&source.options, word, value);
+			error = read_option_word(&source.options, word);
 		if (error)
-			fatal("section %d of \"%s\" has %s=%s: %s", section, path, word, value, error);
+			fatal("section %d of \"%s\" has %s: %s", section, path, word, error);
 	}
 	if (!source.set || !source.options.format || source.options.format == FORMAT_RAW)
 		fatal("section %d of \"%s\" needs a set and a text format", section, path);

@@ -9,6 +9,7 @@
 #include "cli/buffer.h"
 #include "cli/catalog.h"
 #include "cli/commands.h"
+#include "cli/schema_file.h"
 #include "cli/server.h"
 #include "cli/terminal.h"
 
@@ -39,13 +40,14 @@ user_class(const char *operand)
 ExitCode
 run_verify(const Arguments *arguments)
 {
-	const char *base = arguments->operands[0];
+	char base[TI_BASE_NAME_LENGTH + 1];
 	bool repair = arguments->value[FLAG_REPAIR] != NULL;
 	PGresult *result;
 	long left = 0;
 	long found;
 
 	/* The base may be too damaged for anything else. */
+	required_base_name(arguments->operands[0], base);
 	server_connect(arguments, false);
 	result = server_query("SELECT dset, problem, repaired FROM turboimage.verify($1, $2)", 2, base,
 						  repair ? "true" : "false");

@@ -1,0 +1,179 @@
+# The export command, and what import makes of its files.
+use strict;
+use warnings;
+
+use PostgreSQL::Test::Utils;
+use Test::More;
+use TurboImage::Command;
+use TurboImage::Test;
+
+my $node = start_node();
+enter_scratch();
+
+sub sql { return $node->safe_psql('postgres', shift); }
+
+write_file('mixed.schema', <<'END');
+<< turboimage: item COST decimals=2 >>
+<< turboimage: item BLOB bytes=on >>
+BEGIN DATA BASE MIXED; PASSWORDS:
+ITEMS: CODE, X4; DAY, I1; NOTE, X10; COST, P8; BIN, Z4; RATE, R2; PAIR, 2K1; BLOB, P4;
+SETS:
+NAME: CODES, MANUAL; ENTRY: CODE(1); CAPACITY: 50;
+NAME: DAYS, AUTOMATIC; ENTRY: DAY(1); CAPACITY: 50;
+NAME: FACTS/1, DETAIL; ENTRY: CODE(!CODES), DAY(DAYS(NOTE)), NOTE, COST, BIN, RATE, PAIR, BLOB;
+CAPACITY: 50;
+NAME: UNUSED, DETAIL; ENTRY: NOTE; CAPACITY: 50;
+END.
+END
+succeeds("schema mixed.schema --name $_") for qw(mixed copy);
+
+sub fact { return pack 'A4 n A10 H8 a4 H8 n n H4', @_; }
+
+sub load
+{
+	succeeds('import mixed - --format raw --ieee-reals --set ' . shift, join '', @_);
+	return;
+}
+
+# Every column of every table, and the records that are free.
+sub contents
+{
+	my ($base) = @_;
+
+	return sql(
+		join '',
+		(map { "SELECT t FROM $base.$_ t ORDER BY _record;" } qw(codes days facts_1 unused)),
+		"SELECT set, record FROM $base._free ORDER BY set, freed;",
+		"SELECT name, entries, high_water FROM turboimage.sets WHERE base = upper('$base')");
+}
+
+my @clean = (
+	fact('B', 1, "3\" \\\t\xC5", '0001995C', '001K', '41200000', 1, 65535, '123C'),
+	fact('A', 2, '=1+1', '0000005D', '0000', '3E800000', 0, 0, '000C'),
+	fact('B', 2, '', '0000000C', '0007', '00000000', 2, 3, '001D'));
+load('codes', 'A   B   ');
+load('3', @clean);
+
+like(succeeds('export mixed exp'), qr/^5 entries exported from MIXED$/m, 'a summary');
+is("@{[ glob 'exp/*' ]}", 'exp/MIXED.01.exp exp/MIXED.03.exp exp/MIXED.04.exp', 'files');
+is(slurp_file('exp/MIXED.03.exp'), <<'END', 'exp');
+"B",1,"3\" \\\011\305",1995,-12,10,1,65535,123
+"A",2,"=1+1",-5,0,0.25,0,0,0
+"B",2,"",0,7,0,2,3,-1
+END
+fails('export mixed csv --format csv --chained --set facts/1', 0, qr/1 text for a formula/);
+is(slurp_file('csv/facts_1.csv'), <<"END", 'CSV, chained');
+CODE,DAY,NOTE,COST,BIN,RATE,PAIR(1),PAIR(2),BLOB
+"A",2,"=1+1",-0.05,0,0.25,0,0,\\x000c
+"B",1,"3"" \\\té",19.95,-12,10,1,65535,\\x123c
+"B",2,"",0.00,7,0,2,3,\\x001d
+END
+succeeds('export mixed safe --spreadsheet');
+like(slurp_file('safe/facts_1.csv'), qr/\A\xEF\xBB\xBFCODE,.*\r\n"A",2,"'=1\+1",-0.05,/s, 'safe CSV');
+succeeds('export mixed raw --format raw');
+is(slurp_file('raw/facts_1.raw'),
+	join('', @clean) =~ s/\x41\x20\0\0/\x40\xD0\0\0/r =~ s/\x3E\x80\0\0/\x3F\x80\0\0/r,
+	'raw, with HP 3000 reals');
+
+my $entries = "SELECT entry FROM turboimage.unload('%s', '3')";
+for ('exp', 'safe --spreadsheet', 'raw')
+{
+	succeeds("import copy $_");
+	is(sql(sprintf $entries, 'copy'), sql(sprintf $entries, 'mixed'), "$_ comes back");
+	succeeds('erase copy --yes');
+}
+
+fails('export mixed exp', 1, qr/MIXED.01.exp" already exists/);
+fails('export mixed x --exact --set 1', 1, qr/whole base/);
+fails('export mixed x --spreadsheet --format raw', 1, qr/needs --format=csv/);
+fails('export mixed no/such', 1, qr/could not create directory/);
+
+# Junk, other signs, every byte in text, reals that HP's form cannot hold, and holes
+srand 3000;
+load(
+	'3',
+	fact('A', 3, "\0\r\n,#", '20202020', "\0\0\0\0", '7FC00001', 0, 0, '123F'),
+	fact('A', 1, 'z', '0000012F', '001B', '3F800001', 0, 0, 'FFFF'),
+	map {
+		fact($_ % 2 ? 'A' : 'B', $_ % 5, pack('C*', map { $_ % 256 } 10 * $_ .. 10 * $_ + 9),
+			sprintf('%08x', rand 2**32), '9x9 ', sprintf('%08x', rand 2**32), $_, 0, '0000')
+	} 0 .. 25);
+load('unused', map { sprintf '%-10s', $_ } 'a', '', 'c');
+sql('DELETE FROM mixed.facts_1 WHERE _record = 2; DELETE FROM mixed.facts_1 WHERE _record = 31;'
+	  . "DELETE FROM mixed.facts_1 WHERE _record = 1; DELETE FROM mixed.unused WHERE note = 'c'");
+load('3', $clean[0]);
+
+like(fails('export mixed junk', 0, qr/FACTS\/1: \d+ values are written as \\x/),
+	qr/usual sign form; --exact/, 'other signs are not changed silently');
+like(slurp_file('junk/MIXED.03.exp'),
+	qr/^"A",3,"\\000\\015\\012,#",\\x20202020,\\x00000000,\\x7fc00001,0,0,\\x123f$/m, 'junk is kept');
+fails('export mixed unfit --format raw', 1, qr/record 4 of FACTS\/1: RATE .*--ieee-reals/);
+is_deeply([ glob 'unfit/*' ], [], 'a failed export leaves no file');
+
+for my $flags ('--format exp', '--format csv', '--format raw', '--spreadsheet', '--chained')
+{
+	my $directory = 'exact' . $flags =~ s/\W//gr;
+
+	succeeds("export mixed $directory --exact $flags");
+	succeeds('erase copy --yes');
+	succeeds("import copy $directory --exact " . ($flags =~ s/--chained//r));
+	is(contents('copy'), contents('mixed'), "an identical base with $flags");
+	succeeds('verify copy');
+}
+fails('import copy exactchained --exact', 1, qr/needs an empty base/);
+
+# Both go on alike: the same free record, and the same place in each chain.
+my $next = q{INSERT INTO %1$s.facts_1 (code, day, note) VALUES ('A', 1, 'z');
+	SELECT _record FROM turboimage.chain(NULL::%1$s.facts_1, 'CODE', 'A');
+	SELECT _record FROM turboimage.chain(NULL::%1$s.facts_1, 'DAY', 1)};
+is(sql(sprintf $next, 'copy'), sql(sprintf $next, 'mixed'), 'the next entry');
+
+succeeds('erase copy --yes');
+my $path = 'exactformatexp/MIXED.03.exp';
+my ($data, $places) = map { slurp_file($_) } $path, "$path.exact";
+for (
+	[ $data =~ s/1995/1996/r, $places, qr/03.exp:1: this entry is not as it was exported/ ],
+	[ $data =~ s/.*\n\z//r, $places, qr/fewer entries/ ],
+	[ $data x 2, $places, qr/more entries/ ],
+	[ $data, $places =~ s/end\n//r, qr/cut off/ ],
+	[ $data, $places =~ s/ x/ y/r, qr/damaged/ ])
+{
+	write_file($path, $_->[0]);
+	write_file("$path.exact", $_->[1]);
+	fails('import copy exactformatexp --exact', 3, $_->[2]);
+}
+fails('import copy exp --exact', 1, qr/one file for each set, and DAYS has 0/);
+fails('import copy exactchained', 0, qr/without --exact/);
+
+# Another role needs privileges, and a row policy never thins an export silently.
+sql('CREATE ROLE backup LOGIN; GRANT USAGE ON SCHEMA mixed TO backup');
+fails('export mixed denied -U backup', 1, qr/permission denied/);
+sql('GRANT pg_read_all_data TO backup');
+succeeds('export mixed allowed -U backup');
+sql('ALTER TABLE mixed.unused ENABLE ROW LEVEL SECURITY');
+fails('export mixed thinned -U backup', 1, qr/row-level security/);
+is_deeply([ glob 'thinned/*' ], [], 'sets that were done are removed too');
+
+# The export waits at its second set, on an index that another session has locked.
+for my $end (qw(TERM KILL finish))
+{
+	my $before = sql('SELECT count(*) FROM mixed.unused');
+	my $locker = $node->background_psql('postgres');
+	$locker->query_safe('BEGIN; REINDEX TABLE mixed.facts_1');
+
+	my $run = IPC::Run::start([ command_path(), qw(export mixed -q), $end ], '2>', \my $errors);
+	$node->poll_query_until('postgres',
+		"SELECT count(*) = 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE 'COPY%'")
+	  or die 'the export did not wait';
+	sql("INSERT INTO mixed.unused VALUES ('late')");
+	$run->signal($end) if $end ne 'finish';
+	$run->finish if $end ne 'finish';
+	$locker->quit;
+	$run->finish if $end eq 'finish';
+
+	is_deeply([ glob "$end/*" ], [], 'an interrupt leaves no file') if $end eq 'TERM';
+	fails("import copy $end", 1, qr/did not finish/) if $end eq 'KILL';
+	is(slurp_file("$end/MIXED.04.exp") =~ tr/\n//, $before, 'one snapshot') if $end eq 'finish';
+}
+
+done_testing();
