@@ -11,6 +11,7 @@
 #include "cli/terminal.h"
 
 #define MAX_PARAMETERS 4
+#define NOT_AVAILABLE "0A000"
 #define INSUFFICIENT_PRIVILEGE "42501"
 
 PGconn *server;
@@ -115,10 +116,10 @@ server_value(const char *sql, int count, ...)
 	return value;
 }
 
-bool
-server_has_row(const char *sql, const char *parameter)
+static bool
+has_extension(void)
 {
-	PGresult *result = server_query(sql, 1, parameter);
+	PGresult *result = server_query("SELECT FROM pg_extension WHERE extname = 'turboimage'", 0);
 	bool found = PQntuples(result) > 0;
 
 	PQclear(result);
@@ -163,14 +164,8 @@ require_extension(bool create)
 	PGresult *result;
 	const char *state;
 
-	if (server_has_row("SELECT FROM pg_extension WHERE extname = $1", "turboimage"))
+	if (has_extension())
 		return;
-	if (!server_has_row("SELECT FROM pg_available_extensions WHERE name = $1", "turboimage"))
-	{
-		report("error", "the turboimage extension is not installed on the server");
-		report("hint", "Install its package, or run \"make install\", on the server's machine.");
-		exit(EXIT_FAILED);
-	}
 	if (!create)
 	{
 		report("error", "database \"%s\" has no turboimage extension, and so no bases",
@@ -182,6 +177,12 @@ require_extension(bool create)
 
 	result = PQexec(server, "CREATE EXTENSION IF NOT EXISTS turboimage");
 	state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+	if (state && strcmp(state, NOT_AVAILABLE) == 0)
+	{
+		report("error", "the turboimage extension is not installed on the server");
+		report("hint", "Install its package, or run \"make install\", on the server's machine.");
+		exit(EXIT_FAILED);
+	}
 	if (state && strcmp(state, INSUFFICIENT_PRIVILEGE) == 0)
 	{
 		report("error",

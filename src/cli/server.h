@@ -26,8 +26,6 @@ extern void server_finish(void);
 extern PGresult *server_query(const char *sql, int count, ...);
 extern void server_do(const char *sql, int count, ...);
 
-extern bool server_has_row(const char *sql, const char *parameter);
-
 /* A copy of the first value of the result, or NULL if there is none. */
 extern char *server_value(const char *sql, int count, ...);
 

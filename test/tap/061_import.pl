@@ -142,7 +142,9 @@ erase();
 # The masters are in, and the command waits for its details.
 for my $end (qw(INT KILL server))
 {
-	my $waiting = "FROM pg_stat_activity WHERE application_name = 'turboimage'";
+	local $ENV{PGAPPNAME} = 'import';
+	local $SIG{INT} = 'DEFAULT';
+	my $waiting = "FROM pg_stat_activity WHERE application_name = 'import' AND pid <> pg_backend_pid()";
 	my $run = IPC::Run::start(
 		[ command_path(), qw(import orders --set 2 --format exp --rejects), "kept$end", "$unload/ORDERS.02.exp", '-' ],
 		'<pipe', \*DETAILS, '2>', \my $errors);
