@@ -113,7 +113,7 @@ locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *quali
 {
 	LockRequest request = {accessor, base, lock_rules(base), .wait = ti_lock_mode_waits(mode)};
 	TiLockList list;
-	size_t sizes[TI_MAX_DESCRIPTORS];
+	size_t sizes[TI_MAX_DESCRIPTORS] = {0};
 	bool all_fit;
 
 	result->element2 = 0;

@@ -104,11 +104,10 @@ typedef struct Cursor
 typedef struct Open
 {
 	int process;
-	bool big_endian;
-
 	int mode; /* 0 while it is closed */
 	int id;
 	int user_class;
+	bool big_endian;
 	bool ciupdate;
 	bool hwmput;
 	bool btreemode1;

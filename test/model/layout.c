@@ -13,7 +13,7 @@
 
 #define ITEM(n, c, t, l, v, g)                                                                     \
 	{                                                                                              \
-		.name = n, .count = c, .type = t, .length = l, .variety = v, .grant = g                    \
+		.name = (n), .count = (c), .type = (t), .length = (l), .variety = (v), .grant = (g)        \
 	}
 
 static Item items[] = {
@@ -75,7 +75,7 @@ static const struct
 	{"BY-RATIO", {{"RATIO", 0, 0}}},
 };
 
-#define SET(n, k, g, c, e) .name = n, .kind = k, .grant = g, .capacity = c, .entry = e
+#define SET(n, k, g, c, e) .name = (n), .kind = (k), .grant = (g), .capacity = (c), .entry = (e)
 
 static Set sets[SET_COUNT] = {
 	{SET("M-TEXT", 'M', CLERK_READS, 7, "CAPTION,CODE(2),SALARY,MONTHS"), .indexed = true,

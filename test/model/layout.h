@@ -35,17 +35,17 @@ typedef enum Grant
 typedef struct Item
 {
 	const char *name;
-	char type;
 	int count;
 	int length;
 	int variety; /* how many values it takes, or 0 for any */
 	Grant grant;
+	char type;
 
 	/* Set by layout_init() */
+	bool key; /* of a master, or a search item */
 	int number;
 	int width; /* bytes of a sub-item */
 	int size;
-	bool key; /* of a master, or a search item */
 } Item;
 
 typedef struct Field
@@ -86,24 +86,24 @@ typedef struct Set
 	const char *name;
 	char kind; /* M, A or D */
 	bool indexed;
+	bool no_chain_status;
+	bool bulk_read;
 	Grant grant;
 	int capacity;
 	int initial;       /* 0 unless it is expandable */
 	const char *entry; /* the ENTRY clause */
 	const char *index_names[MAX_INDEXES];
-	bool no_chain_status;
-	bool bulk_read;
 
 	/* Set by layout_init() */
 	int number;
 	int size;
 	int field_count;
+	int index_count;
 	Field fields[MAX_FIELDS];
 	const Field *key;
 	int path_count;
 	int primary_path;
 	Path paths[MAX_PATHS];
-	int index_count;
 	Index indexes[MAX_INDEXES];
 } Set;
 

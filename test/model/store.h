@@ -39,9 +39,11 @@ extern void store_init(JoinHook hook);
 extern const Contents *store_contents(const Set *set);
 extern int32_t store_capacity(const Set *set);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): "entry" is a declarator */
 #define FOR_EACH_ENTRY(entry, set)                                                                 \
 	for (const Entry *entry = store_contents(set)->entries;                                        \
 		 entry < store_contents(set)->entries + store_contents(set)->count; entry++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* NULL if there is none.  An entry's address is good until the next deletion or undo. */
 extern const Entry *store_by_record(const Set *set, int32_t record);

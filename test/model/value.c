@@ -117,7 +117,10 @@ value_decimal(const Item *item, const uint8_t *value, Decimal *number)
 	bool valid = (item->type == 'P' ? read_packed : read_zoned)(value, digits, number);
 
 	if (!valid)
+	{
 		memset(number->digits, '0', digits);
+		number->negative = false;
+	}
 	number->digits[digits] = '\0';
 	if ((int) strspn(number->digits, "0") == digits)
 		number->negative = false;
