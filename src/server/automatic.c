@@ -11,8 +11,13 @@
  */
 #include "postgres.h"
 
+#include "access/multixact.h"
 #include "access/xact.h"
 #include "commands/trigger.h"
+#include "miscadmin.h"
+#include "storage/bufmgr.h"
+#include "storage/lmgr.h"
+#include "storage/procarray.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
@@ -67,10 +72,39 @@ automatic_require(const Table *master, const uint8 *key)
 	}
 }
 
-/* Returns false if the entry has no details but is busy, and we may not wait. */
-static bool
-delete_if_empty(const Table *master, const uint8 *key, bool wait)
+/* Another running transaction that has locked the scan's row, if there is one. */
+static TransactionId
+row_holder(const Reader *scan)
 {
+	const BufferHeapTupleTableSlot *slot = (const BufferHeapTupleTableSlot *) scan->slot;
+	MultiXactMember single;
+	MultiXactMember *holders = &single;
+	int count = 1;
+	uint16 flags;
+
+	if (!TTS_IS_BUFFERTUPLE(scan->slot))
+		elog(ERROR, "table \"%s\" is not a heap", RelationGetRelationName(scan->heap));
+	LockBuffer(slot->buffer, BUFFER_LOCK_SHARE);
+	flags = slot->base.tuple->t_data->t_infomask;
+	single.xid = HeapTupleHeaderGetRawXmax(slot->base.tuple->t_data);
+	LockBuffer(slot->buffer, BUFFER_LOCK_UNLOCK);
+
+	if (flags & HEAP_XMAX_INVALID)
+		return InvalidTransactionId;
+	if (flags & HEAP_XMAX_IS_MULTI)
+		count = GetMultiXactIdMembers(single.xid, &holders, false, HEAP_XMAX_IS_LOCKED_ONLY(flags));
+	for (int i = 0; i < count; i++)
+		if (!TransactionIdIsCurrentTransactionId(holders[i].xid) &&
+			TransactionIdIsInProgress(holders[i].xid))
+			return holders[i].xid;
+	return InvalidTransactionId;
+}
+
+/* Never waits.  If the entry has no details but is busy, returns a transaction that holds it. */
+static TransactionId
+delete_if_empty(const Table *master, const uint8 *key)
+{
+	TransactionId holder = InvalidTransactionId;
 	bool done = false;
 
 	while (!done && !master_has_details(master, key))
@@ -79,13 +113,18 @@ delete_if_empty(const Table *master, const uint8 *key, bool wait)
 		Store store;
 		Reader scan;
 
+		CHECK_FOR_INTERRUPTS();
 		PushActiveSnapshot(GetLatestSnapshot());
 		scan_open_keys(&scan, master, GetActiveSnapshot());
-		done = !scan_find(&scan, value_read(master->key, key).value);
-		if (!done && scan_lock(&scan, LockTupleExclusive, wait))
+		done = true;
+		if (scan_find(&scan, value_read(master->key, key).value))
 		{
-			done = true;
-			if (!master_has_details(master, key))
+			if (!scan_lock(&scan, LockTupleExclusive, false))
+			{
+				holder = row_holder(&scan);
+				done = TransactionIdIsValid(holder);
+			}
+			else if (!master_has_details(master, key))
 			{
 				row_entry(master, scan.slot, &entry);
 				store_open(&store, master, STORE_IMPLIED);
@@ -95,10 +134,8 @@ delete_if_empty(const Table *master, const uint8 *key, bool wait)
 		}
 		scan_close(&scan);
 		PopActiveSnapshot();
-		if (!done && !wait)
-			return false;
 	}
-	return true;
+	return holder;
 }
 
 void
@@ -118,7 +155,7 @@ void
 automatic_release(const Table *master, const uint8 *key)
 {
 	automatic_watch(master, key);
-	delete_if_empty(master, key, false);
+	delete_if_empty(master, key);
 }
 
 void
@@ -186,18 +223,21 @@ settle_keys(MapEntry **keys, MemoryContext scratch)
 	{
 		const Table *master = watched_master(&(*next)->key);
 		const uint8 *key = (*next)->key.bytes + WATCH_KEY;
+		TransactionId holder;
 
 		claim_acquire(settling_claim(&(*next)->key), true);
-		if (master == NULL || delete_if_empty(master, key, false))
+		holder = master == NULL ? InvalidTransactionId : delete_if_empty(master, key);
+		if (!TransactionIdIsValid(holder))
 			next++;
 		else
 		{
 			/*
 			 * An open transaction has added to the chain, and may yet roll back.  It may need our
-			 * claims in order to commit, so we wait without them, and start again.
+			 * claims in order to commit, so we wait without them, and start again.  Waiting for
+			 * the row instead could last as long as writers of the chain overlap.
 			 */
 			release_claims(keys, next);
-			delete_if_empty(master, key, true);
+			XactLockTableWait(holder, NULL, NULL, XLTW_None);
 			next = keys;
 		}
 		MemoryContextReset(scratch);
