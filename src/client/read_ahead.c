@@ -168,7 +168,7 @@ forecast(const ReadAhead *ahead)
 static void
 make_room(ReadAheadPool *pool)
 {
-	while (pool->bytes + TI_MAX_BATCH_BYTES > MAX_POOL_BYTES)
+	while (pool->running != NULL && pool->bytes + TI_MAX_BATCH_BYTES > MAX_POOL_BYTES)
 	{
 		ReadAhead *oldest = pool->running;
 

@@ -2,6 +2,7 @@
  * test_connections.c
  *	  Connections: sharing, settings, loss, versions, limits, fork, exit and threads.
  */
+#include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sys/wait.h>
@@ -11,7 +12,7 @@
 
 #define THREADS 8
 #define MOVES_EACH 100
-#define OURS "FROM pg_stat_activity WHERE application_name = 'test_connections'"
+#define OURS "FROM pg_stat_activity WHERE application_name = '%s'", program_invocation_short_name
 
 static void
 await_connections(const char *count)

@@ -363,8 +363,13 @@ stored_values_do_not_depend_on_the_order(void **state)
 	program_order = writer;
 }
 
+/* Volatile, since a compiler may assume that functions of different names differ. */
 #define assert_three_names(upper, lower)                                                           \
-	assert_true((void (*)(void)) upper == (void (*)(void)) lower && upper == lower##_)
+	do                                                                                             \
+	{                                                                                              \
+		__typeof__(&(upper)) volatile names[] = {upper, lower, lower##_};                          \
+		assert_true(names[0] == names[1] && names[0] == names[2]);                                 \
+	} while (0)
 
 static void
 each_has_three_names(void **state)
