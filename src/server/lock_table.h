@@ -198,7 +198,7 @@ extern Accessor *blocker_accessor(const Blocker *blocker);
 /* lock_wait.c.  None of these is called under the LWLock. */
 extern void token_take(Accessor *accessor);
 
-/* Takes back tokens that pg_advisory_unlock_all() or DISCARD ALL released. */
+/* Takes back tokens that pg_advisory_unlock_all() released. */
 extern void tokens_restore(void);
 
 /* Drops all but the first "size" bytes of its stakes, and wakes those who waited for it. */

@@ -1,11 +1,12 @@
 /*
  * module.c
- *	  Loading the extension, and the order of its work at the end of a transaction.
+ *	  Loading the extension, and the order of its work when a transaction or a session's use ends.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
 #include "fmgr.h"
+#include "tcop/utility.h"
 
 #include "server/admin.h"
 #include "server/automatic.h"
@@ -20,6 +21,8 @@ PG_MODULE_MAGIC;
 
 /* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 void _PG_init(void);
+
+static ProcessUtility_hook_type next_process_utility;
 
 static void
 at_transaction(XactEvent event, void *argument)
@@ -61,6 +64,25 @@ at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId par
 	}
 }
 
+/* A pooler runs DISCARD ALL between clients, and the first may have died with a base open. */
+static void
+process_utility(PlannedStmt *plan, const char *text, bool read_only_tree,
+				ProcessUtilityContext context, ParamListInfo parameters,
+				QueryEnvironment *environment, DestReceiver *destination,
+				QueryCompletion *completion)
+{
+	bool discards_all = IsA(plan->utilityStmt, DiscardStmt) &&
+						((DiscardStmt *) plan->utilityStmt)->target == DISCARD_ALL;
+
+	next_process_utility(plan, text, read_only_tree, context, parameters, environment, destination,
+						 completion);
+	if (discards_all)
+	{
+		open_close_all();
+		locks_identify_thread(0);
+	}
+}
+
 void
 _PG_init(void)
 {
@@ -69,4 +91,6 @@ _PG_init(void)
 	locks_init();
 	RegisterXactCallback(at_transaction, NULL);
 	RegisterSubXactCallback(at_subtransaction, NULL);
+	next_process_utility = ProcessUtility_hook ? ProcessUtility_hook : standard_ProcessUtility;
+	ProcessUtility_hook = process_utility;
 }

@@ -189,6 +189,13 @@ open_close(Open *open)
 	MemoryContextDelete(open->memory);
 }
 
+void
+open_close_all(void)
+{
+	while (opens != NIL)
+		open_close(linitial(opens));
+}
+
 Base *
 open_resolve(Open *open)
 {

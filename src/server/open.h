@@ -56,6 +56,7 @@ typedef struct Open
 extern Open *open_base(OpenKind kind, const char *name, const char *password, const char *user,
 					   int mode, int32 process_id, TiResult *result);
 extern void open_close(Open *open);
+extern void open_close_all(void);
 
 /* NULL if there is no such open. */
 extern Open *open_by_handle(int handle);

@@ -81,15 +81,15 @@ is($cy->answer, 0, 'which frees those behind it');
 is($cy->ask('lock 4 POSTINGS'), 22, 'and keeps earlier locks');
 unlock_all();
 
-for my $statement ('SELECT pg_advisory_unlock_all()', 'DISCARD ALL')
 {
-	my $sql = terminal("sql SELECT turboimage.dblock('BANK')");
+	my $sql = terminal("sql SELECT turboimage.dbopen('BANK'), turboimage.dblock('BANK')");
 
 	ok($ann->waits('lock 1'), 'a program waits for dblock()');
-	$sql->must("sql $statement");
-	ok($ann->blocks, "and still after $statement");
-	$sql->must("sql SELECT turboimage.dbunlock('BANK')");
-	is($ann->answer, 0, 'until dbunlock()');
+	$sql->must('sql SELECT pg_advisory_unlock_all()');
+	ok($ann->blocks, 'and still after pg_advisory_unlock_all()');
+	$sql->must('sql DISCARD ALL');
+	is($ann->answer, 0, 'DISCARD ALL releases, as a pooler needs');
+	is(query('SELECT count(*) FROM turboimage.opens WHERE mode = 5'), 0, 'and closes');
 	unlock_all();
 }
 

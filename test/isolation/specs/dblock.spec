@@ -48,6 +48,12 @@ step b_dbput
 		turboimage.dbput('SHOP', 'MOVES', jsonb_build_object('part', 1 + o.condition)) AS p,
 		turboimage.dbclose('SHOP', mode => 1 + p.condition) AS c;
 }
+step b_load
+{
+	CREATE TEMPORARY TABLE staged AS
+	SELECT 1::bigint AS line, '\x00000001'::bytea AS entry, NULL::integer AS record, NULL::bytea AS chains;
+	SELECT count(*) AS rejected FROM turboimage.load('SHOP', 'MOVES', 'staged');
+}
 step b_savepoint { SAVEPOINT s; }
 step b_rollback_to { ROLLBACK TO s; }
 step b_timeout { SET LOCAL lock_timeout = '10ms'; }
@@ -65,8 +71,9 @@ permutation a_lock1 b_repeatable b_write1 a_write1 a_unlock b_commit
 # NOWAIT, SKIP LOCKED and lock_timeout apply.  FOR SHARE and a detail's foreign key do not wait.
 permutation a_lock1 b_nowait b_skip b_share b_detail b_begin b_timeout b_write1(*) b_commit c_locks a_unlock
 
-# dbput() is an SQL write.
+# dbput() and load() are SQL writes.
 permutation a_lock_moves b_dbput a_unlock
+permutation a_lock_moves b_load a_unlock
 
 # A lock outlasts a rollback.  A write is announced until its own savepoint is rolled back.
 permutation a_begin a_lock1 a_rollback b_write1 a_unlock
