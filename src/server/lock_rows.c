@@ -9,6 +9,8 @@
  *
  * The hook has to be in place for a session's first statement too.  Each set's table has a
  * statistics object on turboimage.preload(), which the planner folds, and thereby loads us.
+ * It does not for an INSERT, so there the first ON CONFLICT may wait with its row locked, and give
+ * way with a deadlock error.
  */
 #include "postgres.h"
 
@@ -21,13 +23,14 @@
 
 #include "server/lock_table.h"
 #include "server/row.h"
+#include "server/scan.h"
 
 /* A set whose rows come through a node. */
 typedef struct Target
 {
 	Relation relation;
 	const Table *table;
-	AttrNumber tid_column;
+	AttrNumber tid_column;   /* invalid for ON CONFLICT, whose row is found by its key */
 	AttrNumber table_column; /* if the node's rows are of several tables */
 	LockWaitPolicy wait_policy;
 	TupleTableSlot *row;
@@ -99,6 +102,26 @@ announce_row(Target *target, ItemPointerData tid)
 	return true;
 }
 
+/* Announces the entry that an INSERT of this row would update instead. */
+static void
+announce_rival(Target *target, TupleTableSlot *proposed)
+{
+	bool is_null;
+	Datum key = slot_getattr(proposed, target->table->key->attnum, &is_null);
+	ItemPointerData tid;
+	Reader scan;
+
+	if (is_null)
+		return;
+	ItemPointerSetInvalid(&tid);
+	scan_open_keys(&scan, target->table, SnapshotSelf);
+	if (scan_find(&scan, key))
+		tid = scan.slot->tts_tid;
+	scan_close(&scan);
+	if (ItemPointerIsValid(&tid))
+		announce_row(target, tid);
+}
+
 static bool
 announce_rows(const Wrapper *wrapper, TupleTableSlot *slot)
 {
@@ -112,6 +135,12 @@ announce_rows(const Wrapper *wrapper, TupleTableSlot *slot)
 
 		if (writes_are_free(target->table))
 			continue;
+		if (!AttributeNumberIsValid(target->tid_column))
+		{
+			if (target->table->key)
+				announce_rival(target, slot);
+			continue;
+		}
 		if (AttributeNumberIsValid(target->table_column) &&
 			DatumGetObjectId(ExecGetJunkAttribute(slot, target->table_column, &is_null)) !=
 				target->table->relid)
@@ -192,6 +221,13 @@ add_target(List *targets, EState *estate, Target target)
 	return lappend(targets, added);
 }
 
+static bool
+is_upsert(const Plan *plan)
+{
+	return IsA(plan, ModifyTable) &&
+		   ((const ModifyTable *) plan)->onConflictAction == ONCONFLICT_UPDATE;
+}
+
 static List *
 modified_sets(const ModifyTableState *modify)
 {
@@ -201,7 +237,7 @@ modified_sets(const ModifyTableState *modify)
 	{
 		const ResultRelInfo *result = &modify->resultRelInfo[i];
 
-		if (modify->operation == CMD_INSERT ||
+		if ((modify->operation == CMD_INSERT && !is_upsert(modify->ps.plan)) ||
 			(modify->operation == CMD_MERGE && result->ri_matchedMergeAction == NIL))
 			continue;
 		targets = add_target(targets, modify->ps.state,
@@ -275,7 +311,7 @@ executor_start(QueryDesc *query, int flags)
 	tokens_restore();
 	if ((flags & EXEC_FLAG_EXPLAIN_ONLY) ||
 		((plan->commandType == CMD_SELECT || plan->commandType == CMD_INSERT) &&
-		 !plan->hasModifyingCTE && plan->rowMarks == NIL))
+		 !plan->hasModifyingCTE && plan->rowMarks == NIL && !is_upsert(plan->planTree)))
 		return;
 
 	caller = MemoryContextSwitchTo(query->estate->es_query_cxt);

@@ -15,7 +15,7 @@ my $sql = terminal();
 my $raise = 'UPDATE bank.accounts SET balance = balance + 1';
 sub balance { return query("SELECT balance FROM bank.accounts WHERE account = $_[0]"); }
 
-# Each is its session's first statement, and the holder updates the row while it waits.
+# Each is the first thing that its session does, and the holder updates the row while it waits.
 my %writes = (
 	'UPDATE' => "$raise WHERE account = 1",
 	'a view' => 'UPDATE balances SET balance = balance + 1 WHERE account = 1',
@@ -24,6 +24,9 @@ my %writes = (
 	'MERGE' => 'MERGE INTO bank.accounts USING (VALUES (1)) AS v (n) ON account = n
 		WHEN MATCHED THEN UPDATE SET balance = balance + 1',
 	'ON CONFLICT' => 'INSERT INTO bank.accounts AS a VALUES (1, 1, 0)
+		ON CONFLICT (account) DO UPDATE SET balance = a.balance + 1',
+	'ON CONFLICT from another branch' => 'UPDATE bank.accounts SET balance = 0 WHERE account = 0;
+		INSERT INTO bank.accounts AS a VALUES (1, 2, 0)
 		ON CONFLICT (account) DO UPDATE SET balance = a.balance + 1',
 	'FOR UPDATE' => 'DO $$DECLARE b integer; BEGIN
 		SELECT balance INTO b FROM bank.accounts WHERE account = 1 FOR UPDATE;
