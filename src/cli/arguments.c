@@ -36,6 +36,7 @@ static const struct
 	[FLAG_NO_HEADER] = {"no-header", 0, NULL, "CSV has no line of names"},
 	[FLAG_IGNORE_UNKNOWN] = {"ignore-unknown", 0, NULL, "drop CSV columns that name no item"},
 	[FLAG_BACKSLASH] = {"backslash", 0, NULL, "CSV writes an inner quote as \\\""},
+	[FLAG_TRIM] = {"trim", 0, NULL, "drop leading blanks from text in CSV"},
 	[FLAG_DECIMALS] = {"decimals", 0, "implied|written", "whether 19.95 comes as 1995 or as 19.95"},
 	[FLAG_DECIMAL_MARK] = {"decimal-mark", 0, "point|comma", "what comes before the fraction"},
 	[FLAG_EMPTY_NUMBERS] = {"empty-numbers", 0, "zero|blank", "what an empty numeric field holds"},

@@ -86,6 +86,39 @@ store_hex(Reader *reader, const Cell *cell, const Column *column)
 		   hex_decode(text + 2, reader->entry + column->offset, width);
 }
 
+/* macOS writes an accent after its letter.  These are the pairs that the character sets have. */
+static void
+compose_accents(Buffer *utf8)
+{
+	static const struct
+	{
+		const char *accent;
+		const char *letters;
+		const char *composed; /* two bytes each */
+	} accents[] = {
+		{"\u0300", "AEIOUaeiou", "ÀÈÌÒÙàèìòù"},
+		{"\u0301", "AEIOUYaeiouy", "ÁÉÍÓÚÝáéíóúý"},
+		{"\u0302", "AEIOUaeiou", "ÂÊÎÔÛâêîôû"},
+		{"\u0303", "ANOano", "ÃÑÕãñõ"},
+		{"\u0308", "AEIOUYaeiouy", "ÄËÏÖÜŸäëïöüÿ"},
+		{"\u030A", "Aa", "Åå"},
+		{"\u030C", "SZsz", "ŠŽšž"},
+		{"\u0327", "Cc", "Çç"},
+	};
+
+	for (size_t at = 0; at + 3 <= utf8->length; at++)
+		for (size_t i = 0; i < lengthof(accents) && at + 3 <= utf8->length; i++)
+		{
+			char *pair = utf8->data + at;
+			const char *letter = memchr(accents[i].letters, pair[0], strlen(accents[i].letters));
+
+			if (!letter || memcmp(pair + 1, accents[i].accent, 2) != 0)
+				continue;
+			memcpy(pair, accents[i].composed + 2 * (letter - accents[i].letters), 2);
+			memmove(pair + 2, pair + 3, --utf8->length - at - 2);
+		}
+}
+
 static void
 store_text(Reader *reader, const Cell *cell, const Column *column)
 {
@@ -105,6 +138,11 @@ store_text(Reader *reader, const Cell *cell, const Column *column)
 	{
 		text = cell_in_utf8(reader, cell);
 		error = ti_value_from_text(&column->item, charset, text, reader->scratch.length, value);
+		if (error != TI_VALUE_OK)
+		{
+			compose_accents(&reader->scratch);
+			error = ti_value_from_text(&column->item, charset, text, reader->scratch.length, value);
+		}
 	}
 	else if (length > width)
 		error = TI_VALUE_LENGTH;

@@ -170,7 +170,9 @@ take_sample(Reader *reader, char delimiter)
 		if (sample.header_line != header_line)
 			blanks[false] = blanks[true] = 0;
 		for (int i = 1; i < filled; i++)
-			blanks[reader->cells[i].after_blank]++;
+			if (reader->cells[i].after_blank ||
+				(!reader->cells[i].quoted && reader->cells[i].length > 0))
+				blanks[reader->cells[i].after_blank]++;
 	}
 	input_rewind(&reader->input);
 	sample.blank_follows = blanks[true] > 0 && blanks[false] == 0 && delimiter != '\t';
@@ -354,6 +356,8 @@ csv_begin(Reader *reader)
 	}
 
 	reader->line = 0;
+	if (!options->no_header && input_is_empty(&reader->input))
+		reader_note(reader, "the file is empty");
 	if (!options->no_header && sample.most_cells > 0)
 		reader_note(reader, "no line names the items, so fields are taken in the order of %s",
 					reader->layout->set->name);

@@ -69,6 +69,13 @@ extern void input_open(Input *input, FILE *file, Encoding given);
 extern void input_close(Input *input);
 extern bool input_line(Input *input, Line *line);
 
+/* Whether a file that was just opened has no bytes. */
+static inline bool
+input_is_empty(const Input *input)
+{
+	return input->window.length == 0 && !input->end_failure;
+}
+
 /* Keeps every line from here on in memory, so that they can be read again after a rewind. */
 extern void input_mark(Input *input);
 extern void input_rewind(Input *input);

@@ -2,6 +2,8 @@
  * read_csv.c
  *	  The rows of a CSV file.  csv_header.c finds out what kind of CSV it is.
  */
+#include <strings.h>
+
 #include "cli/formats.h"
 
 #define BACKSLASH_ADVICE "if inner quotes are written \\\", say --backslash"
@@ -221,19 +223,54 @@ unprotect(Reader *reader, Cell *cell)
 	}
 }
 
+/* Programs right-justify keys with blanks, so leading ones count unless the user says not. */
+static void
+trim(Reader *reader, Cell *cell)
+{
+	for (; reader->options.trim && cell->length > 0 && *cell_text(reader, cell) == ' ';
+		 cell->length--)
+		cell->start++;
+	if (!cell->quoted && !cell_is_blank(reader, cell) && *cell_text(reader, cell) == ' ' &&
+		!reader->warned_of_blanks)
+	{
+		reader->warned_of_blanks = true;
+		reader_note(reader, "\"%s\" keeps its leading blanks; --trim would drop them",
+					cell_shown(reader, cell));
+	}
+}
+
+/* Nothing but a guess can tell a spreadsheet's row of totals from an entry. */
+static void
+warn_of_totals(Reader *reader)
+{
+	static const char *const labels[] = {"Total", "Totals", "Subtotal", "Grand Total", "Sum"};
+	const Cell *cell = reader->cells;
+
+	for (size_t i = 0; i < lengthof(labels) && !reader->warned_of_totals; i++)
+		if (cell->length == strlen(labels[i]) &&
+			strncasecmp(cell_text(reader, cell), labels[i], cell->length) == 0)
+		{
+			reader->warned_of_totals = true;
+			reader_note(reader, "this line looks like a row of totals, but is taken as an entry");
+		}
+}
+
 static void
 store_cells(Reader *reader)
 {
+	warn_of_totals(reader);
 	for (int i = 0; i < reader->target_count; i++)
 	{
 		Cell *cell = &reader->cells[i];
 		int target = reader->targets[i];
 
-		if (target >= 0)
+		if (target >= 0 && reader->layout->columns[target].item.kind == TI_TEXT)
 		{
+			trim(reader, cell);
 			unprotect(reader, cell);
-			cell_store(reader, cell, &reader->layout->columns[target]);
 		}
+		if (target >= 0)
+			cell_store(reader, cell, &reader->layout->columns[target]);
 		else if (target == UNNAMED_COLUMN && !cell_is_blank(reader, cell))
 			reader_problem(reader, NULL,
 						   "field %d has a value, but no name in the header; --ignore-unknown "

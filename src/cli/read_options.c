@@ -30,6 +30,7 @@ static const struct
 	{"no-header", offsetof(ReadOptions, no_header)},
 	{"ignore-unknown", offsetof(ReadOptions, ignore_unknown)},
 	{"backslash", offsetof(ReadOptions, backslash)},
+	{"trim", offsetof(ReadOptions, trim)},
 	{"spreadsheet", offsetof(ReadOptions, spreadsheet)},
 	{"ieee-reals", offsetof(ReadOptions, ieee_reals)},
 };

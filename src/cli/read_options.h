@@ -39,6 +39,7 @@ typedef struct ReadOptions
 	bool no_header;
 	bool ignore_unknown;
 	bool backslash;
+	bool trim;
 	Decimals decimals;
 	char decimal_mark;
 	EmptyNumbers empty_numbers;

@@ -69,6 +69,8 @@ typedef struct Reader
 	int target_count;
 	bool any_entry;
 	bool warned_of_apostrophe;
+	bool warned_of_blanks;
+	bool warned_of_totals;
 	long control_line; /* exp: the first one that follows an entry */
 } Reader;
 

@@ -25,7 +25,8 @@ static void
 no_finding(void *context, TiSeverity severity, int line, int column, const char *message)
 {
 	(void) context;
-	(void) severity;
+	if (severity == TI_NOTICE)
+		return;
 	fprintf(stderr, "%d:%d: %s\n", line, column, message);
 	abort();
 }

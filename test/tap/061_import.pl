@@ -51,6 +51,7 @@ fails('import orders mixed --format xls', 1, qr/exp, csv or raw/);
 fails('import orders mixed --set nope', 1, qr/no set "nope"/);
 fails('import orders mixed mixed/ORDERS.006.exp', 1, qr/given twice/);
 fails('import orders - --set sales', 1, qr/say --format/);
+fails('import orders - --set sales --format csv', 0, qr/the file is empty/);
 fails('import nope mixed', 1, qr/NOPE/i);
 for (
 	[ { 'a/README' => '' }, qr/no file to import/ ],

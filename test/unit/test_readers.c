@@ -174,7 +174,10 @@ csv_shapes(void **state)
 		{"PARTS", CSV "delimiter=blank no-header", "A   1  2.5\n\"B, b\" -3 0 \n", two, NULL},
 		{"PARTS", CSV "skip=1 no-header", "a,b,c\nA,1,2.5\n\"B, b\",-3,0\n", two, NULL},
 		{"NOTES", CSV, "PART#, NOTE\nA, b\nC,  d\n", "A|b\nC| d\n", "blank after each"},
-		{"NOTES", CSV, "PART#,NOTE\n  7, b\n", "  7| b\n", NULL},
+		{"NOTES", CSV, "PART#, NOTE\nA,\"b\"\nC, d\n", "A|b\nC|d\n", "blank after each"},
+		{"NOTES", CSV, "PART#,NOTE\n  7, b\n", "  7| b\n", "--trim"},
+		{"NOTES", CSV "trim", "PART#,NOTE\n  7,\" b\"\n", "7|b\n", NULL},
+		{"NOTES", CSV, "PART#,NOTE\nTOTAL,\n", "TOTAL|\n", "row of totals"},
 		{"NOTES", CSV, "PART#,NOTE\n3\",\"a\"\"\r\nb\"\n\"\",\"\"\n", "3\"|a\"\r\nb\n|\n", NULL},
 		{"NOTES", CSV "backslash", "PART#,NOTE\n\"3\\\" \\\\\",x\n", "3\" \\|x\n", NULL},
 		{"NOTES", CSV, "PART#,NOTE\n\"3\\\" x\",y\n", "!2 -\n", "--backslash"},
@@ -250,6 +253,7 @@ csv_encodings(void **state)
 		{"NOTES", CSV "no-header encoding=roman8", "\305,b\n", "é|b\n", NULL},
 		{"NOTES", CSV "no-header encoding=windows1252", "\351\212,b\n", "éŠ|b\n", NULL},
 		{"NOTES", CSV "no-header encoding=windows1252", UTF8_MARK "é,b\n", "é|b\n", NULL},
+		{"NOTES", CSV "no-header", "1234567e\u0301,N\u0303u\u0308\n", "1234567é|Ñü\n", NULL},
 		{"NOTES", CSV "no-header", "€,b\n", "!1 PART#\n", "character set"},
 	};
 
