@@ -41,26 +41,37 @@ alike(const char *a, const char *b)
 	return *a == *b;
 }
 
+/* From 0 to 4.  One item's SQL name can be another's own name in lower case. */
+static int
+likeness(const char *name, const char *item, const char *column)
+{
+	if (column && strcmp(column, name) == 0)
+		return 4;
+	if (strcasecmp(item, name) == 0)
+		return 3;
+	if (column && strcasecmp(column, name) == 0)
+		return 2;
+	return alike(item, name);
+}
+
 static int
 field_named(const Layout *layout, const char *name)
 {
-	int similar = TI_NO_FIELD;
-	int similar_count = 0;
+	int found = TI_NO_FIELD;
+	int best = 0;
 
 	for (int field = 0; field < layout->set->field_count; field++)
 	{
-		const char *item = layout_field(layout, field)->item.name;
-		const char *column = layout->sql_names[field];
+		int score =
+			likeness(name, layout_field(layout, field)->item.name, layout->sql_names[field]);
 
-		if (strcasecmp(item, name) == 0 || (column && strcasecmp(column, name) == 0))
-			return field;
-		if (alike(item, name))
+		if (score >= best)
 		{
-			similar = field;
-			similar_count++;
+			found = score > best ? field : TI_NO_FIELD;
+			best = score;
 		}
 	}
-	return similar_count == 1 ? similar : TI_NO_FIELD;
+	return found;
 }
 
 /* Cuts (2), [2], _2 or -2 off a name, and returns the number or 0. */

@@ -196,7 +196,7 @@ number_scan(const char *text, size_t length, char mark, Number *number)
 	if (!mark)
 		number->mark = implied_mark(digits, number->has_exponent);
 	if (number->mark == '?')
-		return take_mantissa(digits, digits.end[-4], number) ? NUMBER_AMBIGUOUS : NUMBER_INVALID;
+		return take_mantissa(digits, '.', number) ? NUMBER_AMBIGUOUS : NUMBER_INVALID;
 	if (!take_mantissa(digits, number->mark == ',' ? ',' : '.', number))
 		return NUMBER_INVALID;
 

@@ -98,6 +98,8 @@ reader_add_cell(Reader *reader)
 		reader_fail(reader, "the line has more than %d fields", MAX_CELLS);
 		return NULL;
 	}
+	if (reader->cell_count == reader->most_cells)
+		reader->cells = grow_array(reader->cells, reader->most_cells++, sizeof(Cell));
 	reader->cells[reader->cell_count] = (Cell){.start = reader->values.length};
 	return &reader->cells[reader->cell_count++];
 }
@@ -161,7 +163,6 @@ begin_text(Reader *reader, int section)
 
 	input_open(&reader->input, reader->file, options->encoding);
 	options->encoding = reader->input.encoding;
-	reader->cells = allocate(MAX_CELLS, sizeof(Cell));
 	buffer_reserve(&reader->values, 0);
 
 	reader->in_section = section > 0;

@@ -63,6 +63,7 @@ typedef struct Reader
 	bool in_section;
 	Cell *cells;
 	int cell_count;
+	int most_cells;
 	Buffer values;
 	Buffer scratch;
 	int *targets; /* CSV: each cell's column */

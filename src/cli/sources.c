@@ -69,13 +69,14 @@ ends_with(const char *name, const char *suffix)
 		   strcasecmp(name + strlen(name) - strlen(suffix), suffix) == 0;
 }
 
+/* One set's table can have another set's name in lower case, and export names files by table. */
 static const TiSet *
 set_by_either_name(const Catalog *catalog, const char *name)
 {
 	int number = ti_set_named(catalog->schema, name);
 
-	for (int each = 1; number == 0 && each <= catalog->schema->set_count; each++)
-		if (strcasecmp(catalog->table_names[each], name) == 0)
+	for (int each = 1; each <= catalog->schema->set_count; each++)
+		if ((number == 0 ? strcasecmp : strcmp)(catalog->table_names[each], name) == 0)
 			number = each;
 	return number ? ti_set(catalog->schema, number) : NULL;
 }

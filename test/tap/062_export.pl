@@ -7,7 +7,7 @@ use Test::More;
 use TurboImage::Command;
 use TurboImage::Test;
 
-my $node = start_node();
+my $node = start_node('main', allows_streaming => 1);
 enter_scratch();
 
 sub sql { return $node->safe_psql('postgres', shift); }
@@ -144,6 +144,32 @@ for (
 }
 fails('import copy exp --exact', 1, qr/one file for each set, and DAYS has 0/);
 fails('import copy exactchained', 0, qr/without --exact/);
+
+# Names that collide in SQL, and the longest entry with the most columns
+my @wide = map { "W$_" } 1 .. 18;
+succeeds('schema - --name ' . $_, <<"END") for 'wide', 'wide.copy';
+\$CONTROL BLOCKMAX=2560
+BEGIN DATA BASE WIDE; PASSWORDS: ITEMS: A+, X2; A, X2;
+@{[ map { "$_, 254X1;\n" } @wide ]}
+SETS: NAME: S+, DETAIL; ENTRY: A+, A,
+@{[ join ",\n", @wide ]}; CAPACITY: 1;
+NAME: S, DETAIL; ENTRY: A, A+; CAPACITY: 1; END.
+END
+my $longest = pack 'C*', map { $_ % 251 } 1 .. 4 + 18 * 254;
+succeeds('import wide - --set 1 --format raw', $longest);
+succeeds('export wide wide --format csv');
+succeeds('import wide.copy wide');
+is(sql("SELECT entry FROM turboimage.unload('wide.copy', '1')"), '\x' . unpack('H*', $longest),
+	'each column finds its item, and each file its set');
+
+$node->backup('copy');
+my $standby = PostgreSQL::Test::Cluster->new('standby');
+$standby->init_from_backup($node, 'copy', standby => 1, has_streaming => 1);
+$standby->start;
+succeeds([ qw(export mixed standby --exact -p), $standby->port ]);
+succeeds('export mixed primary');
+is(slurp_file('standby/MIXED.03.exp'), slurp_file('primary/MIXED.03.exp'), 'a standby exports the same');
+$standby->stop;
 
 # Another role needs privileges, and a row policy never thins an export silently.
 sql('CREATE ROLE backup LOGIN; GRANT USAGE ON SCHEMA mixed TO backup');
