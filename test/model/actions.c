@@ -156,6 +156,38 @@ act_wrongly(Open *open, const Set *set)
 	change(intrinsic, open, &frame);
 }
 
+static void
+read_record(Open *open, const Set *set, int32_t record)
+{
+	Frame frame = new_frame(open, set, 4);
+
+	write_text(frame.list, "0;");
+	set_word(frame.argument, open->big_endian, record);
+	check_call(GET, open, &frame);
+}
+
+void
+act_disturb(Open *open, const Set *set, const Entry *entry)
+{
+	Entry head = *entry;
+	const Set *detail;
+
+	if (set->kind != 'A')
+	{
+		read_record(open, set, entry->record);
+		if (one_in(3))
+			act_plain(DELETE, open, set, 1);
+		else
+			act_update(open, set);
+		return;
+	}
+	for (int i = 0; i < 4 && (entry = store_detail_of(set, &head, &detail)) != NULL; i++)
+	{
+		read_record(open, detail, entry->record);
+		act_plain(DELETE, open, detail, 1);
+	}
+}
+
 /* Gives the current entry the sort item of a neighbour, which it may then pass. */
 static void
 overtake(Open *open, const Set *set, int mode)

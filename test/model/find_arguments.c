@@ -61,13 +61,16 @@ write_structured(const Open *open, const Set *master, Frame *frame)
 {
 	static const char *const operators[] = {
 		"= ", "< ", "<=", "> ", ">=", "[]", "[]", "PK", "@*", "@ "};
-	const char *op = ONE_OF(operators);
+	const char *op = item_is_decimal(master->key->item) && one_in(3) ? "PK" : ONE_OF(operators);
 	const Item *item = master->key->item;
 	bool prefix = op[0] == '@' || op[0] == 'P';
 	int size = (prefix || item_is_text(item)) && one_in(2) ? 1 + below(item->size) : item->size;
 	int count = op[0] == '[' ? 2 : 1;
 	uint8_t *to = frame->argument + 8;
 
+	/* Keys that begin alike need not be neighbours in value, as with "0012" and "  13". */
+	if (prefix && item_is_decimal(item) && one_in(2))
+		size = 1;
 	write_text(frame->argument, op);
 	if (strcmp(op, "@ ") == 0 && one_in(2))
 		frame->argument[1] = '\0';

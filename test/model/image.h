@@ -162,6 +162,9 @@ extern const Entry *search_next(const Set *set, const Search *search, const Entr
 extern int32_t search_count(const Set *set, const Search *search);
 
 /* image_entry.c */
+/* What DBGET 2, 3, 5 or 6 would read, if the current entry has not moved; or NULL. */
+extern const Entry *image_peek(const Open *open, const Set *set, int mode);
+
 extern int image_get(Call *call);
 extern int image_put(Call *call);
 extern int image_update(Call *call);

@@ -58,14 +58,19 @@ make_current(const Call *call, const Entry *entry, bool keep_result)
 	cursor->ambiguous = false;
 }
 
-static const Entry *
-next_serial(const Call *call, int direction)
+const Entry *
+image_peek(const Open *open, const Set *set, int mode)
 {
-	int32_t from = call->cursor->record;
+	const Cursor *cursor = &open->cursors[set->number - 1];
+	int direction = mode == 2 || mode == 5 ? 1 : -1;
 	const Entry *best = NULL;
 
-	FOR_EACH_ENTRY (entry, call->set)
-		if ((from == 0 || direction * (entry->record - from) > 0) &&
+	if (mode >= 5 && cursor->search.kind == NOTHING)
+		return NULL;
+	if (mode >= 5)
+		return search_next(set, &cursor->search, cursor->record ? &cursor->place : NULL, direction);
+	FOR_EACH_ENTRY (entry, set)
+		if ((cursor->record == 0 || direction * (entry->record - cursor->record) > 0) &&
 			(best == NULL || direction * (entry->record - best->record) < 0))
 			best = entry;
 	return best;
@@ -150,7 +155,7 @@ find_entry(const Call *call, const Entry **entry)
 			return 17;
 		case 2:
 		case 3:
-			*entry = next_serial(call, forward ? 1 : -1);
+			*entry = image_peek(call->open, call->set, call->mode);
 			return forward ? 11 : 10;
 		case 4:
 			return find_directed(call, entry);

@@ -256,21 +256,28 @@ update(const Set *set, const Entry *entry)
 }
 
 void
+sql_change(const Set *set, const Entry *entry)
+{
+	if (!one_in(4))
+	{
+		update(set, entry);
+		return;
+	}
+	add_name("DELETE FROM model.", set->name);
+	add(" WHERE _record = %d", entry->record);
+	PQclear(run(NULL, sqlstate_of(store_delete(set, entry))));
+	reach("SQL deletes");
+}
+
+void
 sql_write(const Set *set, int population)
 {
 	const Entry *entry = some_entry(set);
 
 	if (entry == NULL || (store_contents(set)->count < population && one_in(3)))
 		insert(set);
-	else if (!one_in(4))
-		update(set, entry);
 	else
-	{
-		add_name("DELETE FROM model.", set->name);
-		add(" WHERE _record = %d", entry->record);
-		PQclear(run(NULL, sqlstate_of(store_delete(set, entry))));
-		reach("SQL deletes");
-	}
+		sql_change(set, entry);
 }
 
 static void

@@ -202,12 +202,12 @@ remove_entry(const Set *set, const Entry *entry)
 	*writable(set, entry) = contents->entries[--contents->count];
 }
 
-static bool
-heads_a_chain(const Set *master, const Entry *head)
+const Entry *
+store_detail_of(const Set *master, const Entry *head, const Set **detail)
 {
 	for (int number = 1; number <= SET_COUNT; number++)
 	{
-		const Set *set = set_by_number(number);
+		const Set *set = *detail = set_by_number(number);
 
 		for (const Path *path = set->paths; path < set->paths + set->path_count; path++)
 		{
@@ -216,10 +216,18 @@ heads_a_chain(const Set *master, const Entry *head)
 			FOR_EACH_ENTRY (entry, set)
 				if (value_compare(path->search->item, entry->image + path->search->offset,
 								  head->image + master->key->offset) == 0)
-					return true;
+					return entry;
 		}
 	}
-	return false;
+	return NULL;
+}
+
+static bool
+heads_a_chain(const Set *master, const Entry *head)
+{
+	const Set *detail;
+
+	return store_detail_of(master, head, &detail) != NULL;
 }
 
 /* Returns 100 + n, or adds the automatic entries that the image needs. */

@@ -49,6 +49,9 @@ extern int32_t store_capacity(const Set *set);
 extern const Entry *store_by_record(const Set *set, int32_t record);
 extern const Entry *store_by_key(const Set *master, const uint8_t *key);
 
+/* Some member of one of a master entry's chains, and its set; or NULL. */
+extern const Entry *store_detail_of(const Set *master, const Entry *head, const Set **detail);
+
 extern bool keys_are_valid(const Set *set, const uint8_t *image);
 extern int compare_field(const Field *field, const uint8_t *a, const uint8_t *b);
 

@@ -139,6 +139,67 @@ search(Open *open)
 			true);
 }
 
+/* Lets another process or an SQL user change an entry, between two of the writer's locks. */
+static void
+disturb_from_outside(const Entry *entry)
+{
+	Open *other = &opens[(1 - writer->process) * OPENS_PER_PROCESS];
+
+	act_plain(UNLOCK, writer, NULL, 1);
+	if (scenario->processes > 1 && one_in(2))
+	{
+		act_plain(LOCK, other, NULL, 1);
+		act_disturb(other, focus, entry);
+		act_plain(UNLOCK, other, NULL, 1);
+	}
+	else if (focus->kind != 'A')
+		sql_change(focus, entry);
+	check_choices(writer);
+	act_plain(LOCK, writer, NULL, 1);
+}
+
+static void
+read_some(Open *reader, int mode)
+{
+	for (int i = below(4); i >= 0; i--)
+		act_get(reader, focus, mode, "@;");
+}
+
+/* Changes the very entry that a reader has most likely fetched ahead, in each way that must show.
+ */
+static void
+ambush(void)
+{
+	Open *reader = observer_of(writer) - 1 - below(2);
+	int mode = (one_in(2) ? 2 : 5) + below(2);
+	bool undoing = transaction_owner == NULL && one_in(4);
+	const Entry *entry;
+
+	if (mode >= 5)
+		act_find(reader, focus);
+	else
+		act_plain(CLOSE, reader, focus, 3);
+	read_some(reader, mode);
+	if ((entry = image_peek(reader, focus, mode)) == NULL)
+		return;
+
+	if (undoing)
+	{
+		/* The reader fetches again, and then the changes are taken back. */
+		act_plain(XBEGIN, writer, NULL, 1);
+		for (int i = 0; i < 3 && (entry = some_entry(focus)) != NULL; i++)
+			act_disturb(writer, focus, entry);
+		read_some(reader, mode);
+		act_plain(XUNDO, writer, NULL, 1);
+	}
+	else if (transaction_owner == NULL && scenario->sql_writes && one_in(2))
+		disturb_from_outside(entry);
+	else
+		act_disturb(writer, focus, entry);
+	for (int i = 0; i < 10 && act_get(reader, focus, mode, "@;") == 0; i++)
+		continue;
+}
+
 static void
 step(void)
 {
@@ -149,8 +210,10 @@ step(void)
 
 	if (one_in(12))
 		focus = some_set();
-	if (choice < 40)
+	if (choice < 32)
 		change_entry(open);
+	else if (choice < 42)
+		ambush();
 	else if (choice < 60)
 		search(open);
 	else if (choice < 70)

@@ -35,6 +35,9 @@ extern int act_find(Open *open, const Set *set);
 extern void act_control(Open *open);
 extern void act_wrongly(Open *open, const Set *set);
 
+/* Deletes or changes an entry.  For an automatic one, deletes a few of its details. */
+extern void act_disturb(Open *open, const Set *set, const Entry *entry);
+
 /* A long run of reads with turns.  If "busy", the process does other things in between. */
 extern void act_run(Open *open, const Set *set, int mode, bool busy);
 
