@@ -110,7 +110,7 @@ next_chained(const Call *call, int direction)
 
 	if (entry && place && now == NULL)
 		reach("%s: a read goes on from a deleted entry", kinds[search.kind]);
-	if (entry && !search_admits(set, &cursor->search, entry))
+	if (entry && search.kind == INDEX && !search_admits(set, &cursor->search, entry))
 		reach("a read goes past the matches");
 	if (entry && place && in_other_chain(set, &search, entry, place))
 		reach("DBGET %d crosses into another chain", call->mode);

@@ -100,6 +100,14 @@ compare_places(const Set *set, const Search *search, const Entry *a, const Entry
 	return a->record - b->record;
 }
 
+/* Rereading an entry that has moved switches to its new chain, even if that does not qualify. */
+static bool
+continues_chain(const Set *set, const Search *search, const Entry *place, const Entry *entry)
+{
+	return place && search->kind == BTREE && set->key == NULL &&
+		   compare_field(set->paths[search->path].search, place->image, entry->image) == 0;
+}
+
 const Entry *
 search_next(const Set *set, const Search *search, const Entry *place, int direction)
 {
@@ -108,7 +116,7 @@ search_next(const Set *set, const Search *search, const Entry *place, int direct
 	FOR_EACH_ENTRY (entry, set)
 		if ((!place || direction * compare_places(set, search, entry, place) > 0) &&
 			(!best || direction * compare_places(set, search, entry, best) < 0) &&
-			search_admits(set, search, entry))
+			(search_admits(set, search, entry) || continues_chain(set, search, place, entry)))
 			best = entry;
 	return best;
 }
