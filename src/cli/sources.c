@@ -49,9 +49,9 @@ given_read_options(const Arguments *arguments)
 {
 	ReadOptions options = {0};
 
-	for (const GivenFlag *given = arguments->given;
-		 given < arguments->given + arguments->given_count; given++)
+	for (int i = 0; i < arguments->given_count; i++)
 	{
+		const GivenFlag *given = &arguments->given[i];
 		const char *error = NULL;
 
 		if (FLAG_BIT(given->flag) & (READ_FLAGS | FLAG_BIT(FLAG_FORMAT)))
