@@ -43,11 +43,12 @@ SELECT mode, condition, record, backward, forward
 SELECT count FROM dbfind('s', 'd', 'by-at', '["x", 5]');
 SELECT mode, condition, record FROM unnest('{5,5,15,16,16}'::int[]) mode, dbget('s', 'd', mode);
 
--- -430, -446, -433, -259
+-- -430, -446, -433, -259, -438
 SELECT condition FROM dbfind('s', 'd', 'name', 'A', op => '<>')
 UNION ALL SELECT condition FROM dbfind('s', 'd', 'name', 'A', 4, '<', 'B')
 UNION ALL SELECT condition FROM dbfind('s', 'd', 'name', 'A', op => '[]')
-UNION ALL SELECT condition FROM dbfind('s', 'd', 'by-name', 'A', 12);
+UNION ALL SELECT condition FROM dbfind('s', 'd', 'by-name', 'A', 12)
+UNION ALL SELECT condition FROM dbfind('s', 'd', 99, 'A', 4);
 SELECT chain(NULL::s.d, 'at', 'x');
 SELECT chain(NULL::int, 'at', 'x');
 SELECT count(*) FROM chain(NULL::s.d, 'name', NULL);

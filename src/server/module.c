@@ -8,14 +8,14 @@
 #include "fmgr.h"
 #include "tcop/utility.h"
 
-#include "server/admin.h"
-#include "server/automatic.h"
-#include "server/chain.h"
+#include "server/admin/admin.h"
 #include "server/compat.h"
-#include "server/counts.h"
-#include "server/engine.h"
-#include "server/locks.h"
-#include "server/records.h"
+#include "server/engine/engine.h"
+#include "server/locks/locks.h"
+#include "server/storage/automatic.h"
+#include "server/storage/chain.h"
+#include "server/storage/counts.h"
+#include "server/storage/records.h"
 
 PG_MODULE_MAGIC;
 

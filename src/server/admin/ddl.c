@@ -1,0 +1,121 @@
+/*
+ * ddl.c
+ *	  Running the statements that make and change a base's objects.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "executor/spi.h"
+#include "miscadmin.h"
+#include "utils/guc.h"
+#include "utils/resowner.h"
+
+#include "server/admin/ddl.h"
+
+static void
+pin_setting(const char *name, const char *value)
+{
+	(void) set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+							 false);
+}
+
+void
+ddl_begin(DdlScope *scope, Oid role)
+{
+	GetUserIdAndSecContext(&scope->outer_user, &scope->outer_security);
+	SetUserIdAndSecContext(role, scope->outer_security | SECURITY_RESTRICTED_OPERATION);
+	scope->guc_level = NewGUCNestLevel();
+	pin_setting("search_path", "pg_catalog, pg_temp");
+	pin_setting("quote_all_identifiers", "off");
+	pin_setting("default_table_access_method", "heap");
+	pin_setting(GUARD_SETTING, "off");
+}
+
+void
+ddl_end(const DdlScope *scope)
+{
+	AtEOXact_GUC(false, scope->guc_level);
+	SetUserIdAndSecContext(scope->outer_user, scope->outer_security);
+}
+
+char *
+format_text(const char *format, va_list arguments)
+{
+	va_list copy;
+	size_t size;
+	char *text;
+
+	va_copy(copy, arguments);
+	size = pvsnprintf(NULL, 0, format, copy);
+	va_end(copy);
+	text = palloc(size);
+	(void) pvsnprintf(text, size, format, arguments);
+	return text;
+}
+
+uint64
+ddl_run(const char *format, ...)
+{
+	va_list arguments;
+	char *statement;
+	uint64 processed;
+	int outcome;
+
+	SPI_connect();
+	va_start(arguments, format);
+	statement = format_text(format, arguments);
+	va_end(arguments);
+	outcome = SPI_execute(statement, false, 0);
+	if (outcome < 0)
+		elog(ERROR, "could not run \"%s\": %s", statement, SPI_result_code_string(outcome));
+	processed = SPI_processed;
+	SPI_finish();
+	return processed;
+}
+
+static bool
+is_circumstantial(int code)
+{
+	int category = ERRCODE_TO_CATEGORY(code);
+
+	return category == ERRCODE_OPERATOR_INTERVENTION || category == ERRCODE_TRANSACTION_ROLLBACK ||
+		   category == ERRCODE_INSUFFICIENT_RESOURCES || code == ERRCODE_LOCK_NOT_AVAILABLE;
+}
+
+ErrorData *
+attempt(void (*work)(void *argument), void *argument)
+{
+	MemoryContext memory = CurrentMemoryContext;
+	ResourceOwner owner = CurrentResourceOwner;
+	ErrorData *volatile error = NULL;
+
+	BeginInternalSubTransaction(NULL);
+	MemoryContextSwitchTo(memory);
+	PG_TRY();
+	{
+		work(argument);
+		ReleaseCurrentSubTransaction();
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(memory);
+		error = CopyErrorData();
+		FlushErrorState();
+		RollbackAndReleaseCurrentSubTransaction();
+	}
+	PG_END_TRY();
+	MemoryContextSwitchTo(memory);
+	CurrentResourceOwner = owner;
+
+	if (error != NULL && is_circumstantial(error->sqlerrcode))
+		ReThrowError(error);
+	return error;
+}
+
+char *
+error_text(const ErrorData *error)
+{
+	if (error->detail == NULL)
+		return error->message;
+	return psprintf("%s: %s", error->message, error->detail);
+}

@@ -1,0 +1,210 @@
+/*
+ * object_tables.c
+ *	  The tables of a base and their columns.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_class.h"
+#include "catalog/pg_type.h"
+#include "commands/comment.h"
+#include "lib/stringinfo.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "server/admin/ddl.h"
+#include "server/admin/objects.h"
+
+/* Leaves room on each page, so that a count is updated without touching its index. */
+#define COUNTS_FILLFACTOR 50
+
+const char *const side_tables[SIDE_TABLE_COUNT] = {ROOT_TABLE, COUNTS_TABLE, FREE_TABLE};
+
+bool
+is_side_table(const char *table)
+{
+	for (int i = 0; i < SIDE_TABLE_COUNT; i++)
+	{
+		if (strcmp(table, side_tables[i]) == 0)
+			return true;
+	}
+	return false;
+}
+
+char *
+qualified_name(const Base *base, const char *name)
+{
+	return quote_qualified_identifier(get_namespace_name(base->namespace), name);
+}
+
+const char *
+column_of_item(const Base *base, const TiSet *set, int item)
+{
+	Oid relid = get_relname_relid(base->root.tables[set->number - 1], base->namespace);
+
+	return quote_identifier(get_attname(relid, (AttrNumber) (ti_field_of(set, item) + 1), false));
+}
+
+static ColumnPlan *
+add_column(List **columns, const char *name, Oid type, const char *comment)
+{
+	ColumnPlan *column = palloc(sizeof(ColumnPlan));
+
+	*column = (ColumnPlan){
+		.name = name, .type = type, .typmod = -1, .not_null = true, .comment = comment};
+	*columns = lappend(*columns, column);
+	return column;
+}
+
+List *
+set_columns(const TiSchema *schema, const TiSet *set, char *const *names)
+{
+	List *columns = NIL;
+
+	for (int i = 0; i < set->field_count; i++)
+	{
+		int number = set->fields[i].item;
+		const TiItem *item = ti_item(schema, number);
+		ColumnType type = column_type(item);
+		char item_type[TI_TYPE_SIZE];
+		ColumnPlan *column;
+
+		ti_item_type(item, item_type);
+		column = add_column(&columns, names[number - 1], type.column,
+							psprintf("%s, %s", item->name, item_type));
+		column->typmod = type.typmod;
+		column->item = item;
+		column->not_null =
+			ti_is_key(set, number) || (item->kind != TI_PACKED && item->kind != TI_ZONED);
+	}
+
+	add_column(&columns, RECORD_COLUMN, INT4OID, "record number");
+	for (int i = 0; i < set->path_count && !ti_is_master(set); i++)
+	{
+		const TiPath *path = &set->paths[i];
+
+		add_column(&columns, psprintf(CHAIN_COLUMN "%d", path->number),
+				   path_order(schema, path) == ORDER_SORTED ? BYTEAOID : INT8OID,
+				   psprintf("order in the chain of %s", ti_item(schema, path->search_item)->name));
+	}
+	add_column(&columns, BYTES_COLUMN, BYTEAOID, "bytes that the typed columns do not show")
+		->not_null = false;
+	return columns;
+}
+
+List *
+side_columns(const char *table)
+{
+	List *columns = NIL;
+
+	if (strcmp(table, ROOT_TABLE) == 0)
+	{
+		add_column(&columns, "format", INT4OID, "version of the base's stored form");
+		add_column(&columns, "definition", TEXTOID, "schema text, with options");
+		add_column(&columns, "tables", TEXTARRAYOID, "each set's table");
+		add_column(&columns, "salt", BYTEAOID, "salt of the passwords");
+		add_column(&columns, "passwords", BYTEAOID, "classes and their hashed passwords");
+	}
+	else if (strcmp(table, COUNTS_TABLE) == 0)
+	{
+		add_column(&columns, "chain", BYTEAOID, "set, path and key");
+		add_column(&columns, "entries", INT8OID, "part of the number of entries");
+		add_column(&columns, "misplaced", INT8OID, "part of the number that are out of order");
+		add_column(&columns, "stamp", INT8OID, "changes when an entry joins");
+	}
+	else
+	{
+		add_column(&columns, "set", INT2OID, "set number");
+		add_column(&columns, "record", INT4OID, "record number");
+		add_column(&columns, "freed", INT8OID, "order of deletion");
+	}
+	return columns;
+}
+
+/* The default of a column that is no key: blanks or zero. */
+static char *
+cleared_value(const TiItem *item, TiCharset charset)
+{
+	uint8 value[TI_MAX_ITEM_BYTES];
+	char text[TI_VALUE_TEXT_SIZE];
+	char *element;
+
+	ti_item_clear(item, value);
+	(void) ti_value_to_text(item, charset, value, text);
+	element =
+		psprintf("%s::%s", quote_literal_cstr(text), format_type_be(column_type(item).element));
+	if (item->elements == 1)
+		return element;
+	return psprintf("array_fill(%s, ARRAY[%d])", element, item->elements);
+}
+
+/* "set" is NULL for a side table. */
+static void
+create_table(const Base *base, const char *table, const TiSet *set, const List *columns,
+			 const char *comment)
+{
+	StringInfoData list;
+	ListCell *cell;
+	Oid relid;
+
+	initStringInfo(&list);
+	foreach (cell, columns)
+	{
+		const ColumnPlan *column = lfirst(cell);
+		int place = foreach_current_index(cell);
+
+		appendStringInfo(&list, "%s%s %s", place > 0 ? ", " : "", quote_identifier(column->name),
+						 format_type_with_typemod(column->type, column->typmod));
+		if (type_is_collatable(column->type))
+			appendStringInfoString(&list, " COLLATE \"C\"");
+		if (column->not_null)
+			appendStringInfoString(&list, " NOT NULL");
+		if (set != NULL && column->item != NULL && !ti_is_key(set, set->fields[place].item))
+			appendStringInfo(&list, " DEFAULT %s",
+							 cleared_value(column->item, base->schema->options.charset));
+	}
+	ddl_run("CREATE TABLE %s (%s)", qualified_name(base, table), list.data);
+	pfree(list.data);
+
+	relid = get_relname_relid(table, base->namespace);
+	CreateComments(relid, RelationRelationId, 0, comment);
+	foreach (cell, columns)
+	{
+		const ColumnPlan *column = lfirst(cell);
+
+		CreateComments(relid, RelationRelationId, foreach_current_index(cell) + 1, column->comment);
+	}
+}
+
+const char *
+set_type_name(const TiSet *set)
+{
+	if (set->type == TI_DETAIL)
+		return "detail";
+	return set->type == TI_MANUAL ? "manual" : "automatic";
+}
+
+void
+set_table_create(const Base *base, const TiSet *set, char *const *names)
+{
+	create_table(
+		base, base->root.tables[set->number - 1], set, set_columns(base->schema, set, names),
+		psprintf("%s, %s%s", set->name, set_type_name(set), ti_is_master(set) ? " master" : ""));
+}
+
+void
+side_table_create(const Base *base, const char *table)
+{
+	create_table(base, table, NULL, side_columns(table), "kept by turboimage; do not edit");
+	if (strcmp(table, COUNTS_TABLE) == 0)
+		ddl_run("ALTER TABLE %s SET (fillfactor = %d)", qualified_name(base, table),
+				COUNTS_FILLFACTOR);
+	side_table_protect(base, table);
+}
+
+void
+side_table_protect(const Base *base, const char *table)
+{
+	ddl_run("ALTER TABLE %s ENABLE ROW LEVEL SECURITY, NO FORCE ROW LEVEL SECURITY, "
+			"REPLICA IDENTITY FULL",
+			qualified_name(base, table));
+}

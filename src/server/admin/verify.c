@@ -1,0 +1,262 @@
+/*
+ * verify.c
+ *	  verify(): checks every invariant of a base, and repairs what is derived.
+ *
+ * A check reads one snapshot, so writers neither wait nor show up as damage.  A repair keeps
+ * writers out.  Both act as the base's owner, whose index expressions and checks they may run.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/pg_class.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "server/admin/ddl.h"
+#include "server/admin/objects.h"
+#include "server/admin/outline.h"
+#include "server/admin/passwords.h"
+#include "server/admin/verify.h"
+#include "server/catalog/parameters.h"
+#include "server/storage/counts.h"
+
+/* Further problems of a set are only counted. */
+#define MAX_LISTED 100
+
+static void
+add_row(const Verification *verification, const TiSet *set, const char *problem, bool repaired)
+{
+	Datum values[3] = {set != NULL ? CStringGetTextDatum(set->name) : (Datum) 0,
+					   CStringGetTextDatum(problem), BoolGetDatum(repaired)};
+	bool nulls[3] = {set == NULL, false, false};
+
+	tuplestore_putvalues(verification->result->setResult, verification->result->setDesc, values,
+						 nulls);
+}
+
+void
+report_problem(Verification *verification, const TiSet *set, bool repaired, const char *format, ...)
+{
+	ProblemTally *tally = &verification->problems[set != NULL ? set->number : 0];
+	va_list arguments;
+	char *problem;
+
+	if (++tally->found > MAX_LISTED)
+	{
+		tally->unlisted_remain |= !repaired;
+		return;
+	}
+	va_start(arguments, format);
+	problem = format_text(format, arguments);
+	va_end(arguments);
+	add_row(verification, set, problem, repaired);
+}
+
+static void
+report_unlisted(const Verification *verification)
+{
+	const TiSchema *schema = verification->outline->schema;
+
+	for (int number = 0; number <= schema->set_count; number++)
+	{
+		const ProblemTally *tally = &verification->problems[number];
+
+		if (tally->found > MAX_LISTED)
+			add_row(
+				verification, number != 0 ? ti_set(schema, number) : NULL,
+				psprintf("further problems, not listed: " INT64_FORMAT, tally->found - MAX_LISTED),
+				!tally->unlisted_remain);
+	}
+}
+
+/* Reads the catalog, and again once no utility can change the tables under us. */
+static void
+lock_base(void *argument)
+{
+	Verification *verification = argument;
+	Base *outline = verification->outline;
+	LOCKMODE root_lock = verification->repair ? ShareRowExclusiveLock : AccessShareLock;
+
+	outline_read(outline, root_lock);
+	for (int i = 0; i < outline->schema->set_count; i++)
+	{
+		Oid relid = base_object(outline, outline->root.tables[i], RELKIND_RELATION);
+
+		if (OidIsValid(relid))
+			LockRelationOid(relid, verification->repair ? ExclusiveLock : AccessShareLock);
+	}
+	outline_read(outline, root_lock);
+}
+
+static void
+check_passwords(void *outline)
+{
+	passwords_check(outline);
+}
+
+static void
+load_base(void *outline)
+{
+	(void) base_by_oid(((Base *) outline)->oid);
+}
+
+/* Rows of a side table that no writer makes, and that the checks of the sets would not come by. */
+static void
+verify_strays(Verification *verification, const char *table, const char *condition)
+{
+	uint64 count = ddl_run("%s FROM %s AS stray WHERE NOT stray IS NOT NULL OR %s",
+						   verification->repair ? "DELETE" : "SELECT",
+						   qualified_name(verification->outline, table), condition);
+
+	if (count > 0)
+		report_problem(verification, NULL, verification->repair,
+					   "table \"%s\" has rows that belong to no set: " UINT64_FORMAT, table, count);
+}
+
+typedef struct Binding
+{
+	Verification *verification;
+	const TiSet *set;
+} Binding;
+
+static void
+bind_set(void *argument)
+{
+	Binding *binding = argument;
+
+	(void) table_of_set(base_by_oid(binding->verification->outline->oid), binding->set->number,
+						NoLock);
+}
+
+/* A repair looks afresh at each set, since repairing one can change another. */
+static void
+renew_snapshot(Verification *verification)
+{
+	CommandCounterIncrement();
+	UnregisterSnapshot(verification->snapshot);
+	verification->snapshot = RegisterSnapshot(GetTransactionSnapshot());
+}
+
+/* Checks those sets of a type that the engine can use. */
+static void
+check_sets(Verification *verification, TiSetType type, void (*check)(Verification *, const Table *))
+{
+	const TiSchema *schema = verification->outline->schema;
+	MemoryContext memory = AllocSetContextCreate(CurrentMemoryContext, "turboimage verify set",
+												 ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous = MemoryContextSwitchTo(memory);
+
+	for (int number = 1; number <= schema->set_count; number++)
+	{
+		const TiSet *set = ti_set(schema, number);
+
+		if (set->type != type || !verification->readable[number])
+			continue;
+		if (verification->repair)
+			renew_snapshot(verification);
+		check(verification, table_of_set(base_by_oid(verification->outline->oid), number, NoLock));
+		MemoryContextReset(memory);
+	}
+	MemoryContextSwitchTo(previous);
+	MemoryContextDelete(memory);
+}
+
+static void
+find_readable_sets(Verification *verification)
+{
+	const TiSchema *schema = verification->outline->schema;
+
+	for (int number = 1; number <= schema->set_count; number++)
+	{
+		Binding binding = {verification, ti_set(schema, number)};
+
+		verification->readable[number] =
+			verification->has_columns[number] && attempt(bind_set, &binding) == NULL;
+		if (!verification->readable[number])
+			report_problem(verification, binding.set, false, "its entries cannot be checked");
+	}
+}
+
+static void
+verify_data(Verification *verification)
+{
+	int set_count = verification->outline->schema->set_count;
+	ErrorData *error = attempt(load_base, verification->outline);
+
+	if (error != NULL || !verification->has_columns[0])
+	{
+		report_problem(verification, NULL, false, "no entries can be checked");
+		return;
+	}
+	find_readable_sets(verification);
+	verify_strays(verification, COUNTS_TABLE,
+				  psprintf("CASE WHEN length(chain) BETWEEN 2 AND %d "
+						   "THEN get_byte(chain, 0) NOT BETWEEN 1 AND %d ELSE true END",
+						   MAX_CHAIN_ID, set_count));
+	verify_strays(verification, FREE_TABLE, psprintf("set NOT BETWEEN 1 AND %d", set_count));
+
+	/* A detail's repair may add master entries, which need sound record numbers. */
+	verification->snapshot = RegisterSnapshot(GetTransactionSnapshot());
+	check_sets(verification, TI_MANUAL, verify_entries);
+	check_sets(verification, TI_AUTOMATIC, verify_entries);
+	check_sets(verification, TI_DETAIL, verify_entries);
+	check_sets(verification, TI_AUTOMATIC, verify_automatic);
+	UnregisterSnapshot(verification->snapshot);
+}
+
+static void
+verify_base(Verification *verification)
+{
+	Base *outline = verification->outline;
+	ErrorData *error = attempt(check_passwords, outline);
+	uint64 rows;
+
+	if (error != NULL)
+		report_problem(verification, NULL, false, "the stored passwords are malformed");
+	rows = ddl_run("SELECT FROM ONLY %s", qualified_name(outline, ROOT_TABLE));
+	if (rows > 1)
+		report_problem(verification, NULL, false, "table \"%s\" has more than one row", ROOT_TABLE);
+
+	verify_objects(verification);
+	verify_data(verification);
+	verify_foreign_keys(verification);
+	report_unlisted(verification);
+}
+
+PG_FUNCTION_INFO_V1(turboimage_verify);
+
+/* verify(base, repair) -> (dset, problem, repaired) */
+Datum
+turboimage_verify(PG_FUNCTION_ARGS)
+{
+	Verification *verification = palloc0(sizeof(Verification));
+	ErrorData *error;
+	DdlScope scope;
+
+	verification->outline = outline_owned(required_text(fcinfo, 0, "base"));
+	verification->repair = DatumGetBool(required_argument(fcinfo, 1, "repair"));
+	verification->result = (ReturnSetInfo *) fcinfo->resultinfo;
+	InitMaterializedSRF(fcinfo, 0);
+	if (verification->repair)
+	{
+		PreventCommandIfReadOnly("a repair");
+		if (IsolationUsesXactSnapshot())
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("a repair must see the latest entries"),
+					errhint("Run it at the isolation level READ COMMITTED."));
+	}
+
+	error = attempt(lock_base, verification);
+	if (error != NULL)
+	{
+		report_problem(verification, NULL, false, "%s", error_text(error));
+		return (Datum) 0;
+	}
+	ddl_begin(&scope, verification->outline->owner);
+	verify_base(verification);
+	ddl_end(&scope);
+	return (Datum) 0;
+}

@@ -1,0 +1,319 @@
+/*
+ * base.c
+ *	  The backend's cache of bases.
+ *
+ * An invalidation can arrive while an entry is in use, so it only marks the entry.  The next
+ * lookup builds a new one, and the old one lasts until the transaction ends.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_namespace.h"
+#include "mb/pg_wchar.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "utils/acl.h"
+#include "utils/inval.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+#include "utils/syscache.h"
+
+#include "core/argument.h"
+#include "core/language.h"
+#include "server/catalog/names.h"
+#include "server/catalog/table.h"
+
+uint64 base_cache_epoch;
+
+static List *cached_bases;
+
+static void
+invalidate(Datum argument, Oid relid)
+{
+	ListCell *cell;
+
+	base_cache_epoch++;
+	foreach (cell, cached_bases)
+	{
+		Base *base = lfirst(cell);
+
+		if (!OidIsValid(relid) || relid == base->oid || relid == base->counts ||
+			relid == base->free || relid == base->arrival)
+			base->stale = true;
+		for (int i = 0; i < base->schema->set_count; i++)
+		{
+			Table *table = base->tables[i];
+
+			if (table != NULL &&
+				(!OidIsValid(relid) || relid == table->relid || relid == table->mark))
+				table->stale = true;
+		}
+	}
+}
+
+void
+base_cache_init(void)
+{
+	CacheRegisterRelcacheCallback(invalidate, (Datum) 0);
+}
+
+static void *
+allocate_in_context(void *context, size_t size)
+{
+	return MemoryContextAllocZero(context, size);
+}
+
+TiAllocator
+context_allocator(MemoryContext context)
+{
+	return (TiAllocator){allocate_in_context, context};
+}
+
+void
+base_damaged(const Base *base, const char *format, ...)
+{
+	char detail[512];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(detail, sizeof(detail), format, arguments);
+	va_end(arguments);
+	ereport(
+		ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+		errmsg("base %s does not match its catalog", base->name), errdetail_internal("%s", detail),
+		errhint("If it is being restored, let that finish.  Otherwise run turboimage.verify()."));
+}
+
+bool
+relation_has_columns(Relation relation, const Oid *types, int count)
+{
+	TupleDesc descriptor = RelationGetDescr(relation);
+
+	if (relation->rd_rel->relkind != RELKIND_RELATION || descriptor->natts != count)
+		return false;
+	for (int i = 0; i < count; i++)
+	{
+		/* A dropped column has no type. */
+		if (TupleDescAttr(descriptor, i)->atttypid != types[i])
+			return false;
+	}
+	return true;
+}
+
+/*
+ * We write to a base's objects without checking the caller's privileges, so a catalog must not be
+ * able to name what belongs to somebody else.
+ */
+Oid
+base_object(const Base *base, const char *name, char relkind)
+{
+	HeapTuple tuple =
+		SearchSysCache2(RELNAMENSP, CStringGetDatum(name), ObjectIdGetDatum(base->namespace));
+	Form_pg_class form;
+	Oid oid;
+
+	if (!HeapTupleIsValid(tuple))
+		return InvalidOid;
+	form = (Form_pg_class) GETSTRUCT(tuple);
+	oid = form->relkind == relkind && form->relowner == base->owner ? form->oid : InvalidOid;
+	ReleaseSysCache(tuple);
+	return oid;
+}
+
+static Oid
+required_object(const Base *base, const char *name, char relkind)
+{
+	Oid oid = base_object(base, name, relkind);
+
+	if (!OidIsValid(oid))
+		base_damaged(base, "\"%s\" is missing, or does not belong to the base's owner.", name);
+	return oid;
+}
+
+static Oid
+language_collation(const Base *base)
+{
+	const TiLanguage *language = ti_language(base->schema->language);
+
+	if (language == NULL || language->collation == NULL)
+		return InvalidOid;
+	return get_collation_oid(
+		list_make2(makeString("pg_catalog"), makeString(pstrdup(language->collation))), false);
+}
+
+/* Returns false if the relation is gone, or is no base's _root. */
+static bool
+identify(Base *base)
+{
+	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(base->oid));
+	const char *name;
+
+	if (!HeapTupleIsValid(tuple))
+		return false;
+	base->namespace = ((Form_pg_class) GETSTRUCT(tuple))->relnamespace;
+	base->owner = ((Form_pg_class) GETSTRUCT(tuple))->relowner;
+	ReleaseSysCache(tuple);
+
+	name = get_namespace_name(base->namespace);
+	name = name == NULL ? NULL : schema_base_name(name);
+	if (name == NULL)
+		return false;
+	strlcpy(base->name, name, sizeof(base->name));
+	return true;
+}
+
+static void
+load(Base *base)
+{
+	if (GetDatabaseEncoding() != PG_UTF8 && GetDatabaseEncoding() != PG_SQL_ASCII)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("base %s cannot be used in a database with encoding %s", base->name,
+					   GetDatabaseEncodingName()),
+				errhint("Use a database with encoding UTF8."));
+
+	root_read(base->oid, &base->root);
+	base->schema = base->root.schema;
+	base->collation = language_collation(base);
+	base->counts = required_object(base, COUNTS_TABLE, RELKIND_RELATION);
+	base->counts_index = required_object(base, COUNTS_INDEX, RELKIND_INDEX);
+	base->free = required_object(base, FREE_TABLE, RELKIND_RELATION);
+	base->free_record_index = required_object(base, FREE_RECORD_INDEX, RELKIND_INDEX);
+	base->free_age_index = required_object(base, FREE_AGE_INDEX, RELKIND_INDEX);
+	base->arrival = required_object(base, ARRIVAL_SEQUENCE, RELKIND_SEQUENCE);
+
+	base->tables = palloc0(base->schema->set_count * sizeof(Table *));
+	base->relids = palloc(base->schema->set_count * sizeof(Oid));
+	for (int i = 0; i < base->schema->set_count; i++)
+		base->relids[i] = base_object(base, base->root.tables[i], RELKIND_RELATION);
+}
+
+static void
+retire_stale_bases(void)
+{
+	ListCell *cell;
+
+	foreach (cell, cached_bases)
+	{
+		Base *base = lfirst(cell);
+
+		if (!base->stale)
+			continue;
+		MemoryContextSetParent(base->memory, TopTransactionContext);
+		cached_bases = foreach_delete_current(cached_bases, cell);
+	}
+}
+
+Base *
+base_by_oid(Oid oid)
+{
+	ListCell *cell;
+	MemoryContext memory;
+	MemoryContext previous;
+	Base *base;
+	uint64 epoch;
+
+	foreach (cell, cached_bases)
+	{
+		base = lfirst(cell);
+		if (base->oid == oid && !base->stale)
+			return base;
+	}
+	retire_stale_bases();
+
+	LockRelationOid(oid, AccessShareLock);
+	epoch = base_cache_epoch;
+
+	/* It joins the cache only when complete, so an error leaks nothing. */
+	memory = AllocSetContextCreate(CurrentMemoryContext, "turboimage base", ALLOCSET_SMALL_SIZES);
+	previous = MemoryContextSwitchTo(memory);
+	base = palloc0(sizeof(Base));
+	base->oid = oid;
+	base->memory = memory;
+	if (!identify(base))
+	{
+		MemoryContextSwitchTo(previous);
+		MemoryContextDelete(memory);
+		return NULL;
+	}
+	load(base);
+	base->stale = epoch != base_cache_epoch;
+
+	MemoryContextSwitchTo(CacheMemoryContext);
+	cached_bases = lappend(cached_bases, base);
+	MemoryContextSetParent(memory, CacheMemoryContext);
+	MemoryContextSwitchTo(previous);
+	return base;
+}
+
+Oid
+base_in_namespace(Oid namespace)
+{
+	return get_relname_relid(ROOT_TABLE, namespace);
+}
+
+Base *
+base_by_name(const char *name)
+{
+	char normal[TI_BASE_NAME_LENGTH + 1];
+	Oid namespace;
+	Oid oid;
+
+	if (!ti_base_name(name, strlen(name), normal))
+		return NULL;
+	namespace = LookupExplicitNamespace(base_schema_name(normal), true);
+	oid = OidIsValid(namespace) ? base_in_namespace(namespace) : InvalidOid;
+	return OidIsValid(oid) ? base_by_oid(oid) : NULL;
+}
+
+Base *
+base_required(const char *name)
+{
+	Base *base = base_by_name(name);
+
+	if (base == NULL)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg("base \"%s\" does not exist", name),
+				errhint("The view turboimage.bases lists the bases of this database."));
+	return base;
+}
+
+bool
+base_is_owned(const Base *base)
+{
+	return has_privs_of_role(GetUserId(), base->owner);
+}
+
+void
+base_require_owner(const Base *base)
+{
+	if (!base_is_owned(base))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("must be owner of base %s", base->name));
+}
+
+int
+base_lookup_set(const Base *base, const char *name)
+{
+	int number = ti_lookup_set(base->schema, name);
+
+	for (int i = 0; number == 0 && i < base->schema->set_count; i++)
+	{
+		if (pg_strcasecmp(name, base->root.tables[i]) == 0)
+			number = i + 1;
+	}
+	return number;
+}
+
+const TiSet *
+base_required_set(const Base *base, const char *name)
+{
+	int number = base_lookup_set(base, name);
+
+	if (number == 0)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg("base %s has no set \"%s\"", base->name, name));
+	return ti_set(base->schema, number);
+}

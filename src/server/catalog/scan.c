@@ -1,0 +1,183 @@
+/*
+ * scan.c
+ *	  Reading a table in the order of one of its B-tree indexes.
+ *
+ * To go on from the place (a, b, c) we scan "a, b equal and c beyond", then "a equal and b beyond",
+ * and so on outwards.  Each is one descent, however many rows share a prefix.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "access/xact.h"
+#include "catalog/pg_am.h"
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/fmgroids.h"
+#include "utils/rel.h"
+
+#include "server/catalog/privileges.h"
+#include "server/catalog/row.h"
+#include "server/catalog/scan.h"
+
+typedef struct Comparisons
+{
+	Oid type;
+	RegProcedure procedures[BTMaxStrategyNumber];
+} Comparisons;
+
+static const Comparisons comparisons[] = {
+	{INT4OID, {F_INT4LT, F_INT4LE, F_INT4EQ, F_INT4GE, F_INT4GT}},
+	{INT8OID, {F_INT8LT, F_INT8LE, F_INT8EQ, F_INT8GE, F_INT8GT}},
+	{BYTEAOID, {F_BYTEALT, F_BYTEALE, F_BYTEAEQ, F_BYTEAGE, F_BYTEAGT}},
+	{TEXTOID, {F_TEXT_LT, F_TEXT_LE, F_TEXTEQ, F_TEXT_GE, F_TEXT_GT}},
+	{INT2OID, {F_INT2LT, F_INT2LE, F_INT2EQ, F_INT2GE, F_INT2GT}},
+	{NUMERICOID, {F_NUMERIC_LT, F_NUMERIC_LE, F_NUMERIC_EQ, F_NUMERIC_GE, F_NUMERIC_GT}},
+	{FLOAT4OID, {F_FLOAT4LT, F_FLOAT4LE, F_FLOAT4EQ, F_FLOAT4GE, F_FLOAT4GT}},
+	{FLOAT8OID, {F_FLOAT8LT, F_FLOAT8LE, F_FLOAT8EQ, F_FLOAT8GE, F_FLOAT8GT}},
+};
+
+static RegProcedure
+comparison(Oid type, StrategyNumber strategy)
+{
+	for (size_t i = 0; i < lengthof(comparisons); i++)
+	{
+		if (comparisons[i].type == type)
+			return comparisons[i].procedures[strategy - 1];
+	}
+	elog(ERROR, "unexpected index column type %u", type);
+}
+
+void
+scan_open(Reader *scan, Oid relid, Oid index_oid, const Oid *types, int count, Snapshot snapshot)
+{
+	Relation heap = table_open(relid, NoLock);
+	Relation index = index_open(index_oid, AccessShareLock);
+
+	if (index->rd_index->indrelid != relid || index->rd_rel->relam != BTREE_AM_OID ||
+		IndexRelationGetNumberOfKeyAttributes(index) != count ||
+		memcmp(index->rd_opcintype, types, count * sizeof(Oid)) != 0)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("index \"%s\" is not as turboimage made it", RelationGetRelationName(index)),
+				errhint("Run turboimage.verify()."));
+
+	*scan = (Reader){.slot = table_slot_create(heap, NULL),
+					 .heap = heap,
+					 .index = index,
+					 .snapshot = snapshot,
+					 .memory = CurrentMemoryContext};
+}
+
+void
+scan_open_records(Reader *scan, const Table *table, Snapshot snapshot)
+{
+	scan_open(scan, table->relid, table->record_index, (Oid[]){INT4OID}, 1, snapshot);
+}
+
+void
+scan_open_keys(Reader *scan, const Table *master, Snapshot snapshot)
+{
+	scan_open(scan, master->relid, master->key_index, &master->key->type.column, 1, snapshot);
+}
+
+void
+scan_close(Reader *scan)
+{
+	for (size_t i = 0; i < lengthof(scan->scans); i++)
+	{
+		if (scan->scans[i] != NULL)
+			index_endscan(scan->scans[i]);
+	}
+	ExecDropSingleTupleTableSlot(scan->slot);
+	index_close(scan->index, NoLock);
+	table_close(scan->heap, NoLock);
+}
+
+static void
+set_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy, Datum value)
+{
+	ScanKeyEntryInitialize(key, 0, (AttrNumber) (column + 1), strategy, InvalidOid,
+						   scan->index->rd_indcollation[column],
+						   comparison(scan->index->rd_opcintype[column], strategy), value);
+}
+
+static void
+start_level(Reader *scan)
+{
+	const Span *span = &scan->span;
+	ScanKeyData keys[MAX_SCAN_KEYS];
+	int count = 0;
+
+	for (; count < scan->level; count++)
+		set_key(scan, &keys[count], count, BTEqualStrategyNumber, span->values[count]);
+	if (span->resume)
+		set_key(scan, &keys[count++], scan->level,
+				ScanDirectionIsForward(scan->direction) ? BTGreaterStrategyNumber
+														: BTLessStrategyNumber,
+				span->values[scan->level]);
+	if (scan->level == span->fixed && span->low.strategy != InvalidStrategy)
+		set_key(scan, &keys[count++], scan->level, span->low.strategy, span->low.value);
+	if (scan->level == span->fixed && span->high.strategy != InvalidStrategy)
+		set_key(scan, &keys[count++], scan->level, span->high.strategy, span->high.value);
+
+	if (scan->scans[count] == NULL)
+	{
+		MemoryContext previous = MemoryContextSwitchTo(scan->memory);
+
+		scan->scans[count] = index_beginscan(scan->heap, scan->index, scan->snapshot, count, 0);
+		MemoryContextSwitchTo(previous);
+	}
+	scan->scan = scan->scans[count];
+	index_rescan(scan->scan, keys, count, NULL, 0);
+}
+
+void
+scan_start(Reader *scan, const Span *span, ScanDirection direction)
+{
+	scan->span = *span;
+	scan->direction = direction;
+	scan->level =
+		span->resume ? IndexRelationGetNumberOfKeyAttributes(scan->index) - 1 : span->fixed;
+	start_level(scan);
+}
+
+bool
+scan_next(Reader *scan)
+{
+	/* The index method keeps what it allocates; callers may be in a short-lived context. */
+	MemoryContext previous = MemoryContextSwitchTo(scan->memory);
+	bool found = false;
+
+	while (!found && scan->scan != NULL)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (index_getnext_slot(scan->scan, scan->direction, scan->slot))
+			found = scan->policed == NULL ||
+					policies_show(scan->policed, row_record(scan->policed, scan->slot));
+		else if (scan->level-- > scan->span.fixed)
+			start_level(scan);
+		else
+			scan->scan = NULL;
+	}
+	MemoryContextSwitchTo(previous);
+	return found;
+}
+
+bool
+scan_find(Reader *scan, Datum value)
+{
+	scan_start(scan, &(Span){.fixed = 1, .values = {value}}, ForwardScanDirection);
+	return scan_next(scan);
+}
+
+bool
+scan_lock(Reader *scan, LockTupleMode mode, bool wait)
+{
+	ItemPointerData tid = scan->slot->tts_tid;
+	TM_FailureData failure;
+	TM_Result result = table_tuple_lock(
+		scan->heap, &tid, scan->snapshot, scan->slot, GetCurrentCommandId(true), mode,
+		wait ? LockWaitBlock : LockWaitSkip,
+		mode == LockTupleKeyShare ? TUPLE_LOCK_FLAG_LOCK_UPDATE_IN_PROGRESS : 0, &failure);
+
+	return result == TM_Ok;
+}

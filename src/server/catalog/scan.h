@@ -1,0 +1,83 @@
+/*
+ * scan.h
+ *	  Reading a table in the order of one of its B-tree indexes.
+ *
+ * No privilege is checked here, and row policies apply only where the caller asks.
+ */
+#ifndef SCAN_H
+#define SCAN_H
+
+#include "access/genam.h"
+#include "access/tableam.h"
+#include "utils/snapmgr.h"
+
+#include "server/catalog/table.h"
+
+#define MAX_INDEX_COLUMNS 3
+#define MAX_SCAN_KEYS (MAX_INDEX_COLUMNS + 2)
+
+/* One end of a range. */
+typedef struct Edge
+{
+	StrategyNumber strategy; /* InvalidStrategy leaves that end open */
+	Datum value;
+} Edge;
+
+/* A stretch of an index.  The first "fixed" columns equal "values"; the edges bound the next. */
+typedef struct Span
+{
+	int fixed;
+	Edge low;
+	Edge high;
+
+	/* If "resume", "values" has all columns, and the scan begins just beyond that place. */
+	bool resume;
+	Datum values[MAX_INDEX_COLUMNS];
+} Span;
+
+typedef struct Reader
+{
+	TupleTableSlot *slot; /* the current row */
+	const Table *policed; /* set this to see only what the table's row policies allow */
+
+	Relation heap;
+	Relation index;
+	Snapshot snapshot;
+	Span span;
+	ScanDirection direction;
+	int level;          /* the column that the running index scan varies */
+	IndexScanDesc scan; /* the running one of these, which go by their number of keys */
+	IndexScanDesc scans[MAX_SCAN_KEYS + 1];
+	MemoryContext memory;
+} Reader;
+
+/* "types" are those of the index's columns.  The table must be locked. */
+extern void scan_open(Reader *scan, Oid relid, Oid index, const Oid *types, int count,
+					  Snapshot snapshot);
+extern void scan_close(Reader *scan);
+
+/* May be called again and again.  The span's values must last while it is read. */
+extern void scan_start(Reader *scan, const Span *span, ScanDirection direction);
+extern bool scan_next(Reader *scan);
+
+/* Until the next start there are no rows. */
+static inline void
+scan_stop(Reader *scan)
+{
+	scan->scan = NULL;
+}
+
+/* Starts on the rows whose first column has this value, and fetches the first. */
+extern bool scan_find(Reader *scan, Datum value);
+
+/*
+ * Locks the current row.  False if it has changed since the snapshot, so that the caller must look
+ * again with a new one, or with "wait" off if it is busy.
+ */
+extern bool scan_lock(Reader *scan, LockTupleMode mode, bool wait);
+
+/* Scans of a set's table, by record number and by a master's key. */
+extern void scan_open_records(Reader *scan, const Table *table, Snapshot snapshot);
+extern void scan_open_keys(Reader *scan, const Table *master, Snapshot snapshot);
+
+#endif

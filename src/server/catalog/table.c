@@ -1,0 +1,299 @@
+/*
+ * table.c
+ *	  Binding a set to its table, and checking that the two agree.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "access/table.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_index.h"
+#include "catalog/pg_type.h"
+#include "common/hashfn.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+#include "utils/syscache.h"
+
+#include "server/catalog/table.h"
+
+/* In an index's list of columns */
+#define EXPRESSION InvalidAttrNumber
+
+static const char *
+table_name(const Table *table)
+{
+	return table->base->root.tables[table->set->number - 1];
+}
+
+const Column *
+table_column(const Table *table, int item)
+{
+	int field = ti_field_of(table->set, item);
+
+	return field == TI_NO_FIELD ? NULL : &table->columns[field];
+}
+
+static bool
+is_index_segment(const TiSchema *schema, const TiSet *set, int item)
+{
+	for (int i = 0; i < set->index_count; i++)
+	{
+		const TiIndexItem *index = ti_index_item(schema, set->indexes[i]);
+
+		for (int j = 0; j < index->segment_count; j++)
+		{
+			if (index->segments[j].item == item)
+				return true;
+		}
+	}
+	return false;
+}
+
+/* Fills in what follows from the catalog alone, and returns the types of all columns. */
+static Oid *
+lay_out(Table *table)
+{
+	const TiSchema *schema = table->base->schema;
+	const TiSet *set = table->set;
+	Oid *types;
+
+	table->path_count = ti_is_master(set) ? 0 : set->path_count;
+	table->record_attnum = (AttrNumber) (set->field_count + 1);
+	table->natts = table->record_attnum + table->path_count + 1;
+	table->bytes_attnum = (AttrNumber) table->natts;
+	table->columns = palloc0(set->field_count * sizeof(Column));
+	table->paths = palloc0(table->path_count * sizeof(Path));
+	types = palloc(table->natts * sizeof(Oid));
+
+	for (int i = 0; i < set->field_count; i++)
+	{
+		Column *column = &table->columns[i];
+		int item = set->fields[i].item;
+
+		column->item = ti_item(schema, item);
+		column->offset = set->fields[i].offset;
+		column->attnum = (AttrNumber) (i + 1);
+		column->type = column_type(column->item);
+		column->charset = schema->options.charset;
+		column->key = ti_is_key(set, item);
+		column->indexed = ti_is_critical(set, item) || is_index_segment(schema, set, item);
+		types[i] = column->type.column;
+		table->signature = hash_combine(table->signature, item << 16 | column->item->size);
+	}
+	if (ti_is_master(set))
+		table->key = table_column(table, set->key_item);
+
+	for (int i = 0; i < table->path_count; i++)
+	{
+		Path *path = &table->paths[i];
+
+		path->number = i + 1;
+		path->master = set->paths[i].set;
+		path->search = table_column(table, set->paths[i].search_item);
+		path->sort = table_column(table, set->paths[i].sort_item);
+		path->order = path_order(schema, &set->paths[i]);
+		path->attnum = (AttrNumber) (table->record_attnum + path->number);
+		types[path->attnum - 1] = path->order == ORDER_SORTED ? BYTEAOID : INT8OID;
+	}
+	types[table->record_attnum - 1] = INT4OID;
+	types[table->bytes_attnum - 1] = BYTEAOID;
+	return types;
+}
+
+/* A valid, whole index of the table on exactly these columns, or InvalidOid. */
+static Oid
+find_index(const Table *table, const char *role, int number, const AttrNumber *columns, int count)
+{
+	Oid oid =
+		base_object(table->base, table_object_name(table_name(table), role, number), RELKIND_INDEX);
+	HeapTuple tuple = SearchSysCache1(INDEXRELID, ObjectIdGetDatum(oid));
+	Form_pg_index form;
+	bool fits;
+
+	if (!HeapTupleIsValid(tuple))
+		return InvalidOid;
+	form = (Form_pg_index) GETSTRUCT(tuple);
+	fits = form->indrelid == table->relid && form->indisvalid && form->indnatts == count &&
+		   memcmp(form->indkey.values, columns, count * sizeof(AttrNumber)) == 0 &&
+		   heap_attisnull(tuple, Anum_pg_index_indpred, NULL);
+	ReleaseSysCache(tuple);
+	return fits ? oid : InvalidOid;
+}
+
+static Oid
+require_index(const Table *table, const char *role, int number, const AttrNumber *columns,
+			  int count)
+{
+	Oid oid = find_index(table, role, number, columns, count);
+
+	if (!OidIsValid(oid))
+		base_damaged(table->base, "Index \"%s\" is missing or not as it was made.",
+					 table_object_name(table_name(table), role, number));
+	return oid;
+}
+
+static void
+bind_indexes(Table *table)
+{
+	const TiSet *set = table->set;
+
+	table->record_index = require_index(table, "record", 0, &table->record_attnum, 1);
+	if (table->key != NULL)
+	{
+		AttrNumber ordered = OidIsValid(table->base->collation) ? table->key->attnum : EXPRESSION;
+
+		table->key_index = require_index(table, "key", 0, &table->key->attnum, 1);
+		if (set->indexed)
+			table->btree_index = table->key->item->kind == TI_TEXT
+									 ? find_index(table, "btree", 0, &ordered, 1)
+									 : table->key_index;
+	}
+
+	for (int i = 0; i < table->path_count; i++)
+	{
+		Path *path = &table->paths[i];
+		AttrNumber columns[3];
+		int count = 0;
+
+		columns[count++] = path->search->attnum;
+		if (path->order == ORDER_COLLATED)
+			columns[count++] = path->sort->attnum;
+		columns[count++] = path->attnum;
+		path->index = require_index(table, "path", path->number, columns, count);
+		table->signature = hash_combine(table->signature, hash_bytes((uint8 *) columns, count * 2));
+	}
+
+	table->item_indexes = palloc(set->index_count * sizeof(Oid));
+	for (int i = 0; i < set->index_count; i++)
+	{
+		AttrNumber columns[2] = {EXPRESSION, table->record_attnum};
+
+		table->item_indexes[i] = find_index(table, "index", set->indexes[i], columns, 2);
+	}
+}
+
+static void
+bind_triggers(Table *table, Relation relation)
+{
+	const TriggerDesc *triggers = relation->trigdesc;
+	int total = triggers == NULL ? 0 : triggers->numtriggers;
+	int ours = 0;
+	int internal = 0;
+
+	for (int i = 0; i < total; i++)
+	{
+		const Trigger *trigger = &triggers->triggers[i];
+
+		if (trigger->tgisinternal)
+			internal++;
+		else if (strcmp(trigger->tgname, BEFORE_TRIGGER) == 0 ||
+				 strcmp(trigger->tgname, AFTER_TRIGGER) == 0 ||
+				 strcmp(trigger->tgname, TRUNCATE_TRIGGER) == 0)
+			ours++;
+	}
+	if (ours != 3)
+		base_damaged(table->base, "Table \"%s\" lacks one of its triggers.", table_name(table));
+
+	/* A foreign key puts two triggers on each of its tables. */
+	table->plain = total == ours + internal && internal == 2 * table->set->path_count &&
+				   relation->rd_rules == NULL;
+}
+
+static void
+bind_table(Table *table)
+{
+	Relation relation = table_open(table->relid, NoLock);
+	Oid *types = lay_out(table);
+
+	if (!relation_has_columns(relation, types, table->natts))
+		base_damaged(table->base, "Table \"%s\" does not have the columns of set %s.",
+					 table_name(table), table->set->name);
+	table->signature = hash_combine(table->signature,
+									hash_bytes((uint8 *) types, table->natts * (int) sizeof(Oid)));
+	bind_indexes(table);
+	bind_triggers(table, relation);
+	table_close(relation, NoLock);
+
+	table->mark =
+		base_object(table->base, table_object_name(table_name(table), "mark", 0), RELKIND_SEQUENCE);
+	if (!OidIsValid(table->mark))
+		base_damaged(table->base, "Sequence \"%s\" is missing.",
+					 table_object_name(table_name(table), "mark", 0));
+}
+
+/* Looks the table up by name, until it is still the same one once we have the lock. */
+static Oid
+lock_by_name(Base *base, int set, LOCKMODE lockmode)
+{
+	const char *name = base->root.tables[set - 1];
+	Oid locked = InvalidOid;
+
+	for (;;)
+	{
+		Oid relid = base_object(base, name, RELKIND_RELATION);
+
+		if (!OidIsValid(relid))
+			base_damaged(base, "Table \"%s\" is missing, or does not belong to the base's owner.",
+						 name);
+		if (relid == locked || lockmode == NoLock)
+			return relid;
+		LockRelationOid(relid, lockmode);
+		locked = relid;
+	}
+}
+
+Table *
+table_of_set(Base *base, int set, LOCKMODE lockmode)
+{
+	Table *old = base->tables[set - 1];
+	Table *table;
+	MemoryContext memory;
+	MemoryContext previous;
+	Oid relid;
+	uint64 epoch;
+
+	if (old != NULL && !old->stale)
+	{
+		/* Taking the lock is what delivers any invalidation. */
+		if (lockmode != NoLock)
+			LockRelationOid(old->relid, lockmode);
+		if (!old->stale && !base->stale)
+			return old;
+	}
+
+	relid = lock_by_name(base, set, lockmode);
+	epoch = base_cache_epoch;
+	memory = AllocSetContextCreate(CurrentMemoryContext, "turboimage table", ALLOCSET_SMALL_SIZES);
+	previous = MemoryContextSwitchTo(memory);
+	table = palloc0(sizeof(Table));
+	table->base = base;
+	table->set = ti_set(base->schema, set);
+	table->relid = relid;
+	table->memory = memory;
+	bind_table(table);
+	table->stale = epoch != base_cache_epoch;
+	MemoryContextSwitchTo(previous);
+
+	if (old != NULL)
+		MemoryContextSetParent(old->memory, TopTransactionContext);
+	MemoryContextSetParent(memory, base->memory);
+	base->tables[set - 1] = table;
+	base->relids[set - 1] = relid;
+	return table;
+}
+
+Table *
+table_of_relation(Relation relation)
+{
+	Oid oid = base_in_namespace(RelationGetNamespace(relation));
+	Base *base = OidIsValid(oid) ? base_by_oid(oid) : NULL;
+
+	for (int i = 0; base != NULL && i < base->schema->set_count; i++)
+	{
+		if (strcmp(base->root.tables[i], RelationGetRelationName(relation)) == 0)
+			return table_of_set(base, i + 1, NoLock);
+	}
+	return NULL;
+}

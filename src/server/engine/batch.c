@@ -1,0 +1,162 @@
+/*
+ * batch.c
+ *	  The entries that one reply brings, with their places and chain pointers.
+ *
+ * Along a chain an entry's neighbours are simply those read before and after it.  In any other
+ * order they cost two probes of the path's index, which a set's "chain_status" option saves.
+ */
+#include "postgres.h"
+
+#include "utils/snapmgr.h"
+
+#include "server/catalog/privileges.h"
+#include "server/engine/batch.h"
+#include "server/storage/chain.h"
+
+void
+batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, int own, int ahead)
+{
+	if (ahead > 0)
+	{
+		int fit = TI_MAX_BATCH_BYTES / (TI_LINKS_BYTES + call->request->list.size) - own;
+
+		ahead = Min(ahead, Min(fit, TI_MAX_BATCH_ENTRIES - own));
+	}
+	batch->call = call;
+	batch->path = path;
+	batch->search = search;
+	batch->own = own;
+	batch->limit = own + Max(ahead, 0);
+	batch->places = MemoryContextAlloc(call->cursor->spare, batch->limit * sizeof(Place));
+	batch->count = 0;
+	batch->ended = false;
+	batch->start = call->body->len;
+	batch->probing = false;
+}
+
+static bool
+wants_pointers(const Batch *batch)
+{
+	return batch->path != NULL && !batch->call->table->set->skip_chain_status;
+}
+
+static int32 *
+pointer(Place *place, ScanDirection direction)
+{
+	return ScanDirectionIsForward(direction) ? &place->forward : &place->backward;
+}
+
+static void
+probe(Batch *batch, Place *place, ScanDirection direction)
+{
+	const Table *table = batch->call->table;
+
+	if (!batch->probing)
+	{
+		scan_open_path(&batch->neighbours, table, batch->path, GetActiveSnapshot());
+		batch->neighbours.policed = policed_table(table);
+		batch->probing = true;
+	}
+	*pointer(place, direction) =
+		chain_neighbour(&batch->neighbours, table, batch->path, place->chain, direction);
+}
+
+static Place *
+append_entry(Batch *batch, TupleTableSlot *slot, MemoryContext scratch)
+{
+	Call *call = batch->call;
+	const TiList *list = &call->request->list;
+	int links = batch->count < batch->own ? 0 : TI_LINKS_BYTES;
+	Place *place = &batch->places[batch->count++];
+	MemoryContext previous = MemoryContextSwitchTo(scratch);
+
+	enlargeStringInfo(call->body, links + list->size);
+	row_fields(call->table, slot, call->columns, list->count,
+			   (uint8 *) call->body->data + call->body->len + links);
+	call->body->len += links + list->size;
+
+	MemoryContextSwitchTo(call->cursor->spare);
+	place_of_row(call->table, batch->path, batch->search, slot, place);
+	MemoryContextSwitchTo(previous);
+	return place;
+}
+
+static void
+probe_both_ways(Batch *batch, Place *place)
+{
+	probe(batch, place, BackwardScanDirection);
+	probe(batch, place, ForwardScanDirection);
+}
+
+void
+batch_add(Batch *batch, TupleTableSlot *slot)
+{
+	Place *place = append_entry(batch, slot, CurrentMemoryContext);
+
+	if (wants_pointers(batch))
+		probe_both_ways(batch, place);
+}
+
+int32
+batch_fill(Batch *batch, Walk *walk, int32 skip)
+{
+	bool chained = wants_pointers(batch) && walk_follows_chains(walk);
+	ScanDirection back = (ScanDirection) -walk->direction;
+	Place *last = NULL;
+	int32 first = 0;
+
+	while (walk_next(walk))
+	{
+		int32 record = row_record(walk->table, walk->entries.slot);
+		Place *place;
+
+		if (first == 0 && record == skip && !walk->new_chain)
+			continue;
+		if (first == 0)
+			first = record;
+		if (chained && last != NULL && !walk->new_chain)
+			*pointer(last, walk->direction) = record;
+		if (batch->count == batch->limit)
+			return first;
+
+		place = append_entry(batch, walk->entries.slot, walk->scratch);
+		if (wants_pointers(batch) && !chained)
+			probe_both_ways(batch, place);
+		else if (chained && !walk->new_chain && last != NULL)
+			*pointer(place, back) = last->record;
+		else if (chained && !walk->new_chain)
+			probe(batch, place, back);
+		last = place;
+	}
+	batch->ended = true;
+	return first;
+}
+
+void
+batch_finish(Batch *batch, int end)
+{
+	Call *call = batch->call;
+	int ahead = batch->count - batch->own;
+	uint8 *links = (uint8 *) call->body->data + batch->start;
+
+	if (batch->probing)
+		scan_close(&batch->neighbours);
+	if (ahead < 0)
+		return;
+
+	for (int i = 0; i < batch->count; i++)
+	{
+		if (i >= batch->own)
+		{
+			ti_store(links, 4, TI_BIG_ENDIAN, batch->places[i].record);
+			ti_store(links + 4, 4, TI_BIG_ENDIAN, batch->places[i].backward);
+			ti_store(links + 8, 4, TI_BIG_ENDIAN, batch->places[i].forward);
+			links += TI_LINKS_BYTES;
+		}
+		links += call->request->list.size;
+	}
+	call->cursor->ahead = batch->places + batch->own;
+	call->cursor->ahead_count = ahead;
+	call->reply->ahead = ahead;
+	call->reply->end = batch->ended ? end : 0;
+}

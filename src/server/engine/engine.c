@@ -1,0 +1,236 @@
+/*
+ * engine.c
+ *	  What all calls share, and the few that need no file of their own.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "access/xlog.h"
+#include "miscadmin.h"
+#include "utils/guc.h"
+#include "utils/snapmgr.h"
+
+#include "server/catalog/privileges.h"
+#include "server/engine/engine.h"
+#include "server/storage/counts.h"
+
+/* Whether a call has changed an entry in this transaction. */
+static bool changed_entries;
+
+void
+engine_end_transaction(void)
+{
+	changed_entries = false;
+}
+
+void
+malformed_request(const char *detail)
+{
+	ereport(ERROR, errcode(ERRCODE_PROTOCOL_VIOLATION), errmsg("malformed turboimage request"),
+			errdetail_internal("%s", detail));
+}
+
+void
+flush_deferred_output(void)
+{
+	XLogFlush(XactLastCommitEnd);
+}
+
+int
+call_read_list(Call *call)
+{
+	TiList *list = &call->request->list;
+	int condition = ti_check_list(&call->open->access, call->table->set, list);
+
+	for (int i = 0; condition == TI_OK && i < list->count; i++)
+		call->columns[i] = table_column(call->table, list->items[i]);
+	return condition;
+}
+
+const Path *
+call_visible_path(const Call *call)
+{
+	const Path *path;
+
+	if (call->cursor->path == 0)
+		return NULL;
+	path = &call->table->paths[call->cursor->path - 1];
+	return privilege_held(call->table, ACL_SELECT, &path->search, 1) ? path : NULL;
+}
+
+void
+call_report_place(Call *call)
+{
+	const Cursor *cursor = call->cursor;
+	TiResult *result = &call->reply->result;
+
+	result->record = cursor->place.record;
+	result->count = cursor->count;
+	result->backward = cursor->place.backward;
+	result->forward = cursor->place.forward;
+}
+
+static void
+enter_set(Call *call, LOCKMODE lockmode)
+{
+	call->table = table_of_set(call->base, call->request->set, lockmode);
+	call->cursor = open_cursor(call->open, call->table);
+	cursor_settle(call->cursor, call->table, call->request->batch, call->request->served);
+	call->reply->batch = call->cursor->batch = (call->cursor->batch + 1) & PG_UINT16_MAX;
+}
+
+static int
+data_call(Call *call, int (*run)(Call *call), bool writes)
+{
+	const TiRequest *request = call->request;
+	int condition =
+		ti_check_call(&call->open->access, request->intrinsic, request->set, request->mode);
+
+	if (condition != TI_OK)
+		return condition;
+	privilege_require_usage(call->base);
+	if (writes)
+		PreventCommandIfReadOnly(ti_intrinsic_name(request->intrinsic));
+	enter_set(call, writes ? RowExclusiveLock : AccessShareLock);
+
+	/* As in any volatile function, a call sees what came before it in the same statement. */
+	CommandCounterIncrement();
+	PushActiveSnapshot(GetTransactionSnapshot());
+	condition = run(call);
+	PopActiveSnapshot();
+
+	if (writes && condition == TI_OK)
+	{
+		changed_entries = true;
+		counts_spill();
+		CommandCounterIncrement();
+		if (call->open->access.deferred && !IsTransactionBlock())
+			set_config_option("synchronous_commit", "off", PGC_USERSET, PGC_S_SESSION,
+							  GUC_ACTION_LOCAL, true, 0, false);
+	}
+	return condition;
+}
+
+static int
+rewind_set(Call *call)
+{
+	if (call->request->mode != 2 && call->request->mode != 3)
+		return TI_BAD_MODE;
+	if (ti_reachable_set(&call->open->access, call->request->set) == NULL)
+		return TI_BAD_SET;
+	enter_set(call, AccessShareLock);
+	cursor_set_search(call->cursor, NULL);
+	cursor_move(call->cursor, &(Place){0}, 0);
+	return TI_OK;
+}
+
+static int
+lock(Call *call)
+{
+	Open *open = call->open;
+	const TiRequest *request = call->request;
+	TiResult *result = &call->reply->result;
+
+	privilege_require_usage(call->base);
+	privilege_require_any(call->base);
+	if (open->accessor == NULL)
+		open->accessor =
+			accessor_open(call->base, 0, open->access.user_class, "", MyProcPid, result);
+	if (open->accessor != NULL)
+		locks_acquire(open->accessor, call->base, request->mode, request->data, request->data_size,
+					  request->order, result);
+	return result->condition;
+}
+
+static int
+unlock(Call *call)
+{
+	Open *open = call->open;
+
+	if (call->request->mode != 1)
+		return TI_BAD_MODE;
+	if (changed_entries && IsTransactionBlock())
+		return TI_UNLOCK_IN_TRANSACTION;
+	if (open->accessor == NULL)
+		return TI_OK;
+	call->reply->result.element2 = locks_release(open->accessor);
+	if (open->kind == OPEN_IMPLICIT)
+	{
+		accessor_close(open->accessor);
+		open->accessor = NULL;
+	}
+	return TI_OK;
+}
+
+static int
+dispatch(Call *call)
+{
+	switch (call->request->intrinsic)
+	{
+		case TI_DBFIND:
+			return data_call(call, engine_find, false);
+		case TI_DBGET:
+			return data_call(call, engine_get, false);
+		case TI_DBPUT:
+			return data_call(call, engine_put, true);
+		case TI_DBUPDATE:
+			return data_call(call, engine_update, true);
+		case TI_DBDELETE:
+			return data_call(call, engine_delete, true);
+		case TI_DBCLOSE:
+			return rewind_set(call);
+		case TI_DBLOCK:
+			return lock(call);
+		case TI_DBUNLOCK:
+			return unlock(call);
+		case TI_DBCONTROL:
+			return engine_control(call);
+		case TI_DBBEGIN:
+		case TI_DBEND:
+		case TI_DBMEMO:
+		case TI_DBXBEGIN:
+		case TI_DBXEND:
+		case TI_DBXUNDO:
+			return engine_log(call);
+		default:
+			malformed_request("The intrinsic is unknown.");
+	}
+}
+
+void
+engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
+{
+	Call call;
+
+	/* This must work even if the base is damaged or gone. */
+	if (request->intrinsic == TI_DBCLOSE && request->mode == 1)
+	{
+		if (open->access.deferred)
+			flush_deferred_output();
+		open_close(open);
+		return;
+	}
+
+	call.open = open;
+	call.request = request;
+	call.reply = reply;
+	call.body = body;
+	call.base = open_resolve(open);
+	if (call.base == NULL)
+	{
+		reply->result.condition = TI_BAD_BASE;
+		return;
+	}
+
+	open->calls++;
+	open->busy = true;
+	PG_TRY();
+	{
+		reply->result.condition = dispatch(&call);
+	}
+	PG_FINALLY();
+	{
+		open->busy = false;
+	}
+	PG_END_TRY();
+}

@@ -1,0 +1,67 @@
+/*
+ * engine.h
+ *	  The one engine behind both the wire and the SQL functions.
+ */
+#ifndef ENGINE_H
+#define ENGINE_H
+
+#include "lib/stringinfo.h"
+
+#include "core/wire.h"
+#include "server/engine/open.h"
+
+/*
+ * Runs any call but DBOPEN and DBINFO.  Nothing in the request is trusted.  A condition is left in
+ * the reply, with nothing changed; entries are appended to "body" as wire.h lays them out.
+ */
+extern void engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body);
+
+/* For DBINFO, on the open's resolved base.  "set" may be 0.  Returns a condition. */
+extern int engine_facts(Open *open, Base *base, int set, TiServerFacts *facts);
+
+extern void engine_end_transaction(void);
+
+/* The rest is for the engine's own files. */
+
+typedef struct Call
+{
+	Open *open;
+	Base *base;
+	TiRequest *request;
+	TiReply *reply;
+	StringInfo body;
+
+	/* Of a data call */
+	Table *table;
+	Cursor *cursor;
+	const Column *columns[TI_MAX_FIELDS]; /* of the request's list, once that is checked */
+} Call;
+
+/* Each returns a condition. */
+extern int engine_find(Call *call);
+extern int engine_get(Call *call);
+extern int engine_put(Call *call);
+extern int engine_update(Call *call);
+extern int engine_delete(Call *call);
+extern int engine_control(Call *call);
+extern int engine_log(Call *call);
+
+/* Checks the request's list and finds its columns. */
+extern int call_read_list(Call *call);
+
+/* The current path, unless there is none or the user may not see who is on which chain. */
+extern const Path *call_visible_path(const Call *call);
+
+/* Gives the current entry's number, count and pointers as the call's result. */
+extern void call_report_place(Call *call);
+
+/* The highest record that the user can see, and the capacity as the user may know it. */
+extern int32 visible_highest_record(const Table *table);
+extern int32 visible_capacity(const Table *table);
+
+/* Makes what deferred output has written so far durable. */
+extern void flush_deferred_output(void);
+
+extern void malformed_request(const char *detail) pg_attribute_noreturn();
+
+#endif

@@ -1,0 +1,134 @@
+/*
+ * facts.c
+ *	  What DBINFO needs to know from the server.
+ */
+#include "postgres.h"
+
+#include <unistd.h>
+
+#include "access/xact.h"
+#include "commands/dbcommands.h"
+#include "miscadmin.h"
+#include "postmaster/postmaster.h"
+#include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
+
+#include "core/version.h"
+#include "server/catalog/privileges.h"
+#include "server/catalog/row.h"
+#include "server/engine/engine.h"
+#include "server/storage/counts.h"
+#include "server/storage/records.h"
+
+int32
+visible_highest_record(const Table *table)
+{
+	int32 record = 0;
+	Reader scan;
+
+	scan_open_records(&scan, table, GetActiveSnapshot());
+	scan.policed = policed_table(table);
+	scan_start(&scan, &(Span){0}, BackwardScanDirection);
+	if (scan_next(&scan))
+		record = row_record(table, scan.slot);
+	scan_close(&scan);
+	return record;
+}
+
+/* The mark would tell how many entries row policies hide. */
+int32
+visible_capacity(const Table *table)
+{
+	int32 highest;
+
+	if (policed_table(table) == NULL)
+		return records_capacity(table);
+	highest = visible_highest_record(table);
+	return Max(table->set->maximum, highest);
+}
+
+static int32
+count_visible_entries(const Table *table)
+{
+	int32 count = 0;
+	Walk walk;
+
+	walk_open(&walk, WALK_SERIAL, table, NULL, NULL);
+	walk_start(&walk, &(Place){0}, ForwardScanDirection);
+	while (walk_next(&walk))
+		count++;
+	walk_close(&walk);
+	return count;
+}
+
+static void
+set_facts(const Table *table, TiServerFacts *facts)
+{
+	bool policed = policed_table(table) != NULL;
+	ChainId id;
+
+	facts->capacity = visible_capacity(table);
+	facts->btree_damaged = table->set->indexed && !OidIsValid(table->btree_index);
+	if (policed)
+		facts->entries = count_visible_entries(table);
+	else
+	{
+		chain_id(table, NULL, NULL, &id);
+		facts->entries = (int32) counts_get(table->base, &id, GetActiveSnapshot()).entries;
+		facts->high_water_mark = records_mark(table);
+		facts->free_head = records_free_head(table, GetActiveSnapshot());
+	}
+
+	/* Entries at their primary addresses do not move the mark. */
+	if (facts->high_water_mark == 0 && facts->entries > 0)
+		facts->high_water_mark = visible_highest_record(table);
+}
+
+int
+engine_facts(Open *open, Base *base, int set, TiServerFacts *facts)
+{
+	memset(facts, 0, sizeof(*facts));
+	privilege_require_usage(base);
+	if (set != 0)
+	{
+		const Table *table;
+
+		if (ti_reachable_set(&open->access, set) == NULL)
+			return TI_BAD_SET;
+		table = table_of_set(base, set, AccessShareLock);
+		privilege_require(table, ACL_SELECT, NULL, 0);
+		CommandCounterIncrement();
+		PushActiveSnapshot(GetTransactionSnapshot());
+		open->busy = true;
+		PG_TRY();
+		{
+			set_facts(table, facts);
+		}
+		PG_FINALLY();
+		{
+			open->busy = false;
+		}
+		PG_END_TRY();
+		PopActiveSnapshot();
+	}
+
+	for (int i = 0; i < TI_MAX_SETS; i++)
+	{
+		const Cursor *cursor = open->cursors[i];
+
+		facts->cursors += cursor != NULL && (cursor->place.record != 0 || cursor->place.in_chain ||
+											 cursor->search != NULL);
+	}
+	facts->base_opens = accessor_count(base);
+	facts->postgres_version = PG_VERSION_NUM;
+	facts->port = PostPortNumber;
+	facts->catalog_format = CATALOG_FORMAT;
+	strlcpy(facts->base, base->name, sizeof(facts->base));
+	strlcpy(facts->sql_schema, get_namespace_name(base->namespace), sizeof(facts->sql_schema));
+	strlcpy(facts->database, get_database_name(MyDatabaseId), sizeof(facts->database));
+	strlcpy(facts->role, GetUserNameFromId(GetUserId(), false), sizeof(facts->role));
+	strlcpy(facts->extension_version, TI_VERSION, sizeof(facts->extension_version));
+	if (gethostname(facts->host, sizeof(facts->host) - 1) != 0)
+		facts->host[0] = '\0';
+	return TI_OK;
+}

@@ -1,0 +1,199 @@
+/*
+ * find.c
+ *	  DBFIND.
+ *
+ * It begins by reading the first entries, which the program will want next.  For a short chain that
+ * also gives the count and both ends; only for a long one do we ask the stored counts.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "server/catalog/privileges.h"
+#include "server/engine/batch.h"
+#include "server/storage/chain.h"
+#include "server/storage/counts.h"
+#include "server/storage/range.h"
+
+/* The chain of the entry at one end of the result, and that entry's number. */
+static int32
+read_end(Walk *walk, const Place *start, ScanDirection direction, ChainId *id)
+{
+	uint8 key[MAX_CHAIN_ID];
+
+	walk_start(walk, start, direction);
+	if (!walk_next(walk))
+		return 0;
+	if (walk_follows_chains(walk))
+	{
+		row_field(walk->table, walk->entries.slot, walk->path->search, key);
+		chain_id(walk->table, walk->path, key, id);
+	}
+	return row_record(walk->table, walk->entries.slot);
+}
+
+static int64
+count_by_walking(Walk *walk, const Place *start)
+{
+	int64 count = 0;
+
+	walk_start(walk, start, ForwardScanDirection);
+	while (walk_next(walk))
+		count++;
+	return count;
+}
+
+static int64
+count_chain_by_chain(Walk *walk)
+{
+	int64 count = 0;
+	MemoryContext previous;
+	uint8 key[MAX_CHAIN_ID];
+	ChainId id;
+
+	scan_start(&walk->keys, &walk->span, ForwardScanDirection);
+	previous = MemoryContextSwitchTo(walk->scratch);
+	while (scan_next(&walk->keys))
+	{
+		if (btree_admits(walk->master, walk->search, walk->keys.slot))
+		{
+			row_field(walk->master, walk->keys.slot, walk->master->key, key);
+			chain_id(walk->table, walk->path, key, &id);
+			count += counts_get(walk->table->base, &id, GetActiveSnapshot()).entries;
+		}
+		MemoryContextReset(walk->scratch);
+	}
+	MemoryContextSwitchTo(previous);
+	return count;
+}
+
+/* The count and ends of a result that is longer than the batch. */
+static void
+measure(Walk *walk, const Place *start, TiResult *result)
+{
+	const Base *base = walk->table->base;
+	ChainId first;
+	ChainId last;
+	int64 count;
+
+	result->forward = read_end(walk, start, ForwardScanDirection, &first);
+	result->backward = read_end(walk, start, BackwardScanDirection, &last);
+
+	/* The stored counts include what row policies hide. */
+	if (!walk_follows_chains(walk) || walk->entries.policed != NULL || result->forward == 0)
+		count = count_by_walking(walk, start);
+	else if (walk->kind == WALK_CHAIN)
+		count = counts_get(base, &first, GetActiveSnapshot()).entries;
+	else if (btree_is_contiguous(walk->master, walk->search))
+		count = counts_sum(base, &first, &last, GetActiveSnapshot());
+	else
+		count = count_chain_by_chain(walk);
+	result->count = (int32) Min(count, PG_INT32_MAX);
+}
+
+static void
+report(const Batch *batch, Walk *walk, const Place *start, TiResult *result)
+{
+	if (walk->table->set->skip_chain_status)
+		return;
+	if (!walk->search->counted)
+		result->count = result->forward = result->backward = TI_UNCOUNTED;
+	else if (!batch->ended)
+		measure(walk, start, result);
+	else if (batch->count > 0)
+	{
+		int first = ScanDirectionIsForward(walk->direction) ? 0 : batch->count - 1;
+
+		result->count = batch->count;
+		result->forward = batch->places[first].record;
+		result->backward = batch->places[batch->count - 1 - first].record;
+	}
+	if (ti_is_master(walk->table->set))
+		result->forward = result->backward = 0;
+}
+
+/* Whether a search that found no entries has a master entry, of which the user may know. */
+static bool
+has_empty_chain(const Walk *walk, const Place *start)
+{
+	const Table *master;
+	bool found = false;
+	Reader scan;
+
+	if (!walk_follows_chains(walk))
+		return false;
+	master = table_of_set(walk->table->base, walk->path->master, AccessShareLock);
+	if (!privilege_held(master, ACL_SELECT, &master->key, 1))
+		return false;
+
+	if (walk->kind == WALK_CHAIN)
+	{
+		scan_open_keys(&scan, master, GetActiveSnapshot());
+		scan.policed = policed_table(master);
+		found = scan_find(&scan, start->chain[0]);
+	}
+	else
+	{
+		scan_open_btree(&scan, master, GetActiveSnapshot());
+		scan.policed = policed_table(master);
+		scan_start(&scan, &walk->span, ForwardScanDirection);
+		while (!found && scan_next(&scan))
+			found = btree_admits(master, walk->search, scan.slot);
+	}
+	scan_close(&scan);
+	return found;
+}
+
+/* The list is the library's guess, so one that will not do is no error. */
+static int
+entries_ahead(Call *call)
+{
+	const TiRequest *request = call->request;
+
+	if (request->ahead <= 0 || call_read_list(call) != TI_OK ||
+		!privilege_held(call->table, ACL_SELECT, call->columns, request->list.count))
+		return 0;
+	return request->ahead;
+}
+
+int
+engine_find(Call *call)
+{
+	const TiSearch *search = &call->request->search;
+	bool backward = call->request->ahead_mode == 6;
+	Cursor *cursor = call->cursor;
+	int condition = ti_check_search(&call->open->access, call->table->set, search);
+	MemoryContext previous;
+	const Path *path;
+	Place start;
+	Batch batch;
+	Walk walk;
+	bool found;
+
+	if (condition != TI_OK)
+		return condition;
+	path = search_prepare(call->table, search);
+	if (path == NULL)
+		path = call_visible_path(call);
+	previous = MemoryContextSwitchTo(cursor->spare);
+	start = place_of_search(path, search);
+	MemoryContextSwitchTo(previous);
+
+	batch_begin(&batch, call, path, search, 0, entries_ahead(call));
+	walk_open(&walk, walk_kind(call->table, search), call->table, path, search);
+	walk_start(&walk, &start, backward ? BackwardScanDirection : ForwardScanDirection);
+	found = batch_fill(&batch, &walk, 0) != 0 || has_empty_chain(&walk, &start);
+	if (found)
+		report(&batch, &walk, &start, &call->reply->result);
+	walk_close(&walk);
+	batch_finish(&batch, !found ? 0 : backward ? TI_BEGINNING_OF_CHAIN : TI_END_OF_CHAIN);
+	if (!found)
+		return TI_NO_ENTRY;
+
+	cursor_set_search(cursor, search);
+	cursor_move(cursor, &start, 0);
+	if (path != NULL)
+		cursor->path = path->number;
+	return TI_OK;
+}

@@ -1,0 +1,41 @@
+/*
+ * log.c
+ *	  The user log: the text of the transaction calls, as logical messages in WAL.
+ *
+ * The prefix is "turboimage", and the content is "<intrinsic> <base>/<user> " and then the text.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "access/xlog.h"
+#include "replication/message.h"
+
+#include "server/catalog/privileges.h"
+#include "server/engine/engine.h"
+
+int
+engine_log(Call *call)
+{
+	const TiRequest *request = call->request;
+	bool transactional = request->intrinsic == TI_DBXBEGIN || request->intrinsic == TI_DBXEND;
+	StringInfoData message;
+	XLogRecPtr end;
+
+	if (request->data_size > TI_MAX_LOG_TEXT)
+		malformed_request("The text is too long.");
+
+	/* As on the HP 3000, those who can only read do not log. */
+	if (!call->base->schema->options.logging || call->open->access.open_mode > 4 || XactReadOnly)
+		return TI_OK;
+	privilege_require_usage(call->base);
+
+	initStringInfo(&message);
+	appendStringInfo(&message, "%s %s/%s ", ti_intrinsic_name(request->intrinsic), call->base->name,
+					 call->open->user);
+	if (request->data_size > 0)
+		appendBinaryStringInfo(&message, (const char *) request->data, (int) request->data_size);
+	end = LogLogicalMessage("turboimage", message.data, message.len, transactional);
+	if (!transactional && !call->open->access.deferred)
+		XLogFlush(end);
+	return TI_OK;
+}

@@ -1,0 +1,265 @@
+/*
+ * open.c
+ *	  This session's opens, and each one's position in each set.
+ */
+#include "postgres.h"
+
+#include "access/xlog.h"
+#include "utils/memutils.h"
+
+#include "server/admin/admin.h"
+#include "server/catalog/privileges.h"
+#include "server/engine/open.h"
+
+/* HP's limits for a process */
+#define MAX_OPENS 127
+#define MAX_OPENS_OF_BASE 63
+
+#define IMPLICIT_OPEN_MODE 5
+
+static List *opens;
+
+int
+open_count(void)
+{
+	ListCell *cell;
+	int count = 0;
+
+	foreach (cell, opens)
+		count += ((Open *) lfirst(cell))->kind != OPEN_IMPLICIT;
+	return count;
+}
+
+static int
+opens_of_base(const Base *base)
+{
+	ListCell *cell;
+	int count = 0;
+
+	foreach (cell, opens)
+	{
+		const Open *open = lfirst(cell);
+
+		count += open->kind != OPEN_IMPLICIT && open->base == base->oid;
+	}
+	return count;
+}
+
+Open *
+open_by_handle(int handle)
+{
+	ListCell *cell;
+
+	foreach (cell, opens)
+	{
+		Open *open = lfirst(cell);
+
+		if (open->kind == OPEN_LIBRARY && open->handle == handle)
+			return open;
+	}
+	return NULL;
+}
+
+Open *
+open_in_sql(const Base *base)
+{
+	ListCell *cell;
+
+	foreach (cell, opens)
+	{
+		Open *open = lfirst(cell);
+
+		if (open->kind != OPEN_LIBRARY && open->base == base->oid)
+			return open;
+	}
+	return NULL;
+}
+
+static Open *
+add_open(OpenKind kind, const Base *base, const TiAccess *access)
+{
+	MemoryContext memory =
+		AllocSetContextCreate(TopMemoryContext, "turboimage open", ALLOCSET_SMALL_SIZES);
+	Open *open = MemoryContextAllocZero(memory, sizeof(Open));
+	MemoryContext previous = MemoryContextSwitchTo(TopMemoryContext);
+
+	open->kind = kind;
+	open->base = base->oid;
+	open->access = *access;
+	open->memory = memory;
+	do
+		open->handle++;
+	while (open_by_handle(open->handle) != NULL);
+	opens = lappend(opens, open);
+	MemoryContextSwitchTo(previous);
+	return open;
+}
+
+static int
+check_open(const Base *base, const TiAccess *access)
+{
+	if (!base->schema->options.access)
+		return TI_ACCESS_DISABLED;
+	if (!ti_reaches_any_set(access))
+		return TI_BAD_SET;
+	if (open_count() >= MAX_OPENS)
+		return TI_TOO_MANY_OPENS;
+	if (opens_of_base(base) >= MAX_OPENS_OF_BASE)
+		return TI_TOO_MANY_OPENS_OF_BASE;
+	if (access->open_mode <= 4 && RecoveryInProgress())
+		return TI_READ_ONLY_SERVER;
+	return TI_OK;
+}
+
+Open *
+open_base(OpenKind kind, const char *name, const char *password, const char *user, int mode,
+		  int32 process_id, TiResult *result)
+{
+	const Base *base;
+	Accessor *accessor;
+	TiAccess access;
+	Open *open;
+
+	if (mode < 1 || mode > 8)
+	{
+		result->condition = TI_BAD_MODE;
+		return NULL;
+	}
+	base = base_by_name(name);
+	if (base == NULL)
+	{
+		*result = (TiResult){.condition = TI_OPEN_FAILED, .element3 = TI_FILE_NOT_FOUND};
+		return NULL;
+	}
+
+	privilege_require_any(base);
+	ti_access_init(&access, base->schema, password_class(base, password), mode);
+	result->condition = check_open(base, &access);
+	if (result->condition != TI_OK)
+		return NULL;
+
+	/* SQL names an open by its base, so a second dbopen() replaces the first. */
+	if (kind == OPEN_SQL && (open = open_in_sql(base)) != NULL)
+		open_close(open);
+	accessor = accessor_open(base, mode, access.user_class, user, process_id, result);
+	if (accessor == NULL)
+		return NULL;
+
+	open = add_open(kind, base, &access);
+	open->accessor = accessor;
+	strlcpy(open->user, user, sizeof(open->user));
+	*result = (TiResult){.element2 = access.user_class};
+	return open;
+}
+
+Open *
+open_for_sql(const Base *base)
+{
+	Open *open = open_in_sql(base);
+	TiAccess access;
+
+	if (open != NULL && open->kind == OPEN_SQL)
+		return open;
+
+	/* The role and the base's options may have changed since the last call. */
+	ti_access_init(&access, base->schema, password_class(base, ";"), IMPLICIT_OPEN_MODE);
+	if (open == NULL)
+		return add_open(OPEN_IMPLICIT, base, &access);
+	if (!open->controlled)
+		open->access = access;
+	open->access.user_class = access.user_class;
+	return open;
+}
+
+static void
+check_not_busy(const Open *open)
+{
+	if (open->busy)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_IN_USE),
+				errmsg("cannot use an open of a base while another call on it is running"));
+}
+
+void
+open_close(Open *open)
+{
+	check_not_busy(open);
+	if (open->accessor != NULL)
+		accessor_close(open->accessor);
+	opens = list_delete_ptr(opens, open);
+	MemoryContextDelete(open->memory);
+}
+
+void
+open_close_all(void)
+{
+	while (opens != NIL)
+		open_close(linitial(opens));
+}
+
+Base *
+open_resolve(Open *open)
+{
+	Base *base;
+
+	check_not_busy(open);
+	base = base_by_oid(open->base);
+	open->access.schema = base == NULL ? NULL : base->schema;
+	return base;
+}
+
+Cursor *
+open_cursor(Open *open, const Table *table)
+{
+	Cursor *cursor = open->cursors[table->set->number - 1];
+
+	if (cursor != NULL && cursor->signature == table->signature)
+		return cursor;
+
+	cursor = MemoryContextAllocZero(open->memory, sizeof(Cursor));
+	cursor->signature = table->signature;
+	cursor->path = table->set->primary_path;
+	cursor->memory =
+		AllocSetContextCreate(open->memory, "turboimage places", ALLOCSET_START_SMALL_SIZES);
+	cursor->spare =
+		AllocSetContextCreate(open->memory, "turboimage places", ALLOCSET_START_SMALL_SIZES);
+	open->cursors[table->set->number - 1] = cursor;
+	return cursor;
+}
+
+void
+cursor_settle(Cursor *cursor, const Table *table, int batch, int served)
+{
+	if (batch == cursor->batch && served > 0 && served <= cursor->ahead_count)
+	{
+		cursor->place = cursor->ahead[served - 1];
+		cursor->count = ti_is_master(table->set) ? 1 : 0;
+		cursor->moved = false;
+	}
+	cursor->ahead_count = 0;
+	MemoryContextReset(cursor->spare);
+}
+
+void
+cursor_move(Cursor *cursor, const Place *place, int32 count)
+{
+	MemoryContext old = cursor->memory;
+
+	cursor->place = *place;
+	cursor->count = count;
+	cursor->moved = false;
+	cursor->memory = cursor->spare;
+	cursor->spare = old;
+	MemoryContextReset(old);
+}
+
+void
+cursor_set_search(Cursor *cursor, const TiSearch *search)
+{
+	if (cursor->search != NULL)
+		pfree(cursor->search);
+	cursor->search = NULL;
+	if (search == NULL || search->kind == TI_SEARCH_CHAIN)
+		return;
+	cursor->search = MemoryContextAlloc(MemoryContextGetParent(cursor->memory), sizeof(TiSearch));
+	*cursor->search = *search;
+}

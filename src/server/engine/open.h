@@ -1,0 +1,84 @@
+/*
+ * open.h
+ *	  This session's opens, and each one's position in each set.  They outlive transactions.
+ */
+#ifndef OPEN_H
+#define OPEN_H
+
+#include "core/access.h"
+#include "server/locks/locks.h"
+#include "server/storage/walk.h"
+
+typedef struct Cursor
+{
+	uint32 signature; /* of the table for which this was made */
+	int path;         /* the number of the current path, or 0 */
+	Place place;
+	int32 count;      /* as the call that made the entry current reported it */
+	bool moved;       /* we have updated the current entry, so it may now lie beyond its place */
+	TiSearch *search; /* a B-tree's or an index item's, while its result lasts */
+
+	/* The places of the entries that the last reply brought ahead */
+	int batch;
+	int ahead_count;
+	Place *ahead;
+
+	/* All places are in "memory".  A call makes new ones in "spare", and swaps if it succeeds. */
+	MemoryContext memory;
+	MemoryContext spare;
+
+	TiList list; /* SQL's current list; the library keeps its own */
+} Cursor;
+
+typedef enum OpenKind
+{
+	OPEN_LIBRARY,
+	OPEN_SQL,
+	OPEN_IMPLICIT /* SQL without dbopen() */
+} OpenKind;
+
+typedef struct Open
+{
+	OpenKind kind;
+	int handle;
+	Oid base;
+	TiAccess access;    /* its schema is good only during a call */
+	Accessor *accessor; /* NULL for an implicit open that has never locked */
+	char user[TI_PASSWORD_LENGTH + 1];
+	bool controlled; /* DBCONTROL has changed its settings */
+	bool busy;       /* a call is running, and a trigger or policy must not start another */
+	int32 calls;
+	Cursor *cursors[TI_MAX_SETS];
+	MemoryContext memory;
+} Open;
+
+/* DBOPEN.  Returns NULL with the reason in "result", which otherwise gets the class. */
+extern Open *open_base(OpenKind kind, const char *name, const char *password, const char *user,
+					   int mode, int32 process_id, TiResult *result);
+extern void open_close(Open *open);
+extern void open_close_all(void);
+
+/* NULL if there is no such open. */
+extern Open *open_by_handle(int handle);
+extern Open *open_in_sql(const Base *base);
+
+/* SQL's open of a base, which is implicit if there was no dbopen(). */
+extern Open *open_for_sql(const Base *base);
+
+extern int open_count(void);
+
+/* The open's base, to which its access now refers; NULL if that has been dropped. */
+extern Base *open_resolve(Open *open);
+
+extern Cursor *open_cursor(Open *open, const Table *table);
+
+/* Moves on by the entries that the program was given from this batch, and forgets the batch. */
+extern void cursor_settle(Cursor *cursor, const Table *table, int batch, int served);
+
+/* Makes a place current.  Its values, and those of any places ahead, must be in cursor->spare. */
+extern void cursor_move(Cursor *cursor, const Place *place, int32 count);
+
+/* With NULL, ends the search's result. */
+extern void cursor_set_search(Cursor *cursor, const TiSearch *search);
+
+#endif

@@ -1,0 +1,128 @@
+/*
+ * sql_chain.c
+ *	  turboimage.chain(): what DBFIND and DBGET 5 would read, as the table's rows.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "server/catalog/parameters.h"
+#include "server/catalog/privileges.h"
+#include "server/catalog/row.h"
+#include "server/engine/open.h"
+#include "server/faces/sql_values.h"
+
+static const Table *
+table_of_row_type(Oid type)
+{
+	Oid relid = get_typ_typrelid(type);
+	const Table *table = NULL;
+
+	if (OidIsValid(relid) && get_rel_relkind(relid) == RELKIND_RELATION)
+	{
+		Relation relation = table_open(relid, AccessShareLock);
+
+		table = table_of_relation(relation);
+		table_close(relation, NoLock);
+	}
+	if (table == NULL)
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("type %s is not the row type of a set", format_type_be(type)),
+				errhint("Name the set's table in the first argument, as in NULL::orders.sales."));
+	return table;
+}
+
+/* Marks the columns that the user's class or privileges hide. */
+static void
+find_hidden_columns(const TiAccess *access, const Table *table, bool *hidden)
+{
+	bool whole_table = pg_class_aclcheck(table->relid, GetUserId(), ACL_SELECT) == ACLCHECK_OK;
+	bool reads_all_items = true;
+
+	for (int i = 0; i < table->natts; i++)
+	{
+		if (i < table->set->field_count)
+			hidden[i] = !ti_can_read(access, table->set, table->set->fields[i].item);
+		else
+		{
+			/* _bytes and a sorted path's order hold bytes of other items. */
+			hidden[i] = !reads_all_items && i != table->record_attnum - 1;
+		}
+		hidden[i] = hidden[i] ||
+					(!whole_table && pg_attribute_aclcheck(table->relid, (AttrNumber) (i + 1),
+														   GetUserId(), ACL_SELECT) != ACLCHECK_OK);
+		if (i < table->set->field_count && hidden[i])
+			reads_all_items = false;
+	}
+}
+
+static void
+read_search(const TiAccess *access, const Table *table, const SqlSearch *given, TiSearch *search)
+{
+	int condition = ti_check_call(access, TI_DBFIND, table->set->number, given->mode);
+	char message[TI_MESSAGE_LENGTH + 1];
+
+	if (condition == TI_OK)
+		condition = sql_read_search(access, table, given, search);
+	if (condition == TI_OK)
+		condition = ti_check_search(access, table->set, search);
+	if (condition == TI_OK)
+		return;
+	ti_status_text(condition, 0, TI_DBFIND, given->mode, message);
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("cannot search table %s by \"%s\"", get_rel_name(table->relid), given->item),
+			errdetail("DBFIND would give %d: %s.", condition, message));
+}
+
+PG_FUNCTION_INFO_V1(turboimage_chain);
+
+Datum
+turboimage_chain(PG_FUNCTION_ARGS)
+{
+	const Table *table = table_of_row_type(get_fn_expr_argtype(fcinfo->flinfo, 0));
+	SqlSearch given = {.item = required_text(fcinfo, 1, "item"),
+					   .argument = optional_text(fcinfo, 2),
+					   .mode = 1,
+					   .op = required_text(fcinfo, 3, "op"),
+					   .argument2 = optional_text(fcinfo, 4)};
+	ReturnSetInfo *rows = (ReturnSetInfo *) fcinfo->resultinfo;
+	bool hidden[MAX_COLUMNS];
+	bool nulls[MAX_COLUMNS];
+	const Path *path;
+	TiAccess access;
+	TiSearch search;
+	Place start;
+	Walk walk;
+
+	privilege_require_usage(table->base);
+	access = open_for_sql(table->base)->access;
+	access.schema = table->base->schema;
+	InitMaterializedSRF(fcinfo, 0);
+
+	/* As in a WHERE clause, NULL matches nothing. */
+	if (given.argument == NULL)
+		return (Datum) 0;
+	read_search(&access, table, &given, &search);
+	path = search_prepare(table, &search);
+	find_hidden_columns(&access, table, hidden);
+
+	start = place_of_search(path, &search);
+	walk_open(&walk, walk_kind(table, &search), table, path, &search);
+	walk_start(&walk, &start, ForwardScanDirection);
+	while (walk_next(&walk))
+	{
+		TupleTableSlot *slot = walk.entries.slot;
+
+		slot_getallattrs(slot);
+		for (int i = 0; i < table->natts; i++)
+			nulls[i] = hidden[i] || slot->tts_isnull[i];
+		tuplestore_putvalues(rows->setResult, rows->setDesc, slot->tts_values, nulls);
+	}
+	walk_close(&walk);
+	return (Datum) 0;
+}

@@ -1,0 +1,353 @@
+/*
+ * transfer.c
+ *	  turboimage.load() and unload(): whole sets as entry images.
+ *
+ * In an exact transfer "chains" is a letter, and for an entry then each path's order: a halfword
+ * length and the bytes, an arrival number being 8 of them.  Export files keep this form.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "executor/spi.h"
+#include "funcapi.h"
+#include "libpq/pqformat.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "server/catalog/privileges.h"
+#include "server/catalog/value.h"
+#include "server/engine/modify.h"
+#include "server/locks/locks.h"
+#include "server/storage/automatic.h"
+#include "server/storage/chain.h"
+#include "server/storage/counts.h"
+#include "server/storage/maintain.h"
+#include "server/storage/records.h"
+
+#define ROWS_PER_FETCH 1000
+
+typedef enum RowKind
+{
+	ROW_ENTRY = 'E',
+	ROW_FREE_RECORD = 'F',
+	ROW_MARK = 'M'
+} RowKind;
+
+enum
+{
+	STAGED_LINE,
+	STAGED_ENTRY,
+	STAGED_RECORD,
+	STAGED_CHAINS,
+	STAGED_COLUMNS
+};
+
+typedef struct Load
+{
+	Store store;
+	bool owned;
+	ReturnSetInfo *rejects;
+	Datum values[STAGED_COLUMNS];
+	bool nulls[STAGED_COLUMNS];
+} Load;
+
+/* The set of the first two arguments.  Like plain SQL, these answer to PostgreSQL's gate alone. */
+static Table *
+argument_table(FunctionCallInfo fcinfo, LOCKMODE lockmode)
+{
+	Base *base = base_required(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	const TiSet *set = base_required_set(base, text_to_cstring(PG_GETARG_TEXT_PP(1)));
+
+	return table_of_set(base, set->number, lockmode);
+}
+
+static void malformed_row(const Load *load, const char *detail) pg_attribute_noreturn();
+
+static void
+malformed_row(const Load *load, const char *detail)
+{
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("cannot load line " INT64_FORMAT " into set %s",
+				   DatumGetInt64(load->values[STAGED_LINE]), load->store.table->set->name),
+			errdetail_internal("%s", detail));
+}
+
+static void
+reject(const Load *load, const Column *column, const char *message)
+{
+	Datum values[] = {load->values[STAGED_LINE],
+					  column == NULL ? (Datum) 0 : CStringGetTextDatum(column->item->name),
+					  CStringGetTextDatum(message)};
+	bool nulls[] = {load->nulls[STAGED_LINE], column == NULL, false};
+
+	tuplestore_putvalues(load->rejects->setResult, load->rejects->setDesc, values, nulls);
+}
+
+/* Reads the record number and orders, if the row has them. */
+static RowKind
+read_place(const Load *load, Entry *entry)
+{
+	const Table *table = load->store.table;
+	StringInfoData chains = {0};
+	const bytea *given;
+	RowKind kind;
+
+	entry->record = load->nulls[STAGED_RECORD] ? 0 : DatumGetInt32(load->values[STAGED_RECORD]);
+	entry->ordered = !load->nulls[STAGED_CHAINS];
+	if (load->nulls[STAGED_RECORD] && !entry->ordered)
+		return ROW_ENTRY;
+	if (!load->owned)
+		base_require_owner(table->base);
+	if (entry->record < 1)
+		malformed_row(load, "Its record number is missing or below 1.");
+	if (!entry->ordered)
+		return ROW_ENTRY;
+
+	given = DatumGetByteaPP(load->values[STAGED_CHAINS]);
+	chains.data = (char *) VARDATA_ANY(given);
+	chains.len = (int) VARSIZE_ANY_EXHDR(given);
+	kind = chains.len == 0 ? 0 : pq_getmsgbyte(&chains);
+	for (int i = 0; kind == ROW_ENTRY && i < table->path_count; i++)
+	{
+		int left = chains.len - chains.cursor - 2;
+		int size = left < 0 ? 0 : (int) pq_getmsgint(&chains, 2);
+
+		if (size > left || (table->paths[i].order != ORDER_SORTED && size != sizeof(int64)))
+			malformed_row(load, "Its chain orders do not fit the set's paths.");
+		entry->orders[i] = table->paths[i].order == ORDER_SORTED
+							   ? bytes_datum((const uint8 *) pq_getmsgbytes(&chains, size), size)
+							   : Int64GetDatum(pq_getmsgint64(&chains));
+	}
+	if (chains.cursor != chains.len ||
+		(kind != ROW_ENTRY && kind != ROW_FREE_RECORD && kind != ROW_MARK))
+		malformed_row(load, "Its chain orders do not fit the set's paths.");
+	return kind;
+}
+
+static void
+load_entry(Load *load, Entry *entry)
+{
+	const Table *table = load->store.table;
+	const bytea *image =
+		load->nulls[STAGED_ENTRY] ? NULL : DatumGetByteaPP(load->values[STAGED_ENTRY]);
+	const Column *bad_key;
+	int condition;
+
+	if (image == NULL || (int) VARSIZE_ANY_EXHDR(image) != table->set->entry_size)
+		malformed_row(load, psprintf("An entry must have %d bytes.", table->set->entry_size));
+	if (table->set->type == TI_AUTOMATIC && entry->record == 0)
+		malformed_row(load, "An automatic master is made from its details.");
+	memcpy(entry->image, VARDATA_ANY(image), table->set->entry_size);
+
+	bad_key = entry_bad_key(table, entry);
+	if (bad_key != NULL)
+	{
+		reject(load, bad_key, "the key is not a number");
+		return;
+	}
+	if (entry->record != 0 && records_in_use(table, entry->record))
+	{
+		reject(load, NULL, psprintf("record number %d is in use", entry->record));
+		return;
+	}
+
+	locks_announce_write(NULL, table, entry->image, true);
+	condition = put_entry(&load->store, entry);
+	if (condition == TI_DUPLICATE_KEY)
+		reject(load, table->key, "duplicate key");
+	else if (condition != TI_OK)
+	{
+		const Path *path = &table->paths[condition - TI_NO_MASTER_ENTRY - 1];
+
+		reject(load, path->search,
+			   psprintf("master %s has no entry with this key",
+						ti_set(table->base->schema, path->master)->name));
+	}
+	else if (table->set->type == TI_AUTOMATIC)
+		automatic_watch(table, entry->image);
+}
+
+static void
+load_row(Load *load)
+{
+	const Table *table = load->store.table;
+	Entry entry;
+
+	switch (read_place(load, &entry))
+	{
+		case ROW_ENTRY:
+			load_entry(load, &entry);
+			break;
+		case ROW_FREE_RECORD:
+			if (records_in_use(table, entry.record))
+				break;
+			records_claim(table, entry.record);
+			records_release(table, entry.record);
+			break;
+		case ROW_MARK:
+			records_raise_mark(table, entry.record);
+			break;
+	}
+}
+
+PG_FUNCTION_INFO_V1(turboimage_load);
+
+Datum
+turboimage_load(PG_FUNCTION_ARGS)
+{
+	Oid staged = PG_GETARG_OID(2);
+	const char *staged_name = get_rel_name(staged);
+	const Table *table;
+	MemoryContext scratch;
+	Portal portal;
+	Load load;
+
+	PreventCommandIfReadOnly("turboimage.load()");
+	table = argument_table(fcinfo, RowExclusiveLock);
+	privilege_require_all(table, ACL_INSERT);
+	if (staged_name == NULL)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+				errmsg("relation with OID %u does not exist", staged));
+	InitMaterializedSRF(fcinfo, 0);
+	load.rejects = (ReturnSetInfo *) fcinfo->resultinfo;
+	load.owned = base_is_owned(table->base);
+	records_begin_load(table);
+
+	SPI_connect();
+	portal = SPI_cursor_open_with_args(
+		NULL,
+		psprintf(
+			"SELECT line::pg_catalog.int8, entry::pg_catalog.bytea, record::pg_catalog.int4, "
+			"chains::pg_catalog.bytea FROM %s",
+			quote_qualified_identifier(get_namespace_name(get_rel_namespace(staged)), staged_name)),
+		0, NULL, NULL, NULL, false, CURSOR_OPT_NO_SCROLL);
+	scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "turboimage load", ALLOCSET_DEFAULT_SIZES);
+	store_open(&load.store, table, STORE_CALLED);
+	for (;;)
+	{
+		SPITupleTable *rows;
+		MemoryContext previous;
+
+		SPI_cursor_fetch(portal, true, ROWS_PER_FETCH);
+		rows = SPI_tuptable;
+		if (rows->numvals == 0)
+			break;
+		for (uint64 i = 0; i < rows->numvals; i++)
+		{
+			previous = MemoryContextSwitchTo(scratch);
+			heap_deform_tuple(rows->vals[i], rows->tupdesc, load.values, load.nulls);
+			load_row(&load);
+			MemoryContextSwitchTo(previous);
+			MemoryContextReset(scratch);
+		}
+		SPI_freetuptable(rows);
+		counts_spill();
+	}
+	store_close(&load.store);
+	SPI_cursor_close(portal);
+	SPI_finish();
+	CommandCounterIncrement();
+	return (Datum) 0;
+}
+
+static void
+emit(ReturnSetInfo *rows, int32 record, Datum image, Datum chains)
+{
+	Datum values[] = {Int32GetDatum(record), image, chains};
+	bool nulls[] = {false, image == (Datum) 0, chains == (Datum) 0};
+
+	tuplestore_putvalues(rows->setResult, rows->setDesc, values, nulls);
+}
+
+static void
+emit_number(ReturnSetInfo *rows, RowKind kind, int32 record)
+{
+	Datum chains = bytes_datum((uint8[]){kind}, 1);
+
+	emit(rows, record, (Datum) 0, chains);
+	pfree(DatumGetPointer(chains));
+}
+
+static void
+emit_free_record(void *rows, int32 record)
+{
+	emit_number(rows, ROW_FREE_RECORD, record);
+}
+
+static Datum
+pack_orders(const Table *table, const Entry *entry)
+{
+	StringInfoData chains;
+
+	pq_begintypsend(&chains);
+	pq_sendbyte(&chains, ROW_ENTRY);
+	for (int i = 0; i < table->path_count; i++)
+	{
+		const bytea *order = (bytea *) DatumGetPointer(entry->orders[i]);
+
+		if (table->paths[i].order == ORDER_SORTED)
+		{
+			pq_sendint16(&chains, VARSIZE_ANY_EXHDR(order));
+			pq_sendbytes(&chains, VARDATA_ANY(order), (int) VARSIZE_ANY_EXHDR(order));
+		}
+		else
+		{
+			pq_sendint16(&chains, sizeof(int64));
+			pq_sendint64(&chains, DatumGetInt64(entry->orders[i]));
+		}
+	}
+	return PointerGetDatum(pq_endtypsend(&chains));
+}
+
+PG_FUNCTION_INFO_V1(turboimage_unload);
+
+Datum
+turboimage_unload(PG_FUNCTION_ARGS)
+{
+	const Table *table = argument_table(fcinfo, AccessShareLock);
+	bool chained = PG_GETARG_BOOL(2) && table->path_count > 0;
+	bool exact = PG_GETARG_BOOL(3);
+	ReturnSetInfo *rows = (ReturnSetInfo *) fcinfo->resultinfo;
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "turboimage unload", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous;
+	Entry entry;
+	Reader scan;
+
+	privilege_require_all(table, ACL_SELECT);
+	if (exact)
+		base_require_owner(table->base);
+	InitMaterializedSRF(fcinfo, 0);
+
+	if (chained)
+		scan_open_path(&scan, table, &table->paths[table->set->primary_path - 1],
+					   GetActiveSnapshot());
+	else
+		scan_open_records(&scan, table, GetActiveSnapshot());
+	scan.policed = policed_table(table);
+	scan_start(&scan, &(Span){0}, ForwardScanDirection);
+	previous = MemoryContextSwitchTo(scratch);
+	while (scan_next(&scan))
+	{
+		row_entry(table, scan.slot, &entry);
+		emit(rows, entry.record, bytes_datum(entry.image, table->set->entry_size),
+			 exact ? pack_orders(table, &entry) : (Datum) 0);
+		MemoryContextReset(scratch);
+	}
+	MemoryContextSwitchTo(previous);
+	scan_close(&scan);
+
+	if (exact)
+	{
+		int32 mark = records_mark(table);
+
+		records_visit_free(table, GetActiveSnapshot(), emit_free_record, rows);
+		if (mark > 0)
+			emit_number(rows, ROW_MARK, mark);
+	}
+	return (Datum) 0;
+}

@@ -1,0 +1,131 @@
+/*
+ * wire_entry.c
+ *	  The library's face of the engine: turboimage.call(), and describe() for the command.
+ */
+#include "postgres.h"
+
+#include "libpq/pqformat.h"
+#include "utils/builtins.h"
+
+#include "core/version.h"
+#include "server/admin/admin.h"
+#include "server/engine/engine.h"
+
+#define ERRCODE_WIRE_VERSION MAKE_SQLSTATE('T', 'I', '0', '0', '1')
+
+static uint8 *
+append_space(StringInfo body, size_t size)
+{
+	enlargeStringInfo(body, (int) size);
+	body->len += (int) size;
+	return (uint8 *) body->data + body->len - size;
+}
+
+static void
+append_description(StringInfo body, const TiAccess *access)
+{
+	size_t size = ti_description_encode(access, NULL, 0);
+
+	ti_description_encode(access, append_space(body, size), size);
+}
+
+static void
+decode(const bytea *message, TiRequest *request)
+{
+	const uint8 *bytes = (const uint8 *) VARDATA_ANY(message);
+	size_t size = VARSIZE_ANY_EXHDR(message);
+	int version = ti_wire_version(bytes, size);
+
+	if (version >= 0 && version != TI_WIRE_VERSION)
+		ereport(ERROR, errcode(ERRCODE_WIRE_VERSION),
+				errmsg("library speaks wire version %d, but extension %s speaks %d", version,
+					   TI_VERSION, TI_WIRE_VERSION),
+				errhint("Install the same release of turboimage on both sides."));
+	if (!ti_request_decode(bytes, size, request))
+		malformed_request("It is cut short, too long, or has a value out of range.");
+}
+
+static void
+answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
+{
+	Open *open = open_base(OPEN_LIBRARY, request->base, request->password, request->user,
+						   request->mode, request->process_id, &reply->result);
+
+	if (open == NULL)
+		return;
+	reply->handle = open->handle;
+	append_description(body, &open->access);
+}
+
+static int
+answer_info(Open *open, const TiRequest *request, StringInfo body)
+{
+	Base *base = open_resolve(open);
+	TiServerFacts facts;
+	int condition = base == NULL ? TI_BAD_BASE : engine_facts(open, base, request->set, &facts);
+	size_t size;
+
+	if (condition != TI_OK)
+		return condition;
+	size = ti_facts_encode(&facts, NULL, 0);
+	ti_facts_encode(&facts, append_space(body, size), size);
+	return TI_OK;
+}
+
+static void
+answer(TiRequest *request, TiReply *reply, StringInfo body)
+{
+	Open *open;
+
+	if (request->intrinsic == TI_DBOPEN)
+	{
+		answer_open(request, reply, body);
+		return;
+	}
+	if (request->intrinsic == TI_DBLOCK)
+		locks_identify_thread(request->thread);
+	open = open_by_handle(request->handle);
+	if (open == NULL)
+		reply->result.condition = TI_BAD_BASE;
+	else if (request->intrinsic == TI_DBINFO)
+		reply->result.condition = answer_info(open, request, body);
+	else
+		engine_call(open, request, reply, body);
+
+	if (request->intrinsic == TI_DBCONTROL && reply->result.condition == TI_OK && open != NULL &&
+		open_resolve(open) != NULL)
+		append_description(body, &open->access);
+}
+
+PG_FUNCTION_INFO_V1(turboimage_call);
+
+Datum
+turboimage_call(PG_FUNCTION_ARGS)
+{
+	TiRequest request;
+	TiReply reply = {0};
+	StringInfoData body;
+
+	decode(PG_GETARG_BYTEA_PP(0), &request);
+	pq_begintypsend(&body);
+	append_space(&body, TI_REPLY_HEADER_BYTES);
+	answer(&request, &reply, &body);
+	ti_reply_encode(&reply, (uint8 *) body.data + VARHDRSZ);
+	PG_RETURN_BYTEA_P(pq_endtypsend(&body));
+}
+
+PG_FUNCTION_INFO_V1(turboimage_describe);
+
+Datum
+turboimage_describe(PG_FUNCTION_ARGS)
+{
+	const Base *base = base_required(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	StringInfoData body;
+	TiAccess access;
+
+	ti_access_init(&access, base->schema, password_class(base, ";"), 3);
+	pq_begintypsend(&body);
+	pq_sendint16(&body, TI_WIRE_VERSION);
+	append_description(&body, &access);
+	PG_RETURN_BYTEA_P(pq_endtypsend(&body));
+}

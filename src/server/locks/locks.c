@@ -1,0 +1,171 @@
+/*
+ * locks.c
+ *	  DBLOCK and DBUNLOCK, and what the end of a transaction does to the lock table.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+
+#include "server/catalog/privileges.h"
+#include "server/locks/lock_table.h"
+
+/* Of one accessor's stakes: over 3,000 locks on keys of 40 bytes. */
+#define MAX_LOCK_BYTES (256 * 1024)
+
+static void
+transaction_ends(XactEvent event, void *unused)
+{
+	switch (event)
+	{
+		case XACT_EVENT_PRE_PREPARE:
+			writes_refuse_prepare();
+			break;
+		case XACT_EVENT_PRE_COMMIT:
+			tokens_restore();
+			break;
+		case XACT_EVENT_ABORT:
+			stakes_abort(TopSubTransactionId);
+			writes_end_transaction();
+			break;
+		case XACT_EVENT_COMMIT: /* by now, new snapshots see the transaction's rows */
+		case XACT_EVENT_PREPARE:
+			writes_end_transaction();
+			break;
+		default:
+			break;
+	}
+}
+
+static void
+subtransaction_ends(SubXactEvent event, SubTransactionId ended, SubTransactionId parent,
+					void *unused)
+{
+	if (event != SUBXACT_EVENT_ABORT_SUB)
+		return;
+	stakes_abort(ended);
+	writes_abort_subtransaction();
+}
+
+void
+locks_init(void)
+{
+	RegisterXactCallback(transaction_ends, NULL);
+	RegisterSubXactCallback(subtransaction_ends, NULL);
+	lock_rows_init();
+}
+
+static bool
+has_lock(const Accessor *accessor, const TiLockRules *rules, const TiLock *lock)
+{
+	foreach_stake (stake, accessor, 0, accessor->granted)
+	{
+		TiLock held = stake_lock(stake);
+
+		if (ti_lock_compare(rules, lock, &held) == 0)
+			return true;
+	}
+	return false;
+}
+
+/* Leaves in the list the locks that are new and have room.  False if some have none. */
+static bool
+choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *list, size_t *sizes)
+{
+	size_t used = accessor->granted;
+	int given = list->count;
+
+	list->count = 0;
+	for (int i = 0; i < given; i++)
+	{
+		const TiLock *lock = &list->locks[i];
+		size_t size = lock->item != 0 ? ti_item(rules->schema, lock->item)->size : 0;
+
+		if (has_lock(accessor, rules, lock))
+			continue;
+		used += stake_size(size);
+		if (used > MAX_LOCK_BYTES)
+			return false;
+		sizes[list->count] = size;
+		list->locks[list->count++] = *lock;
+	}
+	return true;
+}
+
+/* Whether a lock covers an entry shows in -12, by which one could find a hidden item's value. */
+static void
+require_readable_items(const Base *base, const TiLockList *list)
+{
+	for (const TiLock *lock = list->locks; lock < list->locks + list->count; lock++)
+	{
+		const TiSet *set = lock->item == 0 ? NULL : ti_set(base->schema, lock->set);
+
+		if (set != NULL && !privilege_held_on_field(base, set, lock->item, ACL_SELECT))
+			ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+					errmsg("permission denied for table %s", base->root.tables[lock->set - 1]),
+					errdetail("Locking entries by an item needs SELECT on it."),
+					errhint("Lock the whole set instead."));
+	}
+}
+
+void
+locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *qualifier, size_t size,
+			  TiByteOrder order, TiResult *result)
+{
+	LockRequest request = {accessor, base, lock_rules(base), .wait = ti_lock_mode_waits(mode)};
+	TiLockList list;
+	size_t sizes[TI_MAX_DESCRIPTORS] = {0};
+	bool all_fit;
+
+	result->element2 = 0;
+	result->condition = ti_lock_parse(&request.rules, mode, qualifier, size, order, &list);
+	if (result->condition != TI_OK)
+		return;
+	require_readable_items(base, &list);
+	all_fit = choose_locks(accessor, &request.rules, &list, sizes);
+
+	/* A call that waits is one request.  One that does not keeps what it got before a refusal. */
+	request_begin(&request);
+	for (int i = 0; i < list.count; i++)
+	{
+		stake_push(accessor, &list.locks[i], sizes[i]);
+		if (request.wait && i + 1 < list.count)
+			continue;
+		if (!request_settle(&request))
+			break;
+		result->element2 = i + 1;
+	}
+	request_end(&request);
+
+	result->condition =
+		request.condition == TI_OK && !all_fit ? TI_LOCK_TABLE_FULL : request.condition;
+	if (result->condition == TI_BASE_LOCKED)
+		result->element3 = !request.base_is_locked;
+	if (result->condition == TI_OK && mode <= 4)
+		result->element2 = 1;
+}
+
+int
+locks_release(Accessor *accessor)
+{
+	int count = 0;
+
+	foreach_stake (stake, accessor, 0, accessor->granted)
+		count++;
+	stakes_release(accessor, 0);
+	return count;
+}
+
+bool
+locks_cover(const Accessor *accessor, const Table *table, const uint8 *image)
+{
+	TiLockRules rules = lock_rules(table->base);
+
+	foreach_stake (stake, accessor, 0, accessor->granted)
+	{
+		TiLock held = stake_lock(stake);
+
+		if (ti_lock_covers(&rules, &held, table->set->number, image))
+			return true;
+	}
+	return false;
+}

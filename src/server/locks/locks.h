@@ -1,0 +1,57 @@
+/*
+ * locks.h
+ *	  Who has each base open, and DBLOCK.  All of it is in shared memory, and goes with its backend.
+ */
+#ifndef LOCKS_H
+#define LOCKS_H
+
+#include "core/status.h"
+#include "server/catalog/table.h"
+
+/* One DBOPEN, as other sessions see it.  It outlives transactions. */
+typedef struct Accessor Accessor;
+
+/* From _PG_init(). */
+extern void locks_init(void);
+
+/*
+ * Names the client thread that this backend serves, by a number that no other can guess.  A thread
+ * with several connections then gets a deadlock, not a hang, when it waits for itself.
+ */
+extern void locks_identify_thread(uint64 thread);
+
+/*
+ * Joins the base's users.  Open mode 0 stands for SQL without dbopen(), and agrees with every
+ * mode.  Returns NULL, with the refusal in "result", if another open's mode conflicts.
+ */
+extern Accessor *accessor_open(const Base *base, int open_mode, int user_class, const char *user,
+							   int32 process_id, TiResult *result);
+
+/* Releases its locks too.  The base may have been dropped. */
+extern void accessor_close(Accessor *accessor);
+
+extern int accessor_count(const Base *base);
+
+/* For utilities: an error if the base is open; otherwise keeps DBOPEN out until commit. */
+extern void accessors_exclude(const Base *base);
+
+/* DBLOCK, with a qualifier as a program passes it.  Every byte of it is checked. */
+extern void locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *qualifier,
+						  size_t size, TiByteOrder order, TiResult *result);
+
+/* DBUNLOCK.  Returns the number of descriptors released. */
+extern int locks_release(Accessor *accessor);
+
+/* Whether the accessor's own locks cover this entry, or with a NULL image the whole set. */
+extern bool locks_cover(const Accessor *accessor, const Table *table, const uint8 *image);
+
+/*
+ * Announces a write that no DBLOCK of the writer's need cover: of this entry, or with a NULL image
+ * of the whole set.  Until the transaction ends, a DBLOCK that would cover it waits.  If one covers
+ * it already, this waits, or with "wait" off returns false.  The locks of "self", which may be
+ * NULL, are never in the way; when waiting, neither are any others of this backend.
+ */
+extern bool locks_announce_write(const Accessor *self, const Table *table, const uint8 *image,
+								 bool wait);
+
+#endif

@@ -1,0 +1,28 @@
+/*
+ * automatic.h
+ *	  Keeping automatic masters: an entry for each key in use, and no others.
+ *
+ * Keys are in stored form.  Like a foreign key's checks, none of this needs a privilege.
+ */
+#ifndef AUTOMATIC_H
+#define AUTOMATIC_H
+
+#include "server/catalog/table.h"
+
+/* Holds an automatic master's entry, which is created if need be. */
+extern void automatic_require(const Table *master, const uint8 *key);
+
+/* After an entry left one of its chains: deletes it if all are empty, now or before commit. */
+extern void automatic_release(const Table *master, const uint8 *key);
+
+/* Deletes an entry before commit, if it has no details by then. */
+extern void automatic_watch(const Table *master, const uint8 *key);
+
+/* Deletes every entry without details. */
+extern void automatic_sweep(const Table *master);
+
+/* From the transaction's callbacks. */
+extern void automatic_settle(void);
+extern void automatic_end_transaction(void);
+
+#endif

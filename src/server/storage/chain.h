@@ -1,0 +1,40 @@
+/*
+ * chain.h
+ *	  Finding one's way in a path's index.
+ */
+#ifndef CHAIN_H
+#define CHAIN_H
+
+#include "server/catalog/row.h"
+#include "server/catalog/scan.h"
+
+extern void scan_open_path(Reader *scan, const Table *table, const Path *path, Snapshot snapshot);
+
+static inline int
+path_index_columns(const Path *path)
+{
+	return path->order == ORDER_COLLATED ? 3 : 2;
+}
+
+/* Starts on a whole chain. */
+extern void chain_start(Reader *scan, const Table *table, const Path *path, Datum key,
+						ScanDirection direction);
+
+/* Starts just beyond a place: the index columns of an entry, which need not exist any longer. */
+extern void chain_resume(Reader *scan, const Table *table, const Path *path, const Datum *place,
+						 ScanDirection direction);
+
+/* The record number of the entry next to a place, or 0. */
+extern int32 chain_neighbour(Reader *scan, const Table *table, const Path *path, const Datum *place,
+							 ScanDirection direction);
+
+/* In the current memory context. */
+extern void chain_place_of_entry(const Path *path, const Entry *entry, Datum *place);
+
+/* After deleting a chain's first entry: notes where the chain now begins. */
+extern void chain_raise_floor(Table *table, const Path *path, const uint8 *key);
+
+/* When a rollback may have brought entries back. */
+extern void chain_forget_floors(void);
+
+#endif

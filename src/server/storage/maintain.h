@@ -1,0 +1,27 @@
+/*
+ * maintain.h
+ *	  What every write of an entry entails, whether it comes from a call or from SQL.
+ *
+ * "old" is NULL for an insert, and "new" for a delete.
+ */
+#ifndef MAINTAIN_H
+#define MAINTAIN_H
+
+#include "server/catalog/row.h"
+
+/* Whether a key, search or sort item has a different value. */
+extern bool entry_differs(const Column *column, const Entry *old, const Entry *new);
+
+/* The first key or search item that holds a decimal which is no number, or NULL. */
+extern const Column *entry_bad_key(const Table *table, const Entry *entry);
+
+/* Before the write: gives the entry its record number and orders, or checks those that it has. */
+extern void maintain_place(const Table *table, const Entry *old, Entry *new, bool hwmput);
+
+/* After the write: counts, free records and automatic masters. */
+extern void maintain_links(const Table *table, const Entry *old, const Entry *new);
+
+/* After TRUNCATE. */
+extern void maintain_emptied(const Table *table);
+
+#endif

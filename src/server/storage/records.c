@@ -1,0 +1,350 @@
+/*
+ * records.c
+ *	  Giving out record numbers, and taking them back.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/pg_type.h"
+#include "commands/sequence.h"
+#include "storage/lmgr.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "server/catalog/scan.h"
+#include "server/catalog/writer.h"
+#include "server/storage/claim.h"
+#include "server/storage/records.h"
+
+/* How many records from the primary address upwards a master entry tries. */
+#define NEARBY_RECORDS 8
+
+/* Numbers from here on are always sequential, so that the largest master too can overflow. */
+#define LAST_FIRST_SEQUENTIAL (1 << 30)
+
+enum
+{
+	FREE_SET,
+	FREE_RECORD,
+	FREE_AGE,
+	FREE_COLUMNS
+};
+
+/* The record given to the master entry that is about to be inserted, if its relid is valid. */
+static Claim record_claim;
+
+/*
+ * Runs of a free list that this transaction has used up, newest first.  Their index entries cannot
+ * be marked dead until commit, and stepping over them for every new entry would be quadratic.
+ */
+typedef struct UsedRun
+{
+	Oid relid;
+	int64 oldest;
+	int64 newest;
+} UsedRun;
+
+static List *used_runs;
+
+static bool
+has_primary_addresses(const TiSchema *schema, const TiSet *set)
+{
+	TiKind kind;
+
+	if (!ti_is_master(set))
+		return false;
+	kind = ti_item(schema, set->key_item)->kind;
+	return kind == TI_SIGNED || kind == TI_UNSIGNED;
+}
+
+int32
+records_first_sequential(const TiSchema *schema, const TiSet *set)
+{
+	if (!has_primary_addresses(schema, set))
+		return 1;
+	return Min(set->initial, LAST_FIRST_SEQUENTIAL - 1) + 1;
+}
+
+int32
+records_capacity(const Table *table)
+{
+	int32 mark = records_mark(table);
+
+	return Max(table->set->maximum, mark);
+}
+
+void
+records_inserted(void)
+{
+	if (OidIsValid(record_claim.relid))
+		claim_release(record_claim);
+	record_claim.relid = InvalidOid;
+}
+
+void
+records_forget(void)
+{
+	records_inserted();
+	used_runs = NIL;
+}
+
+bool
+records_in_use(const Table *table, int32 record)
+{
+	SnapshotData dirty;
+	Reader scan;
+	bool found;
+
+	InitDirtySnapshot(dirty);
+	scan_open_records(&scan, table, &dirty);
+	found = scan_find(&scan, Int32GetDatum(record));
+	scan_close(&scan);
+	return found;
+}
+
+/* HP's primary address or a record just above it, or 0 if those are taken. */
+static int32
+claim_address(const Table *table, const uint8 *key)
+{
+	int32 capacity = table->set->initial;
+	int32 limit = records_first_sequential(table->base->schema, table->set);
+	int size = Min(table->key->item->size, 4);
+	int64 low_bits =
+		(int64) ti_load(key + table->key->item->size - size, size, TI_BIG_ENDIAN) & PG_INT32_MAX;
+
+	records_inserted();
+	for (int i = 0; i < Min(NEARBY_RECORDS, capacity); i++)
+	{
+		int32 record = (int32) ((low_bits + i + capacity - 1) % capacity) + 1;
+		Claim claim = {CLAIM_RECORD, table->relid, record};
+
+		if (record >= limit || !claim_acquire(claim, false))
+			continue;
+		record_claim = claim;
+		if (!records_in_use(table, record))
+			return record;
+		records_inserted();
+	}
+	return 0;
+}
+
+static void
+check_free_columns(const Base *base, Relation relation)
+{
+	if (!relation_has_columns(relation, (Oid[]){INT2OID, INT4OID, INT8OID}, FREE_COLUMNS))
+		base_damaged(base, "Table \"%s\" does not have the expected columns.", FREE_TABLE);
+}
+
+static void
+open_free_list(Reader *scan, const Base *base, bool by_age, Snapshot snapshot)
+{
+	LockRelationOid(base->free, AccessShareLock);
+	scan_open(scan, base->free, by_age ? base->free_age_index : base->free_record_index,
+			  (Oid[]){INT2OID, by_age ? INT8OID : INT4OID}, 2, snapshot);
+	check_free_columns(base, scan->heap);
+}
+
+static Span
+set_span(const Table *table)
+{
+	return (Span){.fixed = 1, .values = {Int16GetDatum(table->set->number)}};
+}
+
+static Datum
+free_value(const Table *table, const Reader *scan, int column)
+{
+	bool null;
+	Datum value = slot_getattr(scan->slot, column + 1, &null);
+
+	if (null)
+		base_damaged(table->base, "Table \"%s\" holds a null.", FREE_TABLE);
+	return value;
+}
+
+/* Deletes the scan's row, unless another transaction is doing so. */
+static bool
+take(const Table *table, const Reader *scan)
+{
+	Writer writer;
+	bool taken;
+
+	writer_open(&writer, table->base->free, WRITER_BOOKKEEPING);
+	taken = writer_delete(&writer, &scan->slot->tts_tid);
+	writer_close(&writer);
+	return taken;
+}
+
+/* Takes the newest free record in the span, or returns 0. */
+static int32
+take_newest(const Table *table, Reader *scan, const Span *span, int64 *age)
+{
+	scan_start(scan, span, BackwardScanDirection);
+	while (scan_next(scan))
+	{
+		/* If our snapshot still has the deleted entry, it would see the number twice. */
+		if (IsolationUsesXactSnapshot() &&
+			!table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
+			continue;
+		*age = DatumGetInt64(free_value(table, scan, FREE_AGE));
+		if (take(table, scan))
+			return DatumGetInt32(free_value(table, scan, FREE_RECORD));
+	}
+	return 0;
+}
+
+static void
+note_used_run(UsedRun run)
+{
+	MemoryContext previous = MemoryContextSwitchTo(TopTransactionContext);
+
+	used_runs = lcons(memcpy(palloc(sizeof(run)), &run, sizeof(run)), used_runs);
+	MemoryContextSwitchTo(previous);
+}
+
+/* Looks between the used runs, from the newest down; those that it passes become one. */
+static int32
+reuse_record(const Table *table)
+{
+	UsedRun passed = {.relid = table->relid};
+	Span span = set_span(table);
+	int32 record = 0;
+	ListCell *cell;
+	Reader scan;
+
+	CommandCounterIncrement();
+	open_free_list(&scan, table->base, true, SnapshotSelf);
+	foreach (cell, used_runs)
+	{
+		UsedRun *run = lfirst(cell);
+
+		if (run->relid != table->relid)
+			continue;
+		span.low = (Edge){BTGreaterStrategyNumber, Int64GetDatum(run->newest)};
+		record = take_newest(table, &scan, &span, &passed.oldest);
+		if (record != 0)
+			break;
+		span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(run->oldest)};
+		passed.newest = Max(passed.newest, run->newest);
+		used_runs = foreach_delete_current(used_runs, cell);
+		pfree(run);
+	}
+	if (record == 0)
+	{
+		span.low.strategy = InvalidStrategy;
+		record = take_newest(table, &scan, &span, &passed.oldest);
+	}
+	scan_close(&scan);
+
+	if (record == 0)
+		passed.oldest = 0;
+	passed.newest = Max(passed.newest, passed.oldest);
+	if (passed.newest > 0)
+		note_used_run(passed);
+	return record;
+}
+
+int32
+records_allocate(const Table *table, const uint8 *image, bool hwmput)
+{
+	int32 record = 0;
+
+	if (has_primary_addresses(table->base->schema, table->set))
+		record = claim_address(table, image + table->key->offset);
+	if (record == 0 &&
+		(!hwmput || ti_is_master(table->set) || records_mark(table) >= table->set->maximum))
+		record = reuse_record(table);
+	return record != 0 ? record : (int32) nextval_internal(table->mark, false);
+}
+
+void
+records_claim(const Table *table, int32 record)
+{
+	Span span = set_span(table);
+	Reader scan;
+
+	span.fixed = 2;
+	span.values[1] = Int32GetDatum(record);
+	CommandCounterIncrement();
+	open_free_list(&scan, table->base, false, SnapshotSelf);
+	scan_start(&scan, &span, ForwardScanDirection);
+
+	/* If somebody else is taking it, the table's unique index decides. */
+	if (scan_next(&scan))
+		take(table, &scan);
+	scan_close(&scan);
+	records_raise_mark(table, record);
+}
+
+void
+records_release(const Table *table, int32 record)
+{
+	Datum values[FREE_COLUMNS];
+	Writer writer;
+
+	if (record < records_first_sequential(table->base->schema, table->set))
+		return;
+	values[FREE_SET] = Int16GetDatum(table->set->number);
+	values[FREE_RECORD] = Int32GetDatum(record);
+	values[FREE_AGE] = Int64GetDatum(arrival_next(table->base));
+	writer_open(&writer, table->base->free, WRITER_BOOKKEEPING);
+	check_free_columns(table->base, writer.relation);
+	writer_insert(&writer, values, NULL);
+	writer_close(&writer);
+}
+
+int32
+records_free_head(const Table *table, Snapshot snapshot)
+{
+	Span span = set_span(table);
+	int32 record = 0;
+	Reader scan;
+
+	open_free_list(&scan, table->base, true, snapshot);
+	scan_start(&scan, &span, BackwardScanDirection);
+	if (scan_next(&scan))
+		record = DatumGetInt32(free_value(table, &scan, FREE_RECORD));
+	scan_close(&scan);
+	return record;
+}
+
+void
+records_visit_free(const Table *table, Snapshot snapshot,
+				   void (*visit)(void *context, int32 record), void *context)
+{
+	Span span = set_span(table);
+	Reader scan;
+
+	open_free_list(&scan, table->base, true, snapshot);
+	scan_start(&scan, &span, ForwardScanDirection);
+	while (scan_next(&scan))
+		visit(context, DatumGetInt32(free_value(table, &scan, FREE_RECORD)));
+	scan_close(&scan);
+}
+
+void
+records_reset(const Table *table)
+{
+	Span span = set_span(table);
+	Reader scan;
+
+	CommandCounterIncrement();
+	open_free_list(&scan, table->base, true, SnapshotSelf);
+	scan_start(&scan, &span, ForwardScanDirection);
+	while (scan_next(&scan))
+		take(table, &scan);
+	scan_close(&scan);
+
+	LockRelationOid(table->mark, AccessExclusiveLock);
+	ResetSequence(table->mark);
+	CommandCounterIncrement();
+}
+
+void
+records_begin_load(const Table *table)
+{
+	if (records_mark(table) != 0 || !ConditionalLockRelationOid(table->mark, AccessExclusiveLock) ||
+		records_mark(table) != 0)
+		return;
+	ResetSequence(table->mark);
+	CommandCounterIncrement();
+}

@@ -1,0 +1,62 @@
+/*
+ * records.h
+ *	  Record numbers.
+ *
+ * A set's "mark" sequence is its high-water mark, and _free holds the deleted numbers below it.
+ * A master with an integer key first tries HP's primary address and the records just above; its
+ * sequence begins beyond the hashing capacity, and only such numbers go to _free.
+ */
+#ifndef RECORDS_H
+#define RECORDS_H
+
+#include "utils/snapshot.h"
+
+#include "server/catalog/table.h"
+
+/* Where a set's sequence begins. */
+extern int32 records_first_sequential(const TiSchema *schema, const TiSet *set);
+
+/* A number for a new entry.  Never waits for another transaction. */
+extern int32 records_allocate(const Table *table, const uint8 *image, bool hwmput);
+
+/* Tells that the entry which got the last number is in its table, or never will be. */
+extern void records_inserted(void);
+
+/* Whether an entry has this number, committed or not. */
+extern bool records_in_use(const Table *table, int32 record);
+
+/* Takes a number that the writer chose. */
+extern void records_claim(const Table *table, int32 record);
+
+/* Makes a number the first to be reused. */
+extern void records_release(const Table *table, int32 record);
+
+/* The last number that the sequence gave, or 0. */
+extern int32 records_mark(const Table *table);
+extern void records_raise_mark(const Table *table, int32 record);
+
+/* What DBINFO reports: the declared maximum, or the mark once that is higher. */
+extern int32 records_capacity(const Table *table);
+
+/* The number that would be reused first, or 0. */
+extern int32 records_free_head(const Table *table, Snapshot snapshot);
+
+/* The free numbers, from the one deleted first. */
+extern void records_visit_free(const Table *table, Snapshot snapshot,
+							   void (*visit)(void *context, int32 record), void *context);
+
+/* If the set was never used, arranges that a rollback leaves no numbers spent. */
+extern void records_begin_load(const Table *table);
+
+/* For an emptied table, of which the caller has an exclusive lock. */
+extern void records_reset(const Table *table);
+
+/* The next number of _arrival; and a way to keep it above one from elsewhere. */
+extern int64 arrival_next(const Base *base);
+extern int64 arrival_last(const Base *base);
+extern void arrival_raise(const Base *base, int64 arrival);
+
+/* When a transaction ends or a subtransaction aborts. */
+extern void records_forget(void);
+
+#endif

@@ -1,0 +1,97 @@
+/*
+ * sequences.c
+ *	  A set's high-water mark and a base's arrival numbers.  No privilege is needed.
+ */
+#include "postgres.h"
+
+#include "access/relation.h"
+#include "access/tableam.h"
+#include "commands/sequence.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "utils/fmgrprotos.h"
+#include "utils/snapmgr.h"
+
+#include "server/storage/records.h"
+
+/* A gap up to this is closed with nextval(), which waits for nobody. */
+#define SMALL_GAP 1000
+
+/* The last number given, or 0. */
+static int64
+last_value(Oid oid)
+{
+	Relation relation = relation_open(oid, AccessShareLock);
+	TupleTableSlot *slot = table_slot_create(relation, NULL);
+	TableScanDesc scan = table_beginscan(relation, SnapshotSelf, 0, NULL);
+	int64 value = 0;
+	bool null;
+
+	if (table_scan_getnextslot(scan, ForwardScanDirection, slot) &&
+		DatumGetBool(slot_getattr(slot, SEQ_COL_CALLED, &null)))
+		value = DatumGetInt64(slot_getattr(slot, SEQ_COL_LASTVAL, &null));
+	table_endscan(scan);
+	ExecDropSingleTupleTableSlot(slot);
+	relation_close(relation, NoLock);
+	return value;
+}
+
+static void
+raise_to(const Base *base, Oid oid, int64 value)
+{
+	int64 last = last_value(oid);
+	Oid user;
+	int security;
+
+	if (value - last <= SMALL_GAP)
+	{
+		while (last < value)
+		{
+			CHECK_FOR_INTERRUPTS();
+			last = nextval_internal(oid, false);
+		}
+		return;
+	}
+
+	/* setval() could step back over a number given meanwhile, so keep nextval() out. */
+	LockRelationOid(oid, ShareRowExclusiveLock);
+	if (last_value(oid) >= value)
+		return;
+	GetUserIdAndSecContext(&user, &security);
+	SetUserIdAndSecContext(base->owner, security | SECURITY_LOCAL_USERID_CHANGE);
+	DirectFunctionCall2(setval_oid, ObjectIdGetDatum(oid), Int64GetDatum(value));
+	SetUserIdAndSecContext(user, security);
+}
+
+int32
+records_mark(const Table *table)
+{
+	int64 mark = last_value(table->mark);
+
+	return (int32) Min(mark, PG_INT32_MAX);
+}
+
+void
+records_raise_mark(const Table *table, int32 record)
+{
+	if (record >= records_first_sequential(table->base->schema, table->set))
+		raise_to(table->base, table->mark, record);
+}
+
+int64
+arrival_next(const Base *base)
+{
+	return nextval_internal(base->arrival, false);
+}
+
+int64
+arrival_last(const Base *base)
+{
+	return last_value(base->arrival);
+}
+
+void
+arrival_raise(const Base *base, int64 arrival)
+{
+	raise_to(base, base->arrival, arrival);
+}

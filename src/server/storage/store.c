@@ -1,0 +1,228 @@
+/*
+ * store.c
+ *	  The engine's writes to a set.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "executor/spi.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/fmgroids.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+
+#include "server/catalog/privileges.h"
+#include "server/storage/maintain.h"
+#include "server/storage/store.h"
+
+typedef struct Statement
+{
+	StringInfoData text;
+	int count;
+	Oid types[MAX_COLUMNS];
+	Datum values[MAX_COLUMNS];
+	char nulls[MAX_COLUMNS];
+} Statement;
+
+static const StoreStatement *running;
+
+void
+store_open(Store *store, const Table *table, StoreKind kind)
+{
+	store->table = table;
+	store->kind = kind;
+	store->hwmput = table->base->schema->options.hwmput;
+	store->direct = table->plain && (kind == STORE_IMPLIED || policed_table(table) == NULL);
+	writer_open(&store->writer, table->relid, WRITER_SET);
+}
+
+void
+store_close(Store *store)
+{
+	writer_close(&store->writer);
+}
+
+static int
+trigger_depth(void)
+{
+	return DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH));
+}
+
+const StoreStatement *
+store_statement(const Table *table)
+{
+	if (running == NULL || running->store->table->relid != table->relid ||
+		running->trigger_depth != trigger_depth())
+		return NULL;
+	return running;
+}
+
+static void
+add_parameter(Statement *statement, Oid type, Datum value, bool null)
+{
+	statement->types[statement->count] = type;
+	statement->values[statement->count] = value;
+	statement->nulls[statement->count] = null ? 'n' : ' ';
+	appendStringInfo(&statement->text, "$%d", ++statement->count);
+}
+
+static void
+begin_statement(Statement *statement, const char *verb, const Table *table)
+{
+	statement->count = 0;
+	initStringInfo(&statement->text);
+	appendStringInfo(&statement->text, "%s %s", verb, qualified_table_name(table));
+}
+
+static void
+add_record_condition(Statement *statement, int32 record)
+{
+	appendStringInfoString(&statement->text, " WHERE " RECORD_COLUMN " OPERATOR(pg_catalog.=) ");
+	add_parameter(statement, INT4OID, Int32GetDatum(record), false);
+}
+
+static uint64
+execute(Statement *statement)
+{
+	uint64 rows;
+
+	PushActiveSnapshot(GetTransactionSnapshot());
+	SPI_connect();
+	if (SPI_execute_with_args(statement->text.data, statement->count, statement->types,
+							  statement->values, statement->nulls, false, 0) < 0)
+		elog(ERROR, "could not execute \"%s\"", statement->text.data);
+	rows = SPI_processed;
+	SPI_finish();
+	PopActiveSnapshot();
+	return rows;
+}
+
+/* As a foreign key's actions do, but with a search path that the caller has no say in. */
+static uint64
+execute_as_owner(Statement *statement, Oid owner)
+{
+	int nesting = NewGUCNestLevel();
+	uint64 rows;
+	Oid user;
+	int security;
+
+	GetUserIdAndSecContext(&user, &security);
+	SetUserIdAndSecContext(owner, security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_NOFORCE_RLS |
+									  SECURITY_RESTRICTED_OPERATION);
+	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
+					  GUC_ACTION_SAVE, true, 0, false);
+	rows = execute(statement);
+	AtEOXact_GUC(false, nesting);
+	SetUserIdAndSecContext(user, security);
+	return rows;
+}
+
+static void
+run_statement(const Store *store, Statement *statement, Entry *entry, Datum patches)
+{
+	StoreStatement own = {store, entry, patches, trigger_depth() + 1, CurrentMemoryContext};
+	const StoreStatement *outer = running;
+	volatile uint64 rows = 0;
+
+	running = &own;
+	PG_TRY();
+	{
+		rows = store->kind == STORE_IMPLIED ? execute_as_owner(statement, store->table->base->owner)
+											: execute(statement);
+	}
+	PG_FINALLY();
+	{
+		running = outer;
+	}
+	PG_END_TRY();
+
+	if (rows != 1 || (entry != NULL && !entry->ordered))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("a row policy, rule or trigger of table %s refused the change",
+					   get_rel_name(store->table->relid)));
+}
+
+void
+store_insert(Store *store, Entry *entry)
+{
+	const Table *table = store->table;
+	Datum values[MAX_COLUMNS];
+	bool nulls[MAX_COLUMNS];
+	Statement statement;
+
+	if (store->direct)
+	{
+		maintain_place(table, NULL, entry, store->hwmput);
+		row_from_entry(table, entry, values, nulls);
+		writer_insert(&store->writer, values, nulls);
+		maintain_links(table, NULL, entry);
+		return;
+	}
+
+	row_from_image(table, entry->image, values, nulls);
+	begin_statement(&statement, "INSERT INTO", table);
+	for (int i = 0; i < table->set->field_count; i++)
+	{
+		appendStringInfoString(&statement.text, i == 0 ? " VALUES (" : ", ");
+		add_parameter(&statement, table->columns[i].type.column, values[i], nulls[i]);
+	}
+	appendStringInfoChar(&statement.text, ')');
+	run_statement(store, &statement, entry, values[table->bytes_attnum - 1]);
+}
+
+void
+store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
+{
+	const Table *table = store->table;
+	TupleDesc descriptor = RelationGetDescr(store->writer.relation);
+	Datum values[MAX_COLUMNS];
+	bool nulls[MAX_COLUMNS];
+	Statement statement;
+
+	if (store->direct)
+	{
+		maintain_place(table, old, entry, false);
+		row_from_entry(table, entry, values, nulls);
+		if (!writer_update(&store->writer, tid, values, nulls))
+			elog(ERROR, "locked row concurrently updated");
+		maintain_links(table, old, entry);
+		return;
+	}
+
+	row_from_image(table, entry->image, values, nulls);
+	begin_statement(&statement, "UPDATE ONLY", table);
+	for (int i = 0; i < table->set->field_count; i++)
+	{
+		const Column *column = &table->columns[i];
+
+		if (memcmp(old->image + column->offset, entry->image + column->offset,
+				   column->item->size) == 0)
+			continue;
+		appendStringInfo(&statement.text, "%s %s = ", statement.count == 0 ? " SET" : ",",
+						 quote_identifier(NameStr(TupleDescAttr(descriptor, i)->attname)));
+		add_parameter(&statement, column->type.column, values[i], nulls[i]);
+	}
+	add_record_condition(&statement, old->record);
+	entry->ordered = false;
+	run_statement(store, &statement, entry, values[table->bytes_attnum - 1]);
+}
+
+void
+store_delete(Store *store, ItemPointer tid, const Entry *old)
+{
+	Statement statement;
+
+	if (store->direct)
+	{
+		if (!writer_delete(&store->writer, tid))
+			elog(ERROR, "locked row concurrently updated");
+		maintain_links(store->table, old, NULL);
+		return;
+	}
+	begin_statement(&statement, "DELETE FROM ONLY", store->table);
+	add_record_condition(&statement, old->record);
+	run_statement(store, &statement, NULL, (Datum) 0);
+}
