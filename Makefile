@@ -55,4 +55,4 @@ clean: clean-build
 clean-build:
 	rm -rf build
 
--include $(wildcard build/*/*/*.d build/*/*/*/*.d)
+-include $(shell find build/obj build/sanitized -name "*.d" 2>/dev/null)
