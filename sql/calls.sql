@@ -87,6 +87,14 @@ SELECT condition FROM dbunlock('orders');
 ROLLBACK;
 SELECT count FROM dbfind('orders', 'sales', 'stock#', 'A1');
 
+-- Only changes that stand keep the locks.
+BEGIN;
+SAVEPOINT one;
+SELECT condition FROM dbput('orders', 'customer', '{"account": 10}');
+ROLLBACK TO one;
+SELECT condition FROM dbunlock('orders');
+COMMIT;
+
 -- Critical items: 41 until DBCONTROL 5, and always for a master's key or a missing master
 SELECT count FROM dbfind('orders', 'sales', 'account', 1);
 SELECT record FROM dbget('orders', 'sales');

@@ -23,7 +23,7 @@
 
 /* A batch keeps to both limits. */
 #define TI_MAX_BATCH_ENTRIES 4096
-#define TI_MAX_BATCH_BYTES (256 * 1024)
+#define TI_MAX_BATCH_BYTES (250 * 1024) /* with its headers, a reply fits a buffer of 256 kB */
 
 /* Beside each member are the calls that send it.  The others leave it unset. */
 typedef struct TiRequest

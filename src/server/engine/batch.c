@@ -13,6 +13,21 @@
 #include "server/engine/batch.h"
 #include "server/storage/chain.h"
 
+/*
+ * A reply is copied twice on its way out.  By default glibc would return that memory to the kernel
+ * after every call and fault it in again, which can cost more than reading the entries.  It stops
+ * doing so for sizes below the largest block that it has seen freed.
+ */
+static void
+keep_malloc_from_trimming(void)
+{
+	static bool done;
+
+	if (!done)
+		pfree(palloc((size_t) 4 * TI_MAX_BATCH_BYTES));
+	done = true;
+}
+
 void
 batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, int own, int ahead)
 {
@@ -21,6 +36,7 @@ batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, 
 		int fit = TI_MAX_BATCH_BYTES / (TI_LINKS_BYTES + call->request->list.size) - own;
 
 		ahead = Min(ahead, Min(fit, TI_MAX_BATCH_ENTRIES - own));
+		keep_malloc_from_trimming();
 	}
 	batch->call = call;
 	batch->path = path;
@@ -32,6 +48,8 @@ batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, 
 	batch->ended = false;
 	batch->start = call->body->len;
 	batch->probing = false;
+	if (batch->limit > 0)
+		enlargeStringInfo(call->body, batch->limit * (TI_LINKS_BYTES + call->request->list.size));
 }
 
 static bool
@@ -70,7 +88,6 @@ append_entry(Batch *batch, TupleTableSlot *slot, MemoryContext scratch)
 	Place *place = &batch->places[batch->count++];
 	MemoryContext previous = MemoryContextSwitchTo(scratch);
 
-	enlargeStringInfo(call->body, links + list->size);
 	row_fields(call->table, slot, call->columns, list->count,
 			   (uint8 *) call->body->data + call->body->len + links);
 	call->body->len += links + list->size;

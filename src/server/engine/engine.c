@@ -14,13 +14,14 @@
 #include "server/engine/engine.h"
 #include "server/storage/counts.h"
 
-/* Whether a call has changed an entry in this transaction. */
-static bool changed_entries;
+/* The subtransaction in which a call first changed an entry, unless that was rolled back. */
+static SubTransactionId first_change = InvalidSubTransactionId;
 
 void
-engine_end_transaction(void)
+engine_forget_changes(SubTransactionId since)
 {
-	changed_entries = false;
+	if (first_change >= since)
+		first_change = InvalidSubTransactionId;
 }
 
 void
@@ -101,7 +102,8 @@ data_call(Call *call, int (*run)(Call *call), bool writes)
 
 	if (writes && condition == TI_OK)
 	{
-		changed_entries = true;
+		if (first_change == InvalidSubTransactionId)
+			first_change = GetCurrentSubTransactionId();
 		counts_spill();
 		CommandCounterIncrement();
 		if (call->open->access.deferred && !IsTransactionBlock())
@@ -149,7 +151,7 @@ unlock(Call *call)
 
 	if (call->request->mode != 1)
 		return TI_BAD_MODE;
-	if (changed_entries && IsTransactionBlock())
+	if (first_change != InvalidSubTransactionId && IsTransactionBlock())
 		return TI_UNLOCK_IN_TRANSACTION;
 	if (open->accessor == NULL)
 		return TI_OK;

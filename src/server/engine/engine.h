@@ -19,7 +19,8 @@ extern void engine_call(Open *open, TiRequest *request, TiReply *reply, StringIn
 /* For DBINFO, on the open's resolved base.  "set" may be 0.  Returns a condition. */
 extern int engine_facts(Open *open, Base *base, int set, TiServerFacts *facts);
 
-extern void engine_end_transaction(void);
+/* When the transaction ends, or a subtransaction is rolled back. */
+extern void engine_forget_changes(SubTransactionId since);
 
 /* The rest is for the engine's own files. */
 
