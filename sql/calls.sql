@@ -90,7 +90,7 @@ SELECT count FROM dbfind('orders', 'sales', 'stock#', 'A1');
 -- Only changes that stand keep the locks.
 BEGIN;
 SAVEPOINT one;
-SELECT condition FROM dbput('orders', 'customer', '{"account": 10}');
+SELECT condition FROM dbput('orders', 'product', '{"stock#": "C1"}');
 ROLLBACK TO one;
 SELECT condition FROM dbunlock('orders');
 COMMIT;
