@@ -13,14 +13,13 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/array.h"
-#include "utils/jsonb.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
 #include "core/language.h"
-#include "core/options.h"
 #include "core/schema_text.h"
 #include "server/admin/ddl.h"
+#include "server/admin/listing.h"
 #include "server/admin/objects.h"
 #include "server/admin/outline.h"
 #include "server/admin/passwords.h"
@@ -28,122 +27,6 @@
 #include "server/catalog/privileges.h"
 #include "server/storage/counts.h"
 #include "server/storage/records.h"
-
-#define MAX_VIEW_COLUMNS 16
-
-/* The rows of one view for one base.  A row is built column by column. */
-typedef struct Listing
-{
-	ReturnSetInfo *result;
-	const char *name;
-	Base *base; /* NULL if it cannot be read */
-	ErrorData *problem;
-	int columns;
-	Datum values[MAX_VIEW_COLUMNS];
-	bool nulls[MAX_VIEW_COLUMNS];
-} Listing;
-
-static void
-add_value(Listing *listing, Datum value, bool known)
-{
-	listing->values[listing->columns] = value;
-	listing->nulls[listing->columns++] = !known;
-}
-
-static void
-add_text(Listing *listing, const char *text)
-{
-	add_value(listing, text != NULL ? CStringGetTextDatum(text) : (Datum) 0, text != NULL);
-}
-
-static void
-add_integer(Listing *listing, int32 value)
-{
-	add_value(listing, Int32GetDatum(value), true);
-}
-
-static void
-add_relation(Listing *listing, const char *name, char kind)
-{
-	Oid oid = base_object(listing->base, name, kind);
-
-	add_value(listing, ObjectIdGetDatum(oid), OidIsValid(oid));
-}
-
-static void
-add_array(Listing *listing, ArrayBuildState *array)
-{
-	add_value(listing, makeArrayResult(array, CurrentMemoryContext), true);
-}
-
-static void
-add_type(Listing *listing, const TiItem *item)
-{
-	char type[TI_TYPE_SIZE];
-
-	ti_item_type(item, type);
-	add_text(listing, type);
-}
-
-static void
-push_string(JsonbParseState **state, JsonbIteratorToken token, const char *text)
-{
-	JsonbValue value = {.type = jbvString, .val.string = {(int) strlen(text), pstrdup(text)}};
-
-	(void) pushJsonbValue(state, token, &value);
-}
-
-static void
-add_options(Listing *listing, TiOptionScope scope, int number)
-{
-	JsonbParseState *state = NULL;
-	char value[TI_OPTION_VALUE_SIZE];
-	const char *name;
-
-	(void) pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
-	for (int nth = 0;
-		 (name = ti_option_get(listing->base->schema, scope, number, nth, value)) != NULL; nth++)
-	{
-		push_string(&state, WJB_KEY, name);
-		push_string(&state, WJB_VALUE, value);
-	}
-	add_value(listing,
-			  JsonbPGetDatum(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL))),
-			  true);
-}
-
-/* The remaining columns are null. */
-static void
-end_row(Listing *listing)
-{
-	while (listing->columns < MAX_VIEW_COLUMNS)
-		add_value(listing, (Datum) 0, false);
-	tuplestore_putvalues(listing->result->setResult, listing->result->setDesc, listing->values,
-						 listing->nulls);
-	listing->columns = 0;
-}
-
-static void
-load_base(void *argument)
-{
-	Listing *listing = argument;
-	Base *base = base_by_name(listing->name);
-
-	if (base != NULL)
-		passwords_check(base);
-	listing->base = base;
-}
-
-/* Returns the number of sets, or 0 if there is nothing to list. */
-static int
-begin_listing(Listing *listing, FunctionCallInfo fcinfo)
-{
-	InitMaterializedSRF(fcinfo, 0);
-	*listing = (Listing){.result = (ReturnSetInfo *) fcinfo->resultinfo,
-						 .name = required_text(fcinfo, 0, "base")};
-	listing->problem = attempt(load_base, listing);
-	return listing->base != NULL ? listing->base->schema->set_count : 0;
-}
 
 static const char *
 table_name(const Base *base, const TiSet *set)
