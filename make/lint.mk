@@ -12,11 +12,13 @@ build/lint/%.ok: %.c .clang-tidy $(ALL_HEADERS)
 	@clang-tidy --quiet $< -- $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@mv $@.log $@
 
-.PHONY: format lint lint-format lint-shell lint-tidy
+.PHONY: format lint lint-format lint-includes lint-shell lint-tidy
 lint:
-	@$(MAKE) -k $(PARALLEL) lint-format lint-shell lint-tidy
+	@$(MAKE) -k $(PARALLEL) lint-format lint-includes lint-shell lint-tidy
 lint-format:
 	@$(if $(C_FILES),clang-format --dry-run -Werror $(C_FILES))
+lint-includes:
+	@scripts/check-includes
 lint-shell:
 	@$(if $(filter $(SHELL_SCRIPTS),$(FILES)),shellcheck -x $(filter $(SHELL_SCRIPTS),$(FILES)))
 lint-tidy: $(patsubst %.c,build/lint/%.ok,$(filter %.c,$(FILES)))

@@ -105,4 +105,23 @@ for my $case (
 	is_deeply([ $status, $output =~ /(.*)\n\z/ ], [ $expected_status, $expected_line ], $name);
 }
 
+# The check of includes, on a tree that has one line in one file.
+make_path(map { "$work/layers/src/$_" } qw(core client cli),
+	map { "server/$_" } qw(catalog locks storage admin engine faces));
+for my $case (
+	[ 'server/storage', 'server/locks/locks.h', 0 ],
+	[ 'server/storage', 'storage/lmgr.h', 0 ],
+	[ 'server/storage', 'server/engine/open.h', 1 ],
+	[ 'server/storage', '../engine/open.h', 1 ],
+	[ 'server/faces', 'client/open.h', 1 ],
+	[ 'cli', 'client/open.h', 1 ],
+	[ 'core', 'postgres.h', 1 ])
+{
+	my ($directory, $header, $expected) = @$case;
+
+	append_to_file("$work/layers/src/$directory/a.c", qq{#include "$header"\n});
+	is((outcome(source_path("scripts/check-includes"), "$work/layers"))[0], $expected, "$header in $directory");
+	unlink "$work/layers/src/$directory/a.c";
+}
+
 done_testing();
