@@ -98,7 +98,7 @@ sql_read_entry(const TiAccess *access, const Table *table, Jsonb *entry, TiList 
 			   StringInfo values)
 {
 	JsonbIterator *iterator = JsonbIteratorInit(&entry->root);
-	JsonbValue given[TI_MAX_FIELDS];
+	JsonbValue *given = palloc0(TI_MAX_FIELDS * sizeof(JsonbValue));
 	JsonbValue key;
 	int condition;
 
