@@ -42,9 +42,10 @@ build/obj/%.o: %.c
 $(CORE_ARCHIVE): $(CORE_OBJECTS)
 	rm -f $@ && $(AR) crs $@ $^
 
+# Opens belong to the process, so the library stays when COBOL's CANCEL unloads its last user.
 build/lib/$(SONAME): $(LIBRARY_INPUTS) $(EXPORTS)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs \
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs -Wl,-z,nodelete \
 		-Wl,--version-script=$(EXPORTS) -o $@ $(LIBRARY_INPUTS) $(CLIENT_LIBS)
 
 $(SHARED_LIBRARY): build/lib/$(SONAME)

@@ -18,6 +18,8 @@ for my $file ([ '--dynamic', "$library.so" ], ["$library.a"])
 		\@released, "$file->[-1] exports the names in symbols.txt and no others");
 }
 like(output_of([ 'objdump', '-p', "$library.so" ]), qr/SONAME +libturboimage\.so\.0$/m, 'the soname');
+like(output_of([ 'readelf', '--dynamic', "$library.so" ]),
+	qr/NODELETE/, 'opens outlive the module that loaded the library');
 
 my ($version) = slurp_file(source_path('src/core/version.h')) =~ /TI_VERSION "(.*)"/;
 like(slurp_file(source_path('turboimage.control')),
