@@ -40,6 +40,7 @@ read_information(const void *status, TiByteOrder order, Call *call)
 	call->intrinsic = (TiIntrinsic) intrinsic;
 	call->mode = element(status, 9, order);
 	call->order = order;
+	call->has_information = true;
 }
 
 static Call
@@ -114,6 +115,9 @@ DBEXPLAIN(const void *status)
 	char description[2 * TI_MESSAGE_LENGTH];
 	char text[TI_MESSAGE_LENGTH + 1];
 
+	/* Unlike DBCALL, it names a call only if the array does. */
+	if (!call.has_information)
+		call.intrinsic = 0;
 	call_text(&call, description, sizeof(description));
 	condition_text(&call, status, text);
 
@@ -122,7 +126,7 @@ DBEXPLAIN(const void *status)
 		   call.condition, description, text);
 	if (call.cause[0] != '\0')
 		printf("%s\n", call.cause);
-	if (call.intrinsic == 0)
+	if (call.intrinsic == 0 || strncmp(text, TI_UNRECOGNIZED, strlen(TI_UNRECOGNIZED)) == 0)
 	{
 		printf("HEX DUMP OF STATUS ARRAY FOLLOWS\n");
 		for (size_t i = 1; i <= STATUS_ELEMENTS; i++)

@@ -221,6 +221,6 @@ ti_status_text(int condition, int element3, int intrinsic, int mode,
 		case TI_BAD_MODE:
 			return snprintf(text, size, "%s MODE %d IS UNKNOWN OR DOES NOT APPLY HERE", name, mode);
 		default:
-			return snprintf(text, size, "UNRECOGNIZED RETURN STATUS: %d", condition);
+			return snprintf(text, size, TI_UNRECOGNIZED "%d", condition);
 	}
 }

@@ -168,6 +168,7 @@ extern const char *ti_intrinsic_name(int intrinsic);
  * known.
  */
 #define TI_MESSAGE_LENGTH 72
+#define TI_UNRECOGNIZED "UNRECOGNIZED RETURN STATUS: " /* and the number */
 extern int ti_status_text(int condition, int element3, int intrinsic, int mode,
 						  char text[TI_MESSAGE_LENGTH + 1]);
 

@@ -142,6 +142,15 @@ explanations(void **state)
 	memcpy(status, pack("h h wwww", 12345, 1, 0, -1, 0, 0), sizeof(status));
 	assert_contains(explanation(), "CALL INFORMATION NOT AVAILABLE\n");
 	assert_contains(contents, "FOLLOWS\n3039 0001 0000 0000 ffff ffff 0000 0000 0000 0000\n");
+
+	/* An unknown condition is dumped even if the call is known. */
+	memcpy(status, pack("h h w h h w h h", 12345, 0, 0, 0, 405, 0, 2, 0), sizeof(status));
+	assert_contains(explanation(), "DBGET, MODE 2\nUNRECOGNIZED RETURN STATUS: 12345\nHEX DUMP");
+
+	/* A successful data call leaves no call information in the array. */
+	assert_ok(db_get(&shop, "PARTS;", 2, "@;", NULL));
+	assert_contains(explanation(), "= 0\nTURBOIMAGE CALL INFORMATION NOT AVAILABLE\n"
+								   "SUCCESSFUL EXECUTION\nHEX DUMP");
 }
 
 static void
