@@ -5,6 +5,7 @@
 #include "client/connection.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -18,13 +19,14 @@
 /*
  * The first statement comes before any snapshot, since a standby refuses SERIALIZABLE.  The check
  * interval makes a backend that waits for a lock notice that its program is dead.
+ * synchronous_commit is always set, so that no reload of the configuration can turn it off.
  */
 static const char setup[] =
 	"SET transaction_isolation = 'read committed';"
 	"SET default_transaction_isolation = 'read committed';"
 	"SET client_connection_check_interval = 250;"
-	"SELECT pg_catalog.set_config('synchronous_commit', 'on', false)"
-	" WHERE pg_catalog.current_setting('synchronous_commit') OPERATOR(pg_catalog.=) 'off';"
+	"SELECT pg_catalog.set_config('synchronous_commit',"
+	" pg_catalog.replace(pg_catalog.current_setting('synchronous_commit'), 'off', 'on'), false);"
 	"PREPARE " STATEMENT " (pg_catalog.bytea) AS SELECT turboimage.call($1)";
 
 static bool
@@ -129,6 +131,54 @@ report_refusal(Call *call, int condition, const char *lead, const char *message)
 					 (int) length, message);
 }
 
+/*
+ * Whether an option is set to something other than "neutral".  Asks libpq, since that may have been
+ * done by a variable or a service file.
+ */
+static bool
+has_option(const Connection *connection, const char *keyword, const char *neutral)
+{
+	PQconninfoOption *options = PQconninfo(connection->pg);
+	bool set = false;
+
+	for (const PQconninfoOption *option = options; option != NULL && option->keyword != NULL;
+		 option++)
+		if (strcmp(option->keyword, keyword) == 0 && option->val != NULL)
+			set = strcmp(option->val, neutral) != 0;
+	PQconninfoFree(options);
+	return set;
+}
+
+/*
+ * PQconnectdbParams() would print the warnings that a server sends at login, before we could set a
+ * receiver.  Only libpq's own loop honours connect_timeout, so with one we begin again in that.
+ */
+static void
+finish_connecting(const Connection *connection)
+{
+	PGconn *pg = connection->pg;
+	PostgresPollingStatusType next = PGRES_POLLING_WRITING;
+
+	PQsetNoticeReceiver(pg, ignore_notice, NULL);
+	if (PQstatus(pg) == CONNECTION_BAD)
+		return;
+	if (has_option(connection, "connect_timeout", "0"))
+	{
+		PQreset(pg);
+		return;
+	}
+	while (next == PGRES_POLLING_READING || next == PGRES_POLLING_WRITING)
+	{
+		struct pollfd socket = {.fd = PQsocket(pg),
+								.events = next == PGRES_POLLING_READING ? POLLIN : POLLOUT};
+
+		if (poll(&socket, 1, -1) > 0)
+			next = PQconnectPoll(pg);
+		else if (errno != EINTR)
+			return;
+	}
+}
+
 /* What follows "dbname" overrides the connection string. */
 static int
 connect_to(Call *call, Connection *connection, const char *conninfo, bool primary)
@@ -139,13 +189,13 @@ connect_to(Call *call, Connection *connection, const char *conninfo, bool primar
 								  primary ? "primary" : NULL, NULL};
 	int condition;
 
-	connection->pg = PQconnectdbParams(keywords, values, true);
+	connection->pg = PQconnectStartParams(keywords, values, true);
 	if (connection->pg == NULL)
 		return call_out_of_memory(call);
+	finish_connecting(connection);
 	if (PQstatus(connection->pg) == CONNECTION_OK)
 	{
 		connection->socket = PQsocket(connection->pg);
-		PQsetNoticeReceiver(connection->pg, ignore_notice, NULL);
 		return TI_OK;
 	}
 	condition = report_refusal(call, primary ? TI_READ_ONLY_SERVER : TI_CANNOT_CONNECT,
@@ -153,21 +203,6 @@ connect_to(Call *call, Connection *connection, const char *conninfo, bool primar
 							   PQerrorMessage(connection->pg));
 	connection_close(connection);
 	return condition;
-}
-
-/* Asks libpq, since the choice may have come from a variable or a service file. */
-static bool
-takes_any_server(const Connection *connection)
-{
-	PQconninfoOption *options = PQconninfo(connection->pg);
-	bool any = true;
-
-	for (const PQconninfoOption *option = options; option != NULL && option->keyword != NULL;
-		 option++)
-		if (strcmp(option->keyword, "target_session_attrs") == 0 && option->val != NULL)
-			any = strcmp(option->val, "any") == 0;
-	PQconninfoFree(options);
-	return any;
 }
 
 static int
@@ -195,7 +230,7 @@ connection_open(Call *call, Connection *connection, const char *conninfo, bool n
 
 	if (condition == TI_OK && needs_primary && connection_is_standby(connection))
 	{
-		bool search = takes_any_server(connection);
+		bool search = !has_option(connection, "target_session_attrs", "any");
 
 		connection_close(connection);
 		condition = search ? connect_to(call, connection, conninfo, true)
@@ -402,17 +437,22 @@ connection_abandon(Connection *connection)
 }
 
 /*
- * This leaves libpq out, since the TLS library may have shut down already.  A backend closes its
- * end only when it exits, having rolled back and released everything.
+ * An encrypted connection gets no goodbye from libpq, since the TLS library may have shut down
+ * already.  A backend closes its end only when it exits, having rolled back and released
+ * everything.
  */
 void
 connection_hang_up(Connection *connection, bool wait)
 {
-	struct pollfd watched = {.fd = connection->socket, .events = POLLIN};
+	struct pollfd watched = {.fd = fcntl(connection->socket, F_DUPFD_CLOEXEC, 0), .events = POLLIN};
 	char unread[256];
 
-	if (shutdown(watched.fd, SHUT_WR) != 0)
+	if (watched.fd < 0)
 		return;
+	if (!PQsslInUse(connection->pg) && !PQgssEncInUse(connection->pg))
+		connection_close(connection);
+	shutdown(watched.fd, SHUT_WR);
 	while (wait && poll(&watched, 1, HANG_UP_WAIT_MS) > 0)
 		wait = recv(watched.fd, unread, sizeof(unread), 0) > 0;
+	close(watched.fd);
 }

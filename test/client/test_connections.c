@@ -5,6 +5,8 @@
 #include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -62,6 +64,43 @@ sessions_are_set_up(void **state)
 	assert_ok(db_open(&shop, "SHOP", ";", 6));
 	assert_ok(db_close(&shop, NULL, 1));
 	assert_true(db_open(&shop, "SHOP", ";", 4) == -905 || put_move(&shop, "AB1", 1, 1) == -905);
+}
+
+static void
+a_reload_leaves_calls_durable(void **state)
+{
+	(void) state;
+	sql("CREATE FUNCTION shop.tell() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE '%%', "
+		"(SELECT setting || ' by ' || source FROM pg_settings WHERE name = 'synchronous_commit'); "
+		"END $$; CREATE TRIGGER tell AFTER INSERT ON shop.moves EXECUTE FUNCTION shop.tell()");
+	put_move(&shop, "AB1", 1, 1);
+	assert_string_equal(db_error(), "on by session"); /* which outranks the configuration file */
+}
+
+/* The first host is a socket that never answers. */
+static void
+a_silent_host_is_given_up(void **state)
+{
+	char directory[] = "/tmp/turboimage-test-XXXXXX";
+	struct sockaddr_un address = {.sun_family = AF_UNIX};
+	int silent = socket(AF_UNIX, SOCK_STREAM, 0);
+	char equation[256];
+	Db db;
+
+	(void) state;
+	assert_non_null(mkdtemp(directory));
+	snprintf(address.sun_path, sizeof(address.sun_path), "%s/.s.PGSQL.%s", directory,
+			 sql("SHOW port"));
+	assert_ok(bind(silent, (struct sockaddr *) &address, sizeof(address)));
+	assert_ok(listen(silent, 4));
+	snprintf(equation, sizeof(equation), "@host=%s,%s connect_timeout=2", directory,
+			 sql("SHOW unix_socket_directories"));
+	setenv("TURBOIMAGE_BASE_SHOP", equation, 1);
+	db_open(&db, "SHOP", ";", 6);
+	close(silent);
+	unlink(address.sun_path);
+	rmdir(directory);
+	assert_int_equal(element(1), 0);
 }
 
 static void
@@ -260,6 +299,31 @@ exit_releases_and_never_commits(void **state)
 	assert_string_equal(sql("SELECT count(*) FROM shop.moves"), "0");
 }
 
+static bool
+open_and_close(void)
+{
+	Db db;
+
+	return db_open(&db, "SHOP", ";", 6) == 0 && db_close(&db, NULL, 1) == 0;
+}
+
+static void
+exit_says_goodbye(void **state)
+{
+	static const char query[] =
+		"SELECT sum(sessions_abandoned) FROM pg_stat_database WHERE datname = current_database()";
+	char before[32];
+
+	(void) state;
+	assert_ok(db_close(&shop, NULL, 1));
+	kill_connections();
+	snprintf(before, sizeof(before), "%s", sql(query));
+	assert_ok(in_child(open_and_close));
+	assert_ok(in_child(leave_work_undone));
+	await_connections("0");
+	assert_string_equal(sql(query), before);
+}
+
 /* These return NULL for success, since cmocka's assertions belong to the main thread. */
 static void *
 work_with_own_open(void *number)
@@ -335,6 +399,8 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		shop_test(sessions_are_set_up),
+		shop_test(a_reload_leaves_calls_durable),
+		shop_test(a_silent_host_is_given_up),
 		shop_test(a_lost_connection_stays_lost),
 		shop_test(wrong_databases_are_named),
 		shop_test(other_versions_are_refused),
@@ -342,6 +408,7 @@ main(void)
 		shop_test(opens_can_be_repeated),
 		shop_test(a_child_leaves_its_parent_alone),
 		shop_test(exit_releases_and_never_commits),
+		shop_test(exit_says_goodbye),
 		shop_test(threads),
 	};
 

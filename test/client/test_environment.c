@@ -175,6 +175,28 @@ causes_come_from_the_server(void **state)
 }
 
 static void
+warnings_while_connecting_are_not_printed(void **state)
+{
+	static const char *const equations[] = {"@user=warned", "@user=warned connect_timeout=60"};
+	Db db;
+
+	(void) state;
+	sql("CREATE ROLE warned SUPERUSER LOGIN;"
+		"ALTER ROLE warned SET default_text_search_config = nosuch");
+	for (size_t i = 0; i < LENGTH_OF(equations); i++)
+	{
+		int saved = capture(stderr);
+
+		setenv("TURBOIMAGE_BASE_SHOP", equations[i], 1);
+		db_open(&db, "SHOP", ";", 6);
+		assert_string_equal(captured(stderr, saved), "");
+		assert_int_equal(element(1), 0);
+		assert_ok(db_close(&db, NULL, 1));
+	}
+	sql("DROP ROLE warned");
+}
+
+static void
 tracing(void **state)
 {
 	struct stat file;
@@ -232,6 +254,7 @@ main(void)
 		shop_test(the_byte_order_can_be_forced),
 		shop_test(explanations),
 		shop_test(causes_come_from_the_server),
+		shop_test(warnings_while_connecting_are_not_printed),
 		shop_test(tracing),
 		shop_test(a_closed_trace_pipe_is_harmless),
 	};
