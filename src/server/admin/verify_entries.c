@@ -183,8 +183,8 @@ check_free_list(Survey *survey)
 
 	LockRelationOid(base->free, AccessShareLock);
 	scan_open_records(&records, table, verification->snapshot);
-	scan_open(&list, base->free, base->free_record_index, (Oid[]){INT2OID, INT4OID}, 2,
-			  verification->snapshot);
+	scan_open(&list, base->free, base_side_index(base, FREE_RECORD_INDEX, base->free_record_index),
+			  (Oid[]){INT2OID, INT4OID}, 2, verification->snapshot);
 	scan_start(&list, &(Span){.fixed = 1, .values = {Int16GetDatum(table->set->number)}},
 			   ForwardScanDirection);
 	while (scan_next(&list))

@@ -11,6 +11,7 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_namespace.h"
+#include "common/hashfn.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
@@ -54,9 +55,26 @@ invalidate(Datum argument, Oid relid)
 	}
 }
 
+/* A base's name follows its schema's. */
+static void
+invalidate_name(Datum argument, int cache, uint32 hash)
+{
+	ListCell *cell;
+
+	base_cache_epoch++;
+	foreach (cell, cached_bases)
+	{
+		Base *base = lfirst(cell);
+
+		if (hash == 0 || hash == base->namespace_hash)
+			base->stale = true;
+	}
+}
+
 void
 base_cache_init(void)
 {
+	CacheRegisterSyscacheCallback(NAMESPACEOID, invalidate_name, (Datum) 0);
 	CacheRegisterRelcacheCallback(invalidate, (Datum) 0);
 }
 
@@ -133,6 +151,35 @@ required_object(const Base *base, const char *name, char relkind)
 	return oid;
 }
 
+Oid
+base_side_index(const Base *base, const char *name, Oid cached)
+{
+	return base->stale ? required_object(base, name, RELKIND_INDEX) : cached;
+}
+
+static uint64
+add_to_shape(uint64 shape, int number)
+{
+	return hash_bytes_uint32_extended(number, shape);
+}
+
+/* No utility changes this, but an owner who edits _root can, while the base is in use. */
+static uint64
+shape_of(const TiSchema *schema)
+{
+	uint64 shape = add_to_shape(0, schema->item_count);
+
+	for (const TiItem *item = schema->items; item < schema->items + schema->item_count; item++)
+		shape = add_to_shape(add_to_shape(shape, item->size), item->kind);
+	for (const TiSet *set = schema->sets; set < schema->sets + schema->set_count; set++)
+	{
+		shape = add_to_shape(shape, set->field_count);
+		for (int i = 0; i < set->field_count; i++)
+			shape = add_to_shape(shape, set->fields[i].item);
+	}
+	return shape;
+}
+
 static Oid
 language_collation(const Base *base)
 {
@@ -177,6 +224,8 @@ load(Base *base)
 	root_read(base->oid, &base->root);
 	base->schema = base->root.schema;
 	base->collation = language_collation(base);
+	base->namespace_hash = GetSysCacheHashValue1(NAMESPACEOID, ObjectIdGetDatum(base->namespace));
+	base->shape = shape_of(base->schema);
 	base->counts = required_object(base, COUNTS_TABLE, RELKIND_RELATION);
 	base->counts_index = required_object(base, COUNTS_INDEX, RELKIND_INDEX);
 	base->free = required_object(base, FREE_TABLE, RELKIND_RELATION);
@@ -245,6 +294,19 @@ base_by_oid(Oid oid)
 	cached_bases = lappend(cached_bases, base);
 	MemoryContextSetParent(memory, CacheMemoryContext);
 	MemoryContextSwitchTo(previous);
+	return base;
+}
+
+Base *
+base_being_changed(Oid oid)
+{
+	Base *base = base_by_oid(oid);
+	const char *schema_name = base == NULL ? get_namespace_name(get_rel_namespace(oid)) : NULL;
+
+	if (schema_name != NULL)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("cannot finish the changes to the base in schema \"%s\"", schema_name),
+				errdetail("The schema has been given a name that no base can have."));
 	return base;
 }
 

@@ -52,6 +52,7 @@ typedef struct Base
 	Root root;
 	const TiSchema *schema;
 	Oid collation; /* for its language, or InvalidOid for byte order */
+	uint64 shape;  /* what names sets and items by number is good while this is the same */
 
 	Oid counts;
 	Oid counts_index;
@@ -62,6 +63,7 @@ typedef struct Base
 
 	Oid *relids;           /* by set number - 1; InvalidOid for a table that is missing */
 	struct Table **tables; /* likewise; bound on first use */
+	uint32 namespace_hash; /* by which the catalog cache reports a change to the schema */
 	bool stale;
 	MemoryContext memory;
 } Base;
@@ -78,6 +80,12 @@ extern bool relation_has_columns(Relation relation, const Oid *types, int count)
 /* One of the base's own objects by name, or InvalidOid.  It must have this kind and its owner. */
 extern Oid base_object(const Base *base, const char *name, char relkind);
 
+/*
+ * An index of _counts or _free, given its name and its OID in the base.  The table must be locked
+ * first: until then REINDEX CONCURRENTLY can replace the index.
+ */
+extern Oid base_side_index(const Base *base, const char *name, Oid cached);
+
 /* For a TiPrinter whose context is a StringInfo. */
 extern void append_printed(void *buffer, const char *text, size_t length);
 
@@ -89,6 +97,9 @@ extern Oid base_in_namespace(Oid namespace);
 
 /* NULL if it has been dropped.  Raises an error that says what is wrong if it is damaged. */
 extern Base *base_by_oid(Oid oid);
+
+/* The same for a base with changes to finish: unless it has been dropped, it must be usable. */
+extern Base *base_being_changed(Oid oid);
 
 /* NULL if there is none.  Requires USAGE on its schema. */
 extern Base *base_by_name(const char *name);

@@ -43,26 +43,23 @@ unreadable(Relation relation, const char *detail)
 			errdetail_internal("%s", detail));
 }
 
-/* The latest row in a new slot, or NULL.  Like a system catalog, it ignores the isolation level. */
+/* The row in a new slot, or NULL, as the active snapshot sees it. */
 static TupleTableSlot *
 fetch_row(Relation relation)
 {
 	TupleTableSlot *slot;
 	TableScanDesc scan;
-	Snapshot snapshot;
 	bool found;
 
 	if (!relation_has_columns(relation, root_types, ROOT_COLUMNS))
 		unreadable(relation, "Table \"" ROOT_TABLE "\" does not have the expected columns.");
 
 	slot = table_slot_create(relation, NULL);
-	snapshot = RegisterSnapshot(GetLatestSnapshot());
-	scan = table_beginscan(relation, snapshot, 0, NULL);
+	scan = table_beginscan(relation, GetActiveSnapshot(), 0, NULL);
 	found = table_scan_getnextslot(scan, ForwardScanDirection, slot);
 	if (found)
 		ExecMaterializeSlot(slot);
 	table_endscan(scan);
-	UnregisterSnapshot(snapshot);
 	if (found)
 		return slot;
 	ExecDropSingleTupleTableSlot(slot);
@@ -100,10 +97,13 @@ void
 root_read(Oid oid, Root *root)
 {
 	Relation relation = table_open(oid, AccessShareLock);
-	TupleTableSlot *slot = fetch_row(relation);
+	TupleTableSlot *slot;
 	const Datum *values;
 	char *definition;
 
+	/* Like a system catalog, it ignores the isolation level.  Detoasting needs the snapshot too. */
+	PushActiveSnapshot(GetLatestSnapshot());
+	slot = fetch_row(relation);
 	if (slot == NULL)
 		unreadable(relation, "Table \"" ROOT_TABLE "\" is empty: its data was not restored.");
 	slot_getallattrs(slot);
@@ -124,6 +124,7 @@ root_read(Oid oid, Root *root)
 	root->passwords = DatumGetByteaPCopy(values[ROOT_PASSWORDS]);
 
 	ExecDropSingleTupleTableSlot(slot);
+	PopActiveSnapshot();
 	table_close(relation, NoLock);
 }
 
@@ -157,6 +158,7 @@ root_write(Oid oid, const Root *root)
 	values[ROOT_PASSWORDS] = PointerGetDatum(root->passwords);
 
 	writer_open(&writer, oid, WRITER_BOOKKEEPING);
+	PushActiveSnapshot(GetLatestSnapshot());
 	old = fetch_row(writer.relation);
 	if (old == NULL)
 		writer_insert(&writer, values, NULL);
@@ -166,6 +168,7 @@ root_write(Oid oid, const Root *root)
 			elog(ERROR, "catalog row concurrently updated");
 		ExecDropSingleTupleTableSlot(old);
 	}
+	PopActiveSnapshot();
 	CacheInvalidateRelcache(writer.relation);
 	writer_close(&writer);
 	CommandCounterIncrement();

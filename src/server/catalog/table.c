@@ -252,19 +252,19 @@ table_of_set(Base *base, int set, LOCKMODE lockmode)
 	MemoryContext memory;
 	MemoryContext previous;
 	Oid relid;
-	uint64 epoch;
 
 	if (old != NULL && !old->stale)
 	{
 		/* Taking the lock is what delivers any invalidation. */
 		if (lockmode != NoLock)
 			LockRelationOid(old->relid, lockmode);
-		if (!old->stale && !base->stale)
+
+		/* A stale base may have left the cache, and then hears of no more changes. */
+		if (!old->stale && (!base->stale || old->epoch == base_cache_epoch))
 			return old;
 	}
 
 	relid = lock_by_name(base, set, lockmode);
-	epoch = base_cache_epoch;
 	memory = AllocSetContextCreate(CurrentMemoryContext, "turboimage table", ALLOCSET_SMALL_SIZES);
 	previous = MemoryContextSwitchTo(memory);
 	table = palloc0(sizeof(Table));
@@ -272,8 +272,9 @@ table_of_set(Base *base, int set, LOCKMODE lockmode)
 	table->set = ti_set(base->schema, set);
 	table->relid = relid;
 	table->memory = memory;
+	table->epoch = base_cache_epoch;
 	bind_table(table);
-	table->stale = epoch != base_cache_epoch;
+	table->stale = table->epoch != base_cache_epoch;
 	MemoryContextSwitchTo(previous);
 
 	if (old != NULL)

@@ -69,7 +69,7 @@ open_in_sql(const Base *base)
 	{
 		Open *open = lfirst(cell);
 
-		if (open->kind != OPEN_LIBRARY && open->base == base->oid)
+		if (open->kind != OPEN_LIBRARY && open->base == base->oid && open->shape == base->shape)
 			return open;
 	}
 	return NULL;
@@ -85,6 +85,7 @@ add_open(OpenKind kind, const Base *base, const TiAccess *access)
 
 	open->kind = kind;
 	open->base = base->oid;
+	open->shape = base->shape;
 	open->access = *access;
 	open->memory = memory;
 	do
@@ -203,6 +204,8 @@ open_resolve(Open *open)
 
 	check_not_busy(open);
 	base = base_by_oid(open->base);
+	if (base != NULL && base->shape != open->shape)
+		base = NULL;
 	open->access.schema = base == NULL ? NULL : base->schema;
 	return base;
 }

@@ -42,6 +42,7 @@ typedef struct Open
 	OpenKind kind;
 	int handle;
 	Oid base;
+	uint64 shape;
 	TiAccess access;    /* its schema is good only during a call */
 	Accessor *accessor; /* NULL for an implicit open that has never locked */
 	char user[TI_PASSWORD_LENGTH + 1];
@@ -67,7 +68,7 @@ extern Open *open_for_sql(const Base *base);
 
 extern int open_count(void);
 
-/* The open's base, to which its access now refers; NULL if that has been dropped. */
+/* The open's base, to which its access now refers; NULL if that is dropped or restructured. */
 extern Base *open_resolve(Open *open);
 
 extern Cursor *open_cursor(Open *open, const Table *table);

@@ -135,7 +135,8 @@ stakes_in_the_way(const LockRequest *request, const Survey *survey, const Access
 {
 	const Accessor *me = request->accessor;
 
-	if (!accessor_is_of(other, request->base) || (me->writer && other->writer))
+	if (!accessor_is_of(other, request->base) || other->shape != me->shape ||
+		(me->writer && other->writer))
 		return 0;
 	if (!me->writer && !other->writer)
 		return other->turn < me->turn ? other->stakes.used : other->granted;

@@ -158,6 +158,7 @@ accessor_create(const Base *base, bool writer)
 						   .blockers = accessor->blockers,
 						   .database = MyDatabaseId,
 						   .base = base->oid,
+						   .shape = base->shape,
 						   .pid = MyProcPid,
 						   .proc_number = MyProc->pgprocno,
 						   .writer = writer};

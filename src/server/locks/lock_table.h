@@ -76,6 +76,7 @@ struct Accessor
 
 	Oid database;
 	Oid base;
+	uint64 shape; /* of the base; its stakes mean nothing under another */
 	int pid;
 	int proc_number;
 	uint64 thread; /* see locks_identify_thread() */

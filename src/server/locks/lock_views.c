@@ -233,7 +233,7 @@ turboimage_list_locks(PG_FUNCTION_ARGS)
 		const AccessorCopy *copy = lfirst(cell);
 		const Base *base = visible_base(&copy->accessor);
 
-		if (base)
+		if (base && base->shape == copy->accessor.shape)
 			emit_stakes(fcinfo, base, copy);
 	}
 	return (Datum) 0;

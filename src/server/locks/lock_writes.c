@@ -40,7 +40,8 @@ find_writer(const Base *base)
 {
 	Writer *writer = writers;
 
-	while (writer && writer->accessor->base != base->oid)
+	while (writer &&
+		   (writer->accessor->base != base->oid || writer->accessor->shape != base->shape))
 		writer = writer->next;
 	return writer;
 }

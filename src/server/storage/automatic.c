@@ -68,7 +68,6 @@ automatic_require(const Table *master, const uint8 *key)
 			claim_release(claim);
 			return;
 		}
-		check_may_look_again();
 	}
 }
 
@@ -189,7 +188,7 @@ automatic_sweep(const Table *master)
 static const Table *
 watched_master(const MapKey *key)
 {
-	Base *base = base_by_oid(key->base);
+	Base *base = base_being_changed(key->base);
 	const TiSet *set;
 
 	if (base == NULL || key->bytes[WATCH_SET] > base->schema->set_count)

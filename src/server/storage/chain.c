@@ -5,7 +5,7 @@
  * Deleted entries stay in the index until VACUUM, so a program that empties a chain from its head
  * would step over ever more of them.  A table therefore remembers a "floor" for one chain: an order
  * below which it had no entries.  That holds for as long as nothing joins the chain, which the
- * chain's stamp tells, and nothing of ours is rolled back.
+ * chain's stamp tells, and nothing of ours is rolled back.  It is no use to an older snapshot.
  */
 #include "postgres.h"
 
@@ -29,7 +29,7 @@ typedef struct ChainFloor
 	ChainId id;
 	int path;
 	Datum key;
-	uint64 stamp;
+	Tally tally;
 	Datum order;
 } ChainFloor;
 
@@ -56,13 +56,17 @@ floor_edge(const Reader *scan, const Table *table, const Path *path, Datum key)
 {
 	const ChainFloor *floor = table->floor;
 	Form_pg_attribute attribute;
+	Tally tally;
 
 	if (likely(floor == NULL) || floor->path != path->number || floor->rollbacks != rollbacks)
 		return (Edge){InvalidStrategy};
 	attribute = TupleDescAttr(RelationGetDescr(scan->heap), path->search->attnum - 1);
 	if (!datum_image_eq(key, floor->key, attribute->attbyval, attribute->attlen) ||
 		scan->snapshot->snapshot_type != SNAPSHOT_MVCC ||
-		counts_get(table->base, &floor->id, scan->snapshot).stamp != floor->stamp)
+		scan->snapshot->curcid != GetCurrentCommandId(false))
+		return (Edge){InvalidStrategy};
+	tally = counts_get(table->base, &floor->id, scan->snapshot);
+	if (tally.stamp != floor->tally.stamp || tally.entries > floor->tally.entries)
 		return (Edge){InvalidStrategy};
 	return (Edge){BTGreaterEqualStrategyNumber, floor->order};
 }
@@ -107,7 +111,7 @@ chain_place_of_entry(const Path *path, const Entry *entry, Datum *place)
 }
 
 static void
-set_floor(Table *table, const Path *path, const ChainId *id, uint64 stamp, TupleTableSlot *first)
+set_floor(Table *table, const Path *path, const ChainId *id, Tally tally, TupleTableSlot *first)
 {
 	MemoryContext memory =
 		AllocSetContextCreate(table->memory, "turboimage floor", ALLOCSET_SMALL_SIZES);
@@ -119,7 +123,7 @@ set_floor(Table *table, const Path *path, const ChainId *id, uint64 stamp, Tuple
 						  .id = *id,
 						  .path = path->number,
 						  .key = row_copy(table, first, path->search->attnum),
-						  .stamp = stamp,
+						  .tally = tally,
 						  .order = row_copy(table, first, path->attnum)};
 	MemoryContextSwitchTo(previous);
 
@@ -147,7 +151,7 @@ chain_raise_floor(Table *table, const Path *path, const uint8 *key)
 		scan_open_path(&scan, table, path, GetActiveSnapshot());
 		chain_start(&scan, table, path, value_read(path->search, key).value, ForwardScanDirection);
 		if (scan_next(&scan))
-			set_floor(table, path, &id, tally.stamp, scan.slot);
+			set_floor(table, path, &id, tally, scan.slot);
 		scan_close(&scan);
 	}
 	PopActiveSnapshot();

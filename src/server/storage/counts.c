@@ -65,7 +65,8 @@ open_counts(Reader *scan, const Base *base, Snapshot snapshot)
 	static const Oid types[COUNTS_COLUMNS] = {BYTEAOID, INT8OID, INT8OID, INT8OID};
 
 	LockRelationOid(base->counts, AccessShareLock);
-	scan_open(scan, base->counts, base->counts_index, types, 1, snapshot);
+	scan_open(scan, base->counts, base_side_index(base, COUNTS_INDEX, base->counts_index), types, 1,
+			  snapshot);
 	if (!relation_has_columns(scan->heap, types, COUNTS_COLUMNS))
 		base_damaged(base, "Table \"%s\" does not have the expected columns.", COUNTS_TABLE);
 }
@@ -142,7 +143,7 @@ write_changes(keymap_hash *changes, Snapshot merge_snapshot)
 	while (*next != NULL)
 	{
 		Oid oid = (*next)->key.base;
-		const Base *base = base_by_oid(oid);
+		const Base *base = base_being_changed(oid);
 		Writer writer;
 		Reader scan;
 

@@ -56,6 +56,17 @@ master_key_hash(const Table *master, const uint8 *key)
 	return hash_bytes(sort_key, ti_sort_key_size(master->key->item));
 }
 
+/* As with ON CONFLICT, a transaction must not act on a duplicate that its snapshot lacks. */
+static void
+check_duplicate_is_visible(const Reader *scan)
+{
+	if (!IsolationUsesXactSnapshot())
+		return;
+	CommandCounterIncrement();
+	if (!table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
+		check_may_look_again();
+}
+
 bool
 master_key_taken(const Table *master, const uint8 *key, Claim *claim)
 {
@@ -73,12 +84,14 @@ master_key_taken(const Table *master, const uint8 *key, Claim *claim)
 		InitDirtySnapshot(dirty);
 		scan_open_keys(&scan, master, &dirty);
 		found = scan_find(&scan, value);
+		rival = TransactionIdIsValid(dirty.xmin) ? dirty.xmin : dirty.xmax;
+		if (found && !TransactionIdIsValid(rival))
+			check_duplicate_is_visible(&scan);
 		scan_close(&scan);
 		if (!found)
 			return false;
 
 		claim_release(*claim);
-		rival = TransactionIdIsValid(dirty.xmin) ? dirty.xmin : dirty.xmax;
 		if (!TransactionIdIsValid(rival))
 			return true;
 		XactLockTableWait(rival, NULL, NULL, XLTW_None);

@@ -46,6 +46,9 @@ typedef struct UsedRun
 
 static List *used_runs;
 
+/* Whether a writer in this session has ever chosen a number. */
+static bool numbers_chosen;
+
 static bool
 has_primary_addresses(const TiSchema *schema, const TiSet *set)
 {
@@ -139,7 +142,9 @@ static void
 open_free_list(Reader *scan, const Base *base, bool by_age, Snapshot snapshot)
 {
 	LockRelationOid(base->free, AccessShareLock);
-	scan_open(scan, base->free, by_age ? base->free_age_index : base->free_record_index,
+	scan_open(scan, base->free,
+			  by_age ? base_side_index(base, FREE_AGE_INDEX, base->free_age_index)
+					 : base_side_index(base, FREE_RECORD_INDEX, base->free_record_index),
 			  (Oid[]){INT2OID, by_age ? INT8OID : INT4OID}, 2, snapshot);
 	check_free_columns(base, scan->heap);
 }
@@ -262,6 +267,7 @@ records_claim(const Table *table, int32 record)
 	Span span = set_span(table);
 	Reader scan;
 
+	numbers_chosen = true;
 	span.fixed = 2;
 	span.values[1] = Int32GetDatum(record);
 	CommandCounterIncrement();
@@ -273,6 +279,13 @@ records_claim(const Table *table, int32 record)
 		take(table, &scan);
 	scan_close(&scan);
 	records_raise_mark(table, record);
+}
+
+void
+records_confirm(const Table *table, int32 record)
+{
+	if (numbers_chosen && records_in_use(table, record))
+		records_claim(table, record);
 }
 
 void

@@ -28,6 +28,12 @@ extern bool records_in_use(const Table *table, int32 record);
 /* Takes a number that the writer chose. */
 extern void records_claim(const Table *table, int32 record);
 
+/*
+ * After an SQL INSERT.  A chosen number may have been freed since it was taken: by the same
+ * statement, or by a transaction that the insert waited for.
+ */
+extern void records_confirm(const Table *table, int32 record);
+
 /* Makes a number the first to be reused. */
 extern void records_release(const Table *table, int32 record);
 

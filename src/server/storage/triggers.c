@@ -9,11 +9,13 @@
 #include "utils/datum.h"
 #include "utils/rel.h"
 
+#include "server/catalog/scan.h"
 #include "server/catalog/value.h"
 #include "server/locks/locks.h"
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
 #include "server/storage/masters.h"
+#include "server/storage/records.h"
 #include "server/storage/store.h"
 
 /* The table of a trigger that fires under the name, and at the time, that we gave it. */
@@ -186,7 +188,10 @@ turboimage_after_row(PG_FUNCTION_ARGS)
 
 	row_entry(table, data->tg_trigslot, &first);
 	if (TRIGGER_FIRED_BY_INSERT(data->tg_event))
+	{
+		records_confirm(table, first.record);
 		maintain_links(table, NULL, &first);
+	}
 	else if (TRIGGER_FIRED_BY_DELETE(data->tg_event))
 		maintain_links(table, &first, NULL);
 	else
@@ -198,6 +203,22 @@ turboimage_after_row(PG_FUNCTION_ARGS)
 	return PointerGetDatum(NULL);
 }
 
+/* Entries that an earlier trigger has added would lose their counts and record numbers. */
+static void
+check_still_empty(const Table *table)
+{
+	Reader scan;
+
+	scan_open_records(&scan, table, SnapshotSelf);
+	scan_start(&scan, &(Span){0}, ForwardScanDirection);
+	if (scan_next(&scan))
+		ereport(ERROR, errcode(ERRCODE_TRIGGERED_DATA_CHANGE_VIOLATION),
+				errmsg("cannot add to set %s before TRUNCATE has reset it", table->set->name),
+				errhint("Add the entries from a trigger that fires after the set's \"%s\".",
+						TRUNCATE_TRIGGER));
+	scan_close(&scan);
+}
+
 PG_FUNCTION_INFO_V1(turboimage_after_truncate);
 
 Datum
@@ -205,6 +226,7 @@ turboimage_after_truncate(PG_FUNCTION_ARGS)
 {
 	const Table *table = trigger_table(fcinfo, TRUNCATE_TRIGGER, TRIGGER_EVENT_AFTER);
 
+	check_still_empty(table);
 	locks_announce_write(NULL, table, NULL, true);
 	maintain_emptied(table);
 	return PointerGetDatum(NULL);

@@ -1,0 +1,47 @@
+# A transaction beside maintenance, and beside writers that its snapshot does not show.
+
+setup
+{
+	SELECT condition FROM turboimage.dbschema('BEGIN DATA BASE BOOK;
+		ITEMS: ID, I2;
+		SETS: NAME: IDS, MANUAL; ENTRY: ID (1); CAPACITY: 9;
+			NAME: LINES, DETAIL; ENTRY: ID (IDS); CAPACITY: 9;
+		END.');
+	INSERT INTO book.ids VALUES (1);
+	INSERT INTO book.lines VALUES (1);
+}
+teardown
+{
+	SELECT FROM turboimage.purge('BOOK');
+}
+
+session a
+step a_begin { BEGIN; }
+step a_serializable { BEGIN ISOLATION LEVEL SERIALIZABLE; }
+step a_open { SELECT condition FROM turboimage.dbopen('BOOK', ';', 3); }
+step a_close { SELECT condition FROM turboimage.dbclose('BOOK'); }
+step a_get { SELECT condition FROM turboimage.dbget('BOOK', 'IDS', 7, 2); }
+step a_put { SELECT condition FROM turboimage.dbput('BOOK', 'IDS', jsonb_build_object('id', 2)); }
+step a_master { INSERT INTO book.ids VALUES (2); }
+step a_delete { DELETE FROM book.lines; }
+step a_commit { COMMIT; }
+step check
+{
+	SELECT (SELECT count(*) FROM book.ids) AS ids, (SELECT count(*) FROM book.lines) AS lines,
+		(SELECT count(*) FROM turboimage.verify('BOOK')) AS problems;
+}
+
+session b
+step b_reindex { REINDEX TABLE CONCURRENTLY book._counts; }
+step b_master { INSERT INTO book.ids VALUES (2); }
+step b_choose { INSERT INTO book.lines (id, _record) VALUES (1, 1); }
+
+# The index of _counts is replaced before the transaction first uses it.
+permutation a_begin a_master b_reindex a_commit check
+
+# A number is chosen while its entry is being deleted.
+permutation a_begin a_delete b_choose a_commit check
+
+# A key cannot be both absent and a duplicate in one snapshot; its own is a duplicate.
+permutation a_open a_serializable a_get b_master a_put a_commit a_close check
+permutation a_open a_serializable a_put a_put a_commit a_close check
