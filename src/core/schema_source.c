@@ -7,7 +7,6 @@
 #include <string.h>
 
 #include "core/ascii.h"
-#include "core/bytes.h"
 #include "core/charset.h"
 
 #define SEQUENCE_DIGITS 8
@@ -15,41 +14,12 @@
 #define TAB_STOP 8
 #define BYTE_ORDER_MARK 0xFEFF
 
-typedef struct Encoding
-{
-	size_t unit; /* 1 for UTF-8 and the 8-bit sets, 2 for UTF-16, 4 for UTF-32 */
-	TiByteOrder order;
-} Encoding;
-
-/* A schema begins with ASCII, so its first unit shows the encoding even without a mark. */
-static Encoding
-detect_encoding(const uint8_t *bytes, size_t length)
-{
-	static const Encoding wide[] = {
-		{4, TI_LITTLE_ENDIAN}, {4, TI_BIG_ENDIAN}, {2, TI_LITTLE_ENDIAN}, {2, TI_BIG_ENDIAN}};
-
-	for (size_t i = 0; i < sizeof(wide) / sizeof(wide[0]); i++)
-	{
-		uint64_t first = length < wide[i].unit ? 0 : ti_load(bytes, wide[i].unit, wide[i].order);
-
-		if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
-			return wide[i];
-	}
-	return (Encoding){1, TI_BIG_ENDIAN};
-}
-
 /* Returns the character's size.  A byte that is not part of UTF-8 is a character of its own. */
 static size_t
-read_character(const uint8_t *bytes, size_t length, Encoding encoding, uint32_t *code)
+read_character(const uint8_t *bytes, size_t length, uint32_t *code)
 {
-	size_t size;
+	size_t size = ti_utf8_decode(bytes, length, code);
 
-	if (encoding.unit > 1)
-	{
-		*code = (uint32_t) ti_load(bytes, encoding.unit, encoding.order);
-		return encoding.unit;
-	}
-	size = ti_utf8_decode(bytes, length, code);
 	if (size > 0)
 		return size;
 	*code = bytes[0];
@@ -78,22 +48,21 @@ char *
 ti_source_decode(const char *bytes, size_t length, TiAllocator allocator)
 {
 	const uint8_t *in = (const uint8_t *) bytes;
-	Encoding encoding = detect_encoding(in, length);
-	char *text = allocator.allocate(allocator.context, length / encoding.unit + 1);
+	char *text = allocator.allocate(allocator.context, length + 1);
 	char *out = text;
 	uint32_t code = '\n';
 
-	for (size_t done = 0; text != NULL && length - done >= encoding.unit;)
+	for (size_t done = 0; text != NULL && done < length;)
 	{
 		uint32_t previous = code;
 
-		if (encoding.unit == 1 && in[done] >= ' ' && in[done] <= '~')
+		if (in[done] >= ' ' && in[done] <= '~')
 		{
 			code = in[done++];
 			*out++ = (char) code;
 			continue;
 		}
-		done += read_character(in + done, length - done, encoding, &code);
+		done += read_character(in + done, length - done, &code);
 		if (code == '\r' || code == '\n')
 		{
 			if (code == '\r' || previous != '\r')
@@ -146,8 +115,7 @@ remark_start(const char *line, size_t length)
 	return start;
 }
 
-/* A binary transfer from MPE leaves records of one length and no line ends.  0 if there are none.
- */
+/* A binary transfer from MPE leaves records of one length, and no line ends.  Otherwise 0. */
 static size_t
 record_length(const char *text, size_t length)
 {

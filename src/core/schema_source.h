@@ -17,8 +17,8 @@
 #define TI_FOREIGN_CHARACTER '\x7F'
 
 /*
- * Returns terminated text with one byte for each character.  It holds only printable ASCII, tabs,
- * newlines and TI_FOREIGN_CHARACTER.  NULL if memory runs out.
+ * Takes UTF-8 or any 8-bit set.  Returns terminated text with one byte for each character.  It
+ * holds only printable ASCII, tabs, newlines and TI_FOREIGN_CHARACTER.  NULL if memory runs out.
  */
 extern char *ti_source_decode(const char *bytes, size_t length, TiAllocator allocator);
 

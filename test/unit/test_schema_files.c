@@ -4,8 +4,6 @@
  */
 #include "schema_fixture.h"
 
-#include <iconv.h>
-
 static void
 expect_orders(const char *bytes, size_t length)
 {
@@ -74,31 +72,6 @@ test_blanks_and_line_ends(void **state)
 }
 
 static void
-test_wide_encodings(void **state)
-{
-	static const char *const encodings[] = {"UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"};
-	static char wide[65536];
-
-	(void) state;
-	for (size_t i = 0; i < 2 * COUNT_OF(encodings); i++)
-	{
-		iconv_t converter = iconv_open(encodings[i / 2], "UTF-8");
-		char *out = wide;
-		size_t room = sizeof(wide);
-		char *in;
-		size_t left;
-
-		/* The two letters have a ">" and a line end among their bytes. */
-		add_text("%s<< \u3E3E \u0A0A >>\r\n%s", i % 2 ? "\xEF\xBB\xBF" : "", orders_text());
-		in = (char *) finish_text();
-		left = strlen(in);
-		assert_int_equal(iconv(converter, &in, &left, &out, &room), 0);
-		iconv_close(converter);
-		expect_orders(wide, (size_t) (out - wide));
-	}
-}
-
-static void
 test_records(void **state)
 {
 	(void) state;
@@ -158,7 +131,6 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_blanks_and_line_ends),
-		cmocka_unit_test(test_wide_encodings),
 		cmocka_unit_test(test_records),
 		cmocka_unit_test(test_column_72),
 		cmocka_unit_test(test_places_count_characters),
