@@ -52,7 +52,7 @@ cursor_read_list(Call *call, Cursor *cursor, const TiAccess *access, const TiSet
 
 	if (!is_spelled(argument, cursor->spelling, size))
 	{
-		condition = ti_read_list_extent(access, set, argument, call->order, &cursor->list, &size);
+		condition = ti_read_list(access, set, argument, call->order, &cursor->list, &size);
 		if (condition == TI_OK)
 		{
 			cursor->has_list = true;

@@ -321,21 +321,12 @@ read_list(ListReader *reader, const TiAccess *access, const TiSet *set, TiList *
 }
 
 int
-ti_read_list_extent(const TiAccess *access, const TiSet *set, const void *argument,
-					TiByteOrder order, TiList *current, size_t *extent)
+ti_read_list(const TiAccess *access, const TiSet *set, const void *argument, TiByteOrder order,
+			 TiList *current, size_t *extent)
 {
 	ListReader reader = {.bytes = argument, .order = order};
 	int condition = read_list(&reader, access, set, current);
 
 	*extent = reader.extent;
 	return condition;
-}
-
-int
-ti_read_list(const TiAccess *access, const TiSet *set, const void *argument, TiByteOrder order,
-			 TiList *current)
-{
-	size_t extent;
-
-	return ti_read_list_extent(access, set, argument, order, current, &extent);
 }

@@ -54,14 +54,11 @@ extern int ti_lookup_index_item(const TiSchema *schema, const char *text);
 
 /*
  * Reads and checks a list in any of its forms, and returns a condition.  "current" is the set's
- * current list: "*" and a bad list leave it alone, and any other replaces it.
+ * current list: "*" and a bad list leave it alone, and any other replaces it.  "extent" is how many
+ * bytes were read; equal bytes always have the same effect.
  */
-extern int ti_read_list(const TiAccess *access, const TiSet *set, const void *argument,
-						TiByteOrder order, TiList *current);
-
-/* The same, and says how many bytes were read.  Equal bytes always have the same effect. */
 #define TI_MAX_LIST_EXTENT (TI_MAX_FIELDS * (TI_NAME_LENGTH + 1))
-extern int ti_read_list_extent(const TiAccess *access, const TiSet *set, const void *argument,
-							   TiByteOrder order, TiList *current, size_t *extent);
+extern int ti_read_list(const TiAccess *access, const TiSet *set, const void *argument,
+						TiByteOrder order, TiList *current, size_t *extent);
 
 #endif

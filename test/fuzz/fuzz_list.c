@@ -17,13 +17,12 @@ try_list(const SampleOpen *open, const TiSet *set, const uint8_t *argument)
 	TiList list = {0};
 	TiList again = {0};
 	size_t extent;
-	int condition =
-		ti_read_list_extent(&open->described, set, argument, open->order, &list, &extent);
+	int condition = ti_read_list(&open->described, set, argument, open->order, &list, &extent);
 	uint8_t *exact = memcpy(malloc(extent), argument, extent);
 
 	/* The extent is all that was read, and the server accepts what the library does. */
 	require(extent <= TI_MAX_LIST_EXTENT);
-	require(ti_read_list(&open->described, set, exact, open->order, &again) == condition);
+	require(ti_read_list(&open->described, set, exact, open->order, &again, &extent) == condition);
 	require(same_list(&list, &again) && (condition == TI_OK || list.count == 0));
 	require(ti_check_list(&open->whole, ti_set(open->whole.schema, set->number), &again) == TI_OK);
 	require(same_list(&list, &again));

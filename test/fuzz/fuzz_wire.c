@@ -74,7 +74,7 @@ use_set(const TiAccess *access, const TiSet *set)
 	static TiSearch search;
 	TiList list;
 
-	require(ti_read_list(access, set, "@;", TI_BIG_ENDIAN, &list) == TI_OK);
+	require(ti_read_list(access, set, "@;", TI_BIG_ENDIAN, &list, &(size_t){0}) == TI_OK);
 	require(list.size <= TI_MAX_ENTRY_BYTES);
 	ti_check_put_list(set, &list);
 	for (int i = 0; i < list.count; i++)

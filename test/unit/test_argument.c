@@ -132,8 +132,9 @@ every_count_works(void **state)
 			ti_store(numbers, 2, order, count);
 			for (size_t i = 1; i <= count; i++)
 				ti_store(numbers + 2 * i, 2, order, count + 1 - i);
-			assert_int_equal(
-				ti_read_list(&creator, wide, exact(numbers, 2 + 2 * count), order, &list), 0);
+			assert_int_equal(ti_read_list(&creator, wide, exact(numbers, 2 + 2 * count), order,
+										  &list, &(size_t){0}),
+							 0);
 			assert_int_equal(list.count, count);
 			assert_int_equal(list.size, 2 * count);
 			if (count < 5)
@@ -142,7 +143,8 @@ every_count_works(void **state)
 			/* A bad number does not turn the list into "@" or "*". */
 			assert_int_equal(list.items[0], count);
 			ti_store(numbers + 2 * count, 2, order, 256);
-			assert_int_equal(ti_read_list(&creator, wide, numbers, order, &list), -52);
+			assert_int_equal(ti_read_list(&creator, wide, numbers, order, &list, &(size_t){0}),
+							 -52);
 			assert_int_equal(list.count, count);
 		}
 	}
@@ -157,20 +159,24 @@ c_strings_as_lists(void **state)
 	size_t extent;
 
 	(void) state;
-	assert_int_equal(ti_read_list(&creator, narrow, text(";"), TI_LITTLE_ENDIAN, &list), 0);
+	assert_int_equal(
+		ti_read_list(&creator, narrow, text(";"), TI_LITTLE_ENDIAN, &list, &(size_t){0}), 0);
 	assert_int_equal(list.count, 0);
-	assert_int_equal(ti_read_list(&creator, narrow, exact("@", 2), TI_LITTLE_ENDIAN, &list), 0);
-	assert_int_equal(list.count, 1);
-	assert_int_equal(ti_read_list(&creator, wide, text("@;"), TI_LITTLE_ENDIAN, &list), 0);
-	assert_int_equal(list.count, 255);
-
-	assert_int_equal(ti_read_list(&creator, wide, "A\0\1\0\1", TI_LITTLE_ENDIAN, &list), 0);
+	assert_int_equal(
+		ti_read_list(&creator, narrow, exact("@", 2), TI_LITTLE_ENDIAN, &list, &(size_t){0}), 0);
 	assert_int_equal(list.count, 1);
 	assert_int_equal(
-		ti_read_list_extent(&creator, wide, "*\0junk", TI_LITTLE_ENDIAN, &list, &extent), 0);
+		ti_read_list(&creator, wide, text("@;"), TI_LITTLE_ENDIAN, &list, &(size_t){0}), 0);
+	assert_int_equal(list.count, 255);
+
+	assert_int_equal(
+		ti_read_list(&creator, wide, "A\0\1\0\1", TI_LITTLE_ENDIAN, &list, &(size_t){0}), 0);
+	assert_int_equal(list.count, 1);
+	assert_int_equal(ti_read_list(&creator, wide, "*\0junk", TI_LITTLE_ENDIAN, &list, &extent), 0);
 	assert_int_equal(list.count, 1);
 	assert_int_equal(extent, 4);
-	assert_int_equal(ti_read_list(&creator, wide, text("@,"), TI_BIG_ENDIAN, &list), -52);
+	assert_int_equal(ti_read_list(&creator, wide, text("@,"), TI_BIG_ENDIAN, &list, &(size_t){0}),
+					 -52);
 }
 
 static void
