@@ -132,6 +132,11 @@ refuse_name(TiOptionScope scope, const char *name, char *error)
 	/* Whatever was given, the message stays short and ASCII. */
 	for (size_t i = 0; i < sizeof(shown) - 1 && name[i] != '\0'; i++)
 		shown[i] = (char) (name[i] >= ' ' && name[i] <= '~' ? name[i] : '?');
+	for (int other = 0; other < LENGTH_OF(scopes); other++)
+		for (int i = 0; i < scopes[other].count; i++)
+			if (ti_ascii_equal(name, scopes[other].options[i].name))
+				return refuse(error, "\"%s\" is an option of %ss, not of %ss", shown,
+							  scopes[other].noun, scopes[scope].noun);
 	refuse(error, "unknown %s option \"%s\"; the options are", scopes[scope].noun, shown);
 	for (int i = 0; i < scopes[scope].count; i++)
 	{

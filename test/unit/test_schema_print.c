@@ -121,7 +121,7 @@ test_refused_options(void **state)
 		const char *error;
 	} cases[] = {
 		{TI_BASE_OPTION, 0, "sp\xC3\xA4t", "on", "\"sp??t\"; the options are charset, ciupdate,"},
-		{TI_SET_OPTION, 1, "hwmput", "on", "unknown set option"},
+		{TI_SET_OPTION, 1, "hwmput", "on", "an option of bases, not of sets"},
 		{TI_SET_OPTION, 1, "bulk_read", "", "on or off"},
 		{TI_BASE_OPTION, 0, "charset", "utf8", "roman8, latin1 or windows1252"},
 		{TI_BASE_OPTION, 0, "ciupdate", "off", "disallowed, allowed or on"},
