@@ -131,10 +131,11 @@ begins_with(const Buffer *buffer, const char *bytes, size_t size)
 	return buffer->length >= size && memcmp(buffer->data, bytes, size) == 0;
 }
 
-/* Why a file that begins so cannot be text that we read, or NULL. */
-static const char *
-foreign_format(const Buffer *start)
+const char *
+foreign_format(const char *bytes, size_t size)
 {
+	const Buffer *start = &(Buffer){.data = (char *) bytes, .length = size};
+
 	if (begins_with(start, "\xFF\xFE\0\0", 4) || begins_with(start, "\0\0\xFE\xFF", 4))
 		return "the file is in UTF-32; save it as UTF-8";
 	if (begins_with(start, "\x1F\x8B", 2))
@@ -188,7 +189,7 @@ input_open(Input *input, FILE *file, Encoding given)
 	buffer_reserve(&input->window, CHUNK_BYTES);
 	read_chunk(input);
 
-	foreign = foreign_format(&input->undecoded);
+	foreign = foreign_format(input->undecoded.data, input->undecoded.length);
 	if (foreign)
 	{
 		stop(input, foreign);

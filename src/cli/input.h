@@ -83,4 +83,7 @@ extern void input_rewind(Input *input);
 extern bool is_ascii(const char *text, size_t length);
 extern bool is_utf8(const char *text, size_t length);
 
+/* Why a file that begins with these bytes cannot be text that we read, or NULL.  Four will do. */
+extern const char *foreign_format(const char *bytes, size_t size);
+
 #endif

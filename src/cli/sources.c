@@ -225,6 +225,21 @@ add_rejects(Search *search, char *path, bool *has_control_line)
 	return is_rejects;
 }
 
+/* Why a regular file cannot be read as text, or NULL. */
+static const char *
+foreign_file(const char *path)
+{
+	FILE *file = fopen(path, "rb");
+	char start[4];
+	const char *why;
+
+	if (!file)
+		return NULL;
+	why = foreign_format(start, fread(start, 1, sizeof(start), file));
+	fclose(file);
+	return why;
+}
+
 static void
 add_file(Search *search, char *path, bool is_regular)
 {
@@ -238,6 +253,8 @@ add_file(Search *search, char *path, bool is_regular)
 		return;
 
 	told = read_file_name(search, slash ? slash + 1 : path);
+	if (!told.set && !search->set && is_regular && foreign_file(path))
+		fatal("could not read \"%s\": %s", path, foreign_file(path));
 	if (!told.set && !search->set && has_control_line)
 		fatal("\"%s\" looks like a single-file export (dbexport -s), which cannot be read; export "
 			  "a file for each set, or say --set if it holds only one",
@@ -250,7 +267,8 @@ add_file(Search *search, char *path, bool is_regular)
 
 /* "seen" has, by set number, the name of the directory's file for it. */
 static void
-add_directory_entry(Search *search, char *path, const char *name, const char **seen)
+add_directory_entry(Search *search, char *path, const char *name, bool is_regular,
+					const char **seen)
 {
 	FileName told;
 
@@ -280,7 +298,12 @@ add_directory_entry(Search *search, char *path, const char *name, const char **s
 	else if (told.is_data || ends_with(name, PARTIAL_SUFFIX))
 		add_file(search, path, true);
 	else
-		report("note", "\"%s\" is not read, since it is not the file of a set", path);
+	{
+		const char *why = is_regular ? foreign_file(path) : NULL;
+
+		report("note", "\"%s\" is not read, since %s", path,
+			   why ? why : "it is not the file of a set");
+	}
 }
 
 static void
@@ -296,10 +319,10 @@ add_directory(Search *search, const char *directory)
 	{
 		const char *name = entries[i]->d_name;
 		char *path = string_of("%s%s%s", directory, ends_with(directory, "/") ? "" : "/", name);
-		struct stat status;
+		struct stat status = {0};
 
 		if (name[0] != '.' && (stat(path, &status) != 0 || !S_ISDIR(status.st_mode)))
-			add_directory_entry(search, path, name, seen);
+			add_directory_entry(search, path, name, S_ISREG(status.st_mode), seen);
 		free(path);
 	}
 	for (int i = 0; i < count; i++)

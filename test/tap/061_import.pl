@@ -52,6 +52,7 @@ fails('import orders mixed --set nope', 1, qr/no set "nope"/);
 fails('import orders mixed mixed/ORDERS.006.exp', 1, qr/given twice/);
 fails('import orders - --set sales', 1, qr/say --format/);
 fails('import orders - --set sales --format csv', 0, qr/the file is empty/);
+fails('import orders ' . write_file('ORDERS.06.exp.gz', "\x1F\x8B"), 1, qr/gzip; unpack it/);
 fails('import nope mixed', 1, qr/NOPE/i);
 for (
 	[ { 'a/README' => '' }, qr/no file to import/ ],
@@ -60,6 +61,7 @@ for (
 	[ { 'd/sales.csv' => '', 'd/ORDERS.06.exp' => '' }, qr/both .* are files of SALES/ ],
 	[ { 'e/ORDERS.02.exp' => '', 'e/PAY.03.exp' => '' }, qr/both ORDERS and PAY/ ],
 	[ { 'f/sales.csv' => '', 'f/product.csv.partial' => '' }, qr/did not finish/ ],
+	[ { 'h/sales.xlsx' => "PK\3\4" }, qr/xlsx" is not read, since the file is a workbook/ ],
 	[ { 'g/all.exp' => "# CUSTOMER\n1\n" }, qr/all.exp" looks like a single-file export/ ])
 {
 	my ($files, $message) = @$_;
