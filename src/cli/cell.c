@@ -241,7 +241,12 @@ store_number(Reader *reader, const Cell *cell, const Column *column)
 				  "--decimal-mark=point or --decimal-mark=comma";
 			break;
 		case NUMBER_VALID:
-			if (item->kind != TI_REAL)
+			if (!reader->currency)
+				reader->currency = number.currency;
+			if (number.currency && number.currency != reader->currency)
+				why =
+					"earlier numbers are in another currency; save the file without currency signs";
+			else if (item->kind != TI_REAL)
 				why = doubt_of_scale(&number, item, decimals);
 			break;
 	}

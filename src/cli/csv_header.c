@@ -19,6 +19,17 @@ typedef struct Heading
 	int subscript; /* from 1, or 0 if it has none */
 } Heading;
 
+/* How well such a name fits an item, the worst first. */
+typedef enum Likeness
+{
+	UNLIKE,
+	SAME_LETTERS,
+	SAME_WORDS,
+	COLUMN_IN_ANY_CASE,
+	ITEM_IN_ANY_CASE,
+	COLUMN_EXACTLY
+} Likeness;
+
 /* How the first rows look when they are cut at one delimiter. */
 typedef struct Sample
 {
@@ -41,31 +52,50 @@ alike(const char *a, const char *b)
 	return *a == *b;
 }
 
-/* From 0 to 4.  One item's SQL name can be another's own name in lower case. */
-static int
+/* Whether two names have the same letters and digits, whatever stands between them. */
+static bool
+spelled_alike(const char *a, const char *b)
+{
+	for (;; a++, b++)
+	{
+		while (ispunct((unsigned char) *a) || *a == ' ')
+			a++;
+		while (ispunct((unsigned char) *b))
+			b++;
+		if (!*a || toupper((unsigned char) *a) != toupper((unsigned char) *b))
+			return *a == *b;
+	}
+}
+
+/* One item's SQL name can be another's own name in lower case. */
+static Likeness
 likeness(const char *name, const char *item, const char *column)
 {
 	if (column && strcmp(column, name) == 0)
-		return 4;
+		return COLUMN_EXACTLY;
 	if (strcasecmp(item, name) == 0)
-		return 3;
+		return ITEM_IN_ANY_CASE;
 	if (column && strcasecmp(column, name) == 0)
-		return 2;
-	return alike(item, name);
+		return COLUMN_IN_ANY_CASE;
+	if (alike(item, name))
+		return SAME_WORDS;
+	return spelled_alike(name, item) || (column && spelled_alike(name, column)) ? SAME_LETTERS
+																				: UNLIKE;
 }
 
+/* The one field that fits best, and no worse than "least". */
 static int
-field_named(const Layout *layout, const char *name)
+field_named(const Layout *layout, const char *name, Likeness least)
 {
 	int found = TI_NO_FIELD;
-	int best = 0;
+	Likeness best = UNLIKE;
 
 	for (int field = 0; field < layout->set->field_count; field++)
 	{
-		int score =
+		Likeness score =
 			likeness(name, layout_field(layout, field)->item.name, layout->sql_names[field]);
 
-		if (score >= best)
+		if (score >= best && score >= least)
 		{
 			found = score > best ? field : TI_NO_FIELD;
 			best = score;
@@ -101,6 +131,7 @@ read_heading(const Reader *reader, const Cell *cell, Heading *heading)
 	const char *text = cell_text(reader, cell);
 	size_t length = cell->length;
 	char name[NAME_SIZE];
+	int loose;
 
 	for (; length > 0 && isspace((unsigned char) text[0]); length--)
 		text++;
@@ -111,15 +142,20 @@ read_heading(const Reader *reader, const Cell *cell, Heading *heading)
 	memcpy(name, text, length);
 	name[length] = '\0';
 
-	*heading = (Heading){field_named(reader->layout, name), 0};
+	*heading = (Heading){field_named(reader->layout, name, SAME_WORDS), 0};
 	if (heading->field != TI_NO_FIELD)
 		return true;
+
+	/* MONTH(1) is a sub-item before it is the item MONTH1. */
+	loose = field_named(reader->layout, name, SAME_LETTERS);
 	heading->subscript = cut_subscript(name);
 	if (heading->subscript > 0)
-		heading->field = field_named(reader->layout, name);
-	return heading->field != TI_NO_FIELD &&
-		   layout_field(reader->layout, heading->field)->item.elements > 1 &&
-		   layout_field(reader->layout, heading->field)->item.elements >= heading->subscript;
+		heading->field = field_named(reader->layout, name, SAME_LETTERS);
+	if (heading->field != TI_NO_FIELD &&
+		layout_field(reader->layout, heading->field)->item.elements > 1)
+		return layout_field(reader->layout, heading->field)->item.elements >= heading->subscript;
+	*heading = (Heading){loose, 0};
+	return loose != TI_NO_FIELD;
 }
 
 static int

@@ -83,6 +83,47 @@ take_sign(Span *span)
 	return sign == '-';
 }
 
+/* Takes a currency sign off either end, and returns it or NULL. */
+static const char *
+take_currency(Span *span)
+{
+	static const char *const signs[] = {"$", "€", "£", "¥"};
+
+	for (size_t i = 0; i < lengthof(signs); i++)
+	{
+		size_t bytes = strlen(signs[i]);
+
+		if ((size_t) (span->end - span->start) <= bytes)
+			continue;
+		if (memcmp(span->start, signs[i], bytes) == 0)
+			span->start += bytes;
+		else if (memcmp(span->end - bytes, signs[i], bytes) == 0)
+			span->end -= bytes;
+		else
+			continue;
+		trim(span);
+		return signs[i];
+	}
+	return NULL;
+}
+
+/* Takes off the sign and any currency sign, in either order. */
+static void
+take_signs(Span *span, Number *number)
+{
+	static const char zero[] = "0";
+
+	number->currency = take_currency(span);
+
+	/* An accounting format shows zero as a dash. */
+	if (number->currency && span->end - span->start == 1 && *span->start == '-')
+		*span = (Span){zero, zero + 1};
+	if (take_sign(span))
+		number->text[number->length++] = '-';
+	if (!number->currency)
+		number->currency = take_currency(span);
+}
+
 static char
 other_mark(char mark)
 {
@@ -184,8 +225,9 @@ number_scan(const char *text, size_t length, char mark, Number *number)
 	number->length = 0;
 	number->has_fraction = false;
 	number->is_zero = true;
-	if (take_sign(&span))
-		add(number, '-');
+	number->currency = NULL;
+	if (!is_digit(span.start[0]) || !is_digit(span.end[-1]))
+		take_signs(&span, number);
 
 	digits = (Span){span.start, span.start};
 	while (digits.end < span.end && *digits.end != 'e' && *digits.end != 'E')

@@ -23,15 +23,16 @@ typedef struct Number
 {
 	char text[MAX_NUMBER_LENGTH + 4]; /* as core takes it; not terminated */
 	size_t length;
-	char mark; /* the decimal mark that it showed to be in use, or NUL */
+	char mark;            /* the decimal mark that it showed to be in use, or NUL */
+	const char *currency; /* its sign, at the same address for each number, or NULL */
 	bool has_fraction;
 	bool has_exponent;
 	bool is_zero;
 } Number;
 
 /*
- * Reads UTF-8 with any padding, a sign before or after or parentheses, and groups of three
- * digits.  "mark" is the decimal mark, or NUL if it is not known.
+ * Reads UTF-8 with any padding, a sign before or after or parentheses, a currency sign, and groups
+ * of three digits.  "mark" is the decimal mark, or NUL if it is not known.
  */
 extern NumberForm number_scan(const char *text, size_t length, char mark, Number *number);
 

@@ -68,6 +68,7 @@ typedef struct Reader
 	Buffer scratch;
 	int *targets; /* CSV: each cell's column */
 	int target_count;
+	const char *currency; /* the sign that the file's numbers have shown */
 	bool any_entry;
 	bool warned_of_apostrophe;
 	bool warned_of_blanks;

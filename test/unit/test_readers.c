@@ -36,10 +36,11 @@ typedef struct Transcript
 static const char schema_text[] =
 	"<< turboimage: item PRICE decimals=2 >>\n"
 	"BEGIN DATA BASE T; PASSWORDS: ITEMS: PART#, X8; QTY, I2; PRICE, P8; NOTE, X12; RATE, E4;\n"
-	"MONTH, 3I1; SETS:\n"
+	"MONTH, 3I1; MONTH1, I1; SETS:\n"
 	"N: PARTS, M; E: PART#(0), QTY, PRICE; C: 9;\n"
 	"N: NOTES, D; E: PART#, NOTE; C: 9;\n"
 	"N: RATES, D; E: RATE, QTY; C: 9;\n"
+	"N: TERMS, D; E: PART#, MONTH, MONTH1; C: 9;\n"
 	"N: MONTHS, D; E: PART#, MONTH; C: 9; END.\n";
 
 static TiArena arena;
@@ -199,6 +200,8 @@ csv_headers(void **state)
 {
 	static const Case cases[] = {
 		{"MONTHS", CSV, "month_3,MONTH(1),Month [2],part#\n3,1,2,A\n", "A|1|2|3\n", NULL},
+		{"PARTS", CSV, "Part #,Qty.,*Price*\nA,1,0\n", "A|1|0.00\n", NULL},
+		{"TERMS", CSV, "Month 2,Month 1,Month 3,Month1,Part\n2,1,3,4,A\n", "A|1|2|3|4\n", NULL},
 		{"MONTHS", CSV, "PART#,MONTH,MONTH,MONTH\nA,1,2,3\n", "A|1|2|3\n", NULL},
 		{"MONTHS", CSV, "PART#,MONTH\nA,1\n", "FAILED 1\n", "1 of the 3 columns"},
 		{"PARTS", CSV, "PART#,QTY\nA,1\n", "A|1|0.00\n", "lacks PRICE"},
@@ -231,7 +234,15 @@ csv_numbers(void **state)
 		{"PARTS", CSV, HEADER "A,20.00,0\n", "!2 QTY\n", "no decimal places"},
 		{"PARTS", CSV "decimals=written", HEADER "A,1.5,0.125\n", "!2 QTY\n!2 PRICE\n", "places"},
 		{"PARTS", CSV, HEADER "A,1.23457E+08,0\n", "!2 QTY\n", "drop digits"},
-		{"PARTS", CSV, HEADER "A,-1-,$1.00\nB,1 2,.\n", "!2 QTY\n!2 PRICE\n!3 QTY\n!3 PRICE\n",
+		{"PARTS", CSV, HEADER "A,-1-,$$1.00\nB,1 2,.\n", "!2 QTY\n!2 PRICE\n!3 QTY\n!3 PRICE\n",
+		 "not a number"},
+		{"PARTS", CSV,
+		 HEADER "A,1,\"$1,234.50\"\nB,1,-$2.00\nC,1,($3.00)\nD,1, $ (4.00)\nE,1, $ -  \n",
+		 "A|1|1234.50\nB|1|-2.00\nC|1|-3.00\nD|1|-4.00\nE|1|0.00\n", NULL},
+		{"PARTS", CSV "encoding=windows1252", "PART#;QTY;PRICE\nA;1;-1.234,50\240\200\n",
+		 "A|1|-1234.50\n", NULL},
+		{"PARTS", CSV, HEADER "A,1,£1.00\nB,1,$1.00\n", "A|1|1.00\n!3 PRICE\n", "another currency"},
+		{"PARTS", CSV, HEADER "A,$,-\nB,1$2,$()\n", "!2 QTY\n!2 PRICE\n!3 QTY\n!3 PRICE\n",
 		 "not a number"},
 		{"PARTS", CSV, HEADER "A,, \n", "!2 QTY\n!2 PRICE\n", "--empty-numbers"},
 		{"PARTS", CSV "empty-numbers=zero", HEADER "A,,\n", "A|0|0.00\n", NULL},
