@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define lengthof(array) (sizeof(array) / sizeof((array)[0]))
+#include "core/lengthof.h"
 
 /* How many times its small case a large one may cost. */
 #define GROWTH_TARGET 1.5

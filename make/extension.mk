@@ -20,8 +20,7 @@ REGRESS_OPTS = --encoding=UTF8 --no-locale
 ISOLATION := $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
 ISOLATION_OPTS = --encoding=UTF8 --no-locale --inputdir=test/isolation --load-extension=turboimage
 
-.PHONY: extension server-objects
-server-objects: $(SERVER_OBJECTS)
+.PHONY: extension
 
 ifneq ($(wildcard $(call pg_config,includedir-server)/postgres.h),)
 override with_llvm = no

@@ -11,7 +11,7 @@
 
 #include "cli/report.h"
 
-#define lengthof(array) (sizeof(array) / sizeof((array)[0]))
+#include "core/lengthof.h"
 
 /* Empty when zeroed. */
 typedef struct Buffer

@@ -10,6 +10,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "core/lengthof.h"
+
 #define STATEMENT "turboimage_call"
 #define BINARY 1
 #define MAX_ATTEMPTS 16
@@ -118,7 +120,7 @@ report_refusal(Call *call, int condition, const char *lead, const char *message)
 	const char *reason = message;
 	size_t length = strlen(message);
 
-	for (size_t i = 0; i < sizeof(preambles) / sizeof(preambles[0]); i++)
+	for (size_t i = 0; i < lengthof(preambles); i++)
 	{
 		const char *found = strstr(reason, preambles[i]);
 

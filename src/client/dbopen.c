@@ -8,7 +8,6 @@
 #include "client/trace.h"
 #include "client/turboimage.h"
 
-#define MAX_OPENS_OF_BASE 63
 #define SMALLEST_PAGE 4096
 
 static bool
@@ -112,7 +111,7 @@ open_in(Call *call, Session *session, const TiRequest *request, Open *open)
 	Reply reply;
 	int condition;
 
-	if (opens_of_base(session, open->name) == MAX_OPENS_OF_BASE)
+	if (opens_of_base(session, open->name) == TI_MAX_OPENS_OF_BASE)
 		return TI_TOO_MANY_OPENS_OF_BASE;
 
 	condition = session_ask(call, session, request, &reply);

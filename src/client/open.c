@@ -10,7 +10,6 @@
 
 #include <stdlib.h>
 
-#define MAX_OPENS 127
 #define USE_MARK 0x80
 
 typedef struct Slot
@@ -21,13 +20,13 @@ typedef struct Slot
 	uint8_t uses;
 } Slot;
 
-static Slot slots[MAX_OPENS + 1];
+static Slot slots[TI_MAX_OPENS + 1];
 static atomic_uint next_slot;
 
 static void
 forget_after_fork(void)
 {
-	for (int i = 1; i <= MAX_OPENS; i++)
+	for (int i = 1; i <= TI_MAX_OPENS; i++)
 	{
 		slots[i].session = NULL;
 		slots[i].taken = false;
@@ -48,9 +47,9 @@ open_create(Call *call, Open **created)
 	Open *open;
 
 	pthread_once(&watching, watch_for_fork);
-	for (unsigned i = 0; i < MAX_OPENS; i++)
+	for (unsigned i = 0; i < TI_MAX_OPENS; i++)
 	{
-		int number = (int) ((first % MAX_OPENS + i) % MAX_OPENS) + 1;
+		int number = (int) ((first % TI_MAX_OPENS + i) % TI_MAX_OPENS) + 1;
 		Slot *slot = &slots[number];
 
 		if (atomic_exchange(&slot->taken, true))
@@ -107,7 +106,7 @@ open_count(void)
 {
 	int count = 0;
 
-	for (int i = 1; i <= MAX_OPENS; i++)
+	for (int i = 1; i <= TI_MAX_OPENS; i++)
 		count += slots[i].session != NULL;
 	return count;
 }

@@ -13,6 +13,10 @@
 #include "core/schema.h"
 #include "core/status.h"
 
+/* HP's limits for a process, which the server applies to each connection. */
+#define TI_MAX_OPENS 127
+#define TI_MAX_OPENS_OF_BASE 63
+
 /* One DBOPEN's view of a base. */
 typedef struct TiAccess
 {

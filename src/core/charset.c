@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/ascii.h"
+#include "core/lengthof.h"
 
 #define UPPER_HALF 0x80
 #define SYMBOL_FOR_NUL 0x2400
@@ -73,7 +74,7 @@ ti_charset_by_name(const char *name, TiCharset *charset)
 			bare[length++] = *name;
 	}
 	bare[length] = '\0';
-	for (size_t i = 0; i < sizeof(spellings) / sizeof(spellings[0]); i++)
+	for (size_t i = 0; i < lengthof(spellings); i++)
 	{
 		if (ti_ascii_equal(bare, spellings[i].name))
 		{

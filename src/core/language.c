@@ -7,6 +7,7 @@
 #include <stddef.h>
 
 #include "core/ascii.h"
+#include "core/lengthof.h"
 
 /* A language that is not written in Roman-8 keeps byte order, since its letters are not decoded. */
 static const TiLanguage languages[] = {
@@ -37,12 +38,10 @@ static const TiLanguage languages[] = {
 	{"KOREAN", NULL, 231, false},
 };
 
-#define LANGUAGE_COUNT (sizeof(languages) / sizeof(languages[0]))
-
 const TiLanguage *
 ti_language(int id)
 {
-	for (size_t i = 0; i < LANGUAGE_COUNT; i++)
+	for (size_t i = 0; i < lengthof(languages); i++)
 		if (languages[i].id == id)
 			return &languages[i];
 	return NULL;
@@ -51,7 +50,7 @@ ti_language(int id)
 const TiLanguage *
 ti_language_named(const char *name)
 {
-	for (size_t i = 0; i < LANGUAGE_COUNT; i++)
+	for (size_t i = 0; i < lengthof(languages); i++)
 		if (ti_ascii_equal(languages[i].name, name))
 			return &languages[i];
 	return NULL;

@@ -11,8 +11,7 @@
 #include <string.h>
 
 #include "core/ascii.h"
-
-#define LENGTH_OF(array) ((int) (sizeof(array) / sizeof((array)[0])))
+#include "core/lengthof.h"
 
 /* The most that PostgreSQL's numeric type can be declared with. */
 #define MAX_DECIMALS 1000
@@ -68,9 +67,9 @@ static const struct
 	const Option *options;
 	int count;
 } scopes[] = {
-	[TI_BASE_OPTION] = {"base", base_options, LENGTH_OF(base_options)},
-	[TI_SET_OPTION] = {"set", set_options, LENGTH_OF(set_options)},
-	[TI_ITEM_OPTION] = {"item", item_options, LENGTH_OF(item_options)},
+	[TI_BASE_OPTION] = {"base", base_options, lengthof(base_options)},
+	[TI_SET_OPTION] = {"set", set_options, lengthof(set_options)},
+	[TI_ITEM_OPTION] = {"item", item_options, lengthof(item_options)},
 };
 
 /* Keywords, by the value that they stand for.  A switch's odd ones mean on. */
@@ -132,7 +131,7 @@ refuse_name(TiOptionScope scope, const char *name, char *error)
 	/* Whatever was given, the message stays short and ASCII. */
 	for (size_t i = 0; i < sizeof(shown) - 1 && name[i] != '\0'; i++)
 		shown[i] = (char) (name[i] >= ' ' && name[i] <= '~' ? name[i] : '?');
-	for (int other = 0; other < LENGTH_OF(scopes); other++)
+	for (int other = 0; other < (int) lengthof(scopes); other++)
 		for (int i = 0; i < scopes[other].count; i++)
 			if (ti_ascii_equal(name, scopes[other].options[i].name))
 				return refuse(error, "\"%s\" is an option of %ss, not of %ss", shown,
@@ -200,14 +199,14 @@ read_value(const Option *option, const char *value, void *holder)
 	{
 		case SWITCH:
 		case INVERTED_SWITCH:
-			if (!find_word(switch_words, LENGTH_OF(switch_words), value, &word))
+			if (!find_word(switch_words, lengthof(switch_words), value, &word))
 				return false;
 			*(bool *) member = (word % 2 == 1) == (option->type == SWITCH);
 			return true;
 		case CHARSET:
 			return ti_charset_by_name(value, member);
 		case CIUPDATE:
-			if (!find_word(ciupdate_words, LENGTH_OF(ciupdate_words), value, &word))
+			if (!find_word(ciupdate_words, lengthof(ciupdate_words), value, &word))
 				return false;
 			*(TiCiupdate *) member = (TiCiupdate) word;
 			return true;
@@ -219,9 +218,9 @@ read_value(const Option *option, const char *value, void *holder)
 		case LOGID:
 			return read_logid(value, member);
 		case SUBSYSTEMS:
-			return find_word(subsystems_words, LENGTH_OF(subsystems_words), value, member);
+			return find_word(subsystems_words, lengthof(subsystems_words), value, member);
 		case SIGN:
-			if (!find_word(sign_words, LENGTH_OF(sign_words), value, &word))
+			if (!find_word(sign_words, lengthof(sign_words), value, &word))
 				return false;
 			*(TiSignForm *) member = (TiSignForm) word;
 			return true;

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/ascii.h"
+#include "core/lengthof.h"
 
 #define NUMBER_CEILING INT64_C(1000000000000)
 
@@ -154,25 +155,15 @@ copy_word(TiPlace place, size_t length, TiWord *word)
 	word->text[kept] = '\0';
 }
 
-static bool
-take_word(TiParser *parser, size_t length, TiWord *word)
+bool
+ti_lex_word(TiParser *parser, TiWord *word)
 {
+	size_t length = word_length(parser->place.at);
+
 	copy_word(parser->place, length, word);
 	if (length > 0)
 		ti_lex_advance(parser, length);
 	return length > 0;
-}
-
-bool
-ti_lex_word(TiParser *parser, TiWord *word)
-{
-	return take_word(parser, word_length(parser->place.at), word);
-}
-
-bool
-ti_lex_letters(TiParser *parser, TiWord *word)
-{
-	return take_word(parser, letters_length(parser->place.at), word);
 }
 
 bool
@@ -224,8 +215,9 @@ ti_lex_after_word(TiParser *parser)
 	return peek_past(parser, word_length(parser->place.at));
 }
 
-bool
-ti_lex_new_line(const TiParser *parser)
+/* Whether a line has ended since the last token. */
+static bool
+on_new_line(const TiParser *parser)
 {
 	return parser->place.line > parser->token_end.line;
 }
@@ -240,7 +232,7 @@ ti_lex_heading_word(const TiParser *parser)
 	next = word.place.at[word.length];
 	if (!delimiters[(uint8_t) next] && next != '.')
 		return TI_NO_HEADING;
-	for (size_t i = 0; i < sizeof(headings) / sizeof(headings[0]); i++)
+	for (size_t i = 0; i < lengthof(headings); i++)
 		if (strcmp(word.text, headings[i].word) == 0)
 			return headings[i].heading;
 	return TI_NO_HEADING;
@@ -278,7 +270,7 @@ void
 ti_lex_skip_to(TiParser *parser, const char *stops)
 {
 	while (strchr(stops, ti_lex_peek(parser)) == NULL &&
-		   !(ti_lex_new_line(parser) && ti_lex_heading(parser) > TI_UNKNOWN_HEADING))
+		   !(on_new_line(parser) && ti_lex_heading(parser) > TI_UNKNOWN_HEADING))
 	{
 		size_t length = word_length(parser->place.at);
 
@@ -292,7 +284,7 @@ ti_lex_end_statement(TiParser *parser)
 	if (ti_lex_accept(parser, ';'))
 		return;
 	if (!parser->recovering && ti_lex_peek(parser) != '\0' &&
-		(ti_lex_new_line(parser) || ti_lex_heading(parser) > TI_UNKNOWN_HEADING))
+		(on_new_line(parser) || ti_lex_heading(parser) > TI_UNKNOWN_HEADING))
 	{
 		char next = ti_lex_peek(parser);
 

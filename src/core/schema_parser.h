@@ -163,7 +163,6 @@ ti_lex_peek(const TiParser *parser)
 extern void ti_lex_advance(TiParser *parser, size_t length);
 extern bool ti_lex_accept(TiParser *parser, char c);
 extern bool ti_lex_word(TiParser *parser, TiWord *word);
-extern bool ti_lex_letters(TiParser *parser, TiWord *word);
 extern bool ti_lex_keyword(TiParser *parser, const char *keyword);
 
 /* A number too large for any use is cut down to one that is still too large. */
@@ -171,9 +170,6 @@ extern bool ti_lex_number(TiParser *parser, int64_t *number);
 
 /* The first character of the token after the next word. */
 extern char ti_lex_after_word(TiParser *parser);
-
-/* Whether a line has ended since the last token. */
-extern bool ti_lex_new_line(const TiParser *parser);
 
 /* The heading that comes next, if any, and the one that the next word names even without a colon.
  */

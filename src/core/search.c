@@ -8,6 +8,7 @@
 
 #include "core/ascii.h"
 #include "core/index_search.h"
+#include "core/lengthof.h"
 
 #define STRUCTURED_HEADER_BYTES 8
 
@@ -192,7 +193,7 @@ is_search_type(const uint8_t type[2])
 {
 	static const char *const types[] = {"= ", "< ", "<=", "> ", ">=", "[]", "PK"};
 
-	for (size_t i = 0; i < sizeof(types) / sizeof(types[0]); i++)
+	for (size_t i = 0; i < lengthof(types); i++)
 		if (memcmp(type, types[i], 2) == 0)
 			return true;
 	return type[0] == '@';

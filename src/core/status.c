@@ -7,9 +7,8 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "core/lengthof.h"
 #include "core/schema.h"
-
-#define lengthof(array) (sizeof(array) / sizeof((array)[0]))
 
 typedef struct Text
 {

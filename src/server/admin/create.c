@@ -20,7 +20,6 @@
 #include "core/language.h"
 #include "core/options.h"
 #include "core/schema_text.h"
-#include "server/admin/admin.h"
 #include "server/admin/ddl.h"
 #include "server/admin/objects.h"
 #include "server/admin/outline.h"

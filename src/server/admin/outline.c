@@ -14,7 +14,6 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "server/admin/admin.h"
 #include "server/admin/outline.h"
 #include "server/catalog/names.h"
 

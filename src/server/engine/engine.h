@@ -56,8 +56,7 @@ extern const Path *call_visible_path(const Call *call);
 /* Gives the current entry's number, count and pointers as the call's result. */
 extern void call_report_place(Call *call);
 
-/* The highest record that the user can see, and the capacity as the user may know it. */
-extern int32 visible_highest_record(const Table *table);
+/* The capacity as the user may know it. */
 extern int32 visible_capacity(const Table *table);
 
 /* Makes what deferred output has written so far durable. */

@@ -20,7 +20,7 @@
 #include "server/storage/counts.h"
 #include "server/storage/records.h"
 
-int32
+static int32
 visible_highest_record(const Table *table)
 {
 	int32 record = 0;

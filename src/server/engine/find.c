@@ -11,8 +11,8 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
+#include "server/catalog/row.h"
 #include "server/engine/batch.h"
-#include "server/storage/chain.h"
 #include "server/storage/counts.h"
 #include "server/storage/range.h"
 

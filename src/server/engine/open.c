@@ -11,10 +11,6 @@
 #include "server/catalog/privileges.h"
 #include "server/engine/open.h"
 
-/* HP's limits for a process */
-#define MAX_OPENS 127
-#define MAX_OPENS_OF_BASE 63
-
 #define IMPLICIT_OPEN_MODE 5
 
 static List *opens;
@@ -60,7 +56,7 @@ open_by_handle(int handle)
 	return NULL;
 }
 
-Open *
+static Open *
 open_in_sql(const Base *base)
 {
 	ListCell *cell;
@@ -103,9 +99,9 @@ check_open(const Base *base, const TiAccess *access)
 		return TI_ACCESS_DISABLED;
 	if (!ti_reaches_any_set(access))
 		return TI_BAD_SET;
-	if (open_count() >= MAX_OPENS)
+	if (open_count() >= TI_MAX_OPENS)
 		return TI_TOO_MANY_OPENS;
-	if (opens_of_base(base) >= MAX_OPENS_OF_BASE)
+	if (opens_of_base(base) >= TI_MAX_OPENS_OF_BASE)
 		return TI_TOO_MANY_OPENS_OF_BASE;
 	if (access->open_mode <= 4 && RecoveryInProgress())
 		return TI_READ_ONLY_SERVER;

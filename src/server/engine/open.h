@@ -61,7 +61,6 @@ extern void open_close_all(void);
 
 /* NULL if there is no such open. */
 extern Open *open_by_handle(int handle);
-extern Open *open_in_sql(const Base *base);
 
 /* SQL's open of a base, which is implicit if there was no dbopen(). */
 extern Open *open_for_sql(const Base *base);

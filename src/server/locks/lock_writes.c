@@ -151,9 +151,9 @@ locks_announce_write(const Accessor *self, const Table *table, const uint8 *imag
 		ereport(
 			ERROR,
 			(errcode(ERRCODE_T_R_DEADLOCK_DETECTED), errmsg("deadlock detected"),
-			 errdetail(
-				 "A write to set %s of base %s needs a DBLOCK to be released, whose holder is waiting for this transaction.",
-				 table->set->name, base->name),
+			 errdetail("A write to set %s of base %s needs a DBLOCK to be released, whose holder "
+					   "is waiting for this transaction.",
+					   table->set->name, base->name),
 			 errhint("The view turboimage.locks shows who holds what.")));
 	return granted;
 }
