@@ -341,7 +341,7 @@ memory_is_bounded(void **state)
 			i, i);
 	assert_ok(db_open(&db, "BULK", ";", 5));
 
-	/* Each set's batch is 256 kB, and an open holds 2 MB. */
+	/* Each set's batch is 250 kB, and an open holds 2 MB. */
 	for (int i = 1; i <= SETS; i++)
 		assert_ok(db_get(&db, pack("h", i), 2, "@;", NULL));
 	for (int i = SETS; i >= 1; i--)
