@@ -37,7 +37,13 @@ extension:
 	@exit 1
 endif
 
-build/obj/src/server/%.o: src/server/%.c
+# An unsupported PostgreSQL is refused before anything is compiled, and another one rebuilds it all.
+POSTGRES_STAMP = build/obj/postgres-$(MAJORVERSION).stamp
+$(POSTGRES_STAMP):
+	@$(CC) $(CPPFLAGS) $(SERVER_FLAGS) -fsyntax-only -Wfatal-errors -include postgres.h src/server/compat.h
+	@mkdir -p $(@D) && rm -f $(@D)/postgres-*.stamp && touch $@
+
+build/obj/src/server/%.o: src/server/%.c $(POSTGRES_STAMP)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(CPPFLAGS) $(SERVER_FLAGS) -fPIC -fno-semantic-interposition $(DEPEND) -c -o $@ $<
 

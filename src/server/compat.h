@@ -1,12 +1,70 @@
 /*
  * compat.h
  *	  The one place for differences between PostgreSQL's major versions.
+ *
+ * Include this also to use VARDATA() and its kin, which left postgres.h in 16.
  */
 #ifndef COMPAT_H
 #define COMPAT_H
 
-#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 160000
-#error "turboimage has been built and tested on PostgreSQL 15 only"
+/* scripts/install-packages, META.json and debian/pgversions name the same versions. */
+#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 180000
+#error "turboimage needs PostgreSQL 15, 16 or 17; set PG_CONFIG to the pg_config of one of them"
+#endif
+
+#include "access/tableam.h"
+#include "catalog/pg_namespace.h"
+#include "executor/executor.h"
+#include "storage/proc.h"
+#include "utils/acl.h"
+
+#if PG_VERSION_NUM >= 160000
+
+#include "varatt.h"
+
+#define pg_namespace_aclcheck(oid, role, mode) object_aclcheck(NamespaceRelationId, oid, role, mode)
+#define pg_namespace_ownercheck(oid, role) object_ownercheck(NamespaceRelationId, oid, role)
+
+/* A heap-only update may still need entries in summarizing indexes, such as BRIN. */
+#define insert_index_tuples(target, slot, estate, which)                                           \
+	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL, (which) == TU_Summarizing)
+
+#define copy_next_sorted_datum(sort, datum, null)                                                  \
+	tuplesort_getdatum(sort, true, true, datum, null, NULL)
+
+#define pbkdf2_sha256(password, ...)                                                               \
+	scram_SaltedPassword(password, PG_SHA256, SCRAM_SHA_256_KEY_LEN, __VA_ARGS__)
+
+#else
+
+typedef bool TU_UpdateIndexes;
+#define TU_None false
+#define TU_All true
+
+#define insert_index_tuples(target, slot, estate, which)                                           \
+	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL)
+
+#define copy_next_sorted_datum(sort, datum, null) tuplesort_getdatum(sort, true, datum, null, NULL)
+#define pbkdf2_sha256 scram_SaltedPassword
+
+#endif
+
+#if PG_VERSION_NUM >= 170000
+
+#define holds_lock_in_mode(tag, mode) LockHeldByMe(tag, mode, false)
+#define log_unflushed_message(...) LogLogicalMessage(__VA_ARGS__, false)
+
+#define merge_acts_on_existing_rows(target)                                                        \
+	((target)->ri_MergeActions[MERGE_WHEN_MATCHED] != NIL ||                                       \
+	 (target)->ri_MergeActions[MERGE_WHEN_NOT_MATCHED_BY_SOURCE] != NIL)
+
+#else
+
+#define MyProcNumber (MyProc->pgprocno)
+#define holds_lock_in_mode(tag, mode) LockHeldByMe(tag, mode)
+#define log_unflushed_message LogLogicalMessage
+#define merge_acts_on_existing_rows(target) ((target)->ri_matchedMergeAction != NIL)
+
 #endif
 
 #endif

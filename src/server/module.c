@@ -9,7 +9,6 @@
 #include "tcop/utility.h"
 
 #include "server/admin/admin.h"
-#include "server/compat.h"
 #include "server/engine/engine.h"
 #include "server/locks/locks.h"
 #include "server/storage/automatic.h"

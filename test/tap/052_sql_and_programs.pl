@@ -33,6 +33,9 @@ my %writes = (
 		UPDATE bank.accounts SET balance = b + 1 WHERE account = 1; END$$',
 	'a locking subquery' => "$raise WHERE account IN
 		(SELECT account FROM bank.accounts ORDER BY 1 LIMIT 1 FOR NO KEY UPDATE)");
+$writes{'MERGE of what the source lacks'} = 'MERGE INTO bank.accounts USING (VALUES (1)) AS v (n) ON false
+	WHEN NOT MATCHED BY SOURCE AND account = 1 THEN UPDATE SET balance = balance + 1'
+  if $node->pg_version >= 17;
 for my $lock ('ACCOUNT = 1', 'BRANCH <= 1')
 {
 	for my $name (sort keys %writes)

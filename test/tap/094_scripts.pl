@@ -53,9 +53,22 @@ for my $tool (qw(bash dirname env grep sed))
 	like((outcome(@install))[1], qr/^Installing: \Q$all\E\nsudo apt-get .* install .* \Q$all\E$/m,
 		'with sudo, it names the packages and installs them');
 
-	mock('apt-cache', '[ "$1" = depends ] && echo "  Depends: postgresql-16"');
-	like((outcome(@install))[1], qr/^Installing: .* postgresql-16 postgresql-server-dev-16 /m,
-		"where apt lacks the tested version, apt's own");
+	mock('apt-cache', '[ "$2" = postgresql-server-dev-17 ] && echo "Version: 17.6-1"');
+	like((outcome(@install))[1], qr/^Installing: .* postgresql-17 postgresql-server-dev-17 /m,
+		'the supported version that apt has');
+
+	my $advice = qr/\n.*wiki\.postgresql\.org.*\n.*\nPG_CONFIG=.*\n\z/;
+	for my $major (14, 18)
+	{
+		mock('apt-cache', qq{[ "\$1" = depends ] && echo "  Depends: postgresql-$major"});
+		like(join(' ', outcome(@install)), qr/\A2 .*\n.* update\n.* apt offers is $major\.$advice/,
+			"where apt has only $major, nothing is installed");
+	}
+
+	append_to_file("$work/postgres.h", '');
+	mock('pg_config', qq{[ "\$1" = --version ] && echo "PostgreSQL 14.13 (Ubuntu)" || echo "$work"});
+	like(join(' ', outcome(@install)), qr/\A2 .* pg_config describes is 14\.$advice/,
+		'an unsupported installation is refused before apt runs');
 
 	mock('cobc', '');
 	is_deeply([ outcome($install[0], 'demo') ], [ 0, '' ], 'nothing missing, nothing done');

@@ -26,6 +26,7 @@
 #include "server/admin/passwords.h"
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
+#include "server/compat.h"
 
 typedef struct Findings
 {

@@ -27,6 +27,7 @@
 #include "server/admin/guard.h"
 #include "server/admin/objects.h"
 #include "server/admin/outline.h"
+#include "server/compat.h"
 
 static bool guard_enabled = true;
 

@@ -18,6 +18,7 @@
 #include "server/admin/objects.h"
 #include "server/admin/outline.h"
 #include "server/catalog/parameters.h"
+#include "server/compat.h"
 #include "server/locks/locks.h"
 
 void
@@ -156,7 +157,7 @@ drop_table(const Base *base, const char *table)
 		LOCKTAG tag;
 
 		SET_LOCKTAG_OBJECT(tag, MyDatabaseId, class, oid, 0);
-		while (LockHeldByMe(&tag, AccessExclusiveLock) &&
+		while (holds_lock_in_mode(&tag, AccessExclusiveLock) &&
 			   LockRelease(&tag, AccessExclusiveLock, false))
 			continue;
 	}

@@ -20,6 +20,7 @@
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
 #include "server/catalog/writer.h"
+#include "server/compat.h"
 #include "server/storage/automatic.h"
 #include "server/storage/chain.h"
 #include "server/storage/chain_order.h"
@@ -87,7 +88,7 @@ next_fact(Census *census, Fact *fact)
 	Datum datum;
 	bool null;
 
-	if (!tuplesort_getdatum(census->facts, true, &datum, &null, NULL))
+	if (!copy_next_sorted_datum(census->facts, &datum, &null))
 		return false;
 	bytes = (const uint8 *) VARDATA(DatumGetPointer(datum));
 	fact->id.size = ti_load_halfword(bytes, TI_BIG_ENDIAN);

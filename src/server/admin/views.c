@@ -25,6 +25,7 @@
 #include "server/admin/passwords.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
+#include "server/compat.h"
 #include "server/storage/counts.h"
 #include "server/storage/records.h"
 

@@ -15,6 +15,7 @@
 #include "utils/rls.h"
 
 #include "server/catalog/privileges.h"
+#include "server/compat.h"
 
 static bool
 held_on_table(const Table *table, AclMode privilege)

@@ -12,6 +12,7 @@
 
 #include "server/catalog/row.h"
 #include "server/catalog/value.h"
+#include "server/compat.h"
 
 #define PATCH_HEADER 2
 

@@ -11,6 +11,7 @@
 #include "utils/float.h"
 
 #include "server/catalog/value.h"
+#include "server/compat.h"
 
 /* The NaNs that survive a dump, which writes every NaN alike. */
 #define PLAIN_NAN4 UINT64CONST(0x7FC00000)

@@ -11,6 +11,7 @@
 #include "utils/rel.h"
 
 #include "server/catalog/writer.h"
+#include "server/compat.h"
 
 void
 writer_open(Writer *writer, Oid relid, WriterKind kind)
@@ -98,13 +99,13 @@ fill_slot(Writer *writer, const Datum *values, const bool *nulls)
 }
 
 static void
-insert_index_entries(Writer *writer)
+insert_index_entries(Writer *writer, TU_UpdateIndexes which)
 {
 	MemoryContext previous;
 
 	start_executor(writer);
 	previous = MemoryContextSwitchTo(GetPerTupleMemoryContext(writer->estate));
-	ExecInsertIndexTuples(writer->target, writer->slot, writer->estate, false, false, NULL, NIL);
+	insert_index_tuples(writer->target, writer->slot, writer->estate, which);
 	MemoryContextSwitchTo(previous);
 	ResetPerTupleExprContext(writer->estate);
 }
@@ -114,7 +115,7 @@ writer_insert(Writer *writer, const Datum *values, const bool *nulls)
 {
 	fill_slot(writer, values, nulls);
 	simple_table_tuple_insert(writer->relation, writer->slot);
-	insert_index_entries(writer);
+	insert_index_entries(writer, TU_All);
 }
 
 bool
@@ -122,15 +123,15 @@ writer_update(Writer *writer, ItemPointer tid, const Datum *values, const bool *
 {
 	TM_FailureData failure;
 	LockTupleMode mode;
-	bool needs_index_entries;
+	TU_UpdateIndexes indexes;
 
 	fill_slot(writer, values, nulls);
 	if (table_tuple_update(writer->relation, tid, writer->slot, GetCurrentCommandId(true),
 						   InvalidSnapshot, InvalidSnapshot, writer->kind == WRITER_SET, &failure,
-						   &mode, &needs_index_entries) != TM_Ok)
+						   &mode, &indexes) != TM_Ok)
 		return false;
-	if (needs_index_entries)
-		insert_index_entries(writer);
+	if (indexes != TU_None)
+		insert_index_entries(writer, indexes);
 	return true;
 }
 

@@ -11,6 +11,7 @@
 #include "replication/message.h"
 
 #include "server/catalog/privileges.h"
+#include "server/compat.h"
 #include "server/engine/engine.h"
 
 int
@@ -34,7 +35,7 @@ engine_log(Call *call)
 					 call->open->user);
 	if (request->data_size > 0)
 		appendBinaryStringInfo(&message, (const char *) request->data, (int) request->data_size);
-	end = LogLogicalMessage("turboimage", message.data, message.len, transactional);
+	end = log_unflushed_message("turboimage", message.data, message.len, transactional);
 	if (!transactional && !call->open->access.deferred)
 		XLogFlush(end);
 	return TI_OK;

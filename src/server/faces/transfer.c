@@ -19,6 +19,7 @@
 
 #include "server/catalog/privileges.h"
 #include "server/catalog/value.h"
+#include "server/compat.h"
 #include "server/engine/modify.h"
 #include "server/locks/locks.h"
 #include "server/storage/automatic.h"

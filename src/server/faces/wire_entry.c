@@ -9,6 +9,7 @@
 
 #include "core/version.h"
 #include "server/admin/admin.h"
+#include "server/compat.h"
 #include "server/engine/engine.h"
 
 #define ERRCODE_WIRE_VERSION MAKE_SQLSTATE('T', 'I', '0', '0', '1')

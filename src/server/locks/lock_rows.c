@@ -23,6 +23,7 @@
 
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
+#include "server/compat.h"
 #include "server/locks/lock_table.h"
 
 /* A set whose rows come through a node. */
@@ -238,7 +239,7 @@ modified_sets(const ModifyTableState *modify)
 		const ResultRelInfo *result = &modify->resultRelInfo[i];
 
 		if ((modify->operation == CMD_INSERT && !is_upsert(modify->ps.plan)) ||
-			(modify->operation == CMD_MERGE && result->ri_matchedMergeAction == NIL))
+			(modify->operation == CMD_MERGE && !merge_acts_on_existing_rows(result)))
 			continue;
 		targets = add_target(targets, modify->ps.state,
 							 (Target){.relation = result->ri_RelationDesc,

@@ -10,6 +10,7 @@
 #include "storage/shmem.h"
 #include "utils/memutils.h"
 
+#include "server/compat.h"
 #include "server/locks/lock_table.h"
 
 /* A spare accessor keeps buffers of this size. */
@@ -160,7 +161,7 @@ accessor_create(const Base *base, bool writer)
 						   .base = base->oid,
 						   .shape = base->shape,
 						   .pid = MyProcPid,
-						   .proc_number = MyProc->pgprocno,
+						   .proc_number = MyProcNumber,
 						   .writer = writer};
 	list_link(LIST_ALL, accessor);
 	return accessor;

@@ -16,6 +16,7 @@
 #include "utils/timestamp.h"
 
 #include "server/catalog/privileges.h"
+#include "server/compat.h"
 #include "server/locks/lock_table.h"
 
 typedef struct AccessorCopy

@@ -20,6 +20,7 @@
 #include "utils/timestamp.h"
 #include "utils/wait_event.h"
 
+#include "server/compat.h"
 #include "server/locks/lock_table.h"
 
 #define FIRST_CHECK_MILLISECONDS 10
@@ -56,7 +57,7 @@ token_is_held(uint32 token)
 {
 	LOCKTAG tag = token_tag(MyProcPid, token);
 
-	return LockHeldByMe(&tag, ExclusiveLock);
+	return holds_lock_in_mode(&tag, ExclusiveLock);
 }
 
 void
@@ -87,7 +88,7 @@ stakes_release(Accessor *accessor, uint32 size)
 
 	if (token == 0)
 		dlist_delete(&accessor->holder);
-	if (LockHeldByMe(&tag, ExclusiveLock))
+	if (holds_lock_in_mode(&tag, ExclusiveLock))
 		LockRelease(&tag, ExclusiveLock, true);
 }
 

@@ -8,6 +8,7 @@
 
 #include "core/language.h"
 #include "server/catalog/value.h"
+#include "server/compat.h"
 #include "server/storage/chain.h"
 #include "server/storage/chain_order.h"
 #include "server/storage/counts.h"

@@ -14,6 +14,7 @@
 #include "server/catalog/scan.h"
 #include "server/catalog/value.h"
 #include "server/catalog/writer.h"
+#include "server/compat.h"
 #include "server/storage/keymap.h"
 
 /* A subtransaction that has changed more chains than this writes them out, to bound its memory. */
