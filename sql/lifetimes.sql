@@ -7,11 +7,11 @@ SET search_path = turboimage;
 -- So many items that the definition is kept out of line.
 SELECT condition FROM dbschema(format($$
 BEGIN DATA BASE L;
-ITEMS: ID, I2; TAG, X2; %s
+ITEMS: ID, I2; TAG, X2; NOTE, X2; %s
 SETS:
 NAME: IDS, MANUAL; ENTRY: ID(1); CAPACITY: 5;
 NAME: TAGS, AUTOMATIC; ENTRY: TAG(1); CAPACITY: 5;
-NAME: LINES, DETAIL; ENTRY: ID(IDS), TAG(TAGS); CAPACITY: 8;
+NAME: LINES, DETAIL; ENTRY: ID(IDS), TAG(TAGS), NOTE; CAPACITY: 8;
 END.$$, (SELECT string_agg('X' || upper(left(md5(i::text), 15)) || ', X2;', E'\n')
     FROM generate_series(1, 900) AS i)));
 SELECT pg_relation_size(reltoastrelid) > 0 FROM pg_class WHERE oid = 'l._root'::regclass;
@@ -48,7 +48,7 @@ CREATE FUNCTION l.disturb(line int) RETURNS int LANGUAGE plpgsql AS $$ BEGIN
     IF line = 1 THEN ALTER TABLE l._free SET (fillfactor = 80); END IF;
     RETURN line; END $$;
 CREATE VIEW l.staged AS
-    SELECT l.disturb(i) AS line, '\x000000016120'::bytea AS entry, NULL::int AS record,
+    SELECT l.disturb(i) AS line, '\x0000000161202020'::bytea AS entry, NULL::int AS record,
         NULL::bytea AS chains
     FROM generate_series(1, 100) AS i;
 BEGIN;
@@ -67,6 +67,39 @@ SELECT condition FROM dbdelete('l', 'lines');
 FETCH earlier;
 SELECT condition FROM dbclose('l');
 COMMIT;
+
+-- The rows that a rule writes beside a call's own are not taken for it.
+TRUNCATE l.lines;
+INSERT INTO l.lines (id, tag, note, _bytes) VALUES (1, 'x', 'x', '\x00067800');
+CREATE RULE touch AS ON INSERT TO l.lines DO ALSO UPDATE l.lines SET id = 1 WHERE _record = 1;
+SELECT condition FROM dbopen('l', ';', 3);
+SELECT record FROM dbput('l', 'lines', '{"id": 1, "tag": "y"}');
+DROP RULE touch ON l.lines;
+CREATE RULE keep AS ON UPDATE TO l.lines DO ALSO INSERT INTO l.lines VALUES (1, old.tag, old.note);
+SELECT record FROM dbupdate('l', 'lines', '{"note": "n"}');
+DROP RULE keep ON l.lines;
+SELECT condition FROM dbclose('l');
+SELECT record, entry FROM unload('l', 'lines');
+
+-- A procedure commits and rolls back between calls, some of which fail.
+TRUNCATE l.lines;
+SELECT condition FROM dbopen('l', ';', 3);
+SET force_parallel_mode = on;
+DO $$ BEGIN
+    FOR i IN 1..6 LOOP
+        PERFORM dbput('l', 'lines', jsonb_build_object('id', 1, 'tag', i::text));
+        BEGIN
+            PERFORM dbdelete('l', 'lines');
+            PERFORM 1 / (i % 3);
+        EXCEPTION WHEN division_by_zero THEN NULL;
+        END;
+        IF i = 3 THEN ROLLBACK; ELSE COMMIT; END IF;
+    END LOOP;
+END $$;
+SELECT string_agg(tag, ' ') FROM l.tags;
+RESET force_parallel_mode;
+SELECT condition FROM dbclose('l');
+SELECT * FROM verify('l');
 
 -- Counts are not dropped because the base has lost its name, and a new name is seen.
 SET turboimage.guard = off;

@@ -52,9 +52,10 @@ trigger_depth(void)
 }
 
 const StoreStatement *
-store_statement(const Table *table)
+store_statement(const Table *table, int32 record, bool deleting)
 {
 	if (running == NULL || running->store->table->relid != table->relid ||
+		running->record != record || (running->entry == NULL) != deleting ||
 		running->trigger_depth != trigger_depth())
 		return NULL;
 	return running;
@@ -121,9 +122,9 @@ execute_as_owner(Statement *statement, Oid owner)
 }
 
 static void
-run_statement(const Store *store, Statement *statement, Entry *entry, Datum patches)
+run_statement(const Store *store, Statement *statement, int32 record, Entry *entry, Datum patches)
 {
-	StoreStatement own = {store, entry, patches, trigger_depth() + 1, CurrentMemoryContext};
+	StoreStatement own = {store, record, entry, patches, trigger_depth() + 1, CurrentMemoryContext};
 	const StoreStatement *outer = running;
 	volatile uint64 rows = 0;
 
@@ -170,7 +171,7 @@ store_insert(Store *store, Entry *entry)
 		add_parameter(&statement, table->columns[i].type.column, values[i], nulls[i]);
 	}
 	appendStringInfoChar(&statement.text, ')');
-	run_statement(store, &statement, entry, values[table->bytes_attnum - 1]);
+	run_statement(store, &statement, 0, entry, values[table->bytes_attnum - 1]);
 }
 
 void
@@ -207,7 +208,7 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 	}
 	add_record_condition(&statement, old->record);
 	entry->ordered = false;
-	run_statement(store, &statement, entry, values[table->bytes_attnum - 1]);
+	run_statement(store, &statement, old->record, entry, values[table->bytes_attnum - 1]);
 }
 
 void
@@ -224,5 +225,5 @@ store_delete(Store *store, ItemPointer tid, const Entry *old)
 	}
 	begin_statement(&statement, "DELETE FROM ONLY", store->table);
 	add_record_condition(&statement, old->record);
-	run_statement(store, &statement, NULL, (Datum) 0);
+	run_statement(store, &statement, old->record, NULL, (Datum) 0);
 }

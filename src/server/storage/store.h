@@ -41,13 +41,17 @@ extern void store_delete(Store *store, ItemPointer tid, const Entry *old);
 typedef struct StoreStatement
 {
 	const Store *store;
+	int32 record;  /* of the row that it changes; 0 for an insert */
 	Entry *entry;  /* NULL for a delete */
 	Datum patches; /* its _bytes, which the statement does not name; or 0 */
 	int trigger_depth;
 	MemoryContext memory;
 } StoreStatement;
 
-/* NULL if the trigger now firing belongs to somebody else's statement. */
-extern const StoreStatement *store_statement(const Table *table);
+/*
+ * NULL if the trigger now firing belongs to somebody else's statement, or to one that a rule has
+ * added.  "record" is that of the trigger's old row, or 0.
+ */
+extern const StoreStatement *store_statement(const Table *table, int32 record, bool deleting);
 
 #endif

@@ -150,12 +150,12 @@ turboimage_before_row(PG_FUNCTION_ARGS)
 	const Table *table =
 		trigger_table(fcinfo, BEFORE_TRIGGER, TRIGGER_EVENT_ROW | TRIGGER_EVENT_BEFORE);
 	const TriggerData *data = (TriggerData *) fcinfo->context;
-	const StoreStatement *statement = store_statement(table);
+	int32 record =
+		TRIGGER_FIRED_BY_INSERT(data->tg_event) ? 0 : row_record(table, data->tg_trigslot);
+	const StoreStatement *statement =
+		store_statement(table, record, TRIGGER_FIRED_BY_DELETE(data->tg_event));
 	Entry old;
 
-	/* A rule can turn our statement into one of another kind. */
-	if (statement != NULL && (statement->entry == NULL) != TRIGGER_FIRED_BY_DELETE(data->tg_event))
-		statement = NULL;
 	if (table->set->type == TI_AUTOMATIC && statement == NULL)
 		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
 				errmsg("cannot change automatic master %s", table->set->name),
