@@ -23,7 +23,7 @@ defer_output(TiAccess *access, bool on)
 	if (access->open_mode != EXCLUSIVE_OPEN_MODE)
 		return TI_WRONG_OPEN_MODE;
 	if (on && IsTransactionBlock())
-		return TI_DEFERRAL_IN_TRANSACTION;
+		return TI_CONTROL_IN_TRANSACTION;
 	if (!on && access->deferred)
 		flush_deferred_output();
 	access->deferred = on;
@@ -41,15 +41,28 @@ allow_critical_updates(TiAccess *access, bool on)
 	return TI_OK;
 }
 
+/* DBXUNDO would take a change to the base back, and leave the library's description wrong. */
+static int
+check_base_may_change(const Call *call)
+{
+	if (!base_is_owned(call->base))
+		return TI_NOT_CREATOR;
+	if (call->open->kind == OPEN_LIBRARY && IsTransactionBlock())
+		return TI_CONTROL_IN_TRANSACTION;
+	return TI_OK;
+}
+
 static int
 maintain_btree(const Call *call, const TiControl *control)
 {
+	int condition = check_base_may_change(call);
+
 	if (control->function == 0)
 		return TI_OK;
 	if (control->function < 0 || control->function > 7)
 		return TI_BAD_BTREE_FUNCTION;
-	if (!base_is_owned(call->base))
-		return TI_NOT_CREATOR;
+	if (condition != TI_OK)
+		return condition;
 	if (ti_reachable_set(&call->open->access, control->set) == NULL)
 		return TI_BAD_BTREE_SET;
 	if (!ti_is_master(ti_set(call->base->schema, control->set)))
@@ -66,12 +79,14 @@ maintain_btree(const Call *call, const TiControl *control)
 static int
 store_btree_option(const Call *call, const TiControl *control)
 {
+	int condition = check_base_may_change(call);
+
 	if (control->function == 0)
 		return TI_OK;
 	if (control->function < 7 || control->function > 9)
 		return TI_BAD_BTREE_FUNCTION;
-	if (!base_is_owned(call->base))
-		return TI_NOT_CREATOR;
+	if (condition != TI_OK)
+		return condition;
 	if (control->function != 7)
 		option_store(call->base, 0, "btreemode1", control->function == 8 ? "on" : "off");
 	else if (is_wildcard(control->wildcard))
