@@ -95,6 +95,9 @@ sequence_rules(void **state)
 	assert_ok(db_control(&shop, NULL, 2));
 	assert_ok(db_transact(DBXBEGIN, &shop, 1));
 	assert_condition(db_control(&shop, NULL, 1), -224);
+	assert_condition(db_control(&shop, pack("h h w", 1, 2, 0), 13), -224);
+	assert_condition(db_control(&shop, pack("h h w", 8, 0, 0), 14), -224);
+	assert_ok(db_control(&shop, pack("h", 0), 13));
 }
 
 static void
@@ -212,6 +215,19 @@ failed_commits_are_reported(void **state)
 }
 
 static void
+a_refused_put_leaves_the_position(void **state)
+{
+	(void) state;
+	load_moves("AB1", 3);
+	add_trigger("CONSTRAINT", "INITIALLY DEFERRED", "RAISE 'the books do not balance'");
+	assert_ok(find_moves(&shop, "AB1"));
+	assert_int_equal(next_seq(&shop, 5), 1);
+	assert_condition(put_move(&shop, "AB2", 1, -1), -901);
+	assert_int_equal(next_seq(&shop, 1), 1);
+	assert_string_equal(read_seqs(&shop, "MOVES;", 5), "2 3 (15)");
+}
+
+static void
 lost_races_are_retried(void **state)
 {
 	(void) state;
@@ -283,6 +299,7 @@ main(void)
 		shop_test(other_opens_are_covered),
 		shop_test(server_errors_doom_the_transaction),
 		shop_test(failed_commits_are_reported),
+		shop_test(a_refused_put_leaves_the_position),
 		shop_test(lost_races_are_retried),
 		shop_test(text_is_sent_only_when_logging),
 	};

@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "commands/trigger.h"
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
@@ -153,6 +154,15 @@ move_to_new_entry(Call *call, const Entry *entry)
 	call_report_place(call);
 }
 
+/* A program's call that is its own transaction must fail before the position moves, not at commit.
+ */
+static void
+check_deferred_constraints(const Call *call)
+{
+	if (call->open->kind == OPEN_LIBRARY && !IsTransactionBlock())
+		AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
+}
+
 int
 engine_put(Call *call)
 {
@@ -180,9 +190,11 @@ engine_put(Call *call)
 	store.hwmput = call->open->access.hwmput;
 	condition = put_entry(&store, &entry);
 	store_close(&store);
-	if (condition == TI_OK)
-		move_to_new_entry(call, &entry);
-	return condition;
+	if (condition != TI_OK)
+		return condition;
+	check_deferred_constraints(call);
+	move_to_new_entry(call, &entry);
+	return TI_OK;
 }
 
 /* What a call does with the current entry.  It sets "again" if the row changed under it. */
