@@ -221,6 +221,10 @@ take_sample(Reader *reader, char delimiter)
 				(!reader->cells[i].quoted && reader->cells[i].length > 0))
 				blanks[reader->cells[i].after_blank]++;
 	}
+
+	/* A row too wide to be split still shows its delimiter. */
+	if (reader->cell_count == MAX_CELLS)
+		sample.most_cells = MAX_CELLS;
 	input_rewind(&reader->input);
 	sample.blank_follows = blanks[true] > 0 && blanks[false] == 0 && delimiter != '\t';
 

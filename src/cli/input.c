@@ -251,8 +251,7 @@ input_line(Input *input, Line *line)
 
 	input->failure = NULL;
 	if (line->length > input->max_line)
-		input->failure = input->max_line == MAX_LINE_BYTES ? "the line is longer than 256 kB"
-														   : "a line is too long";
+		input->failure = "the line is longer than 256 kB";
 	else if (line->ending == 0)
 		input->failure = input->end_failure;
 	if (input->failure || line->length + line->ending == 0)

@@ -38,8 +38,8 @@ required_base_name(const char *given, char name[TI_BASE_NAME_LENGTH + 1])
 {
 	if (!ti_base_name(given, strlen(given), name))
 		fatal("\"%s\" is no name for a base, which is a letter and then letters or digits, "
-			  "with any further parts after dots",
-			  given);
+			  "with any further parts after dots, %d characters at most",
+			  given, TI_BASE_NAME_LENGTH);
 }
 
 static void
@@ -88,13 +88,10 @@ read_text(const char *path, Buffer *text)
 
 	input_open(&input, stream, (Encoding){0});
 	input.max_line = TI_MAX_SCHEMA_BYTES;
-	while (input_line(&input, &line))
-	{
+	while (text->length <= TI_MAX_SCHEMA_BYTES && input_line(&input, &line))
 		add_line(text, &line);
-		if (text->length > TI_MAX_SCHEMA_BYTES)
-			fatal("\"%s\" is longer than %zu bytes, the limit for a schema", path,
-				  TI_MAX_SCHEMA_BYTES);
-	}
+	if (text->length > TI_MAX_SCHEMA_BYTES || line.length > TI_MAX_SCHEMA_BYTES)
+		fatal("\"%s\" is longer than %zu bytes, the limit for a schema", path, TI_MAX_SCHEMA_BYTES);
 	if (input.failure)
 		fatal("could not read \"%s\": %s", path, input.failure);
 	input_close(&input);
