@@ -171,7 +171,8 @@ extern bool ti_lex_number(TiParser *parser, int64_t *number);
 /* The first character of the token after the next word. */
 extern char ti_lex_after_word(TiParser *parser);
 
-/* The heading that comes next, if any, and the one that the next word names even without a colon.
+/*
+ * The heading that comes next, if any, and the one that the next word names even without a colon.
  */
 extern TiHeading ti_lex_heading(TiParser *parser);
 extern TiHeading ti_lex_heading_word(const TiParser *parser);
@@ -188,7 +189,8 @@ extern void ti_lex_finish(TiParser *parser);
 
 /* schema_command.c */
 
-/* Obeys the command at the parser's place, unless told only to skip it, and stops at its line end.
+/*
+ * Obeys the command at the parser's place, unless told only to skip it, and stops at its line end.
  */
 extern void ti_run_command(TiParser *parser, bool obey);
 
@@ -211,7 +213,8 @@ extern TiSymbol *ti_symbol_use(TiParser *parser, TiNameSpace space, const TiWord
 
 /* schema_parse_item.c */
 
-/* Returns false after reporting a number that is absent or out of range; it then becomes "least".
+/*
+ * Returns false after reporting a number that is absent or out of range; it then becomes "least".
  */
 extern bool ti_parse_number(TiParser *parser, const char *what, int64_t least, int64_t most,
 							int64_t *number);

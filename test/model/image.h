@@ -155,7 +155,8 @@ extern int image_find(Call *call);
 extern bool search_admits(const Set *set, const Search *search, const Entry *entry);
 extern Search search_of_chain(const Set *set, int path, const uint8_t *key);
 
-/* The nearest entry after (direction 1) or before (-1) a place; with no place, the first or last.
+/*
+ * The nearest entry after (direction 1) or before (-1) a place; with no place, the first or last.
  */
 extern const Entry *search_next(const Set *set, const Search *search, const Entry *place,
 								int direction);

@@ -165,7 +165,8 @@ read_some(Open *reader, int mode)
 		act_get(reader, focus, mode, "@;");
 }
 
-/* Changes the very entry that a reader has most likely fetched ahead, in each way that must show.
+/*
+ * Changes the very entry that a reader has most likely fetched ahead, in each way that must show.
  */
 static void
 ambush(void)

@@ -62,7 +62,8 @@ may_write(const Call *call, const Entry *entry)
 	return true;
 }
 
-/* Holds the manual masters that "entry" is new to.  Returns 0, or the path whose master lacks it.
+/*
+ * Holds the manual masters that "entry" is new to.  Returns 0, or the path whose master lacks it.
  */
 static int
 hold_masters(const Table *table, const Entry *old, const Entry *entry)
@@ -154,7 +155,8 @@ move_to_new_entry(Call *call, const Entry *entry)
 	call_report_place(call);
 }
 
-/* A program's call that is its own transaction must fail before the position moves, not at commit.
+/*
+ * A program's call that is its own transaction must fail before the position moves, not at commit.
  */
 static void
 check_deferred_constraints(const Call *call)
