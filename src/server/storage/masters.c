@@ -76,7 +76,7 @@ master_key_taken(const Table *master, const uint8 *key, Claim *claim)
 	for (;;)
 	{
 		SnapshotData dirty;
-		TransactionId rival;
+		TransactionId rival = InvalidTransactionId;
 		bool found;
 		Reader scan;
 
@@ -84,7 +84,8 @@ master_key_taken(const Table *master, const uint8 *key, Claim *claim)
 		InitDirtySnapshot(dirty);
 		scan_open_keys(&scan, master, &dirty);
 		found = scan_find(&scan, value);
-		rival = TransactionIdIsValid(dirty.xmin) ? dirty.xmin : dirty.xmax;
+		if (found)
+			rival = TransactionIdIsValid(dirty.xmin) ? dirty.xmin : dirty.xmax;
 		if (found && !TransactionIdIsValid(rival))
 			check_duplicate_is_visible(&scan);
 		scan_close(&scan);
