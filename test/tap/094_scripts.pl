@@ -23,6 +23,7 @@ sub mock
 {
 	my ($name, $body) = @_;
 
+	unlink "$work/bin/$name";
 	append_to_file("$work/bin/$name", "#!/bin/sh\n$body\n");
 	chmod 0755, "$work/bin/$name";
 	return;
