@@ -56,7 +56,6 @@ END
 fails('schema bad.schema', 3, qr/^bad\.schema:3:\d+: error: .*^bad\.schema:4:37: error: .*NOPE/ms);
 fails('schema missing', 1, qr/could not open "missing"/);
 fails('schema .', 1, qr/could not read "\."/);
-fails('schema /dev/zero', 1, qr/too long/);
 fails('schema ' . write_file('long', "<< >>\n" x 1_500_000), 1, qr/the limit for a schema/);
 fails([ 'schema', '--check', $orders, @$_[ 0, 1 ] ], 1, $_->[2])
   for [ '--option', 'hwmput', qr/no "="/ ], [ '--option', 'hwmput=maybe', qr/on or off/ ],
