@@ -32,6 +32,8 @@ install: install-client
 uninstall: uninstall-client
 endif
 
+# From PostgreSQL 16, PGXS puts -fvisibility=hidden in CFLAGS, which would hide the intrinsics.
+VISIBILITY = -fvisibility=default
 $(CORE_OBJECTS): VISIBILITY = -fvisibility=hidden
 
 build/obj/%.o: %.c

@@ -156,6 +156,7 @@ get_from_server(Call *call, Open *open, const DataCall *data)
 	int condition;
 
 	ti_list_copy(&request.list, &cursor->list);
+	argument[0] = 0; /* gcc 14 cannot tell that an empty argument is not read */
 	request.data = argument;
 	request.data_size = read_argument(call, open, data, argument);
 	trace_argument(call, "argument", argument, request.data_size);
