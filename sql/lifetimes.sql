@@ -84,7 +84,9 @@ SELECT record, entry FROM unload('l', 'lines');
 -- A procedure commits and rolls back between calls, some of which fail.
 TRUNCATE l.lines;
 SELECT condition FROM dbopen('l', ';', 3);
-SET force_parallel_mode = on;
+SELECT name AS force_parallel FROM pg_settings
+WHERE name IN ('force_parallel_mode', 'debug_parallel_query') \gset
+SET :force_parallel = on;
 DO $$ BEGIN
     FOR i IN 1..6 LOOP
         PERFORM dbput('l', 'lines', jsonb_build_object('id', 1, 'tag', i::text));
@@ -97,7 +99,7 @@ DO $$ BEGIN
     END LOOP;
 END $$;
 SELECT string_agg(tag, ' ') FROM l.tags;
-RESET force_parallel_mode;
+RESET :force_parallel;
 SELECT condition FROM dbclose('l');
 SELECT * FROM verify('l');
 

@@ -108,7 +108,9 @@ SELECT turboimage.set_option('orders', 'access', 'off');
 ROLLBACK;
 
 -- Giving a base away takes what ALTER TABLE would.
+\set VERBOSITY sqlstate
 SELECT turboimage.set_owner('orders', 'regress_heir');
+\set VERBOSITY terse
 RESET ROLE;
 SELECT FROM turboimage.set_owner('orders', 'regress_heir');
 SELECT relowner::regrole FROM pg_class WHERE relnamespace = 'orders'::regnamespace
