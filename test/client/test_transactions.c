@@ -282,7 +282,7 @@ text_is_sent_only_when_logging(void **state)
 	/* Three of the five end in "a text". */
 	assert_string_equal(sql("SELECT count(*) || ' ' || count(*) FILTER "
 							"(WHERE description LIKE '%%61 20 74 65 78 74') "
-							"FROM shop.pg_get_wal_records_info_till_end_of_wal('%s') "
+							"FROM shop.pg_get_wal_records_info('%s', pg_current_wal_flush_lsn()) "
 							"WHERE resource_manager = 'LogicalMessage'",
 							start),
 						"5 3");
