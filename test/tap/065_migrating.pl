@@ -25,6 +25,8 @@ while (my ($command, $expected) = splice @steps, 0, 2)
 	IPC::Run::run([ 'sh', '-c', $command ], '<', \undef, '>&', \my $output);
 	my $code = $? >> 8;
 
+	# Debian 13's GnuCOBOL says this in every program.
+	$output =~ s/^Warning: program compiled against libxml .*\n//m;
 	is($output =~ s/ +$//mgr =~ s/\n+\z/\n/r, $expected, $command);
 	is($code, $expected =~ /nothing was imported/ ? 3 : $expected =~ /rejected;/ ? 4 : 0, 'its exit code');
 }
