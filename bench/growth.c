@@ -9,6 +9,7 @@
 #include "race.h"
 
 #define MIDDLE_PUTS 200
+#define SHORT_CHAIN 1000
 
 /* One branch, and so one chain of all the postings. */
 typedef struct Chain
@@ -98,23 +99,37 @@ start_unchanged(void *context)
 	check_chain(chain, chain->length);
 }
 
+/* Puts postings at random among the chain's middle "places" entries. */
 static void
-put_in_middle(void *context, int round, Tally *tally)
+put_among(Chain *chain, int places, int round, Tally *tally)
 {
-	Chain *chain = context;
-	int third = chain->length / 3;
+	int first = (chain->length - places) / 2;
 
 	for (int i = 0; i < MIDDLE_PUTS; i++, tally->units++)
 	{
 		Posting posting;
 
 		make_new_posting(&chain->shape, round * MIDDLE_PUTS + i, &posting);
-		posting.stamp = 2 * (third + pick(round, i, third)) + 1;
+		posting.stamp = 2 * (first + pick(round, i, places)) + 1;
 		image_put(&chain->open, &posting);
 		if (chain->open.status.backward == 0 || chain->open.status.forward == 0)
 			die("a posting went to an end of the sorted chain");
 		chain->added_records[chain->added++] = chain->open.status.record;
 	}
+}
+
+/* The same places in both chains, so that only the length differs. */
+static void
+put_in_middle(void *chain, int round, Tally *tally)
+{
+	put_among(chain, SHORT_CHAIN / 3, round, tally);
+}
+
+/* In the long chain nearly every put now meets pages that no other has touched. */
+static void
+put_scattered(void *chain, int round, Tally *tally)
+{
+	put_among(chain, ((Chain *) chain)->length / 3, round, tally);
 }
 
 static void
@@ -190,6 +205,7 @@ static const Growth growths[] = {
 	{"grow-find-first", "us/find", false, NULL, find_first},
 	{"grow-dbinfo-202", "us/call", false, NULL, count_entries},
 	{"grow-put-sorted", "us/put", false, start_unchanged, put_in_middle},
+	{"grow-put-scattered", "us/put", false, start_unchanged, put_scattered},
 	{"grow-put-transaction", "us/put", true, start_empty, put_in_transaction},
 	{"grow-delete", "us/delete", true, start_full, empty_by_reading_on},
 	{"grow-delete-refind", "us/delete", true, start_full, empty_by_finding_again},
@@ -215,8 +231,8 @@ compare_lengths(const char *name, const void *argument)
 	}
 	else
 	{
-		chains[0] = make_chain("long", scaled(1000000, 1000), true);
-		chains[1] = make_chain("short", 1000, true);
+		chains[0] = make_chain("long", scaled(1000000, SHORT_CHAIN), true);
+		chains[1] = make_chain("short", SHORT_CHAIN, true);
 	}
 
 	for (int i = 0; i < 2; i++)
