@@ -7,6 +7,7 @@ use warnings;
 use Exporter qw(import);
 use File::Basename qw(dirname);
 use File::Path qw(make_path);
+use File::Temp;
 use IPC::Run ();
 use PostgreSQL::Test::Utils;
 use Test::More ();
@@ -45,8 +46,15 @@ sub turboimage
 	my ($arguments, $input) = @_;
 	my ($stdout, $stderr);
 
-	IPC::Run::run(command_line($arguments), '<', \($input // ''), '>', \$stdout, '2>', \$stderr);
-	return ($? & 127 ? -1 : $? >> 8, $stdout, $stderr);
+	# Another process fills the pipe, since the command may exit without reading it.
+	my $file = File::Temp->new;
+	print $file $input // '';
+	close $file;
+	open(my $pipe, '-|', 'cat', $file->filename) or die "cat: $!";
+	IPC::Run::run(command_line($arguments), '<', $pipe, '>', \$stdout, '2>', \$stderr);
+	my $status = $?;
+	close $pipe;
+	return ($status & 127 ? -1 : $status >> 8, $stdout, $stderr);
 }
 
 # One test; returns the output.
