@@ -50,13 +50,11 @@ visible_capacity(const Table *table)
 static int32
 count_visible_entries(const Table *table)
 {
-	int32 count = 0;
+	int32 count;
 	Walk walk;
 
 	walk_open(&walk, WALK_SERIAL, table, NULL, NULL);
-	walk_start(&walk, &(Place){0}, ForwardScanDirection);
-	while (walk_next(&walk))
-		count++;
+	count = (int32) walk_count(&walk, &(Place){0});
 	walk_close(&walk);
 	return count;
 }

@@ -34,17 +34,6 @@ read_end(Walk *walk, const Place *start, ScanDirection direction, ChainId *id)
 }
 
 static int64
-count_by_walking(Walk *walk, const Place *start)
-{
-	int64 count = 0;
-
-	walk_start(walk, start, ForwardScanDirection);
-	while (walk_next(walk))
-		count++;
-	return count;
-}
-
-static int64
 count_chain_by_chain(Walk *walk)
 {
 	int64 count = 0;
@@ -82,7 +71,7 @@ measure(Walk *walk, const Place *start, TiResult *result)
 
 	/* The stored counts include what row policies hide. */
 	if (!walk_follows_chains(walk) || walk->entries.policed != NULL || result->forward == 0)
-		count = count_by_walking(walk, start);
+		count = walk_count(walk, start);
 	else if (walk->kind == WALK_CHAIN)
 		count = counts_get(base, &first, GetActiveSnapshot()).entries;
 	else if (btree_is_contiguous(walk->master, walk->search))

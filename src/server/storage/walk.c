@@ -194,6 +194,17 @@ walk_next(Walk *walk)
 	return found;
 }
 
+int64
+walk_count(Walk *walk, const Place *start)
+{
+	int64 count = 0;
+
+	walk_start(walk, start, ForwardScanDirection);
+	while (walk_next(walk))
+		count++;
+	return count;
+}
+
 Place
 place_of_search(const Path *path, const TiSearch *search)
 {

@@ -65,6 +65,9 @@ extern void walk_start(Walk *walk, const Place *from, ScanDirection direction);
 /* Moves on, and empties walk->scratch, which the caller may use for each entry. */
 extern bool walk_next(Walk *walk);
 
+/* Starts afresh, and counts the entries after a place. */
+extern int64 walk_count(Walk *walk, const Place *start);
+
 static inline bool
 walk_follows_chains(const Walk *walk)
 {
