@@ -8,7 +8,7 @@ export PG_CONFIG
 pg_config = $(shell $(PG_CONFIG) --$(1) 2>/dev/null)
 
 # Not VERSION, which PGXS sets to PostgreSQL's.
-TI_VERSION := $(shell sed -n 's/.*define TI_VERSION "\(.*\)"/\1/p' src/core/version.h)
+TI_VERSION := $(shell sed -n 's/.*define TI_VERSION "\(.*\)"/\1/p' src/core/support/version.h)
 
 # Warnings are errors in CI and with the gcc that we test; a newer one must not stop a user.
 WERROR := $(if $(CI),-Werror,$(if $(filter 12,$(shell $(CC) -dumpversion 2>/dev/null)),-Werror))
@@ -21,7 +21,7 @@ objects = $(patsubst %.c,build/$(1)/%.o,$(2))
 # A make on every processor, unless the user has chosen otherwise.
 PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
-CORE_SOURCES := $(sort $(wildcard src/core/*.c))
+CORE_SOURCES := $(sort $(wildcard src/core/*/*.c))
 SERVER_SOURCES := $(sort $(wildcard src/server/*.c src/server/*/*.c))
 CLIENT_SOURCES := $(sort $(wildcard src/client/*.c))
 CLI_SOURCES := $(sort $(wildcard src/cli/*.c))

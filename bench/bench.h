@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "core/lengthof.h"
+#include "core/support/lengthof.h"
 
 /* How many times its small case a large one may cost. */
 #define GROWTH_TARGET 1.5

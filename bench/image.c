@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "core/status.h"
+#include "core/model/status.h"
 
 typedef struct EntryLock
 {

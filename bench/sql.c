@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/bytes.h"
+#include "core/support/bytes.h"
 
 #define INT4OID 23
 #define TEXTOID 25

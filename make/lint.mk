@@ -1,8 +1,8 @@
 # Checks of the sources.  clang-tidy reads a file again only when it or a header has changed.
 
-ALL_HEADERS := $(wildcard src/*/*.h src/*/*/*.h test/*/*.h bench/*.h)
+ALL_HEADERS := $(wildcard src/*/*.h src/*/*/*.h src/*/*/*/*.h test/*/*.h bench/*.h)
 SHELL_SCRIPTS := $(wildcard scripts/* .ci/run)
-FILES = $(wildcard src/*/*.c src/*/*/*.c test/*/*.c bench/*.c examples/*/*.c) $(ALL_HEADERS) $(SHELL_SCRIPTS)
+FILES = $(wildcard src/*/*.c src/*/*/*.c src/*/*/*/*.c test/*/*.c bench/*.c examples/*/*.c) $(ALL_HEADERS) $(SHELL_SCRIPTS)
 C_FILES = $(filter %.c %.h,$(FILES))
 
 build/lint/%.ok: TIDY_FLAGS = $(PORTABLE_FLAGS) $(PUBLIC_INCLUDES)

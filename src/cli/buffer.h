@@ -11,7 +11,7 @@
 
 #include "cli/report.h"
 
-#include "core/lengthof.h"
+#include "core/support/lengthof.h"
 
 /* Empty when zeroed. */
 typedef struct Buffer

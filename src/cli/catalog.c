@@ -8,7 +8,7 @@
 
 #include "cli/schema_file.h"
 #include "cli/server.h"
-#include "core/wire.h"
+#include "core/wire/wire.h"
 
 const char *
 connect_to_base(const Arguments *arguments)

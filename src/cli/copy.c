@@ -4,7 +4,7 @@
  */
 #include "cli/copy.h"
 
-#include "core/bytes.h"
+#include "core/support/bytes.h"
 
 /* The signature, no flags and no extension */
 static const char header[19] = "PGCOPY\n\377\r\n";

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-#include "core/bytes.h"
+#include "core/support/bytes.h"
 
 #define HEADING "turboimage exact 1"
 #define CHECKSUM_BYTES 8

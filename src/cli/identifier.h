@@ -5,7 +5,7 @@
 #ifndef IDENTIFIER_H
 #define IDENTIFIER_H
 
-#include "core/schema.h"
+#include "core/model/schema.h"
 
 /* COBOL's limit */
 #define IDENTIFIER_LENGTH 30

@@ -7,7 +7,7 @@
 #include <errno.h>
 #include <strings.h>
 
-#include "core/bytes.h"
+#include "core/support/bytes.h"
 
 #define CHUNK_BYTES ((size_t) 64 * 1024)
 #define DOS_END_OF_FILE '\032'

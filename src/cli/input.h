@@ -11,7 +11,7 @@
 #include <stdio.h>
 
 #include "cli/buffer.h"
-#include "core/charset.h"
+#include "core/codec/charset.h"
 
 #define MAX_LINE_BYTES ((size_t) 256 * 1024)
 #define UTF8_MARK "\xEF\xBB\xBF"

@@ -5,7 +5,7 @@
 #ifndef LAYOUT_H
 #define LAYOUT_H
 
-#include "core/schema.h"
+#include "core/model/schema.h"
 
 #define LABEL_SIZE (TI_NAME_LENGTH + sizeof("(255)"))
 

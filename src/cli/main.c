@@ -9,7 +9,7 @@
 #include "cli/buffer.h"
 #include "cli/commands.h"
 #include "cli/server.h"
-#include "core/version.h"
+#include "core/support/version.h"
 
 #define MANY INT_MAX
 #define WITHOUT_BASE "With --schema, leave out BASE; no server is needed."

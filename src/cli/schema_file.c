@@ -9,7 +9,7 @@
 #include "cli/commands.h"
 #include "cli/input.h"
 #include "cli/server.h"
-#include "core/options.h"
+#include "core/model/options.h"
 
 typedef struct Findings
 {

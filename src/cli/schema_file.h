@@ -7,7 +7,7 @@
 
 #include "cli/arguments.h"
 #include "cli/buffer.h"
-#include "core/schema_text.h"
+#include "core/dbschema/text.h"
 
 typedef struct SchemaFile
 {

@@ -11,7 +11,7 @@
 #include "client/settings.h"
 #include "client/trace.h"
 #include "client/turboimage.h"
-#include "core/version.h"
+#include "core/support/version.h"
 
 static _Thread_local Call this_call = {.order = TI_NATIVE_ORDER};
 

@@ -7,7 +7,7 @@
 
 #include <time.h>
 
-#include "core/argument.h"
+#include "core/calls/argument.h"
 
 /* Gives an intrinsic, defined just before, its other two names. */
 #define INTRINSIC_ALIASES(upper, lower)                                                            \

@@ -10,7 +10,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "core/lengthof.h"
+#include "core/support/lengthof.h"
 
 #define STATEMENT "turboimage_call"
 #define BINARY 1

@@ -12,7 +12,7 @@
 #include <stdatomic.h>
 
 #include "client/call.h"
-#include "core/wire.h"
+#include "core/wire/wire.h"
 
 typedef struct Connection
 {

@@ -5,7 +5,7 @@
 #include "client/open.h"
 #include "client/trace.h"
 #include "client/turboimage.h"
-#include "core/lock.h"
+#include "core/calls/lock.h"
 
 static int
 ask(Call *call, Open *open, TiRequest *request)

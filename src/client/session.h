@@ -12,7 +12,7 @@
 
 #include "client/connection.h"
 #include "client/settings.h"
-#include "core/transaction.h"
+#include "core/calls/transaction.h"
 
 /* Never freed, only used again, so that a stale pointer still leads to a mutex. */
 typedef struct Session

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "core/ascii.h"
+#include "core/support/ascii.h"
 
 #define ORDER_VARIABLE "TURBOIMAGE_BYTE_ORDER"
 #define READ_AHEAD_VARIABLE "TURBOIMAGE_READ_AHEAD"

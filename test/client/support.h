@@ -19,7 +19,7 @@
 
 #include <cmocka.h>
 
-#include "core/bytes.h"
+#include "core/support/bytes.h"
 #include "turboimage.h"
 
 #define LENGTH_OF(array) (sizeof(array) / sizeof((array)[0]))

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/item.h"
+#include "core/codec/item.h"
 
 #define HEADER_SIZE 4
 

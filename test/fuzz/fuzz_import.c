@@ -10,7 +10,7 @@
 #include "cli/exact.h"
 #include "cli/reader.h"
 #include "cli/writer.h"
-#include "core/schema_text.h"
+#include "core/dbschema/text.h"
 
 #define ROUND_TRIPS 4
 

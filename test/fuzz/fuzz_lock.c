@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/lock.h"
-#include "core/schema_text.h"
+#include "core/calls/lock.h"
+#include "core/dbschema/text.h"
 
 static const char schema_text[] =
 	"BEGIN DATA BASE FUZZ;\n"

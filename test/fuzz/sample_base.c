@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-#include "core/schema_text.h"
+#include "core/dbschema/text.h"
 
 #define CHOICES 32
 #define WIDE_FIELDS 70

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "core/wire.h"
+#include "core/wire/wire.h"
 
 #define SAMPLE_SETS 6
 

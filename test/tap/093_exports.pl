@@ -21,7 +21,7 @@ like(output_of([ 'objdump', '-p', "$library.so" ]), qr/SONAME +libturboimage\.so
 like(output_of([ 'readelf', '--dynamic', "$library.so" ]),
 	qr/NODELETE/, 'opens outlive the module that loaded the library');
 
-my ($version) = slurp_file(source_path('src/core/version.h')) =~ /TI_VERSION "(.*)"/;
+my ($version) = slurp_file(source_path('src/core/support/version.h')) =~ /TI_VERSION "(.*)"/;
 like(slurp_file(source_path('turboimage.control')),
 	qr/^default_version = '\Q$version\E'$/m, 'the version of the extension');
 like(slurp_file(source_path('debian/changelog')),

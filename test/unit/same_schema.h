@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/schema_text.h"
+#include "core/dbschema/text.h"
 
 #define SAME(member) (a->member == b->member)
 #define SAME_TEXT(member) (strcmp(a->member, b->member) == 0)

@@ -4,7 +4,7 @@
  */
 #include "schema_fixture.h"
 
-#include "core/wire.h"
+#include "core/wire/wire.h"
 
 enum
 {

@@ -4,8 +4,8 @@
  */
 #include "schema_fixture.h"
 
-#include "core/argument.h"
-#include "core/control.h"
+#include "core/calls/argument.h"
+#include "core/calls/control.h"
 
 static const TiSchema *schema;
 static TiAccess creator;

@@ -11,7 +11,7 @@
 #include <iconv.h>
 #include <string.h>
 
-#include "core/charset.h"
+#include "core/codec/charset.h"
 
 static const char *const iconv_names[] = {
 	[TI_ROMAN8] = "HP-ROMAN8", [TI_LATIN1] = "ISO-8859-1", [TI_WINDOWS1252] = "CP1252"};

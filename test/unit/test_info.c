@@ -12,10 +12,10 @@
 
 #include <cmocka.h>
 
-#include "core/info.h"
-#include "core/schema_text.h"
-#include "core/version.h"
-#include "core/wire.h"
+#include "core/dbinfo/info.h"
+#include "core/dbschema/text.h"
+#include "core/support/version.h"
+#include "core/wire/wire.h"
 
 #define CREATOR 64
 #define ROOM 256

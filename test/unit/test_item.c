@@ -15,7 +15,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/item.h"
+#include "core/codec/item.h"
 
 #define END_OF(rows) ((rows) + sizeof(rows) / sizeof((rows)[0]))
 #define ROUNDS 20000

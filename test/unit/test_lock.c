@@ -2,7 +2,7 @@
  * test_lock.c
  *	  DBLOCK's qualifier and the conflict rules.  test/client/test_locks.c has each calling error.
  */
-#include "core/lock.h"
+#include "core/calls/lock.h"
 #include "schema_fixture.h"
 
 #define LOWEST (-3)

@@ -15,7 +15,7 @@
 #include <cmocka.h>
 
 #include "cli/reader.h"
-#include "core/schema_text.h"
+#include "core/dbschema/text.h"
 
 typedef struct Case
 {

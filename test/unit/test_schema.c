@@ -4,7 +4,7 @@
  */
 #include "schema_fixture.h"
 
-#include "core/language.h"
+#include "core/codec/language.h"
 
 #define CLASS(n) ((TiClasses) 1 << (n))
 

@@ -4,7 +4,7 @@
  */
 #include "schema_fixture.h"
 
-#include "core/options.h"
+#include "core/model/options.h"
 
 #define RANDOM_ITEMS 12
 #define RANDOM_MASTERS 3

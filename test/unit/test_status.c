@@ -13,8 +13,8 @@
 
 #include <cmocka.h>
 
-#include "core/schema.h"
-#include "core/status.h"
+#include "core/model/schema.h"
+#include "core/model/status.h"
 
 #define LIMIT 2000 /* beyond any condition, either way */
 
@@ -112,7 +112,7 @@ test_intrinsic_names(void **state)
 static void
 test_header_lists_every_condition(void **state)
 {
-	const char *path = "src/core/status.h";
+	const char *path = "src/core/model/status.h";
 	FILE *file = fopen(path, "r");
 	Conditions listed = {false};
 	bool inside = false;

@@ -4,7 +4,7 @@
  */
 #include "schema_fixture.h"
 
-#include "core/transaction.h"
+#include "core/calls/transaction.h"
 
 static TiAccess access = {.open_mode = 1};
 static TiTransactions connection;

@@ -4,7 +4,7 @@
  */
 #include "schema_fixture.h"
 
-#include "core/wire.h"
+#include "core/wire/wire.h"
 
 static uint8_t message[TI_MAX_REQUEST_BYTES + 1];
 static TiRequest decoded;

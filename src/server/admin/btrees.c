@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "core/status.h"
+#include "core/model/status.h"
 #include "server/admin/admin.h"
 #include "server/admin/ddl.h"
 #include "server/admin/objects.h"

@@ -17,9 +17,9 @@
 #include "utils/jsonb.h"
 #include "utils/lsyscache.h"
 
-#include "core/language.h"
-#include "core/options.h"
-#include "core/schema_text.h"
+#include "core/codec/language.h"
+#include "core/model/options.h"
+#include "core/dbschema/text.h"
 #include "server/admin/ddl.h"
 #include "server/admin/objects.h"
 #include "server/admin/outline.h"

@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "core/access.h"
+#include "core/model/access.h"
 #include "server/admin/ddl.h"
 #include "server/admin/objects.h"
 #include "server/admin/outline.h"

@@ -8,7 +8,7 @@
 #include "funcapi.h"
 #include "utils/array.h"
 
-#include "core/options.h"
+#include "core/model/options.h"
 #include "server/catalog/base.h"
 
 #define MAX_VIEW_COLUMNS 16

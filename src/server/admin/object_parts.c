@@ -11,7 +11,7 @@
 #include "utils/builtins.h"
 #include "utils/rel.h"
 
-#include "core/language.h"
+#include "core/codec/language.h"
 #include "server/admin/ddl.h"
 #include "server/admin/objects.h"
 #include "server/storage/records.h"

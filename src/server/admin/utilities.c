@@ -12,7 +12,7 @@
 #include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 
-#include "core/options.h"
+#include "core/model/options.h"
 #include "server/admin/admin.h"
 #include "server/admin/ddl.h"
 #include "server/admin/objects.h"

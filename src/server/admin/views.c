@@ -16,8 +16,8 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "core/language.h"
-#include "core/schema_text.h"
+#include "core/codec/language.h"
+#include "core/dbschema/text.h"
 #include "server/admin/ddl.h"
 #include "server/admin/listing.h"
 #include "server/admin/objects.h"

@@ -22,8 +22,8 @@
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
-#include "core/argument.h"
-#include "core/language.h"
+#include "core/calls/argument.h"
+#include "core/codec/language.h"
 #include "server/catalog/names.h"
 #include "server/catalog/table.h"
 

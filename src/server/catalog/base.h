@@ -20,8 +20,8 @@
 
 #include "utils/relcache.h"
 
-#include "core/arena.h"
-#include "core/schema.h"
+#include "core/support/arena.h"
+#include "core/model/schema.h"
 
 #define CATALOG_FORMAT 1
 

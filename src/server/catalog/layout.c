@@ -8,7 +8,7 @@
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
 
-#include "core/language.h"
+#include "core/codec/language.h"
 #include "server/catalog/table.h"
 
 static Oid

@@ -5,7 +5,7 @@
 #ifndef NAMES_H
 #define NAMES_H
 
-#include "core/schema.h"
+#include "core/model/schema.h"
 
 /* By set number - 1, and by item number - 1. */
 extern char **table_names(const TiSchema *schema);

@@ -16,7 +16,7 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "core/schema_text.h"
+#include "core/dbschema/text.h"
 #include "server/catalog/base.h"
 #include "server/catalog/writer.h"
 

@@ -7,7 +7,7 @@
 
 #include "lib/stringinfo.h"
 
-#include "core/wire.h"
+#include "core/wire/wire.h"
 #include "server/engine/open.h"
 
 /*

@@ -13,7 +13,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "core/version.h"
+#include "core/support/version.h"
 #include "server/catalog/privileges.h"
 #include "server/catalog/row.h"
 #include "server/engine/engine.h"

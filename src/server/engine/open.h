@@ -5,7 +5,7 @@
 #ifndef OPEN_H
 #define OPEN_H
 
-#include "core/access.h"
+#include "core/model/access.h"
 #include "server/locks/locks.h"
 #include "server/storage/walk.h"
 

@@ -12,7 +12,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
-#include "core/lock.h"
+#include "core/calls/lock.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/value.h"
 #include "server/engine/engine.h"

@@ -9,7 +9,7 @@
 
 #include "utils/fmgrprotos.h"
 
-#include "core/argument.h"
+#include "core/calls/argument.h"
 #include "server/catalog/value.h"
 #include "server/faces/sql_values.h"
 

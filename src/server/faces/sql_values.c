@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "core/argument.h"
+#include "core/calls/argument.h"
 #include "server/catalog/value.h"
 #include "server/faces/sql_values.h"
 

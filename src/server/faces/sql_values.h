@@ -8,7 +8,7 @@
 #include "lib/stringinfo.h"
 #include "utils/jsonb.h"
 
-#include "core/search.h"
+#include "core/calls/search.h"
 #include "server/catalog/table.h"
 
 /* An item's number, given that, its name or its column's name; or 0. */

@@ -7,7 +7,7 @@
 #include "libpq/pqformat.h"
 #include "utils/builtins.h"
 
-#include "core/version.h"
+#include "core/support/version.h"
 #include "server/admin/admin.h"
 #include "server/compat.h"
 #include "server/engine/engine.h"

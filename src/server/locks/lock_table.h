@@ -24,7 +24,7 @@
 #include "storage/lwlock.h"
 #include "utils/dsa.h"
 
-#include "core/lock.h"
+#include "core/calls/lock.h"
 #include "server/locks/locks.h"
 
 typedef enum AccessorList

@@ -5,7 +5,7 @@
 #ifndef LOCKS_H
 #define LOCKS_H
 
-#include "core/status.h"
+#include "core/model/status.h"
 #include "server/catalog/table.h"
 
 /* One DBOPEN, as other sessions see it.  It outlives transactions. */

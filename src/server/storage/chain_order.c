@@ -6,7 +6,7 @@
 
 #include "utils/memutils.h"
 
-#include "core/language.h"
+#include "core/codec/language.h"
 #include "server/catalog/value.h"
 #include "server/compat.h"
 #include "server/storage/chain.h"

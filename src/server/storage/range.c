@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/fmgrprotos.h"
 
-#include "core/language.h"
+#include "core/codec/language.h"
 #include "server/catalog/row.h"
 #include "server/catalog/value.h"
 #include "server/storage/range.h"

@@ -5,7 +5,7 @@
 #ifndef RANGE_H
 #define RANGE_H
 
-#include "core/search.h"
+#include "core/calls/search.h"
 #include "server/catalog/scan.h"
 
 /* A master's B-tree. */

@@ -7,7 +7,7 @@
 #ifndef WALK_H
 #define WALK_H
 
-#include "core/search.h"
+#include "core/calls/search.h"
 #include "server/catalog/scan.h"
 
 typedef enum WalkKind

@@ -1,0 +1,149 @@
+/*
+ * comment.c
+ *	  Options that travel in comments.
+ *
+ * They may stand anywhere, so they are gathered on the way and applied to the finished model.
+ */
+#include "core/dbschema/parser.h"
+
+#include <string.h>
+
+#include "core/support/ascii.h"
+#include "core/model/options.h"
+
+#define MARK "TURBOIMAGE"
+#define TERM_SIZE 64
+
+/* The characters between blanks, cut short to what no valid term is. */
+typedef struct Term
+{
+	TiPlace place;
+	char text[TERM_SIZE];
+} Term;
+
+static void
+skip_blanks(TiPlace *place)
+{
+	for (; *place->at == ' ' || *place->at == '\t' || *place->at == '\n'; place->at++)
+	{
+		if (*place->at == '\n')
+		{
+			place->line++;
+			place->line_start = place->at + 1;
+		}
+	}
+}
+
+void
+ti_note_comment(TiParser *parser, TiPlace start, const char *end)
+{
+	TiOptionComment *comment;
+
+	skip_blanks(&start);
+	for (const char *mark = MARK; *mark != '\0'; mark++, start.at++)
+		if (ti_ascii_upper(*start.at) != *mark)
+			return;
+	skip_blanks(&start);
+	if (*start.at++ != ':')
+		return;
+
+	/* An old schema's prose may begin with the product's name. */
+	if (memchr(start.at, '=', (size_t) (end - start.at)) == NULL)
+	{
+		ti_parser_notice(parser, start, "the comment has no option=value, and is ignored");
+		return;
+	}
+
+	comment = ti_parser_allocate(parser, sizeof(*comment));
+	comment->start = start;
+	comment->end = end;
+	if (parser->last_option_comment == NULL)
+		parser->option_comments = comment;
+	else
+		parser->last_option_comment->next = comment;
+	parser->last_option_comment = comment;
+}
+
+static bool
+read_term(TiPlace *place, const char *end, Term *term)
+{
+	size_t length = 0;
+
+	skip_blanks(place);
+	term->place = *place;
+	for (; place->at<end && * place->at> ' '; place->at++)
+		if (length < TERM_SIZE - 1)
+			term->text[length++] = *place->at;
+	term->text[length] = '\0';
+	return length > 0;
+}
+
+/* The number of the set or item that is named next, or 0 after an error. */
+static int
+read_target(TiParser *parser, TiPlace *place, const char *end, TiNameSpace space)
+{
+	TiWord word = {0};
+	const TiSymbol *symbol;
+	Term term;
+
+	read_term(place, end, &term);
+	word.place = term.place;
+	for (size_t i = 0; i < sizeof(word.text) - 1 && term.text[i] != '\0'; i++)
+		word.text[i] = ti_ascii_upper(term.text[i] == TI_FOREIGN_CHARACTER ? '?' : term.text[i]);
+	symbol = ti_symbol_use(parser, space, &word);
+	return symbol->faulty ? 0 : symbol->number;
+}
+
+static void
+apply_comment(TiParser *parser, TiPlace place, const char *end)
+{
+	TiOptionScope scope = TI_BASE_OPTION;
+	int number = 0;
+	Term term;
+
+	read_term(&place, end, &term);
+	if (ti_ascii_equal(term.text, "set"))
+		scope = TI_SET_OPTION;
+	else if (ti_ascii_equal(term.text, "item"))
+		scope = TI_ITEM_OPTION;
+	else if (!ti_ascii_equal(term.text, "base"))
+	{
+		ti_parser_error(parser, term.place, "expected base, set or item in the option comment");
+		return;
+	}
+	if (scope != TI_BASE_OPTION)
+	{
+		number =
+			read_target(parser, &place, end, scope == TI_SET_OPTION ? TI_SET_NAMES : TI_ITEM_NAMES);
+		if (number == 0)
+			return;
+	}
+
+	while (read_term(&place, end, &term))
+	{
+		char error[TI_OPTION_ERROR_SIZE];
+		char *value = strchr(term.text, '=');
+
+		if (value == NULL)
+		{
+			ti_parser_error(parser, term.place, "expected option=value, without blanks");
+			return;
+		}
+		*value++ = '\0';
+		if (!ti_option_set(parser->schema, scope, number, term.text, value, true, error))
+			ti_parser_error(parser, term.place, "%s", error);
+	}
+}
+
+void
+ti_apply_option_comments(TiParser *parser)
+{
+	char error[TI_OPTION_ERROR_SIZE];
+
+	if (parser->option_comments == NULL)
+		return;
+	for (const TiOptionComment *next = parser->option_comments; next != NULL; next = next->next)
+		apply_comment(parser, next->start, next->end);
+	if (!parser->failed && !ti_options_check(parser->schema, error))
+		ti_parser_error(parser, parser->last_option_comment->start, "%s", error);
+}

@@ -1,0 +1,254 @@
+/*
+ * wire.c
+ *	  The layout of requests, of a reply's header and of the server's facts.
+ */
+#include "core/wire/wire.h"
+
+#include "core/wire/message.h"
+
+static void
+lay_out_version(TiMessage *message)
+{
+	int version = TI_WIRE_VERSION;
+
+	ti_message_halfword(message, &version);
+	ti_message_require(message, version == TI_WIRE_VERSION);
+}
+
+static void
+lay_out_position(TiMessage *message, TiRequest *request)
+{
+	ti_message_int(message, &request->set, 0, TI_MAX_SETS);
+	ti_message_int(message, &request->batch, 0, UINT16_MAX);
+	ti_message_int(message, &request->served, 0, TI_MAX_BATCH_ENTRIES);
+}
+
+static void
+lay_out_list(TiMessage *message, TiList *list)
+{
+	ti_message_int(message, &list->count, 0, TI_MAX_FIELDS);
+	for (int i = 0; i < list->count; i++)
+		TI_MESSAGE_SCALAR(message, list->items[i], 0, UINT16_MAX);
+}
+
+static void
+lay_out_bound(TiMessage *message, TiBound *bound)
+{
+	ti_message_bool(message, &bound->present);
+	if (bound->present)
+	{
+		ti_message_bool(message, &bound->inclusive);
+		ti_message_int(message, &bound->size, 0, sizeof(bound->value));
+		ti_message_bytes(message, bound->value, (size_t) bound->size);
+	}
+	else if (message->reading)
+	{
+		bound->inclusive = false;
+		bound->size = 0;
+	}
+}
+
+static void
+lay_out_search(TiMessage *message, TiSearch *search)
+{
+	TiPattern *pattern = &search->pattern;
+
+	TI_MESSAGE_SCALAR(message, search->kind, TI_SEARCH_CHAIN, TI_SEARCH_INDEX);
+	ti_message_halfword(message, &search->item);
+	ti_message_bool(message, &search->counted);
+	lay_out_bound(message, &search->low);
+	lay_out_bound(message, &search->high);
+	ti_message_bool(message, &pattern->wildcards);
+	ti_message_bool(message, &pattern->negated);
+	ti_message_int(message, &pattern->size, 0, sizeof(pattern->value));
+	ti_message_bytes(message, pattern->value, (size_t) pattern->size);
+}
+
+static void
+lay_out_control(TiMessage *message, TiControl *control)
+{
+	ti_message_halfword(message, &control->mode);
+	ti_message_halfword(message, &control->function);
+	ti_message_halfword(message, &control->set);
+	ti_message_int(message, &control->wildcard, 0, UINT8_MAX);
+}
+
+static void
+lay_out_open(TiMessage *message, TiRequest *request)
+{
+	ti_message_text(message, request->base, sizeof(request->base));
+	ti_message_text(message, request->password, sizeof(request->password));
+	ti_message_text(message, request->user, sizeof(request->user));
+	ti_message_word(message, &request->process_id);
+}
+
+static void
+lay_out_data(TiMessage *message, TiRequest *request, int most)
+{
+	TI_MESSAGE_SCALAR(message, request->data_size, 0, most);
+	if (message->reading)
+	{
+		request->data = message->failed ? NULL : message->input + message->position;
+		message->position += request->data_size;
+	}
+	else if (request->data_size > 0)
+		ti_message_bytes(message, (uint8_t *) request->data, request->data_size);
+}
+
+static void
+lay_out_request(TiMessage *message, TiRequest *request)
+{
+	lay_out_version(message);
+	TI_MESSAGE_SCALAR(message, request->intrinsic, TI_DBOPEN, TI_DBXUNDO);
+	ti_message_halfword(message, &request->mode);
+	if (request->intrinsic != TI_DBOPEN)
+		ti_message_word(message, &request->handle);
+
+	switch (request->intrinsic)
+	{
+		case TI_DBOPEN:
+			lay_out_open(message, request);
+			break;
+		case TI_DBINFO:
+			ti_message_int(message, &request->set, 0, TI_MAX_SETS);
+			break;
+		case TI_DBCLOSE:
+		case TI_DBDELETE:
+			lay_out_position(message, request);
+			break;
+		case TI_DBFIND:
+			lay_out_position(message, request);
+			lay_out_list(message, &request->list);
+			ti_message_int(message, &request->ahead, 0, TI_MAX_BATCH_ENTRIES);
+			ti_message_int(message, &request->ahead_mode, 5, 6);
+			lay_out_search(message, &request->search);
+			break;
+		case TI_DBGET:
+		case TI_DBUPDATE:
+		case TI_DBPUT:
+			lay_out_position(message, request);
+			lay_out_list(message, &request->list);
+			if (request->intrinsic == TI_DBGET)
+				ti_message_int(message, &request->ahead, 0, TI_MAX_BATCH_ENTRIES);
+			lay_out_data(message, request, TI_MAX_ENTRY_BYTES);
+			break;
+		case TI_DBLOCK:
+			TI_MESSAGE_SCALAR(message, request->order, TI_BIG_ENDIAN, TI_LITTLE_ENDIAN);
+			ti_message_bytes(message, &request->thread, sizeof(request->thread));
+			lay_out_data(message, request, TI_MAX_REQUEST_BYTES);
+			break;
+		case TI_DBUNLOCK:
+			break;
+		case TI_DBCONTROL:
+			lay_out_control(message, &request->control);
+			break;
+		case TI_DBBEGIN:
+		case TI_DBEND:
+		case TI_DBMEMO:
+		case TI_DBXBEGIN:
+		case TI_DBXEND:
+		case TI_DBXUNDO:
+			lay_out_data(message, request, TI_MAX_LOG_TEXT);
+			break;
+		default:
+			ti_message_require(message, false);
+	}
+}
+
+size_t
+ti_request_encode(const TiRequest *request, uint8_t *message)
+{
+	TiMessage writer = ti_message_writer(message, TI_MAX_REQUEST_BYTES);
+
+	lay_out_request(&writer, (TiRequest *) request);
+	return writer.position;
+}
+
+int
+ti_wire_version(const uint8_t *message, size_t size)
+{
+	return size < 2 ? -1 : (int) ti_load(message, 2, TI_BIG_ENDIAN);
+}
+
+bool
+ti_request_decode(const uint8_t *message, size_t size, TiRequest *request)
+{
+	TiMessage reader = ti_message_reader(message, size);
+
+	ti_message_require(&reader, size <= TI_MAX_REQUEST_BYTES);
+	lay_out_request(&reader, request);
+	return ti_message_is_complete(&reader);
+}
+
+static void
+lay_out_reply(TiMessage *message, TiReply *reply)
+{
+	lay_out_version(message);
+	ti_message_halfword(message, &reply->result.condition);
+	ti_message_halfword(message, &reply->result.element2);
+	ti_message_halfword(message, &reply->result.element3);
+	ti_message_word(message, &reply->result.record);
+	ti_message_word(message, &reply->result.count);
+	ti_message_word(message, &reply->result.backward);
+	ti_message_word(message, &reply->result.forward);
+	ti_message_word(message, &reply->handle);
+	ti_message_int(message, &reply->batch, 0, UINT16_MAX);
+	ti_message_int(message, &reply->ahead, 0, TI_MAX_BATCH_ENTRIES);
+	ti_message_halfword(message, &reply->end);
+}
+
+void
+ti_reply_encode(const TiReply *reply, uint8_t header[TI_REPLY_HEADER_BYTES])
+{
+	TiMessage writer = ti_message_writer(header, TI_REPLY_HEADER_BYTES);
+
+	lay_out_reply(&writer, (TiReply *) reply);
+}
+
+bool
+ti_reply_decode(const uint8_t *message, size_t size, TiReply *reply)
+{
+	TiMessage reader = ti_message_reader(message, size);
+
+	lay_out_reply(&reader, reply);
+	return !reader.failed;
+}
+
+static void
+lay_out_facts(TiMessage *message, TiServerFacts *facts)
+{
+	ti_message_word(message, &facts->entries);
+	ti_message_word(message, &facts->capacity);
+	ti_message_word(message, &facts->high_water_mark);
+	ti_message_word(message, &facts->free_head);
+	ti_message_bool(message, &facts->btree_damaged);
+	ti_message_word(message, &facts->base_opens);
+	ti_message_word(message, &facts->cursors);
+	ti_message_word(message, &facts->postgres_version);
+	ti_message_word(message, &facts->port);
+	ti_message_word(message, &facts->catalog_format);
+	ti_message_text(message, facts->base, sizeof(facts->base));
+	ti_message_text(message, facts->sql_schema, sizeof(facts->sql_schema));
+	ti_message_text(message, facts->database, sizeof(facts->database));
+	ti_message_text(message, facts->host, sizeof(facts->host));
+	ti_message_text(message, facts->role, sizeof(facts->role));
+	ti_message_text(message, facts->extension_version, sizeof(facts->extension_version));
+}
+
+size_t
+ti_facts_encode(const TiServerFacts *facts, uint8_t *body, size_t capacity)
+{
+	TiMessage writer = ti_message_writer(body, capacity);
+
+	lay_out_facts(&writer, (TiServerFacts *) facts);
+	return writer.position;
+}
+
+bool
+ti_facts_decode(const uint8_t *body, size_t size, TiServerFacts *facts)
+{
+	TiMessage reader = ti_message_reader(body, size);
+
+	lay_out_facts(&reader, facts);
+	return ti_message_is_complete(&reader);
+}

@@ -1,0 +1,111 @@
+/*
+ * wire.h
+ *	  The messages between the library and turboimage.call(bytea).
+ *
+ * Both begin with a halfword version, and that much is the same in every version.  A server that
+ * gets another version raises an error of class TI_VERSION_SQLSTATE that names both.
+ *
+ * Position lives in the server.  A reply may bring entries beyond the one asked for; the server
+ * remembers their places, and the set's next request says how many the program was given.
+ */
+#ifndef TI_WIRE_H
+#define TI_WIRE_H
+
+#include "core/support/arena.h"
+#include "core/calls/control.h"
+#include "core/dbinfo/info.h"
+#include "core/calls/search.h"
+
+#define TI_WIRE_VERSION 1
+#define TI_VERSION_SQLSTATE "TI001"
+#define TI_MAX_REQUEST_BYTES 8192
+#define TI_MAX_LOG_TEXT 512
+
+/* A batch keeps to both limits. */
+#define TI_MAX_BATCH_ENTRIES 4096
+#define TI_MAX_BATCH_BYTES (250 * 1024) /* with its headers, a reply fits a buffer of 256 kB */
+
+/* Beside each member are the calls that send it.  The others leave it unset. */
+typedef struct TiRequest
+{
+	TiIntrinsic intrinsic;
+	int handle; /* all but DBOPEN */
+	int mode;   /* all */
+
+	/* DBFIND, DBGET, DBPUT, DBUPDATE, DBDELETE, DBCLOSE; for DBINFO only "set", which may be 0 */
+	int set;
+	int batch;  /* the number of the set's last batch */
+	int served; /* how many of its entries ahead the program was given */
+
+	TiList list;    /* DBFIND, DBGET, DBPUT, DBUPDATE; decoding does not set its size */
+	int ahead;      /* DBFIND, DBGET: entries wanted beyond what the call itself returns */
+	int ahead_mode; /* DBFIND: the DBGET mode to read ahead for, 5 or 6 */
+
+	TiSearch search;   /* DBFIND */
+	TiControl control; /* DBCONTROL */
+	TiByteOrder order; /* DBLOCK */
+	uint64_t thread;   /* DBLOCK: the same on all of the calling thread's connections, or 0 */
+
+	/* DBOPEN.  The password is ";" for the creator. */
+	char base[TI_BASE_NAME_LENGTH + 1];
+	char password[TI_PASSWORD_LENGTH + 1];
+	char user[TI_PASSWORD_LENGTH + 1];
+	int32_t process_id;
+
+	/*
+	 * DBGET 4: a word.  DBGET 7, 8: the key.  DBPUT, DBUPDATE: the listed values.  All in stored
+	 * form.  DBLOCK: the qualifier as the program passed it.  The transaction calls, which are
+	 * sent only to be logged: the text.  Decoding points this into the message.
+	 */
+	const uint8_t *data;
+	size_t data_size;
+} TiRequest;
+
+/* Returns the size, which is never more than TI_MAX_REQUEST_BYTES. */
+extern size_t ti_request_encode(const TiRequest *request, uint8_t *message);
+
+/* The version that a message states, or -1 if it is too short. */
+extern int ti_wire_version(const uint8_t *message, size_t size);
+
+/* Checks the form, and that sizes fit their arrays; the meaning is the engine's to check. */
+extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *request);
+
+/*
+ * A reply is a header of fixed size and then a body.  After a failure there is no body.
+ *
+ *	DBOPEN, DBCONTROL	a description
+ *	DBINFO				the server's facts
+ *	DBGET				the listed values of the entry read, then the entries ahead
+ *	DBFIND				the entries ahead
+ *
+ * An entry ahead is three words (record, backward, forward), then its listed values.
+ */
+#define TI_REPLY_HEADER_BYTES 34
+#define TI_LINKS_BYTES 12
+
+typedef struct TiReply
+{
+	TiResult result;
+	int handle; /* DBOPEN */
+	int batch;  /* numbers this batch, modulo 65536 */
+	int ahead;  /* entries ahead in the body */
+	int end;    /* the condition that the read after those would give, or 0 if not known */
+} TiReply;
+
+extern void ti_reply_encode(const TiReply *reply, uint8_t header[TI_REPLY_HEADER_BYTES]);
+extern bool ti_reply_decode(const uint8_t *message, size_t size, TiReply *reply);
+
+/*
+ * A description is an open's TiAccess with as much of the schema as it can reach.  The rest keeps
+ * its number and nothing else, and class lists tell only of this class.  A set has only its
+ * readable fields; a path whose search item is out of reach has 0 for its set and items.  Encoders
+ * return the size needed, and write no more than "capacity".
+ */
+extern size_t ti_description_encode(const TiAccess *access, uint8_t *body, size_t capacity);
+extern bool ti_description_decode(const uint8_t *body, size_t size, TiAllocator allocator,
+								  TiAccess *access);
+
+extern size_t ti_facts_encode(const TiServerFacts *facts, uint8_t *body, size_t capacity);
+extern bool ti_facts_decode(const uint8_t *body, size_t size, TiServerFacts *facts);
+
+#endif
