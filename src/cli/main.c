@@ -6,9 +6,9 @@
 #include <limits.h>
 #include <stdio.h>
 
-#include "cli/buffer.h"
-#include "cli/commands.h"
-#include "cli/server.h"
+#include "cli/support/buffer.h"
+#include "cli/commands/commands.h"
+#include "cli/support/server.h"
 #include "core/support/version.h"
 
 #define MANY INT_MAX

@@ -14,7 +14,7 @@
 
 #include <cmocka.h>
 
-#include "cli/reader.h"
+#include "cli/formats/reader.h"
 #include "core/dbschema/text.h"
 
 typedef struct Case

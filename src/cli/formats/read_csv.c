@@ -1,0 +1,309 @@
+/*
+ * read_csv.c
+ *	  The rows of a CSV file.  csv_header.c finds out what kind of CSV it is.
+ */
+#include <strings.h>
+
+#include "cli/formats/formats.h"
+
+#define BACKSLASH_ADVICE "if inner quotes are written \\\", say --backslash"
+
+/* A place in a row, which grows while a quoted field runs over line ends. */
+typedef struct Scan
+{
+	Reader *reader;
+	size_t at;
+	char ending[2]; /* of the row's last line */
+	size_t ending_length;
+} Scan;
+
+static void
+remember_ending(Scan *scan, const Line *line)
+{
+	scan->ending_length = line->ending;
+	memcpy(scan->ending, line->text + line->length, line->ending);
+}
+
+static bool
+at_end(const Scan *scan)
+{
+	return scan->at == scan->reader->text.length;
+}
+
+static bool
+looking_at(const Scan *scan, char c)
+{
+	return !at_end(scan) && scan->reader->text.data[scan->at] == c;
+}
+
+static void
+skip_blanks(Scan *scan)
+{
+	while (looking_at(scan, ' '))
+		scan->at++;
+}
+
+static void
+take_until(Scan *scan, char stop, char other_stop)
+{
+	const Buffer *text = &scan->reader->text;
+	size_t start = scan->at;
+	size_t at = start;
+
+	while (at < text->length && text->data[at] != stop && text->data[at] != other_stop)
+		at++;
+	buffer_add(&scan->reader->values, text->data + start, at - start);
+	scan->at = at;
+}
+
+static bool
+extend_row(Scan *scan)
+{
+	Reader *reader = scan->reader;
+	Line line;
+
+	if (reader->text.length > MAX_LINE_BYTES || !reader_line(reader, &line))
+		return reader_fail(reader, "a quote on this line is never closed; " BACKSLASH_ADVICE);
+	buffer_add(&reader->text, scan->ending, scan->ending_length);
+	buffer_add(&reader->text, line.text, line.length);
+	remember_ending(scan, &line);
+	return true;
+}
+
+/* Reads from an opening quote to just after the closing one. */
+static bool
+take_quoted(Scan *scan)
+{
+	Reader *reader = scan->reader;
+
+	for (scan->at++;;)
+	{
+		char found;
+
+		take_until(scan, '"', reader->options.backslash ? '\\' : '"');
+		if (at_end(scan))
+		{
+			if (!extend_row(scan))
+				return false;
+			continue;
+		}
+		found = reader->text.data[scan->at++];
+		if (looking_at(scan, '"') || looking_at(scan, found))
+			found = reader->text.data[scan->at++];
+		else if (found == '"')
+			return true;
+		buffer_add_char(&reader->values, found);
+	}
+}
+
+/* Spreadsheets are made to keep leading zeros by ="007". */
+static void
+unwrap_formula(const Reader *reader, Cell *cell)
+{
+	const char *text = cell_text(reader, cell);
+
+	if (cell->length >= 3 && text[0] == '=' && text[1] == '"' &&
+		memchr(text + 2, '"', cell->length - 2) == text + cell->length - 1)
+	{
+		cell->start += 2;
+		cell->length -= 3;
+	}
+}
+
+/* Reads up to the next delimiter. */
+static bool
+take_cell(Scan *scan, Cell *cell, const char **trouble)
+{
+	Reader *reader = scan->reader;
+	char delimiter = reader->options.delimiter;
+	size_t start = scan->at;
+
+	skip_blanks(scan);
+	cell->after_blank = scan->at > start;
+	cell->quoted = looking_at(scan, '"');
+	if (cell->quoted)
+	{
+		if (!take_quoted(scan))
+			return false;
+		if (delimiter != ' ')
+			skip_blanks(scan);
+		if (!at_end(scan) && !looking_at(scan, delimiter))
+			*trouble = "no delimiter follows a closing quote; " BACKSLASH_ADVICE;
+	}
+	else if (delimiter != ' ')
+		scan->at = start + (cell->after_blank && reader->options.blank_follows && start > 0);
+
+	take_until(scan, delimiter, delimiter);
+	cell->length = reader->values.length - cell->start;
+	if (!cell->quoted)
+		unwrap_formula(reader, cell);
+	return true;
+}
+
+bool
+csv_split(Reader *reader, const char **trouble)
+{
+	Scan scan = {.reader = reader};
+	Line line;
+
+	*trouble = NULL;
+	if (!reader_line(reader, &line))
+		return false;
+	reader_take(reader, &line);
+	remember_ending(&scan, &line);
+
+	for (;; scan.at++)
+	{
+		Cell *cell = reader_add_cell(reader);
+
+		if (!cell || !take_cell(&scan, cell, trouble))
+			return false;
+		if (at_end(&scan))
+			return true;
+	}
+}
+
+/* A row of empty quotes is an entry only where each field can be empty text. */
+static bool
+is_empty_row(const Reader *reader)
+{
+	if (reader_filled_cells(reader) > 0)
+		return false;
+	if (reader->cell_count < reader->target_count)
+		return true;
+	for (int i = 0; i < reader->target_count; i++)
+		if (reader->targets[i] >= 0 &&
+			(!reader->cells[i].quoted ||
+			 reader->layout->columns[reader->targets[i]].item.kind != TI_TEXT))
+			return true;
+	return false;
+}
+
+/* Files that were joined, and reports in pages, repeat the header. */
+static bool
+is_header_again(const Reader *reader)
+{
+	return reader->text.length == reader->header.length &&
+		   memcmp(reader->text.data, reader->header.data, reader->header.length) == 0;
+}
+
+static bool
+check_encoding(Reader *reader)
+{
+	const Buffer *text = &reader->text;
+	Encoding *encoding = &reader->options.encoding;
+
+	if (encoding->kind == ENCODING_8BIT || is_ascii(text->data, text->length))
+		return true;
+	if (!is_utf8(text->data, text->length))
+		return reader_fail(reader, "the line is not UTF-8; say --encoding=roman8 for a file from "
+								   "an HP 3000, or --encoding=windows1252 for one from Windows");
+	encoding->kind = ENCODING_UTF8;
+	return true;
+}
+
+/* Takes off the apostrophe that "export --spreadsheet" puts before a formula. */
+static void
+unprotect(Reader *reader, Cell *cell)
+{
+	const char *text = cell_text(reader, cell);
+
+	if (cell->length == 0 || text[0] != '\'' || !looks_like_formula(text, cell->length))
+		return;
+	if (reader->options.spreadsheet)
+	{
+		cell->start++;
+		cell->length--;
+	}
+	else if (!reader->warned_of_apostrophe)
+	{
+		reader->warned_of_apostrophe = true;
+		reader_note(reader, "\"%s\" keeps its apostrophe; --spreadsheet would take it off",
+					cell_shown(reader, cell));
+	}
+}
+
+/* Programs right-justify keys with blanks, so leading ones count unless the user says not. */
+static void
+trim(Reader *reader, Cell *cell)
+{
+	for (; reader->options.trim && cell->length > 0 && *cell_text(reader, cell) == ' ';
+		 cell->length--)
+		cell->start++;
+	if (!cell->quoted && !cell_is_blank(reader, cell) && *cell_text(reader, cell) == ' ' &&
+		!reader->warned_of_blanks)
+	{
+		reader->warned_of_blanks = true;
+		reader_note(reader, "\"%s\" keeps its leading blanks; --trim would drop them",
+					cell_shown(reader, cell));
+	}
+}
+
+/* Nothing but a guess can tell a spreadsheet's row of totals from an entry. */
+static void
+warn_of_totals(Reader *reader)
+{
+	static const char *const labels[] = {"Total", "Totals", "Subtotal", "Grand Total", "Sum"};
+	const Cell *cell = reader->cells;
+
+	for (size_t i = 0; i < lengthof(labels) && !reader->warned_of_totals; i++)
+		if (cell->length == strlen(labels[i]) &&
+			strncasecmp(cell_text(reader, cell), labels[i], cell->length) == 0)
+		{
+			reader->warned_of_totals = true;
+			reader_note(reader, "this line looks like a row of totals, but is taken as an entry");
+		}
+}
+
+static void
+store_cells(Reader *reader)
+{
+	warn_of_totals(reader);
+	for (int i = 0; i < reader->target_count; i++)
+	{
+		Cell *cell = &reader->cells[i];
+		int target = reader->targets[i];
+
+		if (target >= 0 && reader->layout->columns[target].item.kind == TI_TEXT)
+		{
+			trim(reader, cell);
+			unprotect(reader, cell);
+		}
+		if (target >= 0)
+			cell_store(reader, cell, &reader->layout->columns[target]);
+		else if (target == UNNAMED_COLUMN && !cell_is_blank(reader, cell))
+			reader_problem(reader, NULL,
+						   "field %d has a value, but no name in the header; --ignore-unknown "
+						   "drops it",
+						   i + 1);
+	}
+}
+
+bool
+csv_read(Reader *reader)
+{
+	const char *trouble;
+
+	do
+	{
+		if (!csv_split(reader, &trouble))
+			return false;
+	} while (is_empty_row(reader) || is_header_again(reader));
+
+	if (!check_encoding(reader))
+		return false;
+	if (trouble)
+		reader_problem(reader, NULL, "%s", trouble);
+	else if (reader->cell_count < reader->target_count ||
+			 reader_filled_cells(reader) > reader->target_count)
+		reader_problem(reader, NULL, "the line has %d %s, but %s has %d%s", reader->cell_count,
+					   plural(reader->cell_count, "field", "fields"),
+					   reader->header.length > 0 ? "the header" : reader->layout->set->name,
+					   reader->target_count,
+					   reader->any_entry
+						   ? ""
+						   : "; --skip passes over a title, and --delimiter names the delimiter");
+	else
+		store_cells(reader);
+	return true;
+}

@@ -1,0 +1,92 @@
+/*
+ * arguments.h
+ *	  The command line.
+ */
+#ifndef ARGUMENTS_H
+#define ARGUMENTS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "cli/support/report.h"
+
+/* In the order of the help texts. */
+typedef enum Flag
+{
+	FLAG_CHECK,
+	FLAG_NAME,
+	FLAG_OPTION,
+	FLAG_SET_OPTION,
+	FLAG_ITEM_OPTION,
+	FLAG_SET,
+	FLAG_FORMAT,
+	FLAG_REJECTS,
+	FLAG_EXACT,
+	FLAG_CHAINED,
+
+	/* How files are read; see read_option_set() */
+	FLAG_ENCODING,
+	FLAG_DELIMITER,
+	FLAG_SKIP,
+	FLAG_NO_HEADER,
+	FLAG_IGNORE_UNKNOWN,
+	FLAG_BACKSLASH,
+	FLAG_TRIM,
+	FLAG_DECIMALS,
+	FLAG_DECIMAL_MARK,
+	FLAG_EMPTY_NUMBERS,
+	FLAG_SPREADSHEET,
+	FLAG_IEEE_REALS,
+
+	FLAG_REPAIR,
+	FLAG_JSON,
+	FLAG_REMOVE,
+	FLAG_SCHEMA,
+	FLAG_LANGUAGE,
+	FLAG_PREFIX,
+	FLAG_NATIVE,
+	FLAG_YES,
+
+	/* Every command takes these. */
+	FLAG_QUIET,
+	FLAG_VERSION,
+	FLAG_HELP,
+	FLAG_DBNAME,
+	FLAG_HOST,
+	FLAG_PORT,
+	FLAG_USERNAME,
+	FLAG_NO_PASSWORD,
+	FLAG_PASSWORD,
+	FLAG_COUNT
+} Flag;
+
+#define FLAG_BIT(flag) (UINT64_C(1) << (flag))
+#define FLAG_RANGE(first, last) (2 * FLAG_BIT(last) - FLAG_BIT(first))
+#define READ_FLAGS FLAG_RANGE(FLAG_ENCODING, FLAG_IEEE_REALS)
+#define GENERAL_FLAGS FLAG_RANGE(FLAG_QUIET, FLAG_HELP)
+#define CONNECTION_FLAGS FLAG_RANGE(FLAG_DBNAME, FLAG_PASSWORD)
+
+typedef struct GivenFlag
+{
+	Flag flag;
+	const char *value;
+} GivenFlag;
+
+typedef struct Arguments
+{
+	const char *command;           /* or NULL */
+	const char *value[FLAG_COUNT]; /* the last given; "" for a switch, NULL if absent */
+	GivenFlag *given;
+	int given_count;
+	char **operands;
+	int operand_count;
+} Arguments;
+
+extern void arguments_parse(int argc, char **argv, Arguments *arguments);
+extern const char *flag_name(Flag flag);
+extern void print_flags(const char *heading, uint64_t flags);
+
+/* Points to the help, and exits.  "command" may be NULL. */
+extern _Noreturn void exit_for_usage(const char *command);
+
+#endif

@@ -1,0 +1,147 @@
+/*
+ * catalog.c
+ *	  A live base's model, and the SQL names of its parts.
+ */
+#include "cli/support/catalog.h"
+
+#include <stdlib.h>
+
+#include "cli/support/schema_file.h"
+#include "cli/support/server.h"
+#include "core/wire/wire.h"
+
+const char *
+connect_to_base(const Arguments *arguments)
+{
+	static char base[TI_BASE_NAME_LENGTH + 1];
+
+	required_base_name(arguments->operands[0], base);
+	server_connect(arguments, false);
+
+	/* This raises the error for a base that is missing or out of reach. */
+	server_do("SELECT turboimage.base_name($1)", 1, base);
+	return base;
+}
+
+/* A description hides what class 0 cannot reach, though PostgreSQL may let this role have all. */
+static const TiSchema *
+parse_schema_text(const char *base)
+{
+	char *text = server_value("SELECT turboimage.schema_text($1)", 1, base);
+	const TiSchema *schema = schema_parse_stored(base, text);
+
+	free(text);
+	return schema;
+}
+
+static const TiSchema *
+describe(const char *base)
+{
+	PGresult *result = server_checked(
+		PQexecParams(server, "SELECT turboimage.describe($1)", 1, NULL, &base, NULL, NULL, 1));
+	const uint8_t *message = (const uint8_t *) PQgetvalue(result, 0, 0);
+	size_t size = PQgetlength(result, 0, 0);
+	int version = ti_wire_version(message, size);
+	TiAccess access;
+
+	if (version != TI_WIRE_VERSION)
+		fatal(
+			"the server's extension speaks version %d of the protocol, and this command version %d",
+			version, TI_WIRE_VERSION);
+	if (!ti_description_decode(message + 2, size - 2, model_allocator(), &access))
+		fatal("the server's description of base \"%s\" is malformed", base);
+	PQclear(result);
+	return access.user_class == TI_CREATOR_CLASS ? access.schema : parse_schema_text(base);
+}
+
+static long
+number_at(const PGresult *result, int row, long most)
+{
+	long number = strtol(PQgetvalue(result, row, 0), NULL, 10);
+
+	if (number < 1 || number > most)
+		fatal("the base changed while it was being read");
+	return number;
+}
+
+const Catalog *
+catalog_read(const Arguments *arguments)
+{
+	static Catalog catalog;
+	PGresult *result;
+
+	catalog.name = connect_to_base(arguments);
+	catalog.schema = describe(catalog.name);
+
+	result = server_query("SELECT s.number, s.table_name, c.relname FROM turboimage.sets s "
+						  "JOIN pg_class c ON c.oid = s.table_name WHERE s.base = $1",
+						  1, catalog.name);
+	for (int row = 0; row < PQntuples(result); row++)
+	{
+		long number = number_at(result, row, catalog.schema->set_count);
+
+		catalog.tables[number] = string_of("%s", PQgetvalue(result, row, 1));
+		catalog.table_names[number] = string_of("%s", PQgetvalue(result, row, 2));
+	}
+	PQclear(result);
+	for (int number = 1; number <= catalog.schema->set_count; number++)
+		if (!catalog.tables[number])
+			fatal("set %s has no table; run \"turboimage verify %s\"",
+				  ti_set(catalog.schema, number)->name, catalog.name);
+	return &catalog;
+}
+
+void
+catalog_layout(const Catalog *catalog, const TiSet *set, Layout *layout)
+{
+	PGresult *result = server_query("SELECT position, column_name FROM turboimage.fields "
+									"WHERE base = $1 AND dset = $2",
+									2, catalog->name, set->name);
+
+	layout_init(layout, catalog->schema, set);
+	for (int row = 0; row < PQntuples(result); row++)
+		layout->sql_names[number_at(result, row, set->field_count) - 1] =
+			string_of("%s", PQgetvalue(result, row, 1));
+	PQclear(result);
+}
+
+const TiSet *
+find_set(const TiSchema *schema, const char *name)
+{
+	long number = name[strspn(name, "0123456789")] == '\0' ? strtol(name, NULL, 10)
+														   : ti_set_named(schema, name);
+
+	return number >= 1 && number <= schema->set_count ? ti_set(schema, (int) number) : NULL;
+}
+
+const TiSet *
+required_set(const TiSchema *schema, const char *name)
+{
+	const TiSet *set = find_set(schema, name);
+
+	if (!set)
+		fatal("the base has no set \"%s\"", name);
+	return set;
+}
+
+const TiSchema *
+schema_from_either(const Arguments *arguments)
+{
+	const char *path = arguments->value[FLAG_SCHEMA];
+	SchemaFile file;
+
+	if (!path && arguments->operand_count == 0)
+	{
+		report("error", "%s needs BASE or --schema", arguments->command);
+		exit_for_usage(arguments->command);
+	}
+	if (!path)
+		return catalog_read(arguments)->schema;
+
+	schema_file_read(&file, path, arguments);
+	if (!file.schema)
+		exit(EXIT_FAULTS);
+	buffer_free(&file.text);
+	buffer_free(&file.options);
+	return file.schema;
+}

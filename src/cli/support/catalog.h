@@ -1,0 +1,39 @@
+/*
+ * catalog.h
+ *	  A live base's model, and the SQL names of its parts.
+ */
+#ifndef CATALOG_H
+#define CATALOG_H
+
+#include "cli/support/arguments.h"
+#include "cli/formats/layout.h"
+
+typedef struct Catalog
+{
+	const char *name;
+	const TiSchema *schema;
+
+	/* By set number */
+	char *tables[TI_MAX_SETS + 1];      /* qualified, and quoted where SQL needs it */
+	char *table_names[TI_MAX_SETS + 1]; /* bare */
+} Catalog;
+
+/* Connects, and returns the usual name of the base that is the first operand. */
+extern const char *connect_to_base(const Arguments *arguments);
+
+/* The same, but reads the base's catalog, which lasts as long as the command. */
+extern const Catalog *catalog_read(const Arguments *arguments);
+
+/* With the columns' SQL names. */
+extern void catalog_layout(const Catalog *catalog, const TiSet *set, Layout *layout);
+
+/* A set by name or number; NULL if there is none. */
+extern const TiSet *find_set(const TiSchema *schema, const char *name);
+
+/* The same, but that there is none ends the command. */
+extern const TiSet *required_set(const TiSchema *schema, const char *name);
+
+/* The model of the --schema file, or else of the base that the first operand names. */
+extern const TiSchema *schema_from_either(const Arguments *arguments);
+
+#endif

@@ -1,0 +1,112 @@
+/*
+ * report.c
+ *	  Messages on standard error.
+ */
+#include "cli/support/report.h"
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define ERASE_LINE "\r\033[K"
+
+static bool quiet;
+static bool progress_shown;
+
+/* Messages quote files, and a file must not be able to command the terminal. */
+void
+mask_control_characters(char *text)
+{
+	for (; *text; text++)
+		if ((unsigned char) *text < ' ' || *text == '\177')
+			*text = '?';
+}
+
+static void __attribute__((format(printf, 3, 0)))
+print_line(FILE *stream, const char *level, const char *format, va_list arguments)
+{
+	char message[8192];
+
+	vsnprintf(message, sizeof(message), format, arguments);
+	mask_control_characters(message);
+
+	report_progress_end();
+	fflush(stdout);
+	if (level)
+		fprintf(stream, "turboimage: %s: %s\n", level, message);
+	else
+		fprintf(stream, "%s\n", message);
+}
+
+void
+report(const char *level, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	print_line(stderr, level, format, arguments);
+	va_end(arguments);
+}
+
+void
+report_finding(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	print_line(stderr, NULL, format, arguments);
+	va_end(arguments);
+}
+
+void
+fatal(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	print_line(stderr, "error", format, arguments);
+	va_end(arguments);
+	exit(EXIT_FAILED);
+}
+
+void
+report_progress(const char *format, ...)
+{
+	va_list arguments;
+
+	if (quiet || !isatty(STDERR_FILENO))
+		return;
+	fputs(ERASE_LINE, stderr);
+	va_start(arguments, format);
+	vfprintf(stderr, format, arguments);
+	va_end(arguments);
+	progress_shown = true;
+}
+
+void
+report_progress_end(void)
+{
+	if (progress_shown)
+		fputs(ERASE_LINE, stderr);
+	progress_shown = false;
+}
+
+void
+report_result(const char *format, ...)
+{
+	va_list arguments;
+
+	if (quiet)
+		return;
+	va_start(arguments, format);
+	print_line(stdout, NULL, format, arguments);
+	va_end(arguments);
+}
+
+void
+report_quietly(void)
+{
+	quiet = true;
+}

@@ -1,0 +1,299 @@
+/*
+ * import.c
+ *	  The "import" command: every file in one transaction.
+ */
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "cli/commands/commands.h"
+#include "cli/transfer/problems.h"
+#include "cli/support/server.h"
+#include "cli/transfer/sources.h"
+#include "cli/support/terminal.h"
+
+typedef struct Import
+{
+	const Catalog *catalog;
+	bool exact;
+	Problems problems;
+	long loaded[TI_MAX_SETS + 1]; /* by set number */
+	bool read[TI_MAX_SETS + 1];
+} Import;
+
+typedef struct FileImport
+{
+	Import *import;
+	const char *path;
+	FILE *file;
+	off_t size; /* 0 if it is not known */
+	Layout layout;
+	Reader reader;
+	ExactReader exact;
+	Shipment filling;
+	Shipment sent;
+} FileImport;
+
+static void
+hear_problem(void *context, const char *item, const char *message)
+{
+	FileImport *file = context;
+
+	shipment_add_problem(&file->filling, file->reader.line, item, message);
+}
+
+static void
+hear_note(void *context, const char *message)
+{
+	const FileImport *file = context;
+
+	if (file->reader.line > 0)
+		report_finding("%s:%ld: note: %s", file->path, file->reader.line, message);
+	else
+		report_finding("%s: note: %s", file->path, message);
+}
+
+static void
+show_progress(const FileImport *file)
+{
+	const TiSet *set = file->layout.set;
+	long loaded = file->import->loaded[set->number];
+
+	if (file->size > 0)
+		report_progress("%s: %ld entries, %d%% read", set->name, loaded,
+						(int) (100 * ftello(file->file) / file->size));
+	else
+		report_progress("%s: %ld entries", set->name, loaded);
+}
+
+/* Finishes the shipment that the server has, and gives it the one that was being filled. */
+static void
+rotate_shipments(FileImport *file)
+{
+	Import *import = file->import;
+	const TiSet *set = file->layout.set;
+
+	shipment_wait(&file->sent);
+	import->loaded[set->number] +=
+		file->sent.line_count - problems_report(&import->problems, &file->sent);
+	shipment_free(&file->sent);
+	show_progress(file);
+
+	file->sent = file->filling;
+	file->filling = (Shipment){0};
+	shipment_send(&file->sent, import->catalog, set);
+}
+
+static void
+read_entries(FileImport *file)
+{
+	Reader *reader = &file->reader;
+	bool exact = file->import->exact;
+	ReadResult result;
+
+	while ((result = reader_next(reader)) == READ_ENTRY || result == READ_FAULTY)
+	{
+		Row row = {.entry = reader->entry, .entry_size = file->layout.entry_size};
+
+		if (result == READ_ENTRY && (!exact || exact_complete(&file->exact, &row)))
+			shipment_add_row(&file->filling, reader->line, &row);
+		shipment_keep(&file->filling, reader->line, reader->entry, row.entry_size, reader->text.data,
+				   file->import->problems.rejects ? reader->text.length : 0);
+
+		/* The two files of an exact export are now out of step. */
+		if (exact && (result == READ_FAULTY || file->exact.failure))
+			return;
+		if (shipment_is_full(&file->filling))
+			rotate_shipments(file);
+	}
+
+	for (Row row = {0}; exact && result == READ_END && exact_complete(&file->exact, &row);)
+	{
+		shipment_add_row(&file->filling, 0, &row);
+		if (shipment_is_full(&file->filling))
+			rotate_shipments(file);
+	}
+}
+
+static void
+load_file(FileImport *file)
+{
+	Problems *problems = &file->import->problems;
+
+	problems_begin_file(problems, file->path, &file->reader);
+	read_entries(file);
+	rotate_shipments(file);
+	rotate_shipments(file);
+	problems_end_file(problems);
+	if (file->reader.failure.length > 0)
+		problems_fail_file(problems, file->path, file->reader.line, file->reader.failure.data);
+}
+
+static void
+load_exact_file(FileImport *file)
+{
+	char *path = string_of("%s" EXACT_SUFFIX, file->path);
+	FILE *stream = open_source(path);
+
+	exact_open(&file->exact, stream);
+	load_file(file);
+	if (file->exact.failure)
+	{
+		char *why = string_of("%s (%s:%ld)", file->exact.failure, path, file->exact.input.line);
+
+		problems_fail_file(&file->import->problems, file->path, file->reader.line, why);
+		free(why);
+	}
+	exact_close(&file->exact);
+	fclose(stream);
+	free(path);
+}
+
+static void
+import_source(Import *import, const Source *source)
+{
+	FileImport file = {.import = import,
+					   .path = strcmp(source->path, "-") == 0 ? "<stdin>" : source->path,
+					   .file = open_source(source->path)};
+	struct stat status;
+
+	if (fstat(fileno(file.file), &status) == 0 && S_ISREG(status.st_mode))
+		file.size = status.st_size;
+	import->read[source->set->number] = true;
+	catalog_layout(import->catalog, source->set, &file.layout);
+	show_progress(&file);
+
+	reader_open(&file.reader, file.file, source->section, &file.layout, &source->options,
+				(Listener){hear_problem, hear_note, &file});
+	if (import->exact)
+		load_exact_file(&file);
+	else
+		load_file(&file);
+	reader_close(&file.reader);
+	layout_free(&file.layout);
+	fclose(file.file);
+}
+
+static void
+require_empty_base(const Catalog *catalog)
+{
+	char *set = server_value("SELECT name FROM turboimage.sets WHERE base = $1 AND entries > 0 "
+							 "ORDER BY number",
+							 1, catalog->name);
+
+	if (set)
+		fatal("--exact needs an empty base, and %s has entries; erase the base first", set);
+}
+
+/* The planner must know of the new rows before the first query comes. */
+static void
+analyze(const Import *import)
+{
+	const Catalog *catalog = import->catalog;
+
+	for (int number = 1; number <= catalog->schema->set_count; number++)
+	{
+		const TiSet *set = ti_set(catalog->schema, number);
+		bool changed = import->loaded[number] > 0;
+
+		for (int i = 0; set->type == TI_AUTOMATIC && i < set->path_count; i++)
+			changed = changed || import->loaded[set->paths[i].set] > 0;
+		if (changed)
+		{
+			char *sql = string_of("ANALYZE %s", catalog->tables[number]);
+
+			report_progress("%s: analyzing", set->name);
+			server_do(sql, 0);
+			free(sql);
+		}
+	}
+}
+
+static void
+commit(Import *import)
+{
+	const TiSchema *schema = import->catalog->schema;
+	long total = 0;
+
+	analyze(import);
+
+	/* The rejects must be safe before the rest is. */
+	if (import->problems.lines > 0)
+	{
+		output_close(import->problems.rejects);
+		output_publish();
+	}
+	hold_interrupts();
+	server_do("COMMIT", 0);
+
+	for (int number = 1; number <= schema->set_count; number++)
+		if (import->read[number])
+		{
+			report_result("%-16s %10ld", ti_set(schema, number)->name, import->loaded[number]);
+			total += import->loaded[number];
+		}
+	report_result("%ld %s imported into %s", total, plural(total, "entry", "entries"),
+				  import->catalog->name);
+}
+
+static ExitCode
+conclude(Import *import, const char *rejects_path)
+{
+	long lines = import->problems.lines;
+	int files = import->problems.unreadable_files;
+
+	if (files > 0)
+	{
+		report("error", "nothing was imported, since %d %s could not be read to the end", files,
+			   plural(files, "file", "files"));
+		return EXIT_FAULTS;
+	}
+	if (lines > 0 && !rejects_path)
+	{
+		report("error", "nothing was imported, since %ld %s", lines,
+			   plural(lines, "line has a problem", "lines have problems"));
+		if (!import->exact)
+			report("hint",
+				   "With --rejects=FILE, such lines are kept in FILE and the rest is loaded.");
+		return EXIT_FAULTS;
+	}
+
+	commit(import);
+	if (lines == 0)
+		return EXIT_DONE;
+	report("warning", "%ld %s rejected; correct \"%s\" and import it", lines,
+		   plural(lines, "line was", "lines were"), rejects_path);
+	return EXIT_REJECTS;
+}
+
+ExitCode
+run_import(const Arguments *arguments)
+{
+	const char *rejects_path = arguments->value[FLAG_REJECTS];
+	Import import = {.exact = arguments->value[FLAG_EXACT] != NULL};
+	Sources sources;
+
+	if (import.exact && (rejects_path || arguments->value[FLAG_SET]))
+		fatal("--exact takes the whole base, so it cannot go with --%s",
+			  rejects_path ? "rejects" : "set");
+	import.catalog = catalog_read(arguments);
+	sources = find_sources(import.catalog, arguments);
+	if (rejects_path)
+	{
+		import.problems.rejects = output_create(rejects_path);
+		buffer_add_string(output_buffer(import.problems.rejects),
+						  REJECTS_HEADING ": correct these lines, then import this file.\n");
+	}
+
+	server_do("BEGIN", 0);
+	if (import.exact)
+		require_empty_base(import.catalog);
+	shipment_prepare_server();
+	for (int i = 0; i < sources.count; i++)
+	{
+		import_source(&import, &sources.list[i]);
+		free(sources.list[i].path);
+	}
+	free(sources.list);
+	free(import.problems.lost_keys);
+	return conclude(&import, rejects_path);
+}

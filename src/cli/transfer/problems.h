@@ -1,0 +1,53 @@
+/*
+ * problems.h
+ *	  The report of an import's faulty lines, and the file that keeps them.
+ */
+#ifndef PROBLEMS_H
+#define PROBLEMS_H
+
+#include "cli/transfer/shipment.h"
+#include "cli/support/output.h"
+#include "cli/formats/reader.h"
+
+#define MAX_TALLIES 16
+
+/* How many problems one item has had in a file. */
+typedef struct Tally
+{
+	char item[LABEL_SIZE];
+	long count;
+} Tally;
+
+/* Zeroed at first, but for "rejects". */
+typedef struct Problems
+{
+	Output *rejects;                  /* or NULL */
+	long lines;                       /* that had a problem, in all files */
+	bool unreadable[TI_MAX_SETS + 1]; /* by set number: a file could not be read to its end */
+	int unreadable_files;
+
+	/* Hashes of the keys of masters' faulty lines */
+	uint64_t *lost_keys;
+	int lost_key_count;
+
+	/* The file in hand */
+	const char *path;
+	const Reader *reader;
+	Tally tallies[MAX_TALLIES];
+	int tally_count;
+	long unshown;
+	long orphaned;
+	bool has_section;
+} Problems;
+
+extern void problems_begin_file(Problems *problems, const char *path, const Reader *reader);
+
+/* Reports a shipment that the server has finished.  Returns how many of its lines were faulty. */
+extern long problems_report(Problems *problems, const Shipment *shipment);
+
+/* Reports that the rest of the file in hand cannot be read; "line" may be 0. */
+extern void problems_fail_file(Problems *problems, const char *path, long line, const char *why);
+
+extern void problems_end_file(Problems *problems);
+
+#endif
