@@ -1,5 +1,5 @@
 /*
- * verify_objects.c
+ * objects.c
  *	  Verifying a base's tables, indexes and triggers against its catalog.
  */
 #include "postgres.h"
@@ -21,9 +21,9 @@
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
-#include "server/admin/ddl.h"
-#include "server/admin/objects.h"
-#include "server/admin/verify.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/verify/verify.h"
 #include "server/catalog/names.h"
 
 /* What a check is looking at. */

@@ -23,10 +23,10 @@
 #include "utils/rel.h"
 
 #include "server/admin/admin.h"
-#include "server/admin/ddl.h"
-#include "server/admin/guard.h"
-#include "server/admin/objects.h"
-#include "server/admin/outline.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/guard/guard.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/objects/outline.h"
 #include "server/compat.h"
 
 static bool guard_enabled = true;

@@ -1,5 +1,5 @@
 /*
- * guard_ddl.c
+ * event.c
  *	  An event trigger that refuses DDL which would put a base and its catalog out of step.
  */
 #include "postgres.h"
@@ -17,10 +17,10 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "server/admin/ddl.h"
-#include "server/admin/guard.h"
-#include "server/admin/objects.h"
-#include "server/admin/outline.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/guard/guard.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/objects/outline.h"
 
 #define RESTRUCTURE_HINT                                                                           \
 	"To change a base's structure, export it, create it from a new schema and import it."

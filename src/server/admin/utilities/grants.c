@@ -9,9 +9,9 @@
 #include "utils/lsyscache.h"
 
 #include "core/model/access.h"
-#include "server/admin/ddl.h"
-#include "server/admin/objects.h"
-#include "server/admin/outline.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/objects/outline.h"
 #include "server/catalog/parameters.h"
 
 /* The open mode in which a class can do the most. */

@@ -14,7 +14,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "server/admin/outline.h"
+#include "server/admin/objects/outline.h"
 #include "server/catalog/names.h"
 
 static void report_missing(const char *name) pg_attribute_noreturn();

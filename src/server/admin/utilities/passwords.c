@@ -14,8 +14,8 @@
 #include "utils/builtins.h"
 
 #include "server/admin/admin.h"
-#include "server/admin/outline.h"
-#include "server/admin/passwords.h"
+#include "server/admin/objects/outline.h"
+#include "server/admin/utilities/passwords.h"
 #include "server/catalog/parameters.h"
 #include "server/compat.h"
 

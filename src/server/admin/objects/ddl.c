@@ -10,7 +10,7 @@
 #include "utils/guc.h"
 #include "utils/resowner.h"
 
-#include "server/admin/ddl.h"
+#include "server/admin/objects/ddl.h"
 
 static void
 pin_setting(const char *name, const char *value)

@@ -1,5 +1,5 @@
 /*
- * verify_chains.c
+ * chains.c
  *	  Verifying chains: their order, their counts and their master entries.
  *
  * Each member of a chain and each stored part of a count becomes a "fact".  Sorting the facts, on
@@ -16,7 +16,7 @@
 #include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
-#include "server/admin/verify.h"
+#include "server/admin/verify/verify.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
 #include "server/catalog/writer.h"

@@ -1,5 +1,5 @@
 /*
- * verify_entries.c
+ * entries.c
  *	  Verifying a set's values, record numbers and free list.
  */
 #include "postgres.h"
@@ -13,8 +13,8 @@
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
-#include "server/admin/ddl.h"
-#include "server/admin/verify.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/verify/verify.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
 #include "server/catalog/writer.h"

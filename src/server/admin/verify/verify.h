@@ -34,14 +34,14 @@ typedef struct Verification
 extern void report_problem(Verification *verification, const TiSet *set, bool repaired,
 						   const char *format, ...) pg_attribute_printf(4, 5);
 
-/* verify_objects.c.  Foreign keys come last, since they hold only once the entries are repaired. */
+/* objects.c.  Foreign keys come last, since they hold only once the entries are repaired. */
 extern void verify_objects(Verification *verification);
 extern void verify_foreign_keys(Verification *verification);
 
-/* verify_entries.c: a set's values, record numbers, free list, and through the below its chains. */
+/* entries.c: a set's values, record numbers, free list, and through the below its chains. */
 extern void verify_entries(Verification *verification, const Table *table);
 
-/* verify_chains.c.  A census takes in a set's entries, and compares them with the stored counts. */
+/* chains.c.  A census takes in a set's entries, and compares them with the stored counts. */
 typedef struct Census Census;
 extern Census *census_begin(Verification *verification, const Table *table);
 

@@ -6,10 +6,10 @@
 
 #include "utils/jsonb.h"
 
-#include "server/admin/ddl.h"
-#include "server/admin/listing.h"
-#include "server/admin/objects.h"
-#include "server/admin/passwords.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/views/listing.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/utilities/passwords.h"
 #include "server/catalog/parameters.h"
 
 void

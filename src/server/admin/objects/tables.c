@@ -1,5 +1,5 @@
 /*
- * object_tables.c
+ * tables.c
  *	  The tables of a base and their columns.
  */
 #include "postgres.h"
@@ -11,8 +11,8 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "server/admin/ddl.h"
-#include "server/admin/objects.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
 
 /* Leaves room on each page, so that a count is updated without touching its index. */
 #define COUNTS_FILLFACTOR 50

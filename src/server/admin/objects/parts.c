@@ -1,5 +1,5 @@
 /*
- * object_parts.c
+ * parts.c
  *	  The sequences, keys, indexes and triggers of a base's tables.
  *
  * Each definition is written just as PostgreSQL prints it back, so that verify can compare texts.
@@ -12,8 +12,8 @@
 #include "utils/rel.h"
 
 #include "core/codec/language.h"
-#include "server/admin/ddl.h"
-#include "server/admin/objects.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
 #include "server/storage/records.h"
 
 static Part *

@@ -14,9 +14,9 @@
 
 #include "core/model/options.h"
 #include "server/admin/admin.h"
-#include "server/admin/ddl.h"
-#include "server/admin/objects.h"
-#include "server/admin/outline.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/objects/outline.h"
 #include "server/catalog/parameters.h"
 #include "server/compat.h"
 #include "server/locks/locks.h"

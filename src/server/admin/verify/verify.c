@@ -15,11 +15,11 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "server/admin/ddl.h"
-#include "server/admin/objects.h"
-#include "server/admin/outline.h"
-#include "server/admin/passwords.h"
-#include "server/admin/verify.h"
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/objects/outline.h"
+#include "server/admin/utilities/passwords.h"
+#include "server/admin/verify/verify.h"
 #include "server/catalog/parameters.h"
 #include "server/storage/counts.h"
 
