@@ -306,24 +306,24 @@ size_t
 ti_description_encode(const TiAccess *access, uint8_t *body, size_t capacity)
 {
 	const TiSchema *schema = access->schema;
-	TiMessage writer = ti_message_writer(body, capacity);
+	TiMessage encoder = ti_message_encoder(body, capacity);
 	Reach reach;
 
 	find_reach(access, &reach);
-	lay_out_open(&writer, (TiAccess *) access);
-	lay_out_base(&writer, (TiSchema *) schema);
+	lay_out_open(&encoder, (TiAccess *) access);
+	lay_out_base(&encoder, (TiSchema *) schema);
 
 	for (int i = 0; i < schema->item_count; i++)
 	{
 		TiItem item = reach.items[i + 1] ? schema->items[i] : (TiItem){0};
 
-		lay_out_item(&writer, access, &item);
+		lay_out_item(&encoder, access, &item);
 	}
 	for (int i = 0; i < schema->index_item_count; i++)
 	{
 		TiIndexItem index = reach.index_items[i] ? schema->index_items[i] : (TiIndexItem){0};
 
-		lay_out_index_item(&writer, access, &index);
+		lay_out_index_item(&encoder, access, &index);
 	}
 	for (int number = 1; number <= schema->set_count; number++)
 	{
@@ -334,9 +334,9 @@ ti_description_encode(const TiAccess *access, uint8_t *body, size_t capacity)
 			show_set(access, set, &shown);
 		else
 			shown.set = (TiSet){.indexed = set->indexed && reach.path_ends[number]};
-		lay_out_set(&writer, access, NULL, &shown.set);
+		lay_out_set(&encoder, access, NULL, &shown.set);
 	}
-	return writer.position;
+	return encoder.position;
 }
 
 /* A search relies on a B-tree's key being short. */
@@ -361,31 +361,31 @@ btree_keys_fit(const TiSchema *schema, const TiSet *set)
 bool
 ti_description_decode(const uint8_t *body, size_t size, TiAllocator allocator, TiAccess *access)
 {
-	TiMessage reader = ti_message_reader(body, size);
+	TiMessage decoder = ti_message_decoder(body, size);
 	TiSchema *schema = allocator.allocate(allocator.context, sizeof(TiSchema));
 
 	if (schema == NULL)
 		return false;
 	access->schema = schema;
-	lay_out_open(&reader, access);
-	lay_out_base(&reader, schema);
+	lay_out_open(&decoder, access);
+	lay_out_base(&decoder, schema);
 
-	schema->items = make_room(&reader, &allocator, NULL, &schema->item_count, sizeof(TiItem));
+	schema->items = make_room(&decoder, &allocator, NULL, &schema->item_count, sizeof(TiItem));
 	for (int i = 0; i < schema->item_count; i++)
-		lay_out_item(&reader, access, &schema->items[i]);
+		lay_out_item(&decoder, access, &schema->items[i]);
 
 	schema->index_items =
-		make_room(&reader, &allocator, NULL, &schema->index_item_count, sizeof(TiIndexItem));
+		make_room(&decoder, &allocator, NULL, &schema->index_item_count, sizeof(TiIndexItem));
 	for (int i = 0; i < schema->index_item_count; i++)
-		lay_out_index_item(&reader, access, &schema->index_items[i]);
+		lay_out_index_item(&decoder, access, &schema->index_items[i]);
 
-	schema->sets = make_room(&reader, &allocator, NULL, &schema->set_count, sizeof(TiSet));
+	schema->sets = make_room(&decoder, &allocator, NULL, &schema->set_count, sizeof(TiSet));
 	for (int i = 0; i < schema->set_count; i++)
 	{
 		schema->sets[i].number = i + 1;
-		lay_out_set(&reader, access, &allocator, &schema->sets[i]);
+		lay_out_set(&decoder, access, &allocator, &schema->sets[i]);
 	}
-	for (int i = 0; i < schema->set_count && !reader.failed; i++)
-		ti_message_require(&reader, btree_keys_fit(schema, &schema->sets[i]));
-	return ti_message_is_complete(&reader);
+	for (int i = 0; i < schema->set_count && !decoder.failed; i++)
+		ti_message_require(&decoder, btree_keys_fit(schema, &schema->sets[i]));
+	return ti_message_is_complete(&decoder);
 }

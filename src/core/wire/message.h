@@ -25,13 +25,13 @@ typedef struct TiMessage
 } TiMessage;
 
 static inline TiMessage
-ti_message_writer(uint8_t *output, size_t capacity)
+ti_message_encoder(uint8_t *output, size_t capacity)
 {
 	return (TiMessage){.output = output, .size = capacity};
 }
 
 static inline TiMessage
-ti_message_reader(const uint8_t *input, size_t size)
+ti_message_decoder(const uint8_t *input, size_t size)
 {
 	return (TiMessage){.reading = true, .input = input, .size = size};
 }

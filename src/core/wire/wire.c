@@ -158,10 +158,10 @@ lay_out_request(TiMessage *message, TiRequest *request)
 size_t
 ti_request_encode(const TiRequest *request, uint8_t *message)
 {
-	TiMessage writer = ti_message_writer(message, TI_MAX_REQUEST_BYTES);
+	TiMessage encoder = ti_message_encoder(message, TI_MAX_REQUEST_BYTES);
 
-	lay_out_request(&writer, (TiRequest *) request);
-	return writer.position;
+	lay_out_request(&encoder, (TiRequest *) request);
+	return encoder.position;
 }
 
 int
@@ -173,11 +173,11 @@ ti_wire_version(const uint8_t *message, size_t size)
 bool
 ti_request_decode(const uint8_t *message, size_t size, TiRequest *request)
 {
-	TiMessage reader = ti_message_reader(message, size);
+	TiMessage decoder = ti_message_decoder(message, size);
 
-	ti_message_require(&reader, size <= TI_MAX_REQUEST_BYTES);
-	lay_out_request(&reader, request);
-	return ti_message_is_complete(&reader);
+	ti_message_require(&decoder, size <= TI_MAX_REQUEST_BYTES);
+	lay_out_request(&decoder, request);
+	return ti_message_is_complete(&decoder);
 }
 
 static void
@@ -200,18 +200,18 @@ lay_out_reply(TiMessage *message, TiReply *reply)
 void
 ti_reply_encode(const TiReply *reply, uint8_t header[TI_REPLY_HEADER_BYTES])
 {
-	TiMessage writer = ti_message_writer(header, TI_REPLY_HEADER_BYTES);
+	TiMessage encoder = ti_message_encoder(header, TI_REPLY_HEADER_BYTES);
 
-	lay_out_reply(&writer, (TiReply *) reply);
+	lay_out_reply(&encoder, (TiReply *) reply);
 }
 
 bool
 ti_reply_decode(const uint8_t *message, size_t size, TiReply *reply)
 {
-	TiMessage reader = ti_message_reader(message, size);
+	TiMessage decoder = ti_message_decoder(message, size);
 
-	lay_out_reply(&reader, reply);
-	return !reader.failed;
+	lay_out_reply(&decoder, reply);
+	return !decoder.failed;
 }
 
 static void
@@ -238,17 +238,17 @@ lay_out_facts(TiMessage *message, TiServerFacts *facts)
 size_t
 ti_facts_encode(const TiServerFacts *facts, uint8_t *body, size_t capacity)
 {
-	TiMessage writer = ti_message_writer(body, capacity);
+	TiMessage encoder = ti_message_encoder(body, capacity);
 
-	lay_out_facts(&writer, (TiServerFacts *) facts);
-	return writer.position;
+	lay_out_facts(&encoder, (TiServerFacts *) facts);
+	return encoder.position;
 }
 
 bool
 ti_facts_decode(const uint8_t *body, size_t size, TiServerFacts *facts)
 {
-	TiMessage reader = ti_message_reader(body, size);
+	TiMessage decoder = ti_message_decoder(body, size);
 
-	lay_out_facts(&reader, facts);
-	return ti_message_is_complete(&reader);
+	lay_out_facts(&decoder, facts);
+	return ti_message_is_complete(&decoder);
 }

@@ -18,7 +18,7 @@
 
 #include "core/dbschema/text.h"
 #include "server/catalog/base.h"
-#include "server/catalog/writer.h"
+#include "server/catalog/direct.h"
 
 enum
 {
@@ -142,7 +142,7 @@ root_write(Oid oid, const Root *root)
 	Datum values[ROOT_COLUMNS];
 	StringInfoData definition;
 	TupleTableSlot *old;
-	Writer writer;
+	Direct direct;
 
 	PreventCommandIfReadOnly("changing a base's catalog");
 	initStringInfo(&definition);
@@ -157,19 +157,19 @@ root_write(Oid oid, const Root *root)
 	values[ROOT_SALT] = PointerGetDatum(root->salt);
 	values[ROOT_PASSWORDS] = PointerGetDatum(root->passwords);
 
-	writer_open(&writer, oid, WRITER_BOOKKEEPING);
+	direct_open(&direct, oid, DIRECT_BOOKKEEPING);
 	PushActiveSnapshot(GetLatestSnapshot());
-	old = fetch_row(writer.relation);
+	old = fetch_row(direct.relation);
 	if (old == NULL)
-		writer_insert(&writer, values, NULL);
+		direct_insert(&direct, values, NULL);
 	else
 	{
-		if (!writer_update(&writer, &old->tts_tid, values, NULL))
+		if (!direct_update(&direct, &old->tts_tid, values, NULL))
 			elog(ERROR, "catalog row concurrently updated");
 		ExecDropSingleTupleTableSlot(old);
 	}
 	PopActiveSnapshot();
-	CacheInvalidateRelcache(writer.relation);
-	writer_close(&writer);
+	CacheInvalidateRelcache(direct.relation);
+	direct_close(&direct);
 	CommandCounterIncrement();
 }

@@ -23,65 +23,65 @@ typedef struct SetWrites
 } SetWrites;
 
 /* A transaction's writes to one base. */
-typedef struct Writer
+typedef struct Announcer
 {
-	struct Writer *next;
+	struct Announcer *next;
 	Accessor *accessor;
 	uint32 counted; /* bytes of stakes that "sets" accounts for */
 	uint32 last;    /* the offset of the last of them */
 	int set_count;
 	SetWrites sets[FLEXIBLE_ARRAY_MEMBER]; /* by set number - 1 */
-} Writer;
+} Announcer;
 
-static Writer *writers;
+static Announcer *announcers;
 
-static Writer *
-find_writer(const Base *base)
+static Announcer *
+find_announcer(const Base *base)
 {
-	Writer *writer = writers;
+	Announcer *announcer = announcers;
 
-	while (writer &&
-		   (writer->accessor->base != base->oid || writer->accessor->shape != base->shape))
-		writer = writer->next;
-	return writer;
+	while (announcer &&
+		   (announcer->accessor->base != base->oid || announcer->accessor->shape != base->shape))
+		announcer = announcer->next;
+	return announcer;
 }
 
-static Writer *
-create_writer(const Base *base)
+static Announcer *
+create_announcer(const Base *base)
 {
-	Writer *writer = MemoryContextAllocZero(
-		TopTransactionContext, sizeof(Writer) + base->schema->set_count * sizeof(SetWrites));
+	Announcer *announcer = MemoryContextAllocZero(
+		TopTransactionContext, sizeof(Announcer) + base->schema->set_count * sizeof(SetWrites));
 
-	writer->set_count = base->schema->set_count;
+	announcer->set_count = base->schema->set_count;
 	lock_table_enter(LW_EXCLUSIVE);
-	writer->accessor = accessor_create(base, true);
-	writer->next = writers;
-	writers = writer;
+	announcer->accessor = accessor_create(base, true);
+	announcer->next = announcers;
+	announcers = announcer;
 	lock_table_leave();
-	return writer;
+	return announcer;
 }
 
 static void
-count_new_stakes(Writer *writer)
+count_new_stakes(Announcer *announcer)
 {
-	foreach_stake (stake, writer->accessor, writer->counted, writer->accessor->granted)
+	foreach_stake (stake, announcer->accessor, announcer->counted, announcer->accessor->granted)
 	{
-		writer->sets[stake->set - 1].bytes += stake_size(stake->size);
-		writer->sets[stake->set - 1].whole |= stake->size == 0;
-		writer->last = writer->counted;
-		writer->counted += stake_size(stake->size);
+		announcer->sets[stake->set - 1].bytes += stake_size(stake->size);
+		announcer->sets[stake->set - 1].whole |= stake->size == 0;
+		announcer->last = announcer->counted;
+		announcer->counted += stake_size(stake->size);
 	}
 }
 
 /* An UPDATE announces its row before locking it, and again from the trigger. */
 static bool
-repeats_last(const Writer *writer, const TiLock *write, size_t size)
+repeats_last(const Announcer *announcer, const TiLock *write, size_t size)
 {
 	const Stake *last;
 
-	if (writer->counted == 0 || size == 0)
+	if (announcer->counted == 0 || size == 0)
 		return false;
-	last = stake_at(writer->accessor, writer->last);
+	last = stake_at(announcer->accessor, announcer->last);
 	return last->set == write->set && last->size == size &&
 		   memcmp(last->bytes, write->value, size) == 0;
 }
@@ -113,9 +113,9 @@ widen_stake(Accessor *accessor, uint32 offset, int set, const SetWrites *writes)
 bool
 writes_are_free(const Table *table)
 {
-	Writer *writer = find_writer(table->base);
+	Announcer *announcer = find_announcer(table->base);
 
-	return writer && writer->sets[table->set->number - 1].free;
+	return announcer && announcer->sets[table->set->number - 1].free;
 }
 
 bool
@@ -124,28 +124,28 @@ locks_announce_write(const Accessor *self, const Table *table, const uint8 *imag
 	const Base *base = table->base;
 	TiLock write = {.set = table->set->number, .value = image};
 	size_t size = image ? table->set->entry_size : 0;
-	Writer *writer = find_writer(base);
+	Announcer *announcer = find_announcer(base);
 	SetWrites *writes;
 	LockRequest request;
 	bool granted;
 
-	if (!writer)
-		writer = create_writer(base);
-	writes = &writer->sets[write.set - 1];
-	if (wait && (writes->free || repeats_last(writer, &write, size)))
+	if (!announcer)
+		announcer = create_announcer(base);
+	writes = &announcer->sets[write.set - 1];
+	if (wait && (writes->free || repeats_last(announcer, &write, size)))
 		return true;
 
-	request = (LockRequest){writer->accessor, base, lock_rules(base), .wait = wait, .self = self};
+	request = (LockRequest){announcer->accessor, base, lock_rules(base), .wait = wait, .self = self};
 	request_begin(&request);
-	stake_push(writer->accessor, &write, size);
+	stake_push(announcer->accessor, &write, size);
 	granted = request_settle(&request);
 	if (granted && (writes->whole || writes->bytes > MAX_IMAGE_BYTES || !image))
 	{
-		widen_stake(writer->accessor, writer->counted, write.set, writes);
+		widen_stake(announcer->accessor, announcer->counted, write.set, writes);
 		writes->free = !others_have_locks(base, write.set);
 	}
 	request_end(&request);
-	count_new_stakes(writer);
+	count_new_stakes(announcer);
 
 	if (request.condition == TI_DEADLOCK)
 		ereport(
@@ -161,29 +161,29 @@ locks_announce_write(const Accessor *self, const Table *table, const uint8 *imag
 void
 writes_abort_subtransaction(void)
 {
-	for (Writer *writer = writers; writer; writer = writer->next)
+	for (Announcer *announcer = announcers; announcer; announcer = announcer->next)
 	{
-		if (writer->counted == writer->accessor->granted)
+		if (announcer->counted == announcer->accessor->granted)
 			continue;
-		writer->counted = 0;
-		memset(writer->sets, 0, writer->set_count * sizeof(SetWrites));
-		count_new_stakes(writer);
+		announcer->counted = 0;
+		memset(announcer->sets, 0, announcer->set_count * sizeof(SetWrites));
+		count_new_stakes(announcer);
 	}
 }
 
 void
 writes_end_transaction(void)
 {
-	for (; writers; writers = writers->next)
-		accessor_close(writers->accessor);
+	for (; announcers; announcers = announcers->next)
+		accessor_close(announcers->accessor);
 }
 
 /* Its announcements would not outlast the session, and a program could then overwrite its rows. */
 void
 writes_refuse_prepare(void)
 {
-	for (Writer *writer = writers; writer; writer = writer->next)
-		if (writer->accessor->granted > 0)
+	for (Announcer *announcer = announcers; announcer; announcer = announcer->next)
+		if (announcer->accessor->granted > 0)
 			ereport(ERROR,
 					(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 					 errmsg("cannot PREPARE a transaction that has written to a TurboIMAGE base"),

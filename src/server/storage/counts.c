@@ -13,7 +13,7 @@
 
 #include "server/catalog/scan.h"
 #include "server/catalog/value.h"
-#include "server/catalog/writer.h"
+#include "server/catalog/direct.h"
 #include "server/compat.h"
 #include "server/storage/keymap.h"
 
@@ -97,7 +97,7 @@ form_row(Datum chain, const Tally *tally, Datum *values)
  * row is updated rather than replaced, which usually leaves the index alone.
  */
 static void
-merge_change(const Base *base, Reader *scan, Writer *writer, Datum chain, Tally sum)
+merge_change(const Base *base, Reader *scan, Direct *direct, Datum chain, Tally sum)
 {
 	Datum values[COUNTS_COLUMNS];
 	bool others_remain = false;
@@ -113,11 +113,11 @@ merge_change(const Base *base, Reader *scan, Writer *writer, Datum chain, Tally 
 		if (!more && (others_remain || merged.entries != 0 || merged.misplaced != 0))
 		{
 			form_row(chain, &merged, values);
-			if (writer_update(writer, &tid, values, NULL))
+			if (direct_update(direct, &tid, values, NULL))
 				return;
 			others_remain = true;
 		}
-		else if (writer_delete(writer, &tid))
+		else if (direct_delete(direct, &tid))
 			sum = merged;
 		else
 			others_remain = true;
@@ -127,7 +127,7 @@ merge_change(const Base *base, Reader *scan, Writer *writer, Datum chain, Tally 
 	if (others_remain || sum.entries != 0 || sum.misplaced != 0)
 	{
 		form_row(chain, &sum, values);
-		writer_insert(writer, values, NULL);
+		direct_insert(direct, values, NULL);
 	}
 }
 
@@ -145,7 +145,7 @@ write_changes(keymap_hash *changes, Snapshot merge_snapshot)
 	{
 		Oid oid = (*next)->key.base;
 		const Base *base = base_being_changed(oid);
-		Writer writer;
+		Direct direct;
 		Reader scan;
 
 		if (base == NULL)
@@ -154,7 +154,7 @@ write_changes(keymap_hash *changes, Snapshot merge_snapshot)
 				next++;
 			continue;
 		}
-		writer_open(&writer, base->counts, WRITER_BOOKKEEPING);
+		direct_open(&direct, base->counts, DIRECT_BOOKKEEPING);
 		open_counts(&scan, base, merge_snapshot == NULL ? SnapshotSelf : merge_snapshot);
 		for (; *next != NULL && (*next)->key.base == oid; next++)
 		{
@@ -162,15 +162,15 @@ write_changes(keymap_hash *changes, Snapshot merge_snapshot)
 			Datum values[COUNTS_COLUMNS];
 
 			if (merge_snapshot != NULL)
-				merge_change(base, &scan, &writer, chain, (*next)->tally);
+				merge_change(base, &scan, &direct, chain, (*next)->tally);
 			else
 			{
 				form_row(chain, &(*next)->tally, values);
-				writer_insert(&writer, values, NULL);
+				direct_insert(&direct, values, NULL);
 			}
 		}
 		scan_close(&scan);
-		writer_close(&writer);
+		direct_close(&direct);
 	}
 	MemoryContextSwitchTo(previous);
 }
@@ -389,20 +389,20 @@ counts_reset(const Table *table)
 	const Base *base = table->base;
 	ChainId set = {1, {table->set->number}};
 	keymap_hash *negations = keymap_new();
-	Writer writer;
+	Direct direct;
 	Reader scan;
 
 	CommandCounterIncrement();
-	writer_open(&writer, base->counts, WRITER_BOOKKEEPING);
+	direct_open(&direct, base->counts, DIRECT_BOOKKEEPING);
 	open_counts(&scan, base, SnapshotSelf);
 	start_range(&scan, &set, &set);
 	while (scan_next(&scan))
 	{
-		if (!writer_delete(&writer, &scan.slot->tts_tid))
+		if (!direct_delete(&direct, &scan.slot->tts_tid))
 			elog(ERROR, "counts of set %s concurrently updated", table->set->name);
 	}
 	scan_close(&scan);
-	writer_close(&writer);
+	direct_close(&direct);
 
 	/* Outer subtransactions keep their changes, in case this one is rolled back. */
 	visit_pending(base, &set, &set, gather_negation, negations);

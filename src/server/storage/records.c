@@ -12,7 +12,7 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/scan.h"
-#include "server/catalog/writer.h"
+#include "server/catalog/direct.h"
 #include "server/storage/claim.h"
 #include "server/storage/records.h"
 
@@ -170,12 +170,12 @@ free_value(const Table *table, const Reader *scan, int column)
 static bool
 take(const Table *table, const Reader *scan)
 {
-	Writer writer;
+	Direct direct;
 	bool taken;
 
-	writer_open(&writer, table->base->free, WRITER_BOOKKEEPING);
-	taken = writer_delete(&writer, &scan->slot->tts_tid);
-	writer_close(&writer);
+	direct_open(&direct, table->base->free, DIRECT_BOOKKEEPING);
+	taken = direct_delete(&direct, &scan->slot->tts_tid);
+	direct_close(&direct);
 	return taken;
 }
 
@@ -292,17 +292,17 @@ void
 records_release(const Table *table, int32 record)
 {
 	Datum values[FREE_COLUMNS];
-	Writer writer;
+	Direct direct;
 
 	if (record < records_first_sequential(table->base->schema, table->set))
 		return;
 	values[FREE_SET] = Int16GetDatum(table->set->number);
 	values[FREE_RECORD] = Int32GetDatum(record);
 	values[FREE_AGE] = Int64GetDatum(arrival_next(table->base));
-	writer_open(&writer, table->base->free, WRITER_BOOKKEEPING);
-	check_free_columns(table->base, writer.relation);
-	writer_insert(&writer, values, NULL);
-	writer_close(&writer);
+	direct_open(&direct, table->base->free, DIRECT_BOOKKEEPING);
+	check_free_columns(table->base, direct.relation);
+	direct_insert(&direct, values, NULL);
+	direct_close(&direct);
 }
 
 int32

@@ -36,13 +36,13 @@ store_open(Store *store, const Table *table, StoreKind kind)
 	store->kind = kind;
 	store->hwmput = table->base->schema->options.hwmput;
 	store->direct = table->plain && (kind == STORE_IMPLIED || policed_table(table) == NULL);
-	writer_open(&store->writer, table->relid, WRITER_SET);
+	direct_open(&store->rows, table->relid, DIRECT_SET);
 }
 
 void
 store_close(Store *store)
 {
-	writer_close(&store->writer);
+	direct_close(&store->rows);
 }
 
 static int
@@ -158,7 +158,7 @@ store_insert(Store *store, Entry *entry)
 	{
 		maintain_place(table, NULL, entry, store->hwmput);
 		row_from_entry(table, entry, values, nulls);
-		writer_insert(&store->writer, values, nulls);
+		direct_insert(&store->rows, values, nulls);
 		maintain_links(table, NULL, entry);
 		return;
 	}
@@ -178,7 +178,7 @@ void
 store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 {
 	const Table *table = store->table;
-	TupleDesc descriptor = RelationGetDescr(store->writer.relation);
+	TupleDesc descriptor = RelationGetDescr(store->rows.relation);
 	Datum values[MAX_COLUMNS];
 	bool nulls[MAX_COLUMNS];
 	Statement statement;
@@ -187,7 +187,7 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 	{
 		maintain_place(table, old, entry, false);
 		row_from_entry(table, entry, values, nulls);
-		if (!writer_update(&store->writer, tid, values, nulls))
+		if (!direct_update(&store->rows, tid, values, nulls))
 			elog(ERROR, "locked row concurrently updated");
 		maintain_links(table, old, entry);
 		return;
@@ -218,7 +218,7 @@ store_delete(Store *store, ItemPointer tid, const Entry *old)
 
 	if (store->direct)
 	{
-		if (!writer_delete(&store->writer, tid))
+		if (!direct_delete(&store->rows, tid))
 			elog(ERROR, "locked row concurrently updated");
 		maintain_links(store->table, old, NULL);
 		return;

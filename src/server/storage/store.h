@@ -10,7 +10,7 @@
 #define STORE_H
 
 #include "server/catalog/row.h"
-#include "server/catalog/writer.h"
+#include "server/catalog/direct.h"
 
 typedef enum StoreKind
 {
@@ -24,7 +24,7 @@ typedef struct Store
 	StoreKind kind;
 	bool hwmput; /* begins as the base's option */
 	bool direct;
-	Writer writer;
+	Direct rows;
 } Store;
 
 extern void store_open(Store *store, const Table *table, StoreKind kind);

@@ -19,7 +19,7 @@
 #include "server/admin/verify/verify.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
-#include "server/catalog/writer.h"
+#include "server/catalog/direct.h"
 #include "server/compat.h"
 #include "server/storage/automatic.h"
 #include "server/storage/chain.h"
@@ -182,7 +182,7 @@ relink(Census *census, int32 record, int64 was_misplaced)
 	Datum *values = palloc(table->natts * sizeof(Datum));
 	bool *nulls = palloc(table->natts * sizeof(bool));
 	uint8 image[TI_MAX_ENTRY_BYTES];
-	Writer writer;
+	Direct direct;
 	Datum order;
 	Reader scan;
 
@@ -196,10 +196,10 @@ relink(Census *census, int32 record, int64 was_misplaced)
 	memcpy(nulls, scan.slot->tts_isnull, table->natts * sizeof(bool));
 	values[path->attnum - 1] = order;
 	nulls[path->attnum - 1] = false;
-	writer_open(&writer, table->relid, WRITER_SET);
-	if (!writer_update(&writer, &scan.slot->tts_tid, values, nulls))
+	direct_open(&direct, table->relid, DIRECT_SET);
+	if (!direct_update(&direct, &scan.slot->tts_tid, values, nulls))
 		elog(ERROR, "entry concurrently updated");
-	writer_close(&writer);
+	direct_close(&direct);
 	scan_close(&scan);
 	PopActiveSnapshot();
 

@@ -17,7 +17,7 @@
 #include "server/admin/verify/verify.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
-#include "server/catalog/writer.h"
+#include "server/catalog/direct.h"
 #include "server/storage/records.h"
 
 #define FREE_RECORD_ATTNUM 2
@@ -161,12 +161,12 @@ check_arrival(const Survey *survey)
 static void
 drop_free_record(const Base *base, ItemPointer tid)
 {
-	Writer writer;
+	Direct direct;
 
-	writer_open(&writer, base->free, WRITER_BOOKKEEPING);
-	if (!writer_delete(&writer, tid))
+	direct_open(&direct, base->free, DIRECT_BOOKKEEPING);
+	if (!direct_delete(&direct, tid))
 		elog(ERROR, "free record concurrently updated");
-	writer_close(&writer);
+	direct_close(&direct);
 }
 
 /* A number that is neither used nor free is no damage: a rollback leaves such. */

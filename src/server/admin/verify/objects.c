@@ -248,7 +248,7 @@ columns_of(Oid relid)
 
 /* What keeps the engine from reading the table, or NULL.  Columns go by position, not by name. */
 static char *
-layout_fault(const Subject *subject, const List *plans)
+column_fault(const Subject *subject, const List *plans)
 {
 	Oid relid = table_oid(subject);
 	TupleDesc columns;
@@ -350,7 +350,7 @@ static bool
 check_side_table(Subject *subject)
 {
 	List *plans = side_columns(subject->table);
-	char *fault = layout_fault(subject, plans);
+	char *fault = column_fault(subject, plans);
 
 	if (fault != NULL && strcmp(subject->table, ROOT_TABLE) != 0)
 		return report_with_remedy(subject, remake_side_table, fault);
@@ -373,7 +373,7 @@ static bool
 check_set_table(Subject *subject, char *const *names)
 {
 	List *plans = set_columns(subject->base->schema, subject->set, names);
-	char *fault = layout_fault(subject, plans);
+	char *fault = column_fault(subject, plans);
 
 	if (fault != NULL)
 	{

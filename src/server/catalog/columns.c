@@ -1,5 +1,5 @@
 /*
- * layout.c
+ * columns.c
  *	  The rules by which a set becomes a table.  They are part of the stored form.
  */
 #include "postgres.h"
