@@ -1,5 +1,5 @@
 # A commit that may have emptied an automatic master entry, while others are adding to its chain.
-# test/tap/053_races.pl has every ending of two transactions.
+# test/tap/013_races.pl has every ending of two transactions.
 
 setup
 {

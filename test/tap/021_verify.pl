@@ -23,14 +23,14 @@ $node->pgbench(
 	[qr{^$}],
 	'no problem shows while others write',
 	{
-		'044_put@4' => q{
+		'021_put@4' => q{
 			\set day random(1, 9)
 			INSERT INTO orders.sales (account, stock_no, purch_date, deliv_date)
 			VALUES (:day, 'BOLT', :day, :day);},
-		'044_delete@3' => q{
+		'021_delete@3' => q{
 			DELETE FROM orders.sales WHERE _record =
 				(SELECT _record FROM orders.sales LIMIT 1 FOR UPDATE SKIP LOCKED);},
-		'044_verify@2' => q{
+		'021_verify@2' => q{
 			DO $$ DECLARE problems text := (SELECT string_agg(problem, '; ') FROM turboimage.verify('orders'));
 			BEGIN ASSERT problems IS NULL, problems; END $$;}
 	});
