@@ -6,9 +6,11 @@
 #include <limits.h>
 #include <stdio.h>
 
-#include "cli/support/buffer.h"
 #include "cli/commands/commands.h"
+#include "cli/support/buffer.h"
 #include "cli/support/server.h"
+#include "cli/transfer/export.h"
+#include "cli/transfer/import.h"
 #include "core/support/version.h"
 
 #define MANY INT_MAX

@@ -8,7 +8,7 @@
 #include "fmgr.h"
 #include "tcop/utility.h"
 
-#include "server/admin/admin.h"
+#include "server/admin/guard/guard.h"
 #include "server/engine/engine.h"
 #include "server/locks/locks.h"
 #include "server/storage/automatic.h"

@@ -7,9 +7,9 @@
  */
 #include <stdlib.h>
 
-#include "cli/transfer/exact.h"
 #include "cli/formats/reader.h"
 #include "cli/formats/writer.h"
+#include "cli/transfer/exact.h"
 #include "core/dbschema/text.h"
 
 #define ROUND_TRIPS 4

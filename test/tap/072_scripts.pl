@@ -120,8 +120,6 @@ for my $case (
 }
 
 # The check of includes, on a tree that has one line in one file.
-make_path(map { "$work/layers/src/$_" } qw(core client cli),
-	map { "server/$_" } qw(catalog locks storage admin engine faces));
 for my $case (
 	[ 'server/storage', 'server/locks/locks.h', 0 ],
 	[ 'server/storage', 'storage/lmgr.h', 0 ],
@@ -129,10 +127,16 @@ for my $case (
 	[ 'server/storage', '../engine/open.h', 1 ],
 	[ 'server/faces', 'client/open.h', 1 ],
 	[ 'cli', 'client/open.h', 1 ],
-	[ 'core', 'postgres.h', 1 ])
+	[ 'core', 'postgres.h', 1 ],
+	[ 'core/calls', 'core/model/schema.h', 0 ],
+	[ 'core/calls', 'core/wire/wire.h', 1 ],
+	[ 'cli/support', 'cli/formats/layout.h', 1 ],
+	[ 'server/admin/guard', 'server/admin/verify/verify.h', 1 ],
+	[ 'core/heap', 'core/model/schema.h', 1 ])
 {
 	my ($directory, $header, $expected) = @$case;
 
+	make_path("$work/layers/src/$directory");
 	append_to_file("$work/layers/src/$directory/a.c", qq{#include "$header"\n});
 	is((outcome(source_path("scripts/check-includes"), "$work/layers"))[0], $expected, "$header in $directory");
 	unlink "$work/layers/src/$directory/a.c";

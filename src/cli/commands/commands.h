@@ -8,8 +8,6 @@
 #include "cli/support/arguments.h"
 
 extern ExitCode run_schema(const Arguments *arguments);
-extern ExitCode run_import(const Arguments *arguments);
-extern ExitCode run_export(const Arguments *arguments);
 extern ExitCode run_verify(const Arguments *arguments);
 extern ExitCode run_show(const Arguments *arguments);
 extern ExitCode run_set(const Arguments *arguments);

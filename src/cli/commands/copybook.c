@@ -6,10 +6,10 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "cli/support/buffer.h"
-#include "cli/support/catalog.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/identifier.h"
+#include "cli/support/buffer.h"
+#include "cli/support/catalog.h"
 
 #define MAX_COBOL_DIGITS 38
 

@@ -7,8 +7,8 @@
  */
 #include <stdio.h>
 
-#include "cli/support/catalog.h"
 #include "cli/commands/commands.h"
+#include "cli/support/catalog.h"
 
 static void
 print_set(const TiSchema *schema, const TiSet *set)

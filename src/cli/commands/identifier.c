@@ -7,8 +7,8 @@
 #include <ctype.h>
 #include <stdio.h>
 
-#include "cli/support/buffer.h"
 #include "cli/commands/reserved.h"
+#include "cli/support/buffer.h"
 
 static const char *
 spelled_out(char mark)

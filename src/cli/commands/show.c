@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "cli/commands/commands.h"
 #include "cli/support/buffer.h"
 #include "cli/support/catalog.h"
-#include "cli/commands/commands.h"
 #include "cli/support/server.h"
 
 #define OPTIONS "string_agg(key || '=' || value, ' ' ORDER BY key) FROM jsonb_each_text(options)"

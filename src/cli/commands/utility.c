@@ -6,9 +6,9 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "cli/commands/commands.h"
 #include "cli/support/buffer.h"
 #include "cli/support/catalog.h"
-#include "cli/commands/commands.h"
 #include "cli/support/schema_file.h"
 #include "cli/support/server.h"
 #include "cli/support/terminal.h"

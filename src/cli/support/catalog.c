@@ -92,15 +92,14 @@ catalog_read(const Arguments *arguments)
 }
 
 void
-catalog_layout(const Catalog *catalog, const TiSet *set, Layout *layout)
+catalog_column_names(const Catalog *catalog, const TiSet *set, char **names)
 {
 	PGresult *result = server_query("SELECT position, column_name FROM turboimage.fields "
 									"WHERE base = $1 AND dset = $2",
 									2, catalog->name, set->name);
 
-	layout_init(layout, catalog->schema, set);
 	for (int row = 0; row < PQntuples(result); row++)
-		layout->sql_names[number_at(result, row, set->field_count) - 1] =
+		names[number_at(result, row, set->field_count) - 1] =
 			string_of("%s", PQgetvalue(result, row, 1));
 	PQclear(result);
 }

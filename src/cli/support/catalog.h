@@ -6,7 +6,7 @@
 #define CATALOG_H
 
 #include "cli/support/arguments.h"
-#include "cli/formats/layout.h"
+#include "core/model/schema.h"
 
 typedef struct Catalog
 {
@@ -24,8 +24,8 @@ extern const char *connect_to_base(const Arguments *arguments);
 /* The same, but reads the base's catalog, which lasts as long as the command. */
 extern const Catalog *catalog_read(const Arguments *arguments);
 
-/* With the columns' SQL names. */
-extern void catalog_layout(const Catalog *catalog, const TiSet *set, Layout *layout);
+/* Stores the SQL name of each field's column, in memory that the caller frees. */
+extern void catalog_column_names(const Catalog *catalog, const TiSet *set, char **names);
 
 /* A set by name or number; NULL if there is none. */
 extern const TiSet *find_set(const TiSchema *schema, const char *name);

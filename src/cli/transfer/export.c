@@ -6,12 +6,12 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "cli/commands/commands.h"
-#include "cli/transfer/copy.h"
+#include "cli/formats/writer.h"
 #include "cli/support/output.h"
 #include "cli/support/server.h"
+#include "cli/transfer/copy.h"
+#include "cli/transfer/export.h"
 #include "cli/transfer/sources.h"
-#include "cli/formats/writer.h"
 
 #define PROGRESS_ENTRIES 65536
 

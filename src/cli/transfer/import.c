@@ -5,11 +5,11 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "cli/commands/commands.h"
-#include "cli/transfer/problems.h"
 #include "cli/support/server.h"
-#include "cli/transfer/sources.h"
 #include "cli/support/terminal.h"
+#include "cli/transfer/import.h"
+#include "cli/transfer/problems.h"
+#include "cli/transfer/sources.h"
 
 typedef struct Import
 {
@@ -96,8 +96,8 @@ read_entries(FileImport *file)
 
 		if (result == READ_ENTRY && (!exact || exact_complete(&file->exact, &row)))
 			shipment_add_row(&file->filling, reader->line, &row);
-		shipment_keep(&file->filling, reader->line, reader->entry, row.entry_size, reader->text.data,
-				   file->import->problems.rejects ? reader->text.length : 0);
+		shipment_keep(&file->filling, reader->line, reader->entry, row.entry_size,
+					  reader->text.data, file->import->problems.rejects ? reader->text.length : 0);
 
 		/* The two files of an exact export are now out of step. */
 		if (exact && (result == READ_FAULTY || file->exact.failure))
@@ -159,7 +159,8 @@ import_source(Import *import, const Source *source)
 	if (fstat(fileno(file.file), &status) == 0 && S_ISREG(status.st_mode))
 		file.size = status.st_size;
 	import->read[source->set->number] = true;
-	catalog_layout(import->catalog, source->set, &file.layout);
+	layout_init(&file.layout, import->catalog->schema, source->set);
+	catalog_column_names(import->catalog, source->set, file.layout.sql_names);
 	show_progress(&file);
 
 	reader_open(&file.reader, file.file, source->section, &file.layout, &source->options,

@@ -5,9 +5,9 @@
 #ifndef PROBLEMS_H
 #define PROBLEMS_H
 
-#include "cli/transfer/shipment.h"
-#include "cli/support/output.h"
 #include "cli/formats/reader.h"
+#include "cli/support/output.h"
+#include "cli/transfer/shipment.h"
 
 #define MAX_TALLIES 16
 

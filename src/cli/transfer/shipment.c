@@ -6,8 +6,8 @@
 
 #include <stdlib.h>
 
-#include "cli/transfer/copy.h"
 #include "cli/support/server.h"
+#include "cli/transfer/copy.h"
 
 /* Two shipments and libpq's buffer are all that grows in an import. */
 #define SHIPMENT_BYTES ((size_t) 8 * 1024 * 1024)
@@ -32,11 +32,12 @@ shipment_add_row(Shipment *shipment, long line, const Row *row)
 }
 
 void
-shipment_keep(Shipment *shipment, long line, const uint8_t *entry, size_t entry_size, const char *text,
-		   size_t text_length)
+shipment_keep(Shipment *shipment, long line, const uint8_t *entry, size_t entry_size,
+			  const char *text, size_t text_length)
 {
 	shipment->lines = grow_array(shipment->lines, shipment->line_count, sizeof(ShipmentLine));
-	shipment->lines[shipment->line_count++] = (ShipmentLine){line, shipment->kept.length, text_length};
+	shipment->lines[shipment->line_count++] =
+		(ShipmentLine){line, shipment->kept.length, text_length};
 	buffer_add(&shipment->kept, entry, entry_size);
 	buffer_add(&shipment->kept, text, text_length);
 }
@@ -121,7 +122,7 @@ shipment_wait(Shipment *shipment)
 
 		for (int row = 0; row < PQntuples(result); row++)
 			shipment_add_problem(shipment, strtol(PQgetvalue(result, row, 0), NULL, 10),
-							  PQgetvalue(result, row, 1), PQgetvalue(result, row, 2));
+								 PQgetvalue(result, row, 1), PQgetvalue(result, row, 2));
 		PQclear(result);
 		server_finish();
 	}

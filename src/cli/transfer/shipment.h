@@ -5,6 +5,7 @@
 #ifndef SHIPMENT_H
 #define SHIPMENT_H
 
+#include "cli/formats/layout.h"
 #include "cli/support/catalog.h"
 #include "cli/transfer/exact.h"
 
@@ -45,8 +46,9 @@ extern void shipment_add_row(Shipment *shipment, long line, const Row *row);
 
 /* Keeps a line, in case it has a problem. */
 extern void shipment_keep(Shipment *shipment, long line, const uint8_t *entry, size_t entry_size,
-					   const char *text, size_t text_length);
-extern void shipment_add_problem(Shipment *shipment, long line, const char *item, const char *message);
+						  const char *text, size_t text_length);
+extern void shipment_add_problem(Shipment *shipment, long line, const char *item,
+								 const char *message);
 extern bool shipment_is_full(const Shipment *shipment);
 
 /* Returns while the server is still at work.  The connection is busy until shipment_wait(). */

@@ -10,9 +10,9 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "cli/transfer/exact.h"
-#include "cli/support/output.h"
 #include "cli/formats/reader.h"
+#include "cli/support/output.h"
+#include "cli/transfer/exact.h"
 
 typedef struct Search
 {

@@ -5,8 +5,8 @@
 #ifndef SOURCES_H
 #define SOURCES_H
 
-#include "cli/support/catalog.h"
 #include "cli/formats/read_options.h"
+#include "cli/support/catalog.h"
 
 typedef struct Source
 {

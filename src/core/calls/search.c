@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-#include "core/support/ascii.h"
 #include "core/calls/index_search.h"
+#include "core/support/ascii.h"
 #include "core/support/lengthof.h"
 
 #define STRUCTURED_HEADER_BYTES 8

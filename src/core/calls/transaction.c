@@ -4,8 +4,6 @@
  */
 #include "core/calls/transaction.h"
 
-#include "core/wire/wire.h"
-
 static bool
 is_dynamic_call(TiIntrinsic intrinsic)
 {

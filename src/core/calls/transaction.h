@@ -10,7 +10,10 @@
 #ifndef TI_TRANSACTION_H
 #define TI_TRANSACTION_H
 
-#include "core/dbinfo/info.h"
+#include "core/calls/facts.h"
+#include "core/model/access.h"
+
+#define TI_MAX_LOG_TEXT 512
 
 typedef enum TiTransactionKind
 {

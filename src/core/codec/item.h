@@ -11,8 +11,8 @@
 
 #include <stdbool.h>
 
-#include "core/support/bytes.h"
 #include "core/codec/charset.h"
+#include "core/support/bytes.h"
 
 #define TI_NAME_LENGTH 16
 #define TI_MAX_ITEM_BYTES 4094

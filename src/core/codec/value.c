@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-#include "core/support/ascii.h"
 #include "core/codec/decimal.h"
+#include "core/support/ascii.h"
 
 const char *
 ti_value_error_text(TiValueError error)

@@ -2,8 +2,8 @@
  * state.c
  *	  DBINFO's modes for settings and transactions: 113, 4nn, 5nn and 901.
  */
-#include "core/dbinfo/modes.h"
 #include "core/codec/language.h"
+#include "core/dbinfo/modes.h"
 #include "core/support/version.h"
 
 #define LOG_ID_HALFWORDS 4

@@ -8,8 +8,8 @@
 
 #include <string.h>
 
-#include "core/support/ascii.h"
 #include "core/dbschema/blocking.h"
+#include "core/support/ascii.h"
 
 #define MAX_TITLE_LENGTH 104
 #define KEYWORD_SIZE 24

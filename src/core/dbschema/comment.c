@@ -8,8 +8,8 @@
 
 #include <string.h>
 
-#include "core/support/ascii.h"
 #include "core/model/options.h"
+#include "core/support/ascii.h"
 
 #define MARK "TURBOIMAGE"
 #define TERM_SIZE 64

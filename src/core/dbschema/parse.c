@@ -7,10 +7,10 @@
 #include <limits.h>
 #include <string.h>
 
-#include "core/support/ascii.h"
 #include "core/codec/language.h"
-#include "core/model/options.h"
 #include "core/dbschema/blocking.h"
+#include "core/model/options.h"
+#include "core/support/ascii.h"
 
 #define DEFAULT_ERROR_LIMIT 100
 #define HP_BASE_NAME_LENGTH 6

@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-#include "core/support/ascii.h"
 #include "core/dbschema/blocking.h"
+#include "core/support/ascii.h"
 
 #define MAX_DEVICE_LENGTH 8
 #define MAX_PERCENT 32767

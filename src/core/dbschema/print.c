@@ -12,9 +12,9 @@
 #include <string.h>
 
 #include "core/codec/language.h"
-#include "core/model/options.h"
 #include "core/dbschema/blocking.h"
 #include "core/dbschema/source.h"
+#include "core/model/options.h"
 
 #define CONTINUATION "          "
 #define NAME_COLUMNS (TI_NAME_LENGTH + 1)

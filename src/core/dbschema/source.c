@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-#include "core/support/ascii.h"
 #include "core/codec/charset.h"
+#include "core/support/ascii.h"
 
 #define SEQUENCE_DIGITS 8
 #define NUMBERED_COLUMNS (TI_CARD_COLUMNS + SEQUENCE_DIGITS)

@@ -13,8 +13,8 @@
 #ifndef TI_SCHEMA_TEXT_H
 #define TI_SCHEMA_TEXT_H
 
-#include "core/support/arena.h"
 #include "core/model/schema.h"
+#include "core/support/arena.h"
 
 #define TI_MAX_SCHEMA_BYTES ((size_t) 8 * 1024 * 1024)
 

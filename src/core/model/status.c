@@ -7,8 +7,8 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "core/support/lengthof.h"
 #include "core/model/schema.h"
+#include "core/support/lengthof.h"
 
 typedef struct Text
 {

@@ -11,15 +11,15 @@
 #ifndef TI_WIRE_H
 #define TI_WIRE_H
 
-#include "core/support/arena.h"
 #include "core/calls/control.h"
-#include "core/dbinfo/info.h"
 #include "core/calls/search.h"
+#include "core/calls/transaction.h"
+#include "core/dbinfo/info.h"
+#include "core/support/arena.h"
 
 #define TI_WIRE_VERSION 1
 #define TI_VERSION_SQLSTATE "TI001"
 #define TI_MAX_REQUEST_BYTES 8192
-#define TI_MAX_LOG_TEXT 512
 
 /* A batch keeps to both limits. */
 #define TI_MAX_BATCH_ENTRIES 4096

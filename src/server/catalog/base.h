@@ -20,8 +20,8 @@
 
 #include "utils/relcache.h"
 
-#include "core/support/arena.h"
 #include "core/model/schema.h"
+#include "core/support/arena.h"
 
 #define CATALOG_FORMAT 1
 

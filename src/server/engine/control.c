@@ -6,7 +6,7 @@
 
 #include "access/xact.h"
 
-#include "server/admin/admin.h"
+#include "server/admin/utilities/utilities.h"
 #include "server/engine/engine.h"
 
 #define EXCLUSIVE_OPEN_MODE 3

@@ -7,7 +7,7 @@
 #include "access/xlog.h"
 #include "utils/memutils.h"
 
-#include "server/admin/admin.h"
+#include "server/admin/utilities/passwords.h"
 #include "server/catalog/privileges.h"
 #include "server/engine/open.h"
 

@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 
 #include "core/support/version.h"
-#include "server/admin/admin.h"
+#include "server/admin/utilities/passwords.h"
 #include "server/compat.h"
 #include "server/engine/engine.h"
 

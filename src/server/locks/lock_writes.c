@@ -135,7 +135,8 @@ locks_announce_write(const Accessor *self, const Table *table, const uint8 *imag
 	if (wait && (writes->free || repeats_last(announcer, &write, size)))
 		return true;
 
-	request = (LockRequest){announcer->accessor, base, lock_rules(base), .wait = wait, .self = self};
+	request =
+		(LockRequest){announcer->accessor, base, lock_rules(base), .wait = wait, .self = self};
 	request_begin(&request);
 	stake_push(announcer->accessor, &write, size);
 	granted = request_settle(&request);

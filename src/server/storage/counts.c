@@ -11,9 +11,9 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "server/catalog/direct.h"
 #include "server/catalog/scan.h"
 #include "server/catalog/value.h"
-#include "server/catalog/direct.h"
 #include "server/compat.h"
 #include "server/storage/keymap.h"
 

@@ -11,8 +11,8 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/scan.h"
 #include "server/catalog/direct.h"
+#include "server/catalog/scan.h"
 #include "server/storage/claim.h"
 #include "server/storage/records.h"
 

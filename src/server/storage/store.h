@@ -9,8 +9,8 @@
 #ifndef STORE_H
 #define STORE_H
 
-#include "server/catalog/row.h"
 #include "server/catalog/direct.h"
+#include "server/catalog/row.h"
 
 typedef enum StoreKind
 {

@@ -18,8 +18,8 @@
 #include "utils/lsyscache.h"
 
 #include "core/codec/language.h"
-#include "core/model/options.h"
 #include "core/dbschema/text.h"
+#include "core/model/options.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"

@@ -17,8 +17,8 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "server/admin/objects/ddl.h"
 #include "server/admin/guard/guard.h"
+#include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
 

@@ -22,9 +22,8 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "server/admin/admin.h"
-#include "server/admin/objects/ddl.h"
 #include "server/admin/guard/guard.h"
+#include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
 #include "server/compat.h"

@@ -18,6 +18,9 @@ typedef struct Guarded
 	const char *name;
 } Guarded;
 
+/* From _PG_init(). */
+extern void guard_init(void);
+
 extern bool is_our_trigger(const char *name);
 
 /* Whether an index or a constraint of one of our tables is ours too. */

@@ -8,10 +8,10 @@
 #include "utils/lsyscache.h"
 
 #include "core/model/status.h"
-#include "server/admin/admin.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/utilities.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
 

@@ -13,7 +13,6 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
-#include "server/admin/admin.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/catalog/parameters.h"

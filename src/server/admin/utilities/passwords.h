@@ -13,6 +13,9 @@ extern void passwords_create(Root *root);
 /* Raises an error if they are malformed. */
 extern void passwords_check(const Base *base);
 
+/* The class that a password gives the current user. */
+extern int password_class(const Base *base, const char *password);
+
 /* Bit c tells whether class c has a password. */
 extern TiClasses password_classes(const Base *base);
 

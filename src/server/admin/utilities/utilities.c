@@ -13,10 +13,10 @@
 #include "utils/lsyscache.h"
 
 #include "core/model/options.h"
-#include "server/admin/admin.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/utilities.h"
 #include "server/catalog/parameters.h"
 #include "server/compat.h"
 #include "server/locks/locks.h"

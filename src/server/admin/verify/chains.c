@@ -17,9 +17,9 @@
 #include "utils/tuplesort.h"
 
 #include "server/admin/verify/verify.h"
+#include "server/catalog/direct.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
-#include "server/catalog/direct.h"
 #include "server/compat.h"
 #include "server/storage/automatic.h"
 #include "server/storage/chain.h"

@@ -15,9 +15,9 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/verify/verify.h"
+#include "server/catalog/direct.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
-#include "server/catalog/direct.h"
 #include "server/storage/records.h"
 
 #define FREE_RECORD_ATTNUM 2

@@ -7,9 +7,9 @@
 #include "utils/jsonb.h"
 
 #include "server/admin/objects/ddl.h"
-#include "server/admin/views/listing.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/utilities/passwords.h"
+#include "server/admin/views/listing.h"
 #include "server/catalog/parameters.h"
 
 void

@@ -1,17 +1,11 @@
 /*
- * admin.h
- *	  What the engine needs of a base's administration.
+ * utilities.h
+ *	  The parts of DBUTIL's work that programs can ask for too.
  */
-#ifndef ADMIN_H
-#define ADMIN_H
+#ifndef UTILITIES_H
+#define UTILITIES_H
 
 #include "server/catalog/base.h"
-
-/* From _PG_init(). */
-extern void guard_init(void);
-
-/* The class that a password gives the current user. */
-extern int password_class(const Base *base, const char *password);
 
 typedef enum BtreeAction
 {
