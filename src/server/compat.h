@@ -9,14 +9,16 @@
 
 /* scripts/install-packages, META.json and debian/pgversions name the same versions. */
 #if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 180000
-#error "turboimage needs PostgreSQL 15, 16 or 17; set PG_CONFIG to the pg_config of one of them"
+#error "turboimage needs PostgreSQL 15 to 18; set PG_CONFIG to the pg_config of one of them"
 #endif
 
+#include "access/genam.h"
 #include "access/tableam.h"
 #include "catalog/pg_namespace.h"
 #include "executor/executor.h"
 #include "storage/proc.h"
 #include "utils/acl.h"
+#include "utils/pg_locale.h"
 
 #if PG_VERSION_NUM >= 160000
 
@@ -64,6 +66,21 @@ typedef bool TU_UpdateIndexes;
 #define holds_lock_in_mode(tag, mode) LockHeldByMe(tag, mode)
 #define log_unflushed_message LogLogicalMessage
 #define merge_acts_on_existing_rows(target) ((target)->ri_matchedMergeAction != NIL)
+
+#endif
+
+#if PG_VERSION_NUM >= 180000
+
+#define begin_index_scan(heap, index, snapshot, keys)                                              \
+	index_beginscan(heap, index, snapshot, NULL, keys, 0)
+#define lc_collate_is_c(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
+#define try_session_lock(tag, mode) LockAcquireExtended(tag, mode, true, true, false, NULL, false)
+
+#else
+
+#define begin_index_scan(heap, index, snapshot, keys)                                              \
+	index_beginscan(heap, index, snapshot, keys, 0)
+#define try_session_lock(tag, mode) LockAcquireExtended(tag, mode, true, true, false, NULL)
 
 #endif
 

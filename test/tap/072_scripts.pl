@@ -59,7 +59,7 @@ for my $tool (qw(bash dirname env grep sed))
 		'the supported version that apt has');
 
 	my $advice = qr/\n.*wiki\.postgresql\.org.*\n.*\nPG_CONFIG=.*\n\z/;
-	for my $major (14, 18)
+	for my $major (14, 19)
 	{
 		mock('apt-cache', qq{[ "\$1" = depends ] && echo "  Depends: postgresql-$major"});
 		like(join(' ', outcome(@install)), qr/\A2 .*\n.* update\n.* apt offers is $major\.$advice/,

@@ -118,8 +118,8 @@ extern int base_lookup_set(const Base *base, const char *name);
 extern const TiSet *base_required_set(const Base *base, const char *name);
 
 /* Raises the error for a base whose objects do not match its catalog. */
-extern void base_damaged(const Base *base, const char *format, ...) pg_attribute_printf(2, 3)
-	pg_attribute_noreturn();
+extern _Noreturn void base_damaged(const Base *base, const char *format, ...)
+	pg_attribute_printf(2, 3);
 
 /*
  * root.c.  root_read() returns the latest row in the current memory context.  To change it, lock

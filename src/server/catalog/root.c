@@ -32,7 +32,7 @@ enum
 
 static const Oid root_types[ROOT_COLUMNS] = {INT4OID, TEXTOID, TEXTARRAYOID, BYTEAOID, BYTEAOID};
 
-static void unreadable(Relation relation, const char *detail) pg_attribute_noreturn();
+static _Noreturn void unreadable(Relation relation, const char *detail);
 
 static void
 unreadable(Relation relation, const char *detail)

@@ -18,6 +18,7 @@
 #include "server/catalog/privileges.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
+#include "server/compat.h"
 
 typedef struct Comparisons
 {
@@ -123,7 +124,7 @@ start_level(Reader *scan)
 	{
 		MemoryContext previous = MemoryContextSwitchTo(scan->memory);
 
-		scan->scans[count] = index_beginscan(scan->heap, scan->index, scan->snapshot, count, 0);
+		scan->scans[count] = begin_index_scan(scan->heap, scan->index, scan->snapshot, count);
 		MemoryContextSwitchTo(previous);
 	}
 	scan->scan = scan->scans[count];

@@ -22,8 +22,7 @@ extern void value_write(const Column *column, Datum value, uint8 *bytes);
 /* The same from text. */
 extern void value_parse(const Column *column, const char *text, size_t length, uint8 *bytes);
 
-extern void value_error(const Column *column, int sqlstate, const char *cause)
-	pg_attribute_noreturn();
+extern _Noreturn void value_error(const Column *column, int sqlstate, const char *cause);
 
 extern Datum bytes_datum(const uint8 *bytes, int size);
 

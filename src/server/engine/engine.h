@@ -62,6 +62,6 @@ extern int32 visible_capacity(const Table *table);
 /* Makes what deferred output has written so far durable. */
 extern void flush_deferred_output(void);
 
-extern void malformed_request(const char *detail) pg_attribute_noreturn();
+extern _Noreturn void malformed_request(const char *detail);
 
 #endif

@@ -65,7 +65,7 @@ argument_table(FunctionCallInfo fcinfo, LOCKMODE lockmode)
 	return table_of_set(base, set->number, lockmode);
 }
 
-static void malformed_row(const Load *load, const char *detail) pg_attribute_noreturn();
+static _Noreturn void malformed_row(const Load *load, const char *detail);
 
 static void
 malformed_row(const Load *load, const char *detail)

@@ -17,6 +17,7 @@
 #include "utils/pg_locale.h"
 #include "utils/varlena.h"
 
+#include "server/compat.h"
 #include "server/locks/lock_table.h"
 
 /* How long to sleep when a blocker has lost its token. */

@@ -48,7 +48,7 @@ token_new(void)
 	if (++last_token == 0)
 		last_token = 1;
 	tag = token_tag(MyProcPid, last_token);
-	LockAcquireExtended(&tag, ExclusiveLock, true, true, false, NULL);
+	try_session_lock(&tag, ExclusiveLock);
 	return last_token;
 }
 

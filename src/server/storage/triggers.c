@@ -35,7 +35,7 @@ trigger_table(FunctionCallInfo fcinfo, const char *name, TriggerEvent when)
 	return table;
 }
 
-static void refuse_hidden_column(const Table *table, const char *verb) pg_attribute_noreturn();
+static _Noreturn void refuse_hidden_column(const Table *table, const char *verb);
 
 static void
 refuse_hidden_column(const Table *table, const char *verb)

@@ -17,7 +17,7 @@
 #include "server/admin/objects/outline.h"
 #include "server/catalog/names.h"
 
-static void report_missing(const char *name) pg_attribute_noreturn();
+static _Noreturn void report_missing(const char *name);
 
 static void
 report_missing(const char *name)

@@ -50,8 +50,8 @@ derive(const char *password, const bytea *salt)
 		return last_derived.hash;
 
 	last_derived.password[0] = '\0';
-	if (pbkdf2_sha256(password, VARDATA_ANY(salt), SALT_SIZE, ITERATIONS, last_derived.hash,
-					  &failure) < 0)
+	if (pbkdf2_sha256(password, (void *) VARDATA_ANY(salt), SALT_SIZE, ITERATIONS,
+					  last_derived.hash, &failure) < 0)
 		elog(ERROR, "could not hash password: %s", failure);
 	memcpy(last_derived.salt, VARDATA_ANY(salt), SALT_SIZE);
 	strlcpy(last_derived.password, password, sizeof(last_derived.password));
