@@ -285,7 +285,7 @@ read_reply(Call *call, Connection *connection, PGresult *result, Reply *reply)
 	size_t size = single ? (size_t) PQgetlength(result, 0, 0) : 0;
 	int version = ti_wire_version(message, size);
 
-	if (ti_reply_decode(message, size, &reply->header))
+	if (ti_reply_decode(message, size, TI_WIRE_VERSION, &reply->header))
 	{
 		reply->result = result;
 		reply->body = message + TI_REPLY_HEADER_BYTES;
@@ -327,7 +327,7 @@ connection_ask(Call *call, Connection *connection, const TiRequest *request, Rep
 {
 	uint8_t message[TI_MAX_REQUEST_BYTES];
 	const char *value = (const char *) message;
-	int size = (int) ti_request_encode(request, message);
+	int size = (int) ti_request_encode(request, TI_WIRE_VERSION, message);
 	int format = BINARY;
 	PGresult *result;
 	int condition;
@@ -361,7 +361,7 @@ send_request(PGconn *pg, const TiRequest *request)
 {
 	uint8_t message[TI_MAX_REQUEST_BYTES];
 	const char *value = (const char *) message;
-	int size = (int) ti_request_encode(request, message);
+	int size = (int) ti_request_encode(request, TI_WIRE_VERSION, message);
 	int format = BINARY;
 
 	return PQsendQueryPrepared(pg, STATEMENT, 1, &value, &size, &format, BINARY);

@@ -20,7 +20,7 @@ ask_for_facts(Call *call, Open *open, int set, TiServerFacts *facts)
 
 	request.set = set;
 	condition = open_ask(call, open, &request, &reply);
-	if (condition == TI_OK && !ti_facts_decode(reply.body, reply.size, facts))
+	if (condition == TI_OK && !ti_facts_decode(reply.body, reply.size, TI_WIRE_VERSION, facts))
 		condition = connection_distrust(call, &open->session->connection);
 	PQclear(reply.result);
 	return condition;

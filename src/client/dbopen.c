@@ -76,7 +76,8 @@ take_description(Call *call, Open *open, Session *session, const Reply *reply)
 	TiArena arena = {0};
 	TiAccess access;
 
-	if (!ti_description_decode(reply->body, reply->size, ti_arena_allocator(&arena), &access) ||
+	if (!ti_description_decode(reply->body, reply->size, TI_WIRE_VERSION,
+							   ti_arena_allocator(&arena), &access) ||
 		(open->access.schema != NULL &&
 		 access.schema->item_count != open->access.schema->item_count))
 	{

@@ -51,7 +51,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	require(same_search(&sent.search, &received.search));
 
 	/* It crosses the wire unchanged, and the server accepts it. */
-	require(ti_request_decode(message, ti_request_encode(&sent, message), &received));
+	require(
+		ti_request_decode(message, ti_request_encode(&sent, TI_WIRE_VERSION, message), &received));
 	require(same_search(&sent.search, &received.search));
 	require(ti_check_search(&open->whole, whole, &received.search) == TI_OK);
 	return 0;

@@ -16,7 +16,8 @@ try_request(const SampleOpen *open, const uint8_t *data, size_t size)
 
 	if (!ti_request_decode(data, size, &request))
 		return;
-	require(ti_request_encode(&request, output) == size && memcmp(output, data, size) == 0);
+	require(ti_request_encode(&request, request.version, output) == size &&
+			memcmp(output, data, size) == 0);
 
 	if (request.intrinsic < TI_DBFIND || request.intrinsic > TI_DBPUT ||
 		ti_check_call(&open->whole, request.intrinsic, request.set, request.mode) != TI_OK)
@@ -32,18 +33,19 @@ try_request(const SampleOpen *open, const uint8_t *data, size_t size)
 static void
 try_reply(const uint8_t *data, size_t size)
 {
+	int version = ti_wire_version(data, size);
 	TiReply reply;
 	TiServerFacts facts;
 
-	if (!ti_reply_decode(data, size, &reply))
+	if (!ti_reply_decode(data, size, version, &reply))
 		return;
-	ti_reply_encode(&reply, output);
+	ti_reply_encode(&reply, version, output);
 	require(memcmp(output, data, TI_REPLY_HEADER_BYTES) == 0);
 
 	data += TI_REPLY_HEADER_BYTES;
 	size -= TI_REPLY_HEADER_BYTES;
-	if (ti_facts_decode(data, size, &facts))
-		require(ti_facts_encode(&facts, output, sizeof(output)) == size &&
+	if (ti_facts_decode(data, size, version, &facts))
+		require(ti_facts_encode(&facts, version, output, sizeof(output)) == size &&
 				memcmp(output, data, size) == 0);
 }
 
@@ -96,7 +98,7 @@ try_description(const uint8_t *data, size_t size)
 	TiArena arena = {0};
 	TiAccess access;
 
-	if (ti_description_decode(data, size, ti_arena_allocator(&arena), &access))
+	if (ti_description_decode(data, size, TI_WIRE_VERSION, ti_arena_allocator(&arena), &access))
 	{
 		for (int number = 1; number <= access.schema->set_count; number++)
 		{
@@ -113,10 +115,10 @@ try_description(const uint8_t *data, size_t size)
 static void
 try_damaged_description(const SampleOpen *open, const uint8_t *data, size_t size)
 {
-	size_t length = ti_description_encode(&open->whole, NULL, 0);
+	size_t length = ti_description_encode(&open->whole, TI_WIRE_VERSION, NULL, 0);
 	uint8_t *body = malloc(length);
 
-	ti_description_encode(&open->whole, body, length);
+	ti_description_encode(&open->whole, TI_WIRE_VERSION, body, length);
 	for (size_t i = 0; i + 3 <= size; i += 3)
 		body[ti_load(data + i, 2, TI_BIG_ENDIAN) % length] = data[i + 2];
 	try_description(body, length);

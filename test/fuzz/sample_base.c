@@ -66,9 +66,10 @@ sample_open(uint8_t choice)
 	ti_access_init(&open->whole, schema, classes[choice % 4], choice & 4 ? 5 : 3);
 	open->whole.btreemode1 = (choice & 8) != 0;
 	open->order = choice & 16 ? TI_BIG_ENDIAN : TI_LITTLE_ENDIAN;
-	size = ti_description_encode(&open->whole, body, sizeof(body));
+	size = ti_description_encode(&open->whole, TI_WIRE_VERSION, body, sizeof(body));
 	require(size <= sizeof(body));
-	require(ti_description_decode(body, size, ti_arena_allocator(&arena), &open->described));
+	require(ti_description_decode(body, size, TI_WIRE_VERSION, ti_arena_allocator(&arena),
+								  &open->described));
 	return open;
 }
 

@@ -26,10 +26,11 @@ open_as(const TiSchema *schema, int user_class, int open_mode, bool described)
 	TiAccess access;
 
 	ti_access_init(&access, schema, user_class, open_mode);
-	body_size = ti_description_encode(&access, body, sizeof(body));
-	assert_int_equal(ti_description_encode(&access, NULL, 0), body_size);
+	body_size = ti_description_encode(&access, TI_WIRE_VERSION, body, sizeof(body));
+	assert_int_equal(ti_description_encode(&access, TI_WIRE_VERSION, NULL, 0), body_size);
 	if (described)
-		assert_true(ti_description_decode(body, body_size, ti_arena_allocator(&arena), &access));
+		assert_true(ti_description_decode(body, body_size, TI_WIRE_VERSION,
+										  ti_arena_allocator(&arena), &access));
 	return access;
 }
 
@@ -139,7 +140,8 @@ descriptions_hide_what_is_out_of_reach(void **state)
 
 	/* No part of one is one. */
 	for (size_t size = 0; size < body_size; size++)
-		assert_false(ti_description_decode(body, size, ti_arena_allocator(&arena), &credit));
+		assert_false(ti_description_decode(body, size, TI_WIRE_VERSION, ti_arena_allocator(&arena),
+										   &credit));
 }
 
 static void

@@ -112,10 +112,11 @@ static void
 describe(void)
 {
 	uint8_t body[8192];
-	size_t size = ti_description_encode(&views[0], body, sizeof(body));
+	size_t size = ti_description_encode(&views[0], TI_WIRE_VERSION, body, sizeof(body));
 
 	assert_in_range(size, 1, sizeof(body));
-	assert_true(ti_description_decode(body, size, ti_arena_allocator(&arena), &views[1]));
+	assert_true(
+		ti_description_decode(body, size, TI_WIRE_VERSION, ti_arena_allocator(&arena), &views[1]));
 }
 
 static void

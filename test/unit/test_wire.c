@@ -12,13 +12,13 @@ static TiRequest decoded;
 static void
 check_request(const TiRequest *request, const char *expected, size_t size)
 {
-	assert_int_equal(ti_request_encode(request, message), size);
+	assert_int_equal(ti_request_encode(request, 1, message), size);
 	assert_memory_equal(message, expected, size);
 	for (size_t other = 0; other <= size + 1; other++)
 		assert_int_equal(ti_request_decode(message, other, &decoded), other == size);
 
 	assert_true(ti_request_decode((const uint8_t *) expected, size, &decoded));
-	assert_int_equal(ti_request_encode(&decoded, message), size);
+	assert_int_equal(ti_request_encode(&decoded, 1, message), size);
 	assert_memory_equal(message, expected, size);
 }
 
@@ -67,7 +67,7 @@ static void
 bad_requests(void **state)
 {
 	(void) state;
-	assert_refused("\0\2\1\232\0\1\0\0\0\1");            /* the version */
+	assert_refused("\0\3\1\232\0\1\0\0\0\1");            /* the version */
 	assert_refused("\0\1\1\237\0\1\0\0\0\1");            /* no intrinsic */
 	assert_refused("\0\1\1\222\0\1\0\0\0\1\361");        /* set 241 */
 	assert_refused("\0\1\1\223\0\3\0\0\0\1\2\0\0\20\1"); /* more served than a batch has */
@@ -87,11 +87,11 @@ the_largest_requests_fit(void **state)
 	(void) state;
 	request.search.low.present = true;
 	request.search.low.size = TI_MAX_ITEM_BYTES;
-	assert_true(ti_request_decode(message, ti_request_encode(&request, message), &decoded));
+	assert_true(ti_request_decode(message, ti_request_encode(&request, 1, message), &decoded));
 	request.intrinsic = TI_DBUPDATE;
 	request.data = entry;
 	request.data_size = sizeof(entry);
-	assert_true(ti_request_decode(message, ti_request_encode(&request, message), &decoded));
+	assert_true(ti_request_decode(message, ti_request_encode(&request, 1, message), &decoded));
 }
 
 static void
@@ -103,18 +103,18 @@ replies(void **state)
 	TiServerFacts told = {0};
 
 	(void) state;
-	ti_reply_encode(&reply, message);
+	ti_reply_encode(&reply, 1, message);
 	assert_memory_equal(message,
 						"\0\1\377\225\0\1\0\2\0\0\0\3\177\377\377\377\0\0\0\5\0\0\0\6"
 						"\0\1\21\160\377\377\20\0\0\17",
 						TI_REPLY_HEADER_BYTES);
-	assert_false(ti_reply_decode(message, TI_REPLY_HEADER_BYTES - 1, &read));
-	assert_true(ti_reply_decode(message, TI_REPLY_HEADER_BYTES, &read));
+	assert_false(ti_reply_decode(message, TI_REPLY_HEADER_BYTES - 1, 1, &read));
+	assert_true(ti_reply_decode(message, TI_REPLY_HEADER_BYTES, 1, &read));
 	assert_memory_equal(&read, &reply, sizeof(reply));
 
-	assert_int_equal(ti_facts_encode(&facts, message, sizeof(message)), 9 * 4 + 1 + 6 * 2);
-	assert_false(ti_facts_decode(message, 48, &told));
-	assert_true(ti_facts_decode(message, 49, &told));
+	assert_int_equal(ti_facts_encode(&facts, 1, message, sizeof(message)), 9 * 4 + 1 + 6 * 2);
+	assert_false(ti_facts_decode(message, 48, 1, &told));
+	assert_true(ti_facts_decode(message, 49, 1, &told));
 	assert_true(told.entries == 1 && told.free_head == 4 && told.btree_damaged && told.port == 8);
 	assert_string_equal(told.extension_version, "f");
 }

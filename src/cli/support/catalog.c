@@ -44,11 +44,11 @@ describe(const char *base)
 	int version = ti_wire_version(message, size);
 	TiAccess access;
 
-	if (version != TI_WIRE_VERSION)
+	if (!ti_wire_is_known(version))
 		fatal(
 			"the server's extension speaks version %d of the protocol, and this command version %d",
 			version, TI_WIRE_VERSION);
-	if (!ti_description_decode(message + 2, size - 2, model_allocator(), &access))
+	if (!ti_description_decode(message + 2, size - 2, version, model_allocator(), &access))
 		fatal("the server's description of base \"%s\" is malformed", base);
 	PQclear(result);
 	return access.user_class == TI_CREATOR_CLASS ? access.schema : parse_schema_text(base);

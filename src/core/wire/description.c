@@ -303,10 +303,10 @@ find_reach(const TiAccess *access, Reach *reach)
 }
 
 size_t
-ti_description_encode(const TiAccess *access, uint8_t *body, size_t capacity)
+ti_description_encode(const TiAccess *access, int version, uint8_t *body, size_t capacity)
 {
 	const TiSchema *schema = access->schema;
-	TiMessage encoder = ti_message_encoder(body, capacity);
+	TiMessage encoder = ti_message_encoder(version, body, capacity);
 	Reach reach;
 
 	find_reach(access, &reach);
@@ -359,9 +359,10 @@ btree_keys_fit(const TiSchema *schema, const TiSet *set)
 }
 
 bool
-ti_description_decode(const uint8_t *body, size_t size, TiAllocator allocator, TiAccess *access)
+ti_description_decode(const uint8_t *body, size_t size, int version, TiAllocator allocator,
+					  TiAccess *access)
 {
-	TiMessage decoder = ti_message_decoder(body, size);
+	TiMessage decoder = ti_message_decoder(version, body, size);
 	TiSchema *schema = allocator.allocate(allocator.context, sizeof(TiSchema));
 
 	if (schema == NULL)

@@ -16,6 +16,7 @@
 
 typedef struct TiMessage
 {
+	int version; /* of the wire */
 	bool reading;
 	bool failed;
 	const uint8_t *input;
@@ -25,15 +26,15 @@ typedef struct TiMessage
 } TiMessage;
 
 static inline TiMessage
-ti_message_encoder(uint8_t *output, size_t capacity)
+ti_message_encoder(int version, uint8_t *output, size_t capacity)
 {
-	return (TiMessage){.output = output, .size = capacity};
+	return (TiMessage){.version = version, .output = output, .size = capacity};
 }
 
 static inline TiMessage
-ti_message_decoder(const uint8_t *input, size_t size)
+ti_message_decoder(int version, const uint8_t *input, size_t size)
 {
-	return (TiMessage){.reading = true, .input = input, .size = size};
+	return (TiMessage){.version = version, .reading = true, .input = input, .size = size};
 }
 
 static inline bool

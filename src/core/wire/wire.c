@@ -9,10 +9,10 @@
 static void
 lay_out_version(TiMessage *message)
 {
-	int version = TI_WIRE_VERSION;
+	int version = message->version;
 
 	ti_message_halfword(message, &version);
-	ti_message_require(message, version == TI_WIRE_VERSION);
+	ti_message_require(message, version == message->version);
 }
 
 static void
@@ -156,9 +156,9 @@ lay_out_request(TiMessage *message, TiRequest *request)
 }
 
 size_t
-ti_request_encode(const TiRequest *request, uint8_t *message)
+ti_request_encode(const TiRequest *request, int version, uint8_t *message)
 {
-	TiMessage encoder = ti_message_encoder(message, TI_MAX_REQUEST_BYTES);
+	TiMessage encoder = ti_message_encoder(version, message, TI_MAX_REQUEST_BYTES);
 
 	lay_out_request(&encoder, (TiRequest *) request);
 	return encoder.position;
@@ -173,9 +173,10 @@ ti_wire_version(const uint8_t *message, size_t size)
 bool
 ti_request_decode(const uint8_t *message, size_t size, TiRequest *request)
 {
-	TiMessage decoder = ti_message_decoder(message, size);
+	TiMessage decoder = ti_message_decoder(ti_wire_version(message, size), message, size);
 
-	ti_message_require(&decoder, size <= TI_MAX_REQUEST_BYTES);
+	request->version = decoder.version;
+	ti_message_require(&decoder, ti_wire_is_known(decoder.version) && size <= TI_MAX_REQUEST_BYTES);
 	lay_out_request(&decoder, request);
 	return ti_message_is_complete(&decoder);
 }
@@ -198,17 +199,17 @@ lay_out_reply(TiMessage *message, TiReply *reply)
 }
 
 void
-ti_reply_encode(const TiReply *reply, uint8_t header[TI_REPLY_HEADER_BYTES])
+ti_reply_encode(const TiReply *reply, int version, uint8_t header[TI_REPLY_HEADER_BYTES])
 {
-	TiMessage encoder = ti_message_encoder(header, TI_REPLY_HEADER_BYTES);
+	TiMessage encoder = ti_message_encoder(version, header, TI_REPLY_HEADER_BYTES);
 
 	lay_out_reply(&encoder, (TiReply *) reply);
 }
 
 bool
-ti_reply_decode(const uint8_t *message, size_t size, TiReply *reply)
+ti_reply_decode(const uint8_t *message, size_t size, int version, TiReply *reply)
 {
-	TiMessage decoder = ti_message_decoder(message, size);
+	TiMessage decoder = ti_message_decoder(version, message, size);
 
 	lay_out_reply(&decoder, reply);
 	return !decoder.failed;
@@ -236,18 +237,18 @@ lay_out_facts(TiMessage *message, TiServerFacts *facts)
 }
 
 size_t
-ti_facts_encode(const TiServerFacts *facts, uint8_t *body, size_t capacity)
+ti_facts_encode(const TiServerFacts *facts, int version, uint8_t *body, size_t capacity)
 {
-	TiMessage encoder = ti_message_encoder(body, capacity);
+	TiMessage encoder = ti_message_encoder(version, body, capacity);
 
 	lay_out_facts(&encoder, (TiServerFacts *) facts);
 	return encoder.position;
 }
 
 bool
-ti_facts_decode(const uint8_t *body, size_t size, TiServerFacts *facts)
+ti_facts_decode(const uint8_t *body, size_t size, int version, TiServerFacts *facts)
 {
-	TiMessage decoder = ti_message_decoder(body, size);
+	TiMessage decoder = ti_message_decoder(version, body, size);
 
 	lay_out_facts(&decoder, facts);
 	return ti_message_is_complete(&decoder);

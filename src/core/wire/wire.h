@@ -2,8 +2,9 @@
  * wire.h
  *	  The messages between the library and turboimage.call(bytea).
  *
- * Both begin with a halfword version, and that much is the same in every version.  A server that
- * gets another version raises an error of class TI_VERSION_SQLSTATE that names both.
+ * Both begin with a halfword version, and that much is the same in every version.  The library
+ * speaks the newest.  The server answers each released version in that version, and any other with
+ * an error of class TI_VERSION_SQLSTATE.
  *
  * Position lives in the server.  A reply may bring entries beyond the one asked for; the server
  * remembers their places, and the set's next request says how many the program was given.
@@ -17,7 +18,8 @@
 #include "core/dbinfo/info.h"
 #include "core/support/arena.h"
 
-#define TI_WIRE_VERSION 1
+#define TI_WIRE_VERSION 2
+#define TI_FIRST_WIRE_VERSION 1
 #define TI_VERSION_SQLSTATE "TI001"
 #define TI_MAX_REQUEST_BYTES 8192
 
@@ -28,6 +30,7 @@
 /* Beside each member are the calls that send it.  The others leave it unset. */
 typedef struct TiRequest
 {
+	int version; /* set by decoding */
 	TiIntrinsic intrinsic;
 	int handle; /* all but DBOPEN */
 	int mode;   /* all */
@@ -62,10 +65,16 @@ typedef struct TiRequest
 } TiRequest;
 
 /* Returns the size, which is never more than TI_MAX_REQUEST_BYTES. */
-extern size_t ti_request_encode(const TiRequest *request, uint8_t *message);
+extern size_t ti_request_encode(const TiRequest *request, int version, uint8_t *message);
 
 /* The version that a message states, or -1 if it is too short. */
 extern int ti_wire_version(const uint8_t *message, size_t size);
+
+static inline bool
+ti_wire_is_known(int version)
+{
+	return version >= TI_FIRST_WIRE_VERSION && version <= TI_WIRE_VERSION;
+}
 
 /* Checks the form, and that sizes fit their arrays; the meaning is the engine's to check. */
 extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *request);
@@ -92,8 +101,9 @@ typedef struct TiReply
 	int end;    /* the condition that the read after those would give, or 0 if not known */
 } TiReply;
 
-extern void ti_reply_encode(const TiReply *reply, uint8_t header[TI_REPLY_HEADER_BYTES]);
-extern bool ti_reply_decode(const uint8_t *message, size_t size, TiReply *reply);
+extern void ti_reply_encode(const TiReply *reply, int version,
+							uint8_t header[TI_REPLY_HEADER_BYTES]);
+extern bool ti_reply_decode(const uint8_t *message, size_t size, int version, TiReply *reply);
 
 /*
  * A description is an open's TiAccess with as much of the schema as it can reach.  The rest keeps
@@ -101,11 +111,13 @@ extern bool ti_reply_decode(const uint8_t *message, size_t size, TiReply *reply)
  * readable fields; a path whose search item is out of reach has 0 for its set and items.  Encoders
  * return the size needed, and write no more than "capacity".
  */
-extern size_t ti_description_encode(const TiAccess *access, uint8_t *body, size_t capacity);
-extern bool ti_description_decode(const uint8_t *body, size_t size, TiAllocator allocator,
-								  TiAccess *access);
+extern size_t ti_description_encode(const TiAccess *access, int version, uint8_t *body,
+									size_t capacity);
+extern bool ti_description_decode(const uint8_t *body, size_t size, int version,
+								  TiAllocator allocator, TiAccess *access);
 
-extern size_t ti_facts_encode(const TiServerFacts *facts, uint8_t *body, size_t capacity);
-extern bool ti_facts_decode(const uint8_t *body, size_t size, TiServerFacts *facts);
+extern size_t ti_facts_encode(const TiServerFacts *facts, int version, uint8_t *body,
+							  size_t capacity);
+extern bool ti_facts_decode(const uint8_t *body, size_t size, int version, TiServerFacts *facts);
 
 #endif

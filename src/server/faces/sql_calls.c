@@ -75,6 +75,7 @@ new_call(TiIntrinsic intrinsic, int mode)
 {
 	SqlCall *call = palloc0(sizeof(SqlCall));
 
+	call->request.version = TI_WIRE_VERSION;
 	call->request.intrinsic = intrinsic;
 	call->request.mode = mode;
 	initStringInfo(&call->body);

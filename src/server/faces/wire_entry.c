@@ -23,11 +23,11 @@ append_space(StringInfo body, size_t size)
 }
 
 static void
-append_description(StringInfo body, const TiAccess *access)
+append_description(StringInfo body, const TiAccess *access, int version)
 {
-	size_t size = ti_description_encode(access, NULL, 0);
+	size_t size = ti_description_encode(access, version, NULL, 0);
 
-	ti_description_encode(access, append_space(body, size), size);
+	ti_description_encode(access, version, append_space(body, size), size);
 }
 
 static void
@@ -37,11 +37,11 @@ decode(const bytea *message, TiRequest *request)
 	size_t size = VARSIZE_ANY_EXHDR(message);
 	int version = ti_wire_version(bytes, size);
 
-	if (version >= 0 && version != TI_WIRE_VERSION)
+	if (version >= 0 && !ti_wire_is_known(version))
 		ereport(ERROR, errcode(ERRCODE_WIRE_VERSION),
-				errmsg("library speaks wire version %d, but extension %s speaks %d", version,
-					   TI_VERSION, TI_WIRE_VERSION),
-				errhint("Install the same release of turboimage on both sides."));
+				errmsg("library speaks wire version %d, but extension %s speaks %d to %d", version,
+					   TI_VERSION, TI_FIRST_WIRE_VERSION, TI_WIRE_VERSION),
+				errhint("Upgrade turboimage on the server before the library."));
 	if (!ti_request_decode(bytes, size, request))
 		malformed_request("It is cut short, too long, or has a value out of range.");
 }
@@ -55,7 +55,7 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 	if (open == NULL)
 		return;
 	reply->handle = open->handle;
-	append_description(body, &open->access);
+	append_description(body, &open->access, request->version);
 }
 
 static int
@@ -68,8 +68,8 @@ answer_info(Open *open, const TiRequest *request, StringInfo body)
 
 	if (condition != TI_OK)
 		return condition;
-	size = ti_facts_encode(&facts, NULL, 0);
-	ti_facts_encode(&facts, append_space(body, size), size);
+	size = ti_facts_encode(&facts, request->version, NULL, 0);
+	ti_facts_encode(&facts, request->version, append_space(body, size), size);
 	return TI_OK;
 }
 
@@ -95,7 +95,7 @@ answer(TiRequest *request, TiReply *reply, StringInfo body)
 
 	if (request->intrinsic == TI_DBCONTROL && reply->result.condition == TI_OK && open != NULL &&
 		open_resolve(open) != NULL)
-		append_description(body, &open->access);
+		append_description(body, &open->access, request->version);
 }
 
 PG_FUNCTION_INFO_V1(turboimage_call);
@@ -111,12 +111,13 @@ turboimage_call(PG_FUNCTION_ARGS)
 	pq_begintypsend(&body);
 	append_space(&body, TI_REPLY_HEADER_BYTES);
 	answer(&request, &reply, &body);
-	ti_reply_encode(&reply, (uint8 *) body.data + VARHDRSZ);
+	ti_reply_encode(&reply, request.version, (uint8 *) body.data + VARHDRSZ);
 	PG_RETURN_BYTEA_P(pq_endtypsend(&body));
 }
 
 PG_FUNCTION_INFO_V1(turboimage_describe);
 
+/* The caller states no version, so this keeps to the one that every command reads. */
 Datum
 turboimage_describe(PG_FUNCTION_ARGS)
 {
@@ -126,7 +127,7 @@ turboimage_describe(PG_FUNCTION_ARGS)
 
 	ti_access_init(&access, base->schema, password_class(base, ";"), 3);
 	pq_begintypsend(&body);
-	pq_sendint16(&body, TI_WIRE_VERSION);
-	append_description(&body, &access);
+	pq_sendint16(&body, TI_FIRST_WIRE_VERSION);
+	append_description(&body, &access, TI_FIRST_WIRE_VERSION);
 	PG_RETURN_BYTEA_P(pq_endtypsend(&body));
 }
