@@ -31,6 +31,14 @@ malformed_request(const char *detail)
 			errdetail_internal("%s", detail));
 }
 
+uint8 *
+append_space(StringInfo body, size_t size)
+{
+	enlargeStringInfo(body, (int) size);
+	body->len += (int) size;
+	return (uint8 *) body->data + body->len - size;
+}
+
 void
 flush_deferred_output(void)
 {
@@ -71,6 +79,19 @@ call_report_place(Call *call)
 	result->forward = cursor->place.forward;
 }
 
+int
+call_with_snapshot(Call *call, int (*run)(Call *call))
+{
+	int condition;
+
+	/* As in any volatile function, a call sees what came before it in the same statement. */
+	CommandCounterIncrement();
+	PushActiveSnapshot(GetTransactionSnapshot());
+	condition = run(call);
+	PopActiveSnapshot();
+	return condition;
+}
+
 static void
 enter_set(Call *call, LOCKMODE lockmode)
 {
@@ -93,12 +114,7 @@ data_call(Call *call, int (*run)(Call *call), bool writes)
 	if (writes)
 		PreventCommandIfReadOnly(ti_intrinsic_name(request->intrinsic));
 	enter_set(call, writes ? RowExclusiveLock : AccessShareLock);
-
-	/* As in any volatile function, a call sees what came before it in the same statement. */
-	CommandCounterIncrement();
-	PushActiveSnapshot(GetTransactionSnapshot());
-	condition = run(call);
-	PopActiveSnapshot();
+	condition = call_with_snapshot(call, run);
 
 	if (writes && condition == TI_OK)
 	{
@@ -185,6 +201,8 @@ dispatch(Call *call)
 			return lock(call);
 		case TI_DBUNLOCK:
 			return unlock(call);
+		case TI_DBINFO:
+			return engine_facts(call);
 		case TI_DBCONTROL:
 			return engine_control(call);
 		case TI_DBBEGIN:
@@ -224,7 +242,7 @@ engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 		return;
 	}
 
-	open->calls++;
+	open->calls += request->intrinsic != TI_DBINFO;
 	open->busy = true;
 	PG_TRY();
 	{

@@ -11,13 +11,13 @@
 #include "server/engine/open.h"
 
 /*
- * Runs any call but DBOPEN and DBINFO.  Nothing in the request is trusted.  A condition is left in
- * the reply, with nothing changed; entries are appended to "body" as wire.h lays them out.
+ * Runs any call but DBOPEN.  Nothing in the request is trusted.  A condition is left in
+ * the reply, with nothing changed.  Entries and facts are appended to "body" as wire.h has them.
  */
 extern void engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body);
 
-/* For DBINFO, on the open's resolved base.  "set" may be 0.  Returns a condition. */
-extern int engine_facts(Open *open, Base *base, int set, TiServerFacts *facts);
+/* Makes a body longer, and returns the new part. */
+extern uint8 *append_space(StringInfo body, size_t size);
 
 /* When the transaction ends, or a subtransaction is rolled back. */
 extern void engine_forget_changes(SubTransactionId since);
@@ -44,8 +44,12 @@ extern int engine_get(Call *call);
 extern int engine_put(Call *call);
 extern int engine_update(Call *call);
 extern int engine_delete(Call *call);
+extern int engine_facts(Call *call);
 extern int engine_control(Call *call);
 extern int engine_log(Call *call);
+
+/* Runs part of a call under a new snapshot. */
+extern int call_with_snapshot(Call *call, int (*run)(Call *call));
 
 /* Checks the request's list and finds its columns. */
 extern int call_read_list(Call *call);

@@ -6,7 +6,6 @@
 
 #include <unistd.h>
 
-#include "access/xact.h"
 #include "commands/dbcommands.h"
 #include "miscadmin.h"
 #include "postmaster/postmaster.h"
@@ -82,34 +81,9 @@ set_facts(const Table *table, TiServerFacts *facts)
 		facts->high_water_mark = visible_highest_record(table);
 }
 
-int
-engine_facts(Open *open, Base *base, int set, TiServerFacts *facts)
+static void
+session_facts(const Open *open, const Base *base, TiServerFacts *facts)
 {
-	memset(facts, 0, sizeof(*facts));
-	privilege_require_usage(base);
-	if (set != 0)
-	{
-		const Table *table;
-
-		if (ti_reachable_set(&open->access, set) == NULL)
-			return TI_BAD_SET;
-		table = table_of_set(base, set, AccessShareLock);
-		privilege_require(table, ACL_SELECT, NULL, 0);
-		CommandCounterIncrement();
-		PushActiveSnapshot(GetTransactionSnapshot());
-		open->busy = true;
-		PG_TRY();
-		{
-			set_facts(table, facts);
-		}
-		PG_FINALLY();
-		{
-			open->busy = false;
-		}
-		PG_END_TRY();
-		PopActiveSnapshot();
-	}
-
 	for (int i = 0; i < TI_MAX_SETS; i++)
 	{
 		const Cursor *cursor = open->cursors[i];
@@ -128,5 +102,36 @@ engine_facts(Open *open, Base *base, int set, TiServerFacts *facts)
 	strlcpy(facts->extension_version, TI_VERSION, sizeof(facts->extension_version));
 	if (gethostname(facts->host, sizeof(facts->host) - 1) != 0)
 		facts->host[0] = '\0';
+}
+
+static int
+gather_facts(Call *call)
+{
+	int version = call->request->version;
+	TiServerFacts facts = {0};
+	size_t size;
+
+	if (call->table != NULL)
+		set_facts(call->table, &facts);
+	session_facts(call->open, call->base, &facts);
+	size = ti_facts_encode(&facts, version, NULL, 0);
+	ti_facts_encode(&facts, version, append_space(call->body, size), size);
 	return TI_OK;
+}
+
+int
+engine_facts(Call *call)
+{
+	int set = call->request->set;
+
+	privilege_require_usage(call->base);
+	call->table = NULL;
+	if (set != 0)
+	{
+		if (ti_reachable_set(&call->open->access, set) == NULL)
+			return TI_BAD_SET;
+		call->table = table_of_set(call->base, set, AccessShareLock);
+		privilege_require(call->table, ACL_SELECT, NULL, 0);
+	}
+	return call_with_snapshot(call, gather_facts);
 }

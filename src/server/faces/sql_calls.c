@@ -270,6 +270,19 @@ turboimage_dbdelete(PG_FUNCTION_ARGS)
 	return data_row(fcinfo, call, NULL);
 }
 
+static bool
+ask_for_facts(SqlCall *call, int set, TiServerFacts *facts)
+{
+	call->request.set = set;
+	run(call);
+	if (call->reply.result.condition != TI_OK)
+		return false;
+	if (!ti_facts_decode((uint8 *) call->body.data, call->body.len, TI_WIRE_VERSION, facts))
+		elog(ERROR, "could not read the engine's facts");
+	resetStringInfo(&call->body);
+	return true;
+}
+
 PG_FUNCTION_INFO_V1(turboimage_dbinfo);
 
 Datum
@@ -284,8 +297,7 @@ turboimage_dbinfo(PG_FUNCTION_ARGS)
 	if (!enter_base(call, fcinfo) ||
 		!succeeded(call, ti_lookup_question(&call->open->access, mode, optional_text(fcinfo, 2),
 											&question)) ||
-		(ti_info_needs_server(mode) &&
-		 !succeeded(call, engine_facts(call->open, call->base, question.set, &facts))))
+		(ti_info_needs_server(mode) && !ask_for_facts(call, question.set, &facts)))
 		return result_row(fcinfo, call, NULL, 0);
 
 	caller = (TiCallerFacts){.dynamic_transaction = IsTransactionBlock(),

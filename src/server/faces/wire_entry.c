@@ -14,14 +14,6 @@
 
 #define ERRCODE_WIRE_VERSION MAKE_SQLSTATE('T', 'I', '0', '0', '1')
 
-static uint8 *
-append_space(StringInfo body, size_t size)
-{
-	enlargeStringInfo(body, (int) size);
-	body->len += (int) size;
-	return (uint8 *) body->data + body->len - size;
-}
-
 static void
 append_description(StringInfo body, const TiAccess *access, int version)
 {
@@ -58,21 +50,6 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 	append_description(body, &open->access, request->version);
 }
 
-static int
-answer_info(Open *open, const TiRequest *request, StringInfo body)
-{
-	Base *base = open_resolve(open);
-	TiServerFacts facts;
-	int condition = base == NULL ? TI_BAD_BASE : engine_facts(open, base, request->set, &facts);
-	size_t size;
-
-	if (condition != TI_OK)
-		return condition;
-	size = ti_facts_encode(&facts, request->version, NULL, 0);
-	ti_facts_encode(&facts, request->version, append_space(body, size), size);
-	return TI_OK;
-}
-
 static void
 answer(TiRequest *request, TiReply *reply, StringInfo body)
 {
@@ -88,8 +65,6 @@ answer(TiRequest *request, TiReply *reply, StringInfo body)
 	open = open_by_handle(request->handle);
 	if (open == NULL)
 		reply->result.condition = TI_BAD_BASE;
-	else if (request->intrinsic == TI_DBINFO)
-		reply->result.condition = answer_info(open, request, body);
 	else
 		engine_call(open, request, reply, body);
 
