@@ -46,12 +46,6 @@ typedef struct Call
 
 extern Call *last_call(void);
 
-/* The caller goes on to set the byte order and the mode. */
-extern Call *call_begin(TiIntrinsic intrinsic, const void *base, void *status);
-
-/* Does so for a call that has no open to go by. */
-extern void call_guess_order(Call *call, const void *mode);
-
 /* Records the cause of a failure, and returns the condition. */
 extern int call_fail(Call *call, int condition, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
@@ -73,12 +67,6 @@ call_set_word(const Call *call, size_t element, int32_t value)
 		word = __builtin_bswap32(word);
 	memcpy(call->status + 2 * (element - 1), &word, sizeof(word));
 }
-
-/*
- * Sets element 1, and the call information unless this is a data call that succeeded.  Returns
- * what every intrinsic does.
- */
-extern int call_end(Call *call, int condition);
 
 /* Writes a line such as "DBGET, MODE 5, ON SALES OF ORDERS". */
 extern void call_describe(const Call *call, char *text, size_t size);

@@ -6,6 +6,7 @@
 #define OPEN_H
 
 #include "client/cursor.h"
+#include "client/intrinsic.h"
 #include "client/session.h"
 
 typedef struct Open
