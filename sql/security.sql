@@ -297,7 +297,7 @@ ROLLBACK;
 DROP TRIGGER snare ON pay.grades;
 DROP INDEX pay.depts_snare_idx, pay.grades_snare_idx;
 
--- A sound request of each kind to turboimage.call(), for handle 1 and mostly for set 3.
+-- A sound request of each kind to turboimage.call(), mostly for set 3.  1 stands for the handle.
 CREATE TABLE public.requests (name text, request bytea);
 GRANT SELECT ON public.requests TO PUBLIC;
 INSERT INTO public.requests SELECT name, decode(replace('0001' || hex, ' ', ''), 'hex') FROM (VALUES
@@ -322,24 +322,33 @@ INSERT INTO public.requests SELECT name, decode(replace('0001' || hex, ' ', ''),
     ('DBCONTROL', '019b 000f 00000001 000f 0000 0000 2a'),
     ('DBMEMO', '019e 0001 00000001 0002 6869')) AS given (name, hex);
 
+CREATE FUNCTION public.addressed(request bytea, handle bytea) RETURNS bytea LANGUAGE sql
+    RETURN CASE substr(request, 7, 4) WHEN '\x00000001' THEN overlay(request PLACING handle FROM 7)
+        ELSE request END;
 -- The condition or the SQLSTATE that a request meets, on a new open that has a lock and an entry.
 CREATE FUNCTION public.send(request bytea) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
+    handle bytea;
     reply bytea;
     result text;
 BEGIN
-    PERFORM call(r.request) FROM requests AS r WHERE name = 'DBOPEN';
-    PERFORM call('\x0001 0199 0003 00000001 00 0000000000000001 0002 0003');
-    PERFORM call(r.request) FROM requests AS r WHERE name = 'DBGET 4';
+    SELECT substr(call(r.request), 25, 4) INTO handle FROM requests AS r WHERE name = 'DBOPEN';
+    PERFORM call(addressed('\x0001 0199 0003 00000001 00 0000000000000001 0002 0003', handle));
+    PERFORM call(addressed(r.request, handle)) FROM requests AS r WHERE name = 'DBGET 4';
     BEGIN
-        reply := call(request);
+        reply := call(addressed(request, handle));
         result := (get_byte(reply, 2) << 24 >> 16) + get_byte(reply, 3);
         RAISE SQLSTATE 'UNDO1';
     EXCEPTION WHEN OTHERS THEN
         result := coalesce(result, SQLSTATE);
     END;
-    PERFORM call('\x0001 0193 0001 00000001 00 0000 0000'),
-        call('\x0001 0193 0001 00000002 00 0000 0000');
+    FOREACH handle IN ARRAY ARRAY[handle, nullif(substr(reply, 25, 4), '\x00000000')] LOOP
+        BEGIN
+            PERFORM call(addressed('\x0001 0193 0001 00000001 00 0000 0000', handle))
+                WHERE handle IS NOT NULL;
+        EXCEPTION WHEN SQLSTATE 'TI002' THEN -- the request has closed it
+        END;
+    END LOOP;
     RETURN result;
 END $$;
 
@@ -350,7 +359,8 @@ SELECT name, send(request), send(request || '\x00'),
         FROM generate_series(0, length(request) - 1) AS n)
     FROM requests;
 
--- With any byte changed there is a condition, a protocol violation or a wrong version.
+-- With any byte changed there is a condition, a protocol violation, a wrong version or
+-- a wrong session.
 SELECT DISTINCT CASE WHEN result ~ '^-?\d{1,3}$' THEN 'condition' ELSE result END
     FROM requests, generate_series(0, length(request) - 1) AS n,
         unnest('{0,1,2,3,127,128,255}'::int[]) AS byte, send(set_byte(request, n, byte)) AS result
@@ -377,4 +387,4 @@ SET client_min_messages = warning;
 DROP OWNED BY regress_payroll, regress_stranger, regress_typist, regress_auditor CASCADE;
 DROP ROLE regress_payroll, regress_stranger, regress_typist, regress_auditor;
 DROP TABLE public.requests;
-DROP FUNCTION public.send, public.try, public.outcome;
+DROP FUNCTION public.send, public.addressed, public.try, public.outcome;

@@ -12,7 +12,6 @@
 
 #include "core/support/lengthof.h"
 
-#define STATEMENT "turboimage_call"
 #define BINARY 1
 #define MAX_ATTEMPTS 16
 #define MAX_BACKOFF_NS 10000000L
@@ -29,7 +28,7 @@ static const char setup[] =
 	"SET client_connection_check_interval = 250;"
 	"SELECT pg_catalog.set_config('synchronous_commit',"
 	" pg_catalog.replace(pg_catalog.current_setting('synchronous_commit'), 'off', 'on'), false);"
-	"PREPARE " STATEMENT " (pg_catalog.bytea) AS SELECT turboimage.call($1)";
+	"PREPARE " TI_STATEMENT " (pg_catalog.bytea) AS SELECT turboimage.call($1)";
 
 static bool
 has_state(const PGresult *result, const char *state)
@@ -54,6 +53,17 @@ server_hung_up(const Connection *connection)
 	return poll(&socket, 1, 0) > 0;
 }
 
+/* Our statement is missing from another program's session, or is there before we prepare it. */
+static bool
+met_other_session(const PGresult *error)
+{
+	const char *primary = PQresultErrorField(error, PG_DIAG_MESSAGE_PRIMARY);
+
+	return has_state(error, TI_SHARED_SQLSTATE) ||
+		   ((has_state(error, "26000") || has_state(error, "42P05")) && primary != NULL &&
+			strstr(primary, TI_STATEMENT) != NULL);
+}
+
 static int
 condition_of(const Connection *connection, const PGresult *error)
 {
@@ -62,6 +72,8 @@ condition_of(const Connection *connection, const PGresult *error)
 	if (PQstatus(connection->pg) != CONNECTION_OK ||
 		(severity != NULL ? strcmp(severity, "ERROR") != 0 : server_hung_up(connection)))
 		return TI_CONNECTION_LOST;
+	if (met_other_session(error))
+		return TI_SHARED_CONNECTION;
 	if (has_state(error, "42501"))
 		return TI_PERMISSION_DENIED;
 	if (has_state(error, "25006"))
@@ -84,6 +96,8 @@ report(Call *call, const Connection *connection, const PGresult *error)
 	const char *hint = PQresultErrorField(error, PG_DIAG_MESSAGE_HINT);
 	const char *own = PQerrorMessage(connection->pg);
 
+	if (condition == TI_SHARED_CONNECTION)
+		return call_fail(call, condition, TI_SHARED_MESSAGE "\nHINT: " TI_SHARED_HINT);
 	if (primary == NULL || state == NULL)
 		return call_fail(call, condition, "%.*s", length_of_line(own), own);
 	return call_fail(call, condition, "%s\nSQLSTATE: %s%s%s%s%s", primary, state,
@@ -95,12 +109,14 @@ report(Call *call, const Connection *connection, const PGresult *error)
 static int
 recover(Call *call, Connection *connection, int condition)
 {
-	if (condition != TI_CONNECTION_LOST && PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
+	bool lost = condition == TI_CONNECTION_LOST || condition == TI_SHARED_CONNECTION;
+
+	if (!lost && PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
 	{
 		call->round_trips++;
 		PQclear(PQexec(connection->pg, "ROLLBACK"));
 	}
-	if (condition == TI_CONNECTION_LOST || PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
+	if (lost || PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
 		connection_close(connection);
 	return condition;
 }
@@ -336,7 +352,7 @@ connection_ask(Call *call, Connection *connection, const TiRequest *request, Rep
 	for (int attempt = 1;; attempt++)
 	{
 		call->round_trips++;
-		result = PQexecPrepared(connection->pg, STATEMENT, 1, &value, &size, &format, BINARY);
+		result = PQexecPrepared(connection->pg, TI_STATEMENT, 1, &value, &size, &format, BINARY);
 		if (PQresultStatus(result) == PGRES_TUPLES_OK)
 			return read_reply(call, connection, result, reply);
 		if (attempt == MAX_ATTEMPTS || !lost_race(result) ||
@@ -364,7 +380,7 @@ send_request(PGconn *pg, const TiRequest *request)
 	int size = (int) ti_request_encode(request, TI_WIRE_VERSION, message);
 	int format = BINARY;
 
-	return PQsendQueryPrepared(pg, STATEMENT, 1, &value, &size, &format, BINARY);
+	return PQsendQueryPrepared(pg, TI_STATEMENT, 1, &value, &size, &format, BINARY);
 }
 
 /* Reads to the end of a pipeline of so many statements, and reports its first error. */

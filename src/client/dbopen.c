@@ -181,6 +181,7 @@ open_base(Call *call, void *base, const void *password)
 	request.intrinsic = TI_DBOPEN;
 	request.mode = call->mode;
 	request.process_id = getpid();
+	request.thread = session_thread_key();
 	memcpy(request.base, settings.base, sizeof(request.base));
 	read_password(password, &request);
 	trace_argument(call, "name", given, strlen(given));

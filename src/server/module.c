@@ -10,6 +10,7 @@
 
 #include "server/admin/guard/guard.h"
 #include "server/engine/engine.h"
+#include "server/faces/wire_entry.h"
 #include "server/locks/locks.h"
 #include "server/storage/automatic.h"
 #include "server/storage/chain.h"
@@ -74,6 +75,8 @@ process_utility(PlannedStmt *plan, const char *text, bool read_only_tree,
 	bool discards_all = IsA(plan->utilityStmt, DiscardStmt) &&
 						((DiscardStmt *) plan->utilityStmt)->target == DISCARD_ALL;
 
+	if (IsA(plan->utilityStmt, PrepareStmt))
+		wire_check_prepare(((PrepareStmt *) plan->utilityStmt)->name);
 	next_process_utility(plan, text, read_only_tree, context, parameters, environment, destination,
 						 completion);
 	if (discards_all)

@@ -9,6 +9,7 @@
  *	open MODE | close | unlock			lock MODE [SET [ITEM RELOP VALUE]...]
  *	get SET MODE [ARGUMENT]				put SET VALUE...
  *	update SET ITEM VALUE				delete SET
+ *	find SET ITEM VALUE					error (DBERROR's text for the last call)
  *	DBBEGIN TEXT, and its five kin		sql STATEMENT
  */
 #include <libpq-fe.h>
@@ -158,6 +159,25 @@ update(void)
 }
 
 static void
+find(void)
+{
+	const char *set = next_word();
+	const char *item = next_word();
+
+	DBFIND(base, set, &one, status, item, &(int32_t){next_number()});
+}
+
+static void
+print_error(void)
+{
+	char text[72];
+	int16_t length;
+
+	DBERROR(status, text, &length);
+	printf("%.*s", length, text);
+}
+
+static void
 run_call(const char *command)
 {
 	int32_t values[MAX_VALUES] = {0};
@@ -170,6 +190,8 @@ run_call(const char *command)
 		lock();
 	else if (strcmp(command, "unlock") == 0)
 		DBUNLOCK(base, NULL, &one, status);
+	else if (strcmp(command, "find") == 0)
+		find();
 	else if (strcmp(command, "get") == 0)
 		get(values);
 	else if (strcmp(command, "put") == 0)
@@ -203,6 +225,8 @@ main(void)
 			return 2;
 		if (strcmp(command, "sql") == 0)
 			run_sql(rest_of_line());
+		else if (strcmp(command, "error") == 0)
+			print_error();
 		else
 			run_call(command);
 		putchar('\n');

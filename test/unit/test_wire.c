@@ -1,6 +1,6 @@
 /*
  * test_wire.c
- *	  The bytes of wire version 1.  A change that these tests notice needs a new version.
+ *	  The bytes of each wire version.  Those of a released one never change.
  */
 #include "schema_fixture.h"
 
@@ -12,13 +12,15 @@ static TiRequest decoded;
 static void
 check_request(const TiRequest *request, const char *expected, size_t size)
 {
-	assert_int_equal(ti_request_encode(request, 1, message), size);
+	int version = expected[1];
+
+	assert_int_equal(ti_request_encode(request, version, message), size);
 	assert_memory_equal(message, expected, size);
 	for (size_t other = 0; other <= size + 1; other++)
 		assert_int_equal(ti_request_decode(message, other, &decoded), other == size);
 
 	assert_true(ti_request_decode((const uint8_t *) expected, size, &decoded));
-	assert_int_equal(ti_request_encode(&decoded, 1, message), size);
+	assert_int_equal(ti_request_encode(&decoded, version, message), size);
 	assert_memory_equal(message, expected, size);
 }
 
@@ -34,6 +36,8 @@ requests(void **state)
 	(void) state;
 	assert_request("\0\1\1\221\0\5\1B\2PW\1U\0\1\0\0", .intrinsic = TI_DBOPEN, .mode = 5,
 				   .base = "B", .password = "PW", .user = "U", .process_id = 65536);
+	assert_request("\0\2\1\221\0\5\1B\0\0\0\0\0\1\7\7\7\7\7\7\7\7", .intrinsic = TI_DBOPEN,
+				   .mode = 5, .base = "B", .process_id = 1, .thread = UINT64_C(0x0707070707070707));
 	assert_request("\0\1\1\222\37\101\0\1\0\2\360", .intrinsic = TI_DBINFO, .mode = 8001,
 				   .handle = 65538, .set = 240);
 	assert_request("\0\1\1\223\0\3\0\0\0\1\2\377\377\20\0", .intrinsic = TI_DBCLOSE, .mode = 3,

@@ -134,6 +134,7 @@ enum
 	TI_READ_ONLY_SERVER = -905,
 	TI_OUT_OF_MEMORY = -906,
 	TI_BAD_SETTING = -907, /* a malformed environment variable */
+	TI_SHARED_CONNECTION = -908,
 };
 
 /* MPE file errors that go with TI_OPEN_FAILED */

@@ -80,6 +80,10 @@ lay_out_open(TiMessage *message, TiRequest *request)
 	ti_message_text(message, request->password, sizeof(request->password));
 	ti_message_text(message, request->user, sizeof(request->user));
 	ti_message_word(message, &request->process_id);
+	if (message->version >= 2)
+		ti_message_bytes(message, &request->thread, sizeof(request->thread));
+	else if (message->reading)
+		request->thread = 0;
 }
 
 static void

@@ -21,7 +21,13 @@
 #define TI_WIRE_VERSION 2
 #define TI_FIRST_WIRE_VERSION 1
 #define TI_VERSION_SQLSTATE "TI001"
+#define TI_STATEMENT "turboimage_call" /* the name that the library prepares */
 #define TI_MAX_REQUEST_BYTES 8192
+
+/* The error for a request that has reached another session than its program's */
+#define TI_SHARED_SQLSTATE "TI002"
+#define TI_SHARED_MESSAGE "the server session is shared, as by a pooler in transaction mode"
+#define TI_SHARED_HINT "Connect directly, or through a pooler in session mode."
 
 /* A batch keeps to both limits. */
 #define TI_MAX_BATCH_ENTRIES 4096
@@ -47,7 +53,7 @@ typedef struct TiRequest
 	TiSearch search;   /* DBFIND */
 	TiControl control; /* DBCONTROL */
 	TiByteOrder order; /* DBLOCK */
-	uint64_t thread;   /* DBLOCK: the same on all of the calling thread's connections, or 0 */
+	uint64_t thread;   /* DBLOCK, DBOPEN: the same on all of the thread's connections, or 0 */
 
 	/* DBOPEN.  The password is ";" for the creator. */
 	char base[TI_BASE_NAME_LENGTH + 1];

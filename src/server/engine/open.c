@@ -41,6 +41,17 @@ opens_of_base(const Base *base)
 	return count;
 }
 
+bool
+library_has_opens(void)
+{
+	ListCell *cell;
+
+	foreach (cell, opens)
+		if (((Open *) lfirst(cell))->kind == OPEN_LIBRARY)
+			return true;
+	return false;
+}
+
 Open *
 open_by_handle(int handle)
 {
@@ -84,9 +95,6 @@ add_open(OpenKind kind, const Base *base, const TiAccess *access)
 	open->shape = base->shape;
 	open->access = *access;
 	open->memory = memory;
-	do
-		open->handle++;
-	while (open_by_handle(open->handle) != NULL);
 	opens = lappend(opens, open);
 	MemoryContextSwitchTo(previous);
 	return open;

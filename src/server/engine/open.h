@@ -40,7 +40,7 @@ typedef enum OpenKind
 typedef struct Open
 {
 	OpenKind kind;
-	int handle;
+	int handle; /* the library's name for it, unique in the cluster */
 	Oid base;
 	uint64 shape;
 	TiAccess access;    /* its schema is good only during a call */
@@ -66,6 +66,7 @@ extern Open *open_by_handle(int handle);
 extern Open *open_for_sql(const Base *base);
 
 extern int open_count(void);
+extern bool library_has_opens(void);
 
 /* The open's base, to which its access now refers; NULL if that is dropped or restructured. */
 extern Base *open_resolve(Open *open);

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "commands/prepare.h"
 #include "libpq/pqformat.h"
 #include "utils/builtins.h"
 
@@ -11,8 +12,28 @@
 #include "server/admin/utilities/passwords.h"
 #include "server/compat.h"
 #include "server/engine/engine.h"
+#include "server/faces/wire_entry.h"
 
 #define ERRCODE_WIRE_VERSION MAKE_SQLSTATE('T', 'I', '0', '0', '1')
+#define ERRCODE_SHARED_SESSION MAKE_SQLSTATE('T', 'I', '0', '0', '2')
+
+/* The program whose opens this session has.  Locks and transactions assume that there is one. */
+static int32 client_process;
+static uint64 client_thread;
+
+static _Noreturn void
+refuse_shared_session(const char *detail)
+{
+	ereport(ERROR, errcode(ERRCODE_SHARED_SESSION), errmsg(TI_SHARED_MESSAGE),
+			errdetail_internal("%s", detail), errhint(TI_SHARED_HINT));
+}
+
+void
+wire_check_prepare(const char *name)
+{
+	if (strcmp(name, TI_STATEMENT) == 0 && FetchPreparedStatement(name, false) != NULL)
+		refuse_shared_session("Another program has connected to this session.");
+}
 
 static void
 append_description(StringInfo body, const TiAccess *access, int version)
@@ -41,12 +62,20 @@ decode(const bytea *message, TiRequest *request)
 static void
 answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 {
-	Open *open = open_base(OPEN_LIBRARY, request->base, request->password, request->user,
-						   request->mode, request->process_id, &reply->result);
+	int32 handle = locks_new_handle();
+	Open *open;
 
+	if (library_has_opens() &&
+		(request->process_id != client_process || request->thread != client_thread))
+		refuse_shared_session("Another program has a base open in this session.");
+	client_process = request->process_id;
+	client_thread = request->thread;
+
+	open = open_base(OPEN_LIBRARY, request->base, request->password, request->user, request->mode,
+					 request->process_id, &reply->result);
 	if (open == NULL)
 		return;
-	reply->handle = open->handle;
+	reply->handle = open->handle = handle;
 	append_description(body, &open->access, request->version);
 }
 
@@ -60,15 +89,14 @@ answer(TiRequest *request, TiReply *reply, StringInfo body)
 		answer_open(request, reply, body);
 		return;
 	}
-	if (request->intrinsic == TI_DBLOCK)
-		locks_identify_thread(request->thread);
 	open = open_by_handle(request->handle);
 	if (open == NULL)
-		reply->result.condition = TI_BAD_BASE;
-	else
-		engine_call(open, request, reply, body);
+		refuse_shared_session("The base was not opened in this session.");
+	if (request->intrinsic == TI_DBLOCK)
+		locks_identify_thread(request->thread);
+	engine_call(open, request, reply, body);
 
-	if (request->intrinsic == TI_DBCONTROL && reply->result.condition == TI_OK && open != NULL &&
+	if (request->intrinsic == TI_DBCONTROL && reply->result.condition == TI_OK &&
 		open_resolve(open) != NULL)
 		append_description(body, &open->access, request->version);
 }

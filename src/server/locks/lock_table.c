@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "common/pg_prng.h"
 #include "storage/ipc.h"
 #include "storage/proc.h"
 #include "storage/shmem.h"
@@ -22,6 +23,7 @@ typedef struct LockTable
 	LWLock lock;
 	dsa_handle area;
 	uint64 last_number;
+	uint32 last_handle;
 	struct
 	{
 		dsa_pointer first;
@@ -89,6 +91,7 @@ attach(void)
 	if (!found)
 	{
 		memset(table, 0, sizeof(LockTable));
+		table->last_handle = pg_prng_uint32(&pg_global_prng_state);
 		LWLockInitialize(&table->lock, LWLockNewTrancheId());
 	}
 	LWLockRegisterTranche(table->lock.tranche, "turboimage");
@@ -126,6 +129,17 @@ uint64
 lock_table_next_number(void)
 {
 	return ++table->last_number;
+}
+
+int32
+locks_new_handle(void)
+{
+	uint32 handle;
+
+	lock_table_enter(LW_EXCLUSIVE);
+	handle = ++table->last_handle;
+	lock_table_leave();
+	return (int32) handle;
 }
 
 Accessor *

@@ -20,6 +20,9 @@ extern void locks_init(void);
  */
 extern void locks_identify_thread(uint64 thread);
 
+/* A number that no open of any session has had lately.  They start anywhere after a restart. */
+extern int32 locks_new_handle(void);
+
 /*
  * Joins the base's users.  Open mode 0 stands for SQL without dbopen(), and agrees with every
  * mode.  Returns NULL, with the refusal in "result", if another open's mode conflicts.

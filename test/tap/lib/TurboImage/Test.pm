@@ -14,7 +14,7 @@ use Test::More ();
 
 our @EXPORT = qw(
   init_node start_node use_node create_base create_orders
-  source_path command_path library_dir program_path output_of
+  source_path command_path library_dir program_path release_path output_of
 );
 
 my $top = abs_path(dirname(__FILE__) . '/../../../..');
@@ -28,6 +28,9 @@ sub library_dir { return source_path('build/lib'); }
 
 # The program built from test/programs/NAME.c.
 sub program_path { return source_path('build/test/programs', @_); }
+
+# A file of a released version as scripts/build-release installed it, if there was history.
+sub release_path { return source_path('build/releases', @_); }
 
 # A UTF8 node, not yet started, that can load the extension.  Further arguments go to init().
 sub init_node
