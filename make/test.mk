@@ -61,14 +61,14 @@ $(BENCH): $(call objects,obj,$(wildcard bench/*.c)) $(LINKED)
 
 on_server = scripts/with-server --log build/log/$(@:test-%=%)-server.log
 
-.PHONY: test test-programs psql bench fuzz
+.PHONY: test test-assert test-on-server test-programs releases psql bench fuzz
 .PHONY: test-unit test-fuzz test-regress test-isolation test-client test-model test-tap
 
 test:
 	@scripts/install-packages build demo sanitize test
 	@scripts/run-all
 
-test-programs: all $(UNIT_TESTS) $(FUZZERS) $(CLIENT_TESTS) $(MODEL_TEST) $(TEST_PROGRAMS) $(BENCH)
+test-programs: all releases $(UNIT_TESTS) $(FUZZERS) $(CLIENT_TESTS) $(MODEL_TEST) $(TEST_PROGRAMS) $(BENCH)
 
 test-unit: $(UNIT_TESTS)
 	@scripts/run-suite cmocka $(UNIT_TESTS)
@@ -82,8 +82,19 @@ test-client: extension $(CLIENT_TESTS)
 	@$(on_server) scripts/run-suite cmocka $(CLIENT_TESTS)
 test-model: extension $(MODEL_TEST)
 	@$(on_server) scripts/run-suite cmocka $(MODEL_TEST)
-test-tap: all $(TEST_PROGRAMS) $(BENCH)
+test-tap: all releases $(TEST_PROGRAMS) $(BENCH)
 	@scripts/run-tap $(call names,test/tap/*.pl)
+
+releases:
+	@for commit in test/release/*/commit; do scripts/build-release $$(dirname $$commit) || exit; done
+
+# The suites that use a server, or those in SUITES, on one that has assertions.
+ASSERT_MAJOR = 18
+test-assert:
+	@scripts/install-packages build demo test
+	@scripts/test-assert $(ASSERT_MAJOR) $(or $(SUITES),test-on-server UNIT_TESTS= FUZZERS=)
+test-on-server:
+	@scripts/run-all --on-server
 
 psql: extension
 	@scripts/with-server psql

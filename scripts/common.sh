@@ -104,7 +104,7 @@ remove_scratch() {
 
 # usage: copy_tree DIRECTORY [TAR_OPTION]...
 copy_tree() {
-	mkdir "$1"
+	mkdir -p "$1"
 	tar -C "$top" -c --exclude=./.git "${@:2}" . | tar -C "$1" -x
 }
 
