@@ -9,11 +9,6 @@
 
 #include "core/calls/argument.h"
 
-/* Gives an intrinsic, defined just before, its other two names. */
-#define INTRINSIC_ALIASES(upper, lower)                                                            \
-	extern __typeof__(upper)(lower) __attribute__((alias(#upper)));                                \
-	extern __typeof__(upper) lower##_ __attribute__((alias(#upper)))
-
 /* Elements 5 to 10 of a status array, when they tell of the call. */
 #define CALL_INFORMATION_OFFSET 8
 #define CALL_INFORMATION_BYTES 12

@@ -4,7 +4,7 @@
  */
 #include "client/open.h"
 #include "client/trace.h"
-#include "client/turboimage.h"
+#include "client/own.h"
 
 typedef struct DataCall
 {
@@ -97,14 +97,13 @@ find(Call *call, Open *open, void *arguments)
 }
 
 int
-DBFIND(const void *base, const void *dset, const void *mode, void *status, const void *item,
-	   const void *argument)
+own_dbfind(const void *base, const void *dset, const void *mode, void *status, const void *item,
+		   const void *argument)
 {
 	DataCall data = {.dset = dset, .list = item, .argument = argument};
 
 	return open_run(TI_DBFIND, base, mode, status, find, &data);
 }
-INTRINSIC_ALIASES(DBFIND, dbfind);
 
 static void
 deliver(const Call *call, const Open *open, const DataCall *data, const TiResult *result,
@@ -203,14 +202,13 @@ get(Call *call, Open *open, void *arguments)
 }
 
 int
-DBGET(const void *base, const void *dset, const void *mode, void *status, const void *list,
-	  void *buffer, const void *argument)
+own_dbget(const void *base, const void *dset, const void *mode, void *status, const void *list,
+		  void *buffer, const void *argument)
 {
 	DataCall data = {.dset = dset, .list = list, .argument = argument, .buffer = buffer};
 
 	return open_run(TI_DBGET, base, mode, status, get, &data);
 }
-INTRINSIC_ALIASES(DBGET, dbget);
 
 static void
 set_write_status(const Call *call, const DataCall *data, const TiResult *result)
@@ -262,30 +260,27 @@ write_entry(Call *call, Open *open, void *arguments)
 }
 
 int
-DBPUT(const void *base, const void *dset, const void *mode, void *status, const void *list,
-	  const void *buffer)
+own_dbput(const void *base, const void *dset, const void *mode, void *status, const void *list,
+		  const void *buffer)
 {
 	DataCall data = {.dset = dset, .list = list, .argument = buffer};
 
 	return open_run(TI_DBPUT, base, mode, status, write_entry, &data);
 }
-INTRINSIC_ALIASES(DBPUT, dbput);
 
 int
-DBUPDATE(const void *base, const void *dset, const void *mode, void *status, const void *list,
-		 const void *buffer)
+own_dbupdate(const void *base, const void *dset, const void *mode, void *status, const void *list,
+			 const void *buffer)
 {
 	DataCall data = {.dset = dset, .list = list, .argument = buffer};
 
 	return open_run(TI_DBUPDATE, base, mode, status, write_entry, &data);
 }
-INTRINSIC_ALIASES(DBUPDATE, dbupdate);
 
 int
-DBDELETE(const void *base, const void *dset, const void *mode, void *status)
+own_dbdelete(const void *base, const void *dset, const void *mode, void *status)
 {
 	DataCall data = {.dset = dset};
 
 	return open_run(TI_DBDELETE, base, mode, status, write_entry, &data);
 }
-INTRINSIC_ALIASES(DBDELETE, dbdelete);

@@ -3,7 +3,7 @@
  *	  DBINFO, which asks the server only for what the description cannot tell.
  */
 #include "client/open.h"
-#include "client/turboimage.h"
+#include "client/own.h"
 
 typedef struct InfoCall
 {
@@ -57,10 +57,9 @@ inform(Call *call, Open *open, void *arguments)
 }
 
 int
-DBINFO(const void *base, const void *qualifier, const void *mode, void *status, void *buffer)
+own_dbinfo(const void *base, const void *qualifier, const void *mode, void *status, void *buffer)
 {
 	InfoCall info = {qualifier, buffer};
 
 	return open_run(TI_DBINFO, base, mode, status, inform, &info);
 }
-INTRINSIC_ALIASES(DBINFO, dbinfo);

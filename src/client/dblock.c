@@ -4,7 +4,7 @@
  */
 #include "client/open.h"
 #include "client/trace.h"
-#include "client/turboimage.h"
+#include "client/own.h"
 #include "core/calls/lock.h"
 
 static int
@@ -38,11 +38,10 @@ lock(Call *call, Open *open, void *qualifier)
 }
 
 int
-DBLOCK(const void *base, const void *qualifier, const void *mode, void *status)
+own_dblock(const void *base, const void *qualifier, const void *mode, void *status)
 {
 	return open_run(TI_DBLOCK, base, mode, status, lock, (void *) qualifier);
 }
-INTRINSIC_ALIASES(DBLOCK, dblock);
 
 static int
 unlock(Call *call, Open *open, void *unused)
@@ -54,9 +53,8 @@ unlock(Call *call, Open *open, void *unused)
 }
 
 int
-DBUNLOCK(const void *base, const void *dset, const void *mode, void *status)
+own_dbunlock(const void *base, const void *dset, const void *mode, void *status)
 {
 	(void) dset;
 	return open_run(TI_DBUNLOCK, base, mode, status, unlock, NULL);
 }
-INTRINSIC_ALIASES(DBUNLOCK, dbunlock);

@@ -6,7 +6,7 @@
 
 #include "client/open.h"
 #include "client/trace.h"
-#include "client/turboimage.h"
+#include "client/own.h"
 
 #define SMALLEST_PAGE 4096
 
@@ -204,7 +204,7 @@ open_base(Call *call, void *base, const void *password)
 }
 
 int
-DBOPEN(void *base, const void *password, const void *mode, void *status)
+own_dbopen(void *base, const void *password, const void *mode, void *status)
 {
 	Call *call = call_begin(TI_DBOPEN, base, status);
 	int condition;
@@ -213,7 +213,6 @@ DBOPEN(void *base, const void *password, const void *mode, void *status)
 	condition = trace_configure(call);
 	return call_end(call, condition != TI_OK ? condition : open_base(call, base, password));
 }
-INTRINSIC_ALIASES(DBOPEN, dbopen);
 
 static int
 tell_close(Call *call, Open *open, int set)
@@ -280,11 +279,10 @@ close_either(Call *call, Open *open, void *dset)
 }
 
 int
-DBCLOSE(void *base, const void *dset, const void *mode, void *status)
+own_dbclose(void *base, const void *dset, const void *mode, void *status)
 {
 	return open_run(TI_DBCLOSE, base, mode, status, close_either, (void *) dset);
 }
-INTRINSIC_ALIASES(DBCLOSE, dbclose);
 
 static int
 control(Call *call, Open *open, void *qualifier)
@@ -309,8 +307,7 @@ control(Call *call, Open *open, void *qualifier)
 }
 
 int
-DBCONTROL(const void *base, void *qualifier, const void *mode, void *status)
+own_dbcontrol(const void *base, void *qualifier, const void *mode, void *status)
 {
 	return open_run(TI_DBCONTROL, base, mode, status, control, qualifier);
 }
-INTRINSIC_ALIASES(DBCONTROL, dbcontrol);

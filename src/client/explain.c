@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 #include "client/call.h"
-#include "client/turboimage.h"
+#include "client/own.h"
 
 #define STATUS_ELEMENTS 10
 #define INTRINSIC_BITS 0x1FF
@@ -87,7 +87,7 @@ give_line(const Call *call, const char *text, void *buffer, void *length)
 }
 
 int
-DBERROR(const void *status, void *buffer, void *length)
+own_dberror(const void *status, void *buffer, void *length)
 {
 	Call call = call_of(status);
 	char text[TI_MESSAGE_LENGTH + 1];
@@ -95,10 +95,9 @@ DBERROR(const void *status, void *buffer, void *length)
 	condition_text(&call, status, text);
 	return give_line(&call, call.cause[0] != '\0' ? call.cause : text, buffer, length);
 }
-INTRINSIC_ALIASES(DBERROR, dberror);
 
 int
-DBCALL(const void *status, void *buffer, void *length)
+own_dbcall(const void *status, void *buffer, void *length)
 {
 	Call call = call_of(status);
 	char text[TI_MESSAGE_LENGTH + 1];
@@ -106,10 +105,9 @@ DBCALL(const void *status, void *buffer, void *length)
 	call_text(&call, text, sizeof(text));
 	return give_line(&call, text, buffer, length);
 }
-INTRINSIC_ALIASES(DBCALL, dbcall);
 
 int
-DBEXPLAIN(const void *status)
+own_dbexplain(const void *status)
 {
 	Call call = call_of(status);
 	char description[2 * TI_MESSAGE_LENGTH];
@@ -138,4 +136,3 @@ DBEXPLAIN(const void *status)
 	funlockfile(stdout);
 	return 0;
 }
-INTRINSIC_ALIASES(DBEXPLAIN, dbexplain);

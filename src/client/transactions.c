@@ -4,7 +4,7 @@
  */
 #include "client/open.h"
 #include "client/trace.h"
-#include "client/turboimage.h"
+#include "client/own.h"
 
 /* A base ID list is a word for the transaction's ID, a count, and the IDs. */
 #define COUNT_OFFSET 4
@@ -167,43 +167,37 @@ run(TiIntrinsic intrinsic, const void *base, const void *text, const void *mode,
 }
 
 int
-DBBEGIN(void *base, const void *text, const void *mode, void *status, const void *textlen)
+own_dbbegin(void *base, const void *text, const void *mode, void *status, const void *textlen)
 {
 	return run(TI_DBBEGIN, base, text, mode, status, textlen);
 }
-INTRINSIC_ALIASES(DBBEGIN, dbbegin);
 
 int
-DBEND(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+own_dbend(const void *base, const void *text, const void *mode, void *status, const void *textlen)
 {
 	return run(TI_DBEND, base, text, mode, status, textlen);
 }
-INTRINSIC_ALIASES(DBEND, dbend);
 
 int
-DBMEMO(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+own_dbmemo(const void *base, const void *text, const void *mode, void *status, const void *textlen)
 {
 	return run(TI_DBMEMO, base, text, mode, status, textlen);
 }
-INTRINSIC_ALIASES(DBMEMO, dbmemo);
 
 int
-DBXBEGIN(void *base, const void *text, const void *mode, void *status, const void *textlen)
+own_dbxbegin(void *base, const void *text, const void *mode, void *status, const void *textlen)
 {
 	return run(TI_DBXBEGIN, base, text, mode, status, textlen);
 }
-INTRINSIC_ALIASES(DBXBEGIN, dbxbegin);
 
 int
-DBXEND(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+own_dbxend(const void *base, const void *text, const void *mode, void *status, const void *textlen)
 {
 	return run(TI_DBXEND, base, text, mode, status, textlen);
 }
-INTRINSIC_ALIASES(DBXEND, dbxend);
 
 int
-DBXUNDO(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+own_dbxundo(const void *base, const void *text, const void *mode, void *status, const void *textlen)
 {
 	return run(TI_DBXUNDO, base, text, mode, status, textlen);
 }
-INTRINSIC_ALIASES(DBXUNDO, dbxundo);

@@ -1,0 +1,157 @@
+/*
+ * entry.c
+ *	  The names by which programs call the intrinsics.
+ *
+ * Nothing in the library calls these, so that its calls cannot land in another library.
+ */
+#include "client/own.h"
+#include "client/turboimage.h"
+
+/* Gives an intrinsic, defined just before, its other two names. */
+#define INTRINSIC_ALIASES(upper, lower)                                                            \
+	extern __typeof__(upper)(lower) __attribute__((alias(#upper)));                                \
+	extern __typeof__(upper) lower##_ __attribute__((alias(#upper)))
+
+int
+DBOPEN(void *base, const void *password, const void *mode, void *status)
+{
+	return own_dbopen(base, password, mode, status);
+}
+INTRINSIC_ALIASES(DBOPEN, dbopen);
+
+int
+DBCLOSE(void *base, const void *dset, const void *mode, void *status)
+{
+	return own_dbclose(base, dset, mode, status);
+}
+INTRINSIC_ALIASES(DBCLOSE, dbclose);
+
+int
+DBINFO(const void *base, const void *qualifier, const void *mode, void *status, void *buffer)
+{
+	return own_dbinfo(base, qualifier, mode, status, buffer);
+}
+INTRINSIC_ALIASES(DBINFO, dbinfo);
+
+int
+DBCONTROL(const void *base, void *qualifier, const void *mode, void *status)
+{
+	return own_dbcontrol(base, qualifier, mode, status);
+}
+INTRINSIC_ALIASES(DBCONTROL, dbcontrol);
+
+int
+DBFIND(const void *base, const void *dset, const void *mode, void *status, const void *item,
+	   const void *argument)
+{
+	return own_dbfind(base, dset, mode, status, item, argument);
+}
+INTRINSIC_ALIASES(DBFIND, dbfind);
+
+int
+DBGET(const void *base, const void *dset, const void *mode, void *status, const void *list,
+	  void *buffer, const void *argument)
+{
+	return own_dbget(base, dset, mode, status, list, buffer, argument);
+}
+INTRINSIC_ALIASES(DBGET, dbget);
+
+int
+DBPUT(const void *base, const void *dset, const void *mode, void *status, const void *list,
+	  const void *buffer)
+{
+	return own_dbput(base, dset, mode, status, list, buffer);
+}
+INTRINSIC_ALIASES(DBPUT, dbput);
+
+int
+DBUPDATE(const void *base, const void *dset, const void *mode, void *status, const void *list,
+		 const void *buffer)
+{
+	return own_dbupdate(base, dset, mode, status, list, buffer);
+}
+INTRINSIC_ALIASES(DBUPDATE, dbupdate);
+
+int
+DBDELETE(const void *base, const void *dset, const void *mode, void *status)
+{
+	return own_dbdelete(base, dset, mode, status);
+}
+INTRINSIC_ALIASES(DBDELETE, dbdelete);
+
+int
+DBLOCK(const void *base, const void *qualifier, const void *mode, void *status)
+{
+	return own_dblock(base, qualifier, mode, status);
+}
+INTRINSIC_ALIASES(DBLOCK, dblock);
+
+int
+DBUNLOCK(const void *base, const void *dset, const void *mode, void *status)
+{
+	return own_dbunlock(base, dset, mode, status);
+}
+INTRINSIC_ALIASES(DBUNLOCK, dbunlock);
+
+int
+DBBEGIN(void *base, const void *text, const void *mode, void *status, const void *textlen)
+{
+	return own_dbbegin(base, text, mode, status, textlen);
+}
+INTRINSIC_ALIASES(DBBEGIN, dbbegin);
+
+int
+DBEND(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+{
+	return own_dbend(base, text, mode, status, textlen);
+}
+INTRINSIC_ALIASES(DBEND, dbend);
+
+int
+DBMEMO(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+{
+	return own_dbmemo(base, text, mode, status, textlen);
+}
+INTRINSIC_ALIASES(DBMEMO, dbmemo);
+
+int
+DBXBEGIN(void *base, const void *text, const void *mode, void *status, const void *textlen)
+{
+	return own_dbxbegin(base, text, mode, status, textlen);
+}
+INTRINSIC_ALIASES(DBXBEGIN, dbxbegin);
+
+int
+DBXEND(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+{
+	return own_dbxend(base, text, mode, status, textlen);
+}
+INTRINSIC_ALIASES(DBXEND, dbxend);
+
+int
+DBXUNDO(const void *base, const void *text, const void *mode, void *status, const void *textlen)
+{
+	return own_dbxundo(base, text, mode, status, textlen);
+}
+INTRINSIC_ALIASES(DBXUNDO, dbxundo);
+
+int
+DBERROR(const void *status, void *buffer, void *length)
+{
+	return own_dberror(status, buffer, length);
+}
+INTRINSIC_ALIASES(DBERROR, dberror);
+
+int
+DBCALL(const void *status, void *buffer, void *length)
+{
+	return own_dbcall(status, buffer, length);
+}
+INTRINSIC_ALIASES(DBCALL, dbcall);
+
+int
+DBEXPLAIN(const void *status)
+{
+	return own_dbexplain(status);
+}
+INTRINSIC_ALIASES(DBEXPLAIN, dbexplain);
