@@ -1,28 +1,11 @@
 /*
  * index_search.h
- *	  The part of search.h that serves Eloquence's index items, and what the two parts share.
+ *	  The part of search.h that serves Eloquence's index items.
  */
 #ifndef TI_INDEX_SEARCH_H
 #define TI_INDEX_SEARCH_H
 
-#include "core/calls/search.h"
-
-/* Whether an item's leading bytes sort as the whole does. */
-static inline bool
-ti_can_be_cut(const TiItem *item)
-{
-	return item->kind == TI_TEXT || item->kind == TI_BYTES;
-}
-
-/* Whether so many bytes of a value, in stored form, have a place in the item's order. */
-static inline bool
-ti_is_bound(const TiItem *item, const uint8_t *value, int size)
-{
-	return ti_can_be_cut(item) || (size == item->size && ti_value_is_key(item, value));
-}
-
-/* Makes the high bound the same as the low one. */
-extern void ti_search_close_range(TiSearch *search);
+#include "core/calls/bounds.h"
 
 extern bool ti_is_index_mode(int mode);
 

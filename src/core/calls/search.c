@@ -73,12 +73,6 @@ set_bound(TiBound *bound, const uint8_t *value, int size, bool inclusive)
 	memcpy(bound->value, value, (size_t) size);
 }
 
-void
-ti_search_close_range(TiSearch *search)
-{
-	set_bound(&search->high, search->low.value, search->low.size, true);
-}
-
 /* A program's key, as opposed to one in stored form. */
 typedef struct KeyReader
 {
