@@ -2,7 +2,7 @@
  * cell.c
  *	  From a field of a text file to a value in stored form.
  */
-#include "cli/formats/formats.h"
+#include "cli/formats/cell.h"
 #include "cli/formats/number.h"
 
 #define SHOWN_BYTES 40
@@ -16,6 +16,16 @@ cell_is_blank(const Reader *reader, const Cell *cell)
 		if (text[i] != ' ')
 			return false;
 	return true;
+}
+
+int
+reader_filled_cells(const Reader *reader)
+{
+	int count = reader->cell_count;
+
+	while (count > 0 && cell_is_blank(reader, &reader->cells[count - 1]))
+		count--;
+	return count;
 }
 
 bool

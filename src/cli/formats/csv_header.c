@@ -6,7 +6,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "cli/formats/formats.h"
+#include "cli/formats/cell.h"
+#include "cli/formats/csv_header.h"
+#include "cli/formats/csv_row.h"
 
 #define SAMPLE_ROWS 25
 #define SAMPLE_LINES 1000

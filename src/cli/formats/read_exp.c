@@ -5,6 +5,7 @@
  * Text is in double quotes.  A backslash and up to three octal digits are one byte; a backslash
  * before anything else is that character.  Fields left out at the end are zeros or blanks.
  */
+#include "cli/formats/cell.h"
 #include "cli/formats/formats.h"
 
 static const char *

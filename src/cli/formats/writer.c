@@ -6,7 +6,7 @@
 
 #include <ctype.h>
 
-#include "cli/formats/formats.h"
+#include "cli/formats/cell.h"
 
 static void
 end_line(const Writer *writer, Buffer *output)
