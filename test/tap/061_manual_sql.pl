@@ -43,14 +43,20 @@ sub run_page
 	{
 		is(tidy($printed[$i] // ''), tidy($outputs[$i]), "output of example @{[$i + 1]} of $page");
 	}
+	$node->poll_query_until('postgres', 'SELECT count(*) = 0 FROM turboimage.opens');
 	$node->safe_psql('postgres', 'SELECT turboimage.purge(base) FROM turboimage.bases');
 	return;
 }
 
 run_page('docs/sql.md');
-create_orders($node);
-run_page('docs/operations.md');
-create_orders($node);
-run_page('README.md');
+for my $page ((map { "docs/$_.md" } qw(operations security locks)), 'README.md')
+{
+	create_orders($node);
+	run_page($page);
+}
+
+create_base($node, slurp_file('docs/schema.md') =~ /^```schema\n(.*?)^```$/ms);
+is($node->safe_psql('postgres', "SELECT column_type FROM turboimage.fields WHERE item = 'PRICE'"),
+	'numeric(7,2)', 'the schema of docs/schema.md makes a base');
 
 done_testing();
