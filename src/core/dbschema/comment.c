@@ -94,6 +94,38 @@ read_target(TiParser *parser, TiPlace *place, const char *end, TiNameSpace space
 	return symbol->faulty ? 0 : symbol->number;
 }
 
+/* These say how to carry a base's entries over to this schema, and are no part of the model. */
+static bool
+is_directive(TiOptionScope scope, const char *name)
+{
+	if (scope == TI_SET_OPTION)
+		return ti_ascii_equal(name, "was") || ti_ascii_equal(name, "orphans");
+	return scope == TI_ITEM_OPTION &&
+		   (ti_ascii_equal(name, "was") || ti_ascii_equal(name, "fill") ||
+			ti_ascii_equal(name, "relabel"));
+}
+
+static const char *
+copy_text(TiParser *parser, const char *text)
+{
+	size_t size = strlen(text) + 1;
+
+	return memcpy(ti_parser_allocate(parser, size), text, size);
+}
+
+static void
+note_mention(TiParser *parser, TiOptionScope scope, int number, const char *name, const char *value)
+{
+	TiMention *mention = ti_parser_allocate(parser, sizeof(*mention));
+
+	*mention = (TiMention){.next = parser->schema->mentions,
+						   .scope = (int) scope,
+						   .number = number,
+						   .name = copy_text(parser, name),
+						   .value = copy_text(parser, value)};
+	parser->schema->mentions = mention;
+}
+
 static void
 apply_comment(TiParser *parser, TiPlace place, const char *end)
 {
@@ -130,7 +162,16 @@ apply_comment(TiParser *parser, TiPlace place, const char *end)
 			return;
 		}
 		*value++ = '\0';
-		if (!ti_option_set(parser->schema, scope, number, term.text, value, true, error))
+		note_mention(parser, scope, number, term.text, value);
+		if (is_directive(scope, term.text))
+		{
+			if (place.at - term.place.at >= TERM_SIZE ||
+				strchr(value, TI_FOREIGN_CHARACTER) != NULL)
+				ti_parser_error(parser, term.place,
+								"%s=value must be ASCII, and under %d characters", term.text,
+								TERM_SIZE);
+		}
+		else if (!ti_option_set(parser->schema, scope, number, term.text, value, true, error))
 			ti_parser_error(parser, term.place, "%s", error);
 	}
 }

@@ -117,6 +117,16 @@ typedef struct TiBaseOptions
 	bool covering_locks; /* "covering_locks": when off, open mode 1 needs none */
 } TiBaseOptions;
 
+/* An option=value of a comment, as it was written. */
+typedef struct TiMention
+{
+	struct TiMention *next;
+	int scope;  /* a TiOptionScope */
+	int number; /* of its set or item */
+	const char *name;
+	const char *value;
+} TiMention;
+
 typedef struct TiSchema
 {
 	char name[TI_NAME_LENGTH + 1]; /* as the text has it; the base may have another */
@@ -131,6 +141,9 @@ typedef struct TiSchema
 
 	/* By class.  Only the parser sets these; they are never printed, stored or sent. */
 	char passwords[TI_CREATOR_CLASS][TI_PASSWORD_LENGTH + 1];
+
+	/* Likewise the parser's alone, last first.  Restructuring needs to know what the text says. */
+	TiMention *mentions;
 } TiSchema;
 
 /* These three take a number known to be valid. */
