@@ -163,20 +163,39 @@ add_to_shape(uint64 shape, int number)
 	return hash_bytes_uint32_extended(number, shape);
 }
 
-/* No utility changes this, but an owner who edits _root can, while the base is in use. */
+static uint64
+add_name_to_shape(uint64 shape, const char *name)
+{
+	return hash_bytes_extended((const uint8 *) name, (int) strlen(name), shape);
+}
+
+/* A restructuring changes this under SQL that uses the base without opening it. */
 static uint64
 shape_of(const TiSchema *schema)
 {
-	uint64 shape = add_to_shape(0, schema->item_count);
+	uint64 shape = add_to_shape(add_to_shape(0, schema->item_count), schema->language);
 
 	for (const TiItem *item = schema->items; item < schema->items + schema->item_count; item++)
-		shape = add_to_shape(add_to_shape(shape, item->size), item->kind);
+		shape = add_to_shape(add_name_to_shape(add_to_shape(shape, item->size), item->name),
+							 item->kind);
 	for (const TiSet *set = schema->sets; set < schema->sets + schema->set_count; set++)
 	{
-		shape = add_to_shape(shape, set->field_count);
+		shape = add_to_shape(add_name_to_shape(shape, set->name), set->field_count);
 		for (int i = 0; i < set->field_count; i++)
 			shape = add_to_shape(shape, set->fields[i].item);
+		for (const TiPath *path = set->paths; path < set->paths + set->path_count; path++)
+			shape = hash_bytes_extended((const uint8 *) path, sizeof(TiPath), shape);
+		for (int i = 0; i < set->index_count; i++)
+			shape = add_name_to_shape(shape, ti_index_item(schema, set->indexes[i])->name);
+		shape = add_to_shape(add_to_shape(shape, set->type), set->key_item);
 	}
+	for (int i = 0; i < schema->item_count; i++)
+		shape = add_to_shape(add_to_shape(shape, schema->items[i].decimals), schema->items[i].sign);
+	shape = add_to_shape(shape, schema->options.charset);
+	for (int i = 0; i < schema->index_item_count; i++)
+		shape = hash_bytes_extended((const uint8 *) schema->index_items[i].segments,
+									schema->index_items[i].segment_count * (int) sizeof(TiSegment),
+									shape);
 	return shape;
 }
 

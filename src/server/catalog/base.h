@@ -33,11 +33,24 @@
 #define FREE_AGE_INDEX "_free_by_age"
 #define ARRIVAL_SEQUENCE "_arrival"
 
+/*
+ * Where a restructured set's table differs from a new one.  It is stored in the set's element of
+ * _root.tables: the table's name, the columns, then a limit for each path, with commas between.
+ */
+typedef struct Placement
+{
+	char **columns; /* by field; NULL if the set has never been restructured */
+
+	/* By path number - 1: if not 0, the most bytes of an entry that go into a sorted order */
+	int order_limits[TI_MAX_DETAIL_PATHS];
+} Placement;
+
 /* The row of _root. */
 typedef struct Root
 {
 	TiSchema *schema;
-	char **tables; /* by set number - 1 */
+	char **tables;         /* by set number - 1 */
+	Placement *placements; /* likewise; may be NULL for a new base */
 	bytea *salt;
 	bytea *passwords;
 } Root;
@@ -127,5 +140,8 @@ extern _Noreturn void base_damaged(const Base *base, const char *format, ...)
  */
 extern void root_read(Oid oid, Root *root);
 extern void root_write(Oid oid, const Root *root);
+
+/* NULL if the set's table is laid out as a new one is. */
+extern const Placement *set_placement(const Root *root, const TiSet *set);
 
 #endif

@@ -110,8 +110,8 @@ privilege_held_on_field(const Base *base, const TiSet *set, int item, AclMode pr
 	bool missing = false;
 
 	return held_on_relid(relid, privileges) ||
-		   pg_attribute_aclcheck_ext(relid, (AttrNumber) (ti_field_of(set, item) + 1), GetUserId(),
-									 privileges, &missing) == ACLCHECK_OK;
+		   pg_attribute_aclcheck_ext(relid, column_attnum(base, set, relid, ti_field_of(set, item)),
+									 GetUserId(), privileges, &missing) == ACLCHECK_OK;
 }
 
 void

@@ -15,6 +15,7 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
+#include "utils/varlena.h"
 
 #include "core/dbschema/text.h"
 #include "server/catalog/base.h"
@@ -73,10 +74,55 @@ report_fault(void *context, TiSeverity severity, int line, int column, const cha
 		unreadable(context, psprintf("Line %d of its definition: %s.", line, message));
 }
 
-static char **
-read_table_names(Relation relation, Datum array, int set_count)
+/* Returns the table's name. */
+static char *
+read_placement(Relation relation, char *text, const TiSet *set, Placement *placement)
 {
-	char **names = palloc(set_count * sizeof(char *));
+	int path_count = ti_is_master(set) ? 0 : set->path_count;
+	List *words;
+
+	if (!SplitIdentifierString(text, ',', &words) ||
+		list_length(words) != 1 + set->field_count + path_count)
+		unreadable(relation, "It does not name one column for each field.");
+	placement->columns = palloc(set->field_count * sizeof(char *));
+	for (int i = 0; i < set->field_count; i++)
+		placement->columns[i] = list_nth(words, 1 + i);
+	for (int i = 0; i < path_count; i++)
+		placement->order_limits[i] = pg_strtoint16(list_nth(words, 1 + set->field_count + i));
+	return linitial(words);
+}
+
+static Datum
+table_element(const Root *root, const TiSet *set)
+{
+	const char *table = root->tables[set->number - 1];
+	const Placement *placement = set_placement(root, set);
+	StringInfoData text;
+
+	if (placement == NULL)
+		return CStringGetTextDatum(table);
+	initStringInfo(&text);
+	appendStringInfoString(&text, quote_identifier(table));
+	for (int i = 0; i < set->field_count; i++)
+		appendStringInfo(&text, ",%s", quote_identifier(placement->columns[i]));
+	for (int i = 0; i < set->path_count && !ti_is_master(set); i++)
+		appendStringInfo(&text, ",%d", placement->order_limits[i]);
+	return CStringGetTextDatum(text.data);
+}
+
+const Placement *
+set_placement(const Root *root, const TiSet *set)
+{
+	if (root->placements == NULL || root->placements[set->number - 1].columns == NULL)
+		return NULL;
+	return &root->placements[set->number - 1];
+}
+
+static void
+read_tables(Relation relation, Datum array, Root *root)
+{
+	int set_count = root->schema->set_count;
+	char **names = root->tables = palloc(set_count * sizeof(char *));
 	Datum *elements;
 	int count;
 
@@ -84,13 +130,16 @@ read_table_names(Relation relation, Datum array, int set_count)
 					  &count);
 	if (count != set_count)
 		unreadable(relation, "It does not name one table for each set.");
+	root->placements = palloc0(set_count * sizeof(Placement));
 	for (int i = 0; i < count; i++)
 	{
 		names[i] = TextDatumGetCString(elements[i]);
+		if (strchr(names[i], ',') != NULL)
+			names[i] =
+				read_placement(relation, names[i], &root->schema->sets[i], &root->placements[i]);
 		if (strlen(names[i]) >= NAMEDATALEN)
 			unreadable(relation, "A table's name is too long.");
 	}
-	return names;
 }
 
 void
@@ -119,7 +168,7 @@ root_read(Oid oid, Root *root)
 		ti_schema_parse(definition, strlen(definition), context_allocator(CurrentMemoryContext),
 						(TiReporter){report_fault, relation}, NULL);
 	pfree(definition);
-	root->tables = read_table_names(relation, values[ROOT_TABLES], root->schema->set_count);
+	read_tables(relation, values[ROOT_TABLES], root);
 	root->salt = DatumGetByteaPCopy(values[ROOT_SALT]);
 	root->passwords = DatumGetByteaPCopy(values[ROOT_PASSWORDS]);
 
@@ -148,7 +197,7 @@ root_write(Oid oid, const Root *root)
 	initStringInfo(&definition);
 	ti_schema_print(root->schema, (TiPrinter){append_printed, &definition});
 	for (int i = 0; i < set_count; i++)
-		names[i] = CStringGetTextDatum(root->tables[i]);
+		names[i] = table_element(root, &root->schema->sets[i]);
 
 	values[ROOT_FORMAT] = Int32GetDatum(CATALOG_FORMAT);
 	values[ROOT_DEFINITION] = CStringGetTextDatum(definition.data);

@@ -225,15 +225,21 @@ row_from_image(const Table *table, const uint8 *image, Datum *values, bool *null
 {
 	StringInfoData patches = {0};
 
+	if (unlikely(table->has_dropped))
+	{
+		memset(values, 0, table->natts * sizeof(Datum));
+		memset(nulls, true, table->natts * sizeof(bool));
+	}
 	for (int i = 0; i < table->set->field_count; i++)
 	{
 		const Column *column = &table->columns[i];
+		int at = column->attnum - 1;
 
-		nulls[i] = false;
+		nulls[at] = false;
 		if (column->item->elements == 1)
-			values[i] = read_element(column, image, column->offset, &nulls[i], &patches);
+			values[at] = read_element(column, image, column->offset, &nulls[at], &patches);
 		else
-			values[i] = read_array(column, image, &patches);
+			values[at] = read_array(column, image, &patches);
 	}
 	nulls[table->bytes_attnum - 1] = patches.data == NULL;
 	values[table->bytes_attnum - 1] =

@@ -9,6 +9,7 @@
 #ifndef ROW_H
 #define ROW_H
 
+#include "access/htup_details.h"
 #include "executor/tuptable.h"
 
 #include "server/catalog/table.h"
@@ -31,7 +32,8 @@ extern Datum row_value(const Table *table, TupleTableSlot *slot, AttrNumber attn
 
 extern int32 row_record(const Table *table, TupleTableSlot *slot);
 
-#define MAX_COLUMNS (TI_MAX_FIELDS + TI_MAX_DETAIL_PATHS + 2)
+/* Dropped columns keep their places. */
+#define MAX_COLUMNS MaxHeapAttributeNumber
 
 /* An entry with its place in the set. */
 typedef struct Entry
@@ -51,7 +53,7 @@ extern Datum row_copy(const Table *table, TupleTableSlot *slot, AttrNumber attnu
 /* Sets all columns, in arrays of table->natts. */
 extern void row_from_entry(const Table *table, const Entry *entry, Datum *values, bool *nulls);
 
-/* Sets the fields' columns and _bytes, in arrays of table->natts. */
+/* Sets the fields' columns, _bytes and any dropped columns, in arrays of table->natts. */
 extern void row_from_image(const Table *table, const uint8 *image, Datum *values, bool *nulls);
 
 #endif

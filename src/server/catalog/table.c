@@ -12,6 +12,7 @@
 #include "common/hashfn.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
@@ -51,7 +52,24 @@ is_index_segment(const TiSchema *schema, const TiSet *set, int item)
 	return false;
 }
 
-/* Fills in what follows from the catalog alone, and returns the types of all columns. */
+AttrNumber
+column_attnum(const Base *base, const TiSet *set, Oid relid, int place)
+{
+	const Placement *placement = set_placement(&base->root, set);
+	int path = place - set->field_count;
+
+	if (placement == NULL)
+		return (AttrNumber) (place + 1);
+	if (place < set->field_count)
+		return get_attnum(relid, placement->columns[place]);
+	if (path == 0)
+		return get_attnum(relid, RECORD_COLUMN);
+	if (!ti_is_master(set) && path <= set->path_count)
+		return get_attnum(relid, psprintf(CHAIN_COLUMN "%d", path));
+	return get_attnum(relid, BYTES_COLUMN);
+}
+
+/* Lays the table out as a new one, and returns the types of all columns. */
 static Oid *
 lay_out(Table *table)
 {
@@ -100,6 +118,55 @@ lay_out(Table *table)
 	types[table->record_attnum - 1] = INT4OID;
 	types[table->bytes_attnum - 1] = BYTEAOID;
 	return types;
+}
+
+Table *
+table_laid_out(Base *base, const TiSet *set)
+{
+	Table *table = palloc0(sizeof(Table));
+
+	table->base = base;
+	table->set = set;
+	pfree(lay_out(table));
+	return table;
+}
+
+/* Moves a column's number from its place in a new table to the one that it has in this. */
+static bool
+place_column(const Table *table, TupleDesc descriptor, const Oid *types, AttrNumber *attnum,
+			 Bitmapset **taken)
+{
+	Oid type = types[*attnum - 1];
+
+	*attnum = column_attnum(table->base, table->set, table->relid, *attnum - 1);
+	if (*attnum < 1 || *attnum > descriptor->natts || bms_is_member(*attnum, *taken))
+		return false;
+	*taken = bms_add_member(*taken, *attnum);
+	return TupleDescAttr(descriptor, *attnum - 1)->atttypid == type;
+}
+
+/* Finds the columns of a restructured table.  False unless it has just those of its set. */
+static bool
+place_columns(Table *table, Relation relation, const Oid *types, const Placement *placement)
+{
+	TupleDesc descriptor = RelationGetDescr(relation);
+	Bitmapset *taken = NULL;
+	bool found = place_column(table, descriptor, types, &table->record_attnum, &taken) &&
+				 place_column(table, descriptor, types, &table->bytes_attnum, &taken);
+
+	for (int i = 0; found && i < table->set->field_count; i++)
+		found = place_column(table, descriptor, types, &table->columns[i].attnum, &taken);
+	for (int i = 0; found && i < table->path_count; i++)
+	{
+		found = place_column(table, descriptor, types, &table->paths[i].attnum, &taken);
+		table->paths[i].order_limit = placement->order_limits[i];
+	}
+	for (int i = 0; found && i < descriptor->natts; i++)
+		found = TupleDescAttr(descriptor, i)->attisdropped || bms_is_member(i + 1, taken);
+
+	table->has_dropped = descriptor->natts > table->natts;
+	table->natts = descriptor->natts;
+	return found;
 }
 
 /* A valid, whole index of the table on exactly these columns, or InvalidOid. */
@@ -205,13 +272,15 @@ static void
 bind_table(Table *table)
 {
 	Relation relation = table_open(table->relid, NoLock);
+	const Placement *placement = set_placement(&table->base->root, table->set);
 	Oid *types = lay_out(table);
 
-	if (!relation_has_columns(relation, types, table->natts))
-		base_damaged(table->base, "Table \"%s\" does not have the columns of set %s.",
-					 table_name(table), table->set->name);
 	table->signature = hash_combine(table->signature,
 									hash_bytes((uint8 *) types, table->natts * (int) sizeof(Oid)));
+	if (placement != NULL ? !place_columns(table, relation, types, placement)
+						  : !relation_has_columns(relation, types, table->natts))
+		base_damaged(table->base, "Table \"%s\" does not have the columns of set %s.",
+					 table_name(table), table->set->name);
 	bind_indexes(table);
 	bind_triggers(table, relation);
 	table_close(relation, NoLock);
@@ -221,6 +290,17 @@ bind_table(Table *table)
 	if (!OidIsValid(table->mark))
 		base_damaged(table->base, "Sequence \"%s\" is missing.",
 					 table_object_name(table_name(table), "mark", 0));
+}
+
+/* A call that waited for a restructuring still knows its sets and items by their old numbers. */
+static void
+check_same_shape(const Base *base)
+{
+	const Base *current = base_by_oid(base->oid);
+
+	if (current != NULL && current->shape != base->shape)
+		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+				errmsg("base %s was restructured during this statement", base->name));
 }
 
 /* Looks the table up by name, until it is still the same one once we have the lock. */
@@ -234,6 +314,8 @@ lock_by_name(Base *base, int set, LOCKMODE lockmode)
 	{
 		Oid relid = base_object(base, name, RELKIND_RELATION);
 
+		if (base->stale)
+			check_same_shape(base);
 		if (!OidIsValid(relid))
 			base_damaged(base, "Table \"%s\" is missing, or does not belong to the base's owner.",
 						 name);

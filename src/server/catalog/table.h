@@ -2,8 +2,9 @@
  * table.h
  *	  A set's table: its layout, and this backend's checked knowledge of it.
  *
- * The columns are the fields in order, then _record, then _chain1, _chain2... for a detail's
- * paths, then _bytes.  Its other objects are named by table_object_name():
+ * A new table's columns are the fields in order, then _record, then _chain1, _chain2... for a
+ * detail's paths, then _bytes.  A restructured one has them in any order, among dropped ones, and
+ * they are found by name; see Placement.  Its other objects are named by table_object_name():
  *
  *	key			a master's primary key
  *	record		a unique index on _record; a detail's primary key
@@ -67,6 +68,7 @@ typedef struct Path
 	const Column *search;
 	const Column *sort; /* or NULL */
 	PathOrder order;
+	int order_limit; /* see Placement */
 	AttrNumber attnum;
 	Oid index;
 } Path;
@@ -77,7 +79,8 @@ typedef struct Table
 	Base *base;
 	const TiSet *set;
 	Oid relid;
-	int natts;
+	int natts; /* with dropped columns */
+	bool has_dropped;
 	Column *columns;   /* by field */
 	const Column *key; /* of a master */
 	int path_count;    /* 0 for a master */
@@ -105,6 +108,15 @@ extern PathOrder path_order(const TiSchema *schema, const TiPath *path);
 
 /* "_<table>_<role>", followed by the number unless that is 0. */
 extern char *table_object_name(const char *table, const char *role, int number);
+
+/*
+ * The number of a set's column, given the place that it has in a new table, from 0; so a field's
+ * place is its own.  Invalid if the table is damaged.
+ */
+extern AttrNumber column_attnum(const Base *base, const TiSet *set, Oid relid, int place);
+
+/* The layout that a new table for this set would have.  It is bound to no relation. */
+extern Table *table_laid_out(Base *base, const TiSet *set);
 
 /*
  * Locks a set's table until the end of the transaction.  If it does not match the catalog, the

@@ -37,28 +37,36 @@ table_of_row_type(Oid type)
 	return table;
 }
 
+static bool
+may_select(const Table *table, AttrNumber attnum)
+{
+	return pg_class_aclcheck(table->relid, GetUserId(), ACL_SELECT) == ACLCHECK_OK ||
+		   pg_attribute_aclcheck(table->relid, attnum, GetUserId(), ACL_SELECT) == ACLCHECK_OK;
+}
+
 /* Marks the columns that the user's class or privileges hide. */
 static void
 find_hidden_columns(const TiAccess *access, const Table *table, bool *hidden)
 {
-	bool whole_table = pg_class_aclcheck(table->relid, GetUserId(), ACL_SELECT) == ACLCHECK_OK;
 	bool reads_all_items = true;
 
-	for (int i = 0; i < table->natts; i++)
+	memset(hidden, true, table->natts * sizeof(bool));
+	for (int i = 0; i < table->set->field_count; i++)
 	{
-		if (i < table->set->field_count)
-			hidden[i] = !ti_can_read(access, table->set, table->set->fields[i].item);
-		else
-		{
-			/* _bytes and a sorted path's order hold bytes of other items. */
-			hidden[i] = !reads_all_items && i != table->record_attnum - 1;
-		}
-		hidden[i] = hidden[i] ||
-					(!whole_table && pg_attribute_aclcheck(table->relid, (AttrNumber) (i + 1),
-														   GetUserId(), ACL_SELECT) != ACLCHECK_OK);
-		if (i < table->set->field_count && hidden[i])
-			reads_all_items = false;
+		AttrNumber attnum = table->columns[i].attnum;
+
+		hidden[attnum - 1] = !ti_can_read(access, table->set, table->set->fields[i].item) ||
+							 !may_select(table, attnum);
+		reads_all_items &= !hidden[attnum - 1];
 	}
+	hidden[table->record_attnum - 1] = !may_select(table, table->record_attnum);
+
+	/* _bytes and a sorted path's order hold bytes of other items. */
+	if (!reads_all_items)
+		return;
+	hidden[table->bytes_attnum - 1] = !may_select(table, table->bytes_attnum);
+	for (int i = 0; i < table->path_count; i++)
+		hidden[table->paths[i].attnum - 1] = !may_select(table, table->paths[i].attnum);
 }
 
 static void

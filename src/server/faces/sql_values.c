@@ -21,8 +21,11 @@ sql_lookup_item(const Table *table, const char *name)
 	if (ti_field_of(table->set, item) != TI_NO_FIELD)
 		return item;
 	attnum = strlen(name) < NAMEDATALEN ? get_attnum(table->relid, name) : InvalidAttrNumber;
-	if (attnum >= 1 && attnum <= table->set->field_count)
-		return table->set->fields[attnum - 1].item;
+	for (int i = 0; i < table->set->field_count; i++)
+	{
+		if (table->columns[i].attnum == attnum)
+			return table->set->fields[i].item;
+	}
 	return item;
 }
 

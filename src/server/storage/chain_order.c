@@ -48,6 +48,8 @@ get_sort_field(const Table *table, const Path *path, const uint8 *image, SortFie
 	field->size = key_size + tail_size;
 	field->natural_size = Min(field->size, MAX_NATURAL_BYTES);
 	field->sort_size = Min(key_size, MAX_NATURAL_BYTES);
+	if (path->order_limit >= field->sort_size)
+		field->natural_size = Min(field->natural_size, path->order_limit);
 }
 
 /* False if it is too short or too long to be one of ours. */

@@ -50,14 +50,17 @@ refuse_hidden_column(const Table *table, const char *verb)
 static void
 read_given_place(const Table *table, TupleTableSlot *slot, Entry *entry)
 {
-	const bool *hidden_nulls = &slot->tts_isnull[table->record_attnum - 1];
+	bool numbered = !slot->tts_isnull[table->record_attnum - 1];
+	int orders = 0;
 
-	entry->record = hidden_nulls[0] ? 0 : row_record(table, slot);
-	entry->ordered = memchr(hidden_nulls + 1, false, table->path_count) != NULL;
-	if (hidden_nulls[0] && !entry->ordered)
+	for (int i = 0; i < table->path_count; i++)
+		orders += !slot->tts_isnull[table->paths[i].attnum - 1];
+	entry->record = numbered ? row_record(table, slot) : 0;
+	entry->ordered = orders > 0;
+	if (!numbered && !entry->ordered)
 		return;
-	if (!base_is_owned(table->base) || (!hidden_nulls[0] && entry->record < 1) ||
-		(entry->ordered && memchr(hidden_nulls + 1, true, table->path_count) != NULL))
+	if (!base_is_owned(table->base) || (numbered && entry->record < 1) ||
+		(entry->ordered && orders < table->path_count))
 		refuse_hidden_column(table, "choose");
 	for (int i = 0; entry->ordered && i < table->path_count; i++)
 		entry->orders[i] = row_value(table, slot, table->paths[i].attnum);
@@ -66,8 +69,9 @@ read_given_place(const Table *table, TupleTableSlot *slot, Entry *entry)
 static void
 check_place_unchanged(const Table *table, TupleTableSlot *old, TupleTableSlot *new)
 {
-	for (int i = table->record_attnum - 1; i < table->bytes_attnum - 1; i++)
+	for (int path = 0; path <= table->path_count; path++)
 	{
+		int i = (path == 0 ? table->record_attnum : table->paths[path - 1].attnum) - 1;
 		Form_pg_attribute attribute = TupleDescAttr(old->tts_tupleDescriptor, i);
 
 		if (new->tts_isnull[i] || !datum_image_eq(old->tts_values[i], new->tts_values[i],

@@ -39,8 +39,11 @@ qualified_name(const Base *base, const char *name)
 const char *
 column_of_item(const Base *base, const TiSet *set, int item)
 {
+	const Placement *placement = set_placement(&base->root, set);
 	Oid relid = get_relname_relid(base->root.tables[set->number - 1], base->namespace);
 
+	if (placement != NULL)
+		return quote_identifier(placement->columns[ti_field_of(set, item)]);
 	return quote_identifier(get_attname(relid, (AttrNumber) (ti_field_of(set, item) + 1), false));
 }
 

@@ -61,12 +61,13 @@ read_entry(void *argument)
 	(void) row_record(table, row);
 	row_image(table, row, survey->image);
 	row_from_image(table, survey->image, values, nulls);
-	for (int i = 0; i < table->natts && survey->odd_column == NULL; i++)
+	for (int field = 0; field <= table->set->field_count && survey->odd_column == NULL; field++)
 	{
+		int i =
+			(field < table->set->field_count ? table->columns[field].attnum : table->bytes_attnum) -
+			1;
 		Form_pg_attribute column = TupleDescAttr(row->tts_tupleDescriptor, i);
 
-		if (i >= table->set->field_count && column->attnum != table->bytes_attnum)
-			continue;
 		if (nulls[i] != row->tts_isnull[i] ||
 			(!nulls[i] && !values_are_equal(column, values[i], row->tts_values[i])))
 			survey->odd_column = NameStr(column->attname);

@@ -246,7 +246,31 @@ columns_of(Oid relid)
 	return columns;
 }
 
-/* What keeps the engine from reading the table, or NULL.  Columns go by position, not by name. */
+/* The column that the engine takes for the planned one at this place, or NULL. */
+static Form_pg_attribute
+planned_column(const Subject *subject, TupleDesc columns, int place)
+{
+	int attnum = subject->set != NULL
+					 ? column_attnum(subject->base, subject->set, table_oid(subject), place)
+					 : place + 1;
+
+	return attnum >= 1 && attnum <= columns->natts ? TupleDescAttr(columns, attnum - 1) : NULL;
+}
+
+/* Only a restructured table may have dropped columns. */
+static int
+column_count(const Subject *subject, TupleDesc columns)
+{
+	bool restructured =
+		subject->set != NULL && set_placement(&subject->base->root, subject->set) != NULL;
+	int count = 0;
+
+	for (int i = 0; i < columns->natts; i++)
+		count += !(restructured && TupleDescAttr(columns, i)->attisdropped);
+	return count;
+}
+
+/* What keeps the engine from reading the table, or NULL. */
 static char *
 column_fault(const Subject *subject, const List *plans)
 {
@@ -260,13 +284,11 @@ column_fault(const Subject *subject, const List *plans)
 						subject->table);
 
 	columns = columns_of(relid);
-	for (int i = 0; i < Max(columns->natts, list_length(plans)); i++)
+	for (int i = 0; i < list_length(plans); i++)
 	{
-		const ColumnPlan *plan = i < list_length(plans) ? list_nth(plans, i) : NULL;
-		Form_pg_attribute column = i < columns->natts ? TupleDescAttr(columns, i) : NULL;
+		const ColumnPlan *plan = list_nth(plans, i);
+		Form_pg_attribute column = planned_column(subject, columns, i);
 
-		if (plan == NULL)
-			return psprintf("table \"%s\" has, or has had, too many columns", subject->table);
 		if (column == NULL || column->attisdropped)
 			return psprintf("table \"%s\" lacks column \"%s\"", subject->table, plan->name);
 		if (column->atttypid != plan->type || column->atttypmod != plan->typmod ||
@@ -275,6 +297,8 @@ column_fault(const Subject *subject, const List *plans)
 							subject->table, format_type_with_typemod(plan->type, plan->typmod),
 							type_is_collatable(plan->type) ? " COLLATE \"C\"" : "");
 	}
+	if (column_count(subject, columns) > list_length(plans))
+		return psprintf("table \"%s\" has, or has had, too many columns", subject->table);
 	return NULL;
 }
 
@@ -312,7 +336,7 @@ check_table(Subject *subject, const List *plans)
 
 	foreach (cell, plans)
 	{
-		Form_pg_attribute column = TupleDescAttr(columns, foreach_current_index(cell));
+		Form_pg_attribute column = planned_column(subject, columns, foreach_current_index(cell));
 
 		subject->column = NameStr(column->attname);
 		if (((const ColumnPlan *) lfirst(cell))->not_null && !column->attnotnull)

@@ -235,6 +235,8 @@ list_by_set(FunctionCallInfo fcinfo, void (*list)(Listing *listing, const TiSet 
 static void
 list_fields(Listing *listing, const TiSet *set)
 {
+	Oid relid = table_oid(listing->base, set);
+
 	for (int i = 0; i < set->field_count; i++)
 	{
 		const TiItem *item = ti_item(listing->base->schema, set->fields[i].item);
@@ -246,7 +248,7 @@ list_fields(Listing *listing, const TiSet *set)
 		add_integer(listing, i + 1);
 		add_text(listing, item->name);
 		add_type(listing, item);
-		add_text(listing, get_attname(table_oid(listing->base, set), (AttrNumber) (i + 1), true));
+		add_text(listing, get_attname(relid, column_attnum(listing->base, set, relid, i), true));
 		add_text(listing, format_type_with_typemod(type.column, type.typmod));
 		add_integer(listing, set->fields[i].offset);
 		add_integer(listing, item->size);
