@@ -42,6 +42,7 @@
 typedef bool TU_UpdateIndexes;
 #define TU_None false
 #define TU_All true
+#define RelationSetNewRelfilenumber RelationSetNewRelfilenode
 
 #define insert_index_tuples(target, slot, estate, which)                                           \
 	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL)
@@ -55,6 +56,7 @@ typedef bool TU_UpdateIndexes;
 
 #define holds_lock_in_mode(tag, mode) LockHeldByMe(tag, mode, false)
 #define log_unflushed_message(...) LogLogicalMessage(__VA_ARGS__, false)
+#define reindex_table(...) reindex_relation(NULL, __VA_ARGS__)
 
 #define merge_acts_on_existing_rows(target)                                                        \
 	((target)->ri_MergeActions[MERGE_WHEN_MATCHED] != NIL ||                                       \
@@ -65,6 +67,7 @@ typedef bool TU_UpdateIndexes;
 #define MyProcNumber (MyProc->pgprocno)
 #define holds_lock_in_mode(tag, mode) LockHeldByMe(tag, mode)
 #define log_unflushed_message LogLogicalMessage
+#define reindex_table reindex_relation
 #define merge_acts_on_existing_rows(target) ((target)->ri_matchedMergeAction != NIL)
 
 #endif

@@ -37,8 +37,8 @@ relinks(const Path *path, const Entry *old, const Entry *new)
 		   (path->sort != NULL && entry_differs(path->sort, old, new));
 }
 
-static void
-adopt_orders(const Table *table, const Entry *entry)
+int64
+entry_latest_arrival(const Table *table, const Entry *entry)
 {
 	int64 latest = 0;
 
@@ -53,7 +53,7 @@ adopt_orders(const Table *table, const Entry *entry)
 						   path->number, table->set->name));
 		latest = Max(latest, arrival);
 	}
-	arrival_raise(table->base, latest);
+	return latest;
 }
 
 void
@@ -70,7 +70,7 @@ maintain_place(const Table *table, const Entry *old, Entry *new, bool hwmput)
 
 	if (old == NULL && new->ordered)
 	{
-		adopt_orders(table, new);
+		arrival_raise(table->base, entry_latest_arrival(table, new));
 		return;
 	}
 	for (int i = 0; i < table->path_count; i++)

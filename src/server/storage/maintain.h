@@ -15,6 +15,9 @@ extern bool entry_differs(const Column *column, const Entry *old, const Entry *n
 /* The first key or search item that holds a decimal which is no number, or NULL. */
 extern const Column *entry_bad_key(const Table *table, const Entry *entry);
 
+/* The highest arrival number in the orders that an entry brings.  Unfit orders are an error. */
+extern int64 entry_latest_arrival(const Table *table, const Entry *entry);
+
 /* Before the write: gives the entry its record number and orders, or checks those that it has. */
 extern void maintain_place(const Table *table, const Entry *old, Entry *new, bool hwmput);
 
