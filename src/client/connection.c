@@ -10,6 +10,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "client/deadline.h"
 #include "core/support/lengthof.h"
 
 #define BINARY 1
@@ -114,7 +115,7 @@ recover(Call *call, Connection *connection, int condition)
 	if (!lost && PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
 	{
 		call->round_trips++;
-		PQclear(PQexec(connection->pg, "ROLLBACK"));
+		PQclear(deadline_exec(connection->pg, "ROLLBACK"));
 	}
 	if (lost || PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
 		connection_close(connection);
@@ -180,7 +181,7 @@ finish_connecting(const Connection *connection)
 	PQsetNoticeReceiver(pg, ignore_notice, NULL);
 	if (PQstatus(pg) == CONNECTION_BAD)
 		return;
-	if (has_option(connection, "connect_timeout", "0"))
+	if (!deadline_is_set() && has_option(connection, "connect_timeout", "0"))
 	{
 		PQreset(pg);
 		return;
@@ -189,10 +190,11 @@ finish_connecting(const Connection *connection)
 	{
 		struct pollfd socket = {.fd = PQsocket(pg),
 								.events = next == PGRES_POLLING_READING ? POLLIN : POLLOUT};
+		int ready = poll(&socket, 1, deadline_milliseconds());
 
-		if (poll(&socket, 1, -1) > 0)
+		if (ready > 0)
 			next = PQconnectPoll(pg);
-		else if (errno != EINTR)
+		else if (ready == 0 || errno != EINTR)
 			return;
 	}
 }
@@ -214,6 +216,7 @@ connect_to(Call *call, Connection *connection, const char *conninfo, bool primar
 	if (PQstatus(connection->pg) == CONNECTION_OK)
 	{
 		connection->socket = PQsocket(connection->pg);
+		PQsetnonblocking(connection->pg, deadline_is_set());
 		return TI_OK;
 	}
 	condition = report_refusal(call, primary ? TI_READ_ONLY_SERVER : TI_CANNOT_CONNECT,
@@ -226,7 +229,7 @@ connect_to(Call *call, Connection *connection, const char *conninfo, bool primar
 static int
 prepare(Call *call, const Connection *connection)
 {
-	PGresult *result = PQexec(connection->pg, setup);
+	PGresult *result = deadline_exec(connection->pg, setup);
 	int condition = TI_OK;
 
 	call->round_trips++;
@@ -286,6 +289,25 @@ connection_is_remote(const Connection *connection)
 	return address[0] != '\0' && strncmp(address, "127.", 4) != 0 && strcmp(address, "::1") != 0;
 }
 
+/* No two servers start in the same microsecond, while a copy has its original's identifier. */
+int
+connection_identify(Call *call, Connection *connection, char identity[DATABASE_IDENTITY_SIZE])
+{
+	PGresult *result = deadline_exec(
+		connection->pg, "SELECT pg_catalog.extract('epoch', pg_catalog.pg_postmaster_start_time()),"
+						" pg_catalog.current_database()");
+	int condition = TI_OK;
+
+	call->round_trips++;
+	if (PQntuples(result) == 1 && PQnfields(result) == 2)
+		(void) snprintf(identity, DATABASE_IDENTITY_SIZE, "%s %s", PQgetvalue(result, 0, 0),
+						PQgetvalue(result, 0, 1));
+	else
+		condition = recover(call, connection, report(call, connection, result));
+	PQclear(result);
+	return condition;
+}
+
 int
 connection_distrust(Call *call, Connection *connection)
 {
@@ -342,9 +364,7 @@ int
 connection_ask(Call *call, Connection *connection, const TiRequest *request, Reply *reply)
 {
 	uint8_t message[TI_MAX_REQUEST_BYTES];
-	const char *value = (const char *) message;
 	int size = (int) ti_request_encode(request, TI_WIRE_VERSION, message);
-	int format = BINARY;
 	PGresult *result;
 	int condition;
 
@@ -352,7 +372,7 @@ connection_ask(Call *call, Connection *connection, const TiRequest *request, Rep
 	for (int attempt = 1;; attempt++)
 	{
 		call->round_trips++;
-		result = PQexecPrepared(connection->pg, TI_STATEMENT, 1, &value, &size, &format, BINARY);
+		result = deadline_exec_prepared(connection->pg, TI_STATEMENT, message, size);
 		if (PQresultStatus(result) == PGRES_TUPLES_OK)
 			return read_reply(call, connection, result, reply);
 		if (attempt == MAX_ATTEMPTS || !lost_race(result) ||
@@ -393,7 +413,7 @@ drain(Call *call, const Connection *connection, int statements)
 	{
 		PGresult *result;
 
-		while ((result = PQgetResult(connection->pg)) != NULL)
+		while ((result = deadline_get_result(connection->pg)) != NULL)
 		{
 			if (condition == TI_OK && PQresultStatus(result) == PGRES_FATAL_ERROR)
 				condition = report(call, connection, result);
@@ -404,7 +424,7 @@ drain(Call *call, const Connection *connection, int statements)
 	/* What is left is the pipeline's end, where an implicit transaction may fail to commit. */
 	for (int i = 0; i < 3 && !PQexitPipelineMode(connection->pg); i++)
 	{
-		PGresult *result = PQgetResult(connection->pg);
+		PGresult *result = deadline_get_result(connection->pg);
 
 		if (condition == TI_OK && result != NULL && PQresultStatus(result) == PGRES_FATAL_ERROR)
 			condition = report(call, connection, result);

@@ -35,6 +35,11 @@ extern void connection_close(Connection *connection);
 extern bool connection_is_standby(const Connection *connection);
 extern bool connection_is_remote(const Connection *connection);
 
+/* Gives a text that two connections share only if they lead to the same database. */
+#define DATABASE_IDENTITY_SIZE 256
+extern int connection_identify(Call *call, Connection *connection,
+							   char identity[DATABASE_IDENTITY_SIZE]);
+
 /*
  * Makes one request.  Outside a transaction, one that lost a race is repeated.  The condition is
  * the reply's, if there is one.

@@ -17,6 +17,8 @@
 #define ELOQUENCE_PREFIX "EQ3K__"
 #define VARIABLE_SIZE (sizeof(EQUATION_PREFIX) + TI_BASE_NAME_LENGTH)
 
+static _Thread_local const char *reference_equation;
+
 /* An empty variable counts as not set. */
 static const char *
 value_of(const char *variable)
@@ -67,8 +69,13 @@ static int
 apply_equation(Call *call, const char *name, Settings *settings)
 {
 	char variable[VARIABLE_SIZE];
-	const char *equation = find_equation(EQUATION_PREFIX, name, variable);
+	const char *equation = reference_equation;
 	size_t length;
+
+	if (equation != NULL)
+		memcpy(variable, DUALMODE_VARIABLE, sizeof(DUALMODE_VARIABLE));
+	else
+		equation = find_equation(EQUATION_PREFIX, name, variable);
 
 	if (equation != NULL)
 		length = strcspn(equation, "@");
@@ -84,6 +91,12 @@ apply_equation(Call *call, const char *name, Settings *settings)
 	if (!is_conninfo(settings->conninfo))
 		return call_fail(call, TI_BAD_SETTING, "malformed connection string in %s", variable);
 	return TI_OK;
+}
+
+void
+settings_use_reference(const char *equation)
+{
+	reference_equation = equation;
 }
 
 int
@@ -113,6 +126,8 @@ settings_destination(const Settings *settings)
 	if (stream == NULL)
 		return NULL;
 	written = fputs(settings->conninfo, stream) >= 0;
+	if (reference_equation != NULL)
+		written &= fputs("\n" DUALMODE_VARIABLE, stream) >= 0;
 	for (char **variable = environ; variable != NULL && *variable != NULL; variable++)
 		if (strncmp(*variable, "PG", 2) == 0)
 			written &= fprintf(stream, "\n%s", *variable) >= 0;

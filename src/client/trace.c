@@ -1,24 +1,20 @@
 /*
  * trace.c
  *	  TURBOIMAGE_TRACE: a line for each call of the process.
- *
- * Each line is appended by one write(), so threads and processes can share a file.
  */
 #include "client/trace.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
-#include <signal.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "client/line_file.h"
+
 #define TRACE_VARIABLE "TURBOIMAGE_TRACE"
 #define MAX_ARGUMENT_TEXT 160
 
-/* Once set, the descriptor keeps its number, so that no thread writes to a closed one. */
 static atomic_int descriptor = -1;
 static atomic_bool enabled;
 
@@ -26,8 +22,6 @@ int
 trace_configure(Call *call)
 {
 	const char *path = secure_getenv(TRACE_VARIABLE);
-	int current = -1;
-	int opened;
 
 	if (path == NULL || path[0] == '\0')
 	{
@@ -35,15 +29,9 @@ trace_configure(Call *call)
 		return TI_OK;
 	}
 
-	opened = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
-	if (opened < 0)
+	if (!line_file_open(&descriptor, path, 0))
 		return call_fail(call, TI_BAD_SETTING, TRACE_VARIABLE ": %s\ncould not open \"%s\"",
 						 strerror(errno), path);
-	if (!atomic_compare_exchange_strong(&descriptor, &current, opened) && current != opened)
-	{
-		dup3(opened, current, O_CLOEXEC);
-		close(opened);
-	}
 	enabled = true;
 	trace_begin(call);
 	return TI_OK;
@@ -90,22 +78,6 @@ trace_argument(Call *call, const char *label, const void *bytes, size_t size)
 	(void) snprintf(call->notes + used, sizeof(call->notes) - used, " %s=%s", label, text);
 }
 
-/* The trace may go to a pipe, whose reader's end must not be the program's. */
-static void
-write_line(const char *line)
-{
-	struct timespec no_wait = {0};
-	sigset_t pipe_signal;
-	sigset_t blocked;
-
-	sigemptyset(&pipe_signal);
-	sigaddset(&pipe_signal, SIGPIPE);
-	pthread_sigmask(SIG_BLOCK, &pipe_signal, &blocked);
-	if (write(descriptor, line, strlen(line)) < 0 && errno == EPIPE)
-		sigtimedwait(&pipe_signal, NULL, &no_wait);
-	pthread_sigmask(SIG_SETMASK, &blocked, NULL);
-}
-
 static void
 format_outcome(const Call *call, char *text, size_t size)
 {
@@ -126,23 +98,19 @@ void
 trace_end(const Call *call)
 {
 	struct timespec ended;
-	struct timespec now;
-	struct tm utc;
-	char stamp[32];
+	char stamp[LINE_TIME_SIZE];
 	char description[2 * TI_MESSAGE_LENGTH];
 	char outcome[MAX_ARGUMENT_TEXT + 16];
 	char line[1024];
 
 	clock_gettime(CLOCK_MONOTONIC, &ended);
-	clock_gettime(CLOCK_REALTIME, &now);
-	(void) strftime(stamp, sizeof(stamp), "%Y-%m-%dT%H:%M:%S", gmtime_r(&now.tv_sec, &utc));
+	line_file_time(stamp);
 	call_describe(call, description, sizeof(description));
 	format_outcome(call, outcome, sizeof(outcome));
-	(void) snprintf(line, sizeof(line),
-					"%s.%06ldZ %d/%d %s:%s status=%d%s trips=%" PRIu64 " us=%ld\n", stamp,
-					now.tv_nsec / 1000, getpid(), gettid(), description, call->notes,
-					call->condition, outcome, call->round_trips - call->earlier_round_trips,
+	(void) snprintf(line, sizeof(line), "%s %d/%d %s:%s status=%d%s trips=%" PRIu64 " us=%ld\n",
+					stamp, getpid(), gettid(), description, call->notes, call->condition, outcome,
+					call->round_trips - call->earlier_round_trips,
 					(ended.tv_sec - call->started.tv_sec) * 1000000 +
 						(ended.tv_nsec - call->started.tv_nsec) / 1000);
-	write_line(line);
+	(void) line_file_write(descriptor, line);
 }
