@@ -3,7 +3,8 @@
  *	  From a field of a text file to a value in stored form.
  */
 #include "cli/formats/cell.h"
-#include "cli/formats/number.h"
+
+#include "core/codec/number.h"
 
 #define SHOWN_BYTES 40
 
@@ -182,7 +183,7 @@ store_empty_number(Reader *reader, const Column *column)
 
 /* Why an item other than a real cannot be trusted to get the number that was meant, or NULL. */
 static const char *
-doubt_of_scale(const Number *number, const TiItem *item, Decimals decimals)
+doubt_of_scale(const TiNumber *number, const TiItem *item, Decimals decimals)
 {
 	if (number->has_exponent)
 		return "an exponent is taken only for reals, since spreadsheets drop digits that way";
@@ -200,27 +201,27 @@ doubt_of_scale(const Number *number, const TiItem *item, Decimals decimals)
 	return NULL;
 }
 
-static NumberForm
-scan_cell(Reader *reader, const Cell *cell, const TiItem *item, Number *number)
+static TiNumberForm
+scan_cell(Reader *reader, const Cell *cell, const TiItem *item, TiNumber *number)
 {
 	ReadOptions *options = &reader->options;
 	const char *text = cell_text(reader, cell);
 	size_t length = cell->length;
-	NumberForm form;
+	TiNumberForm form;
 
 	if (!is_ascii(text, length))
 	{
 		text = cell_in_utf8(reader, cell);
 		length = reader->scratch.length;
 	}
-	form = number_scan(text, length, options->decimal_mark, number);
-	if (form == NUMBER_VALID)
+	form = ti_number_scan(text, length, options->decimal_mark, number);
+	if (form == TI_NUMBER_VALID)
 		options->decimal_mark = number->mark;
 
 	/* Where commas part the fields, a point in a number that can have three places is decimal. */
-	if (form == NUMBER_AMBIGUOUS && options->delimiter == ',' && memchr(text, '.', length) &&
+	if (form == TI_NUMBER_AMBIGUOUS && options->delimiter == ',' && memchr(text, '.', length) &&
 		(item->kind == TI_REAL || item->decimals >= 3))
-		form = number_scan(text, length, '.', number);
+		form = ti_number_scan(text, length, '.', number);
 	return form;
 }
 
@@ -231,14 +232,14 @@ store_number(Reader *reader, const Cell *cell, const Column *column)
 	Decimals decimals = reader->options.decimals;
 	uint8_t *value = reader->entry + column->offset;
 	const char *why = NULL;
-	Number number;
+	TiNumber number;
 
 	switch (scan_cell(reader, cell, item, &number))
 	{
-		case NUMBER_EMPTY:
+		case TI_NUMBER_EMPTY:
 			store_empty_number(reader, column);
 			return;
-		case NUMBER_INVALID:
+		case TI_NUMBER_INVALID:
 			/* Core knows the words for infinity and NaN. */
 			if (item->kind != TI_REAL ||
 				ti_value_from_text(item, TI_ROMAN8, cell_text(reader, cell), cell->length, value) !=
@@ -246,11 +247,11 @@ store_number(Reader *reader, const Cell *cell, const Column *column)
 				memchr(cell_text(reader, cell), '.', cell->length))
 				refuse(reader, cell, column, "the value is not a number");
 			return;
-		case NUMBER_AMBIGUOUS:
+		case TI_NUMBER_AMBIGUOUS:
 			why = "the mark may come before a fraction or after the thousands; say "
 				  "--decimal-mark=point or --decimal-mark=comma";
 			break;
-		case NUMBER_VALID:
+		case TI_NUMBER_VALID:
 			if (!reader->currency)
 				reader->currency = number.currency;
 			if (number.currency && number.currency != reader->currency)

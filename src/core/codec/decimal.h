@@ -45,6 +45,8 @@ extern TiValueError ti_decimal_store(const TiItem *item, TiDecimal *number, uint
 
 /* real.c: elements of 4 or 8 bytes */
 
+extern double ti_real_load(const uint8_t *value, int width);
+extern void ti_real_store(uint8_t *value, int width, double real);
 extern int ti_real_to_text(const uint8_t *value, int width, char *text);
 extern TiValueError ti_real_from_text(const char *text, size_t length, int width, uint8_t *value);
 

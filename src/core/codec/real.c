@@ -37,16 +37,16 @@ typedef union Single
 	uint32_t bits;
 } Single;
 
-static double
-load_real(const uint8_t *value, int width)
+double
+ti_real_load(const uint8_t *value, int width)
 {
 	if (width == SINGLE_WIDTH)
 		return (Single){.bits = (uint32_t) ti_load(value, sizeof(float), TI_BIG_ENDIAN)}.real;
 	return (Double){.bits = ti_load(value, sizeof(double), TI_BIG_ENDIAN)}.real;
 }
 
-static void
-store_real(uint8_t *value, int width, double real)
+void
+ti_real_store(uint8_t *value, int width, double real)
 {
 	if (width == SINGLE_WIDTH)
 		ti_store(value, sizeof(float), TI_BIG_ENDIAN, (Single){.real = (float) real}.bits);
@@ -111,7 +111,7 @@ find_digits(double magnitude, int width, TiDecimal *number)
 int
 ti_real_to_text(const uint8_t *value, int width, char *text)
 {
-	double real = load_real(value, width);
+	double real = ti_real_load(value, width);
 	TiDecimal number;
 	int scale;
 	int length;
@@ -175,7 +175,7 @@ ti_real_from_text(const char *text, size_t length, int width, uint8_t *value)
 	}
 	else if (!read_special(text, length, &real))
 		return TI_VALUE_SYNTAX;
-	store_real(value, width, real);
+	ti_real_store(value, width, real);
 	return TI_VALUE_OK;
 }
 
@@ -202,14 +202,14 @@ ti_real_from_hp3000(uint8_t *value, int width)
 		return false;
 	if (magnitude != 0)
 		result.bits |= bits & SIGN_BIT;
-	store_real(value, width, result.real);
+	ti_real_store(value, width, result.real);
 	return true;
 }
 
 bool
 ti_real_to_hp3000(uint8_t *value, int width)
 {
-	uint64_t bits = (Double){.real = load_real(value, width)}.bits;
+	uint64_t bits = (Double){.real = ti_real_load(value, width)}.bits;
 	uint64_t magnitude = bits & ~SIGN_BIT;
 
 	if (magnitude == 0)

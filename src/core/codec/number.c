@@ -2,9 +2,11 @@
  * number.c
  *	  Numbers as people, reports and spreadsheets write them.
  */
-#include "cli/formats/number.h"
+#include "core/codec/number.h"
 
-#include "cli/support/buffer.h"
+#include <string.h>
+
+#include "core/support/lengthof.h"
 
 typedef struct Span
 {
@@ -109,7 +111,7 @@ take_currency(Span *span)
 
 /* Takes off the sign and any currency sign, in either order. */
 static void
-take_signs(Span *span, Number *number)
+take_signs(Span *span, TiNumber *number)
 {
 	static const char zero[] = "0";
 
@@ -154,14 +156,14 @@ implied_mark(Span digits, bool has_exponent)
 }
 
 static void
-add(Number *number, char c)
+add(TiNumber *number, char c)
 {
 	number->text[number->length++] = c;
 }
 
 /* Copies a run of digits and returns its length. */
 static size_t
-take_digits(Span *span, Number *number)
+take_digits(Span *span, TiNumber *number)
 {
 	const char *start = span->start;
 
@@ -174,7 +176,7 @@ take_digits(Span *span, Number *number)
 }
 
 static bool
-take_mantissa(Span span, char mark, Number *number)
+take_mantissa(Span span, char mark, TiNumber *number)
 {
 	bool leading_zero = span.start < span.end && *span.start == '0';
 	size_t whole = take_digits(&span, number);
@@ -207,20 +209,20 @@ take_mantissa(Span span, char mark, Number *number)
 	return span.start == span.end && whole + places > 0;
 }
 
-NumberForm
-number_scan(const char *text, size_t length, char mark, Number *number)
+TiNumberForm
+ti_number_scan(const char *text, size_t length, char mark, TiNumber *number)
 {
-	char ascii[MAX_NUMBER_LENGTH];
+	char ascii[TI_MAX_NUMBER_LENGTH];
 	Span span = {text, text + length};
 	Span digits;
 
 	trim(&span);
-	if (span.end - span.start > MAX_NUMBER_LENGTH)
-		return NUMBER_INVALID;
+	if (span.end - span.start > TI_MAX_NUMBER_LENGTH)
+		return TI_NUMBER_INVALID;
 	span = (Span){ascii, ascii + to_ascii(span.start, span.end - span.start, ascii)};
 	trim(&span);
 	if (span.start == span.end)
-		return NUMBER_EMPTY;
+		return TI_NUMBER_EMPTY;
 
 	number->length = 0;
 	number->has_fraction = false;
@@ -238,12 +240,12 @@ number_scan(const char *text, size_t length, char mark, Number *number)
 	if (!mark)
 		number->mark = implied_mark(digits, number->has_exponent);
 	if (number->mark == '?')
-		return take_mantissa(digits, '.', number) ? NUMBER_AMBIGUOUS : NUMBER_INVALID;
+		return take_mantissa(digits, '.', number) ? TI_NUMBER_AMBIGUOUS : TI_NUMBER_INVALID;
 	if (!take_mantissa(digits, number->mark == ',' ? ',' : '.', number))
-		return NUMBER_INVALID;
+		return TI_NUMBER_INVALID;
 
 	/* Core judges the exponent. */
 	for (const char *c = digits.end; c < span.end; c++)
 		add(number, *c);
-	return NUMBER_VALID;
+	return TI_NUMBER_VALID;
 }
