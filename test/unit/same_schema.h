@@ -57,7 +57,9 @@ static inline bool
 same_schema(const TiSchema *a, const TiSchema *b)
 {
 	bool same = SAME_TEXT(name) && SAME(language) && same_options(&a->options, &b->options) &&
-				SAME(item_count) && SAME(set_count) && SAME(index_item_count);
+				SAME(item_count) && SAME(set_count) && SAME(index_item_count) &&
+				(SAME(excluded_words) || (a->excluded_words != NULL && b->excluded_words != NULL &&
+										  SAME_TEXT(excluded_words)));
 
 	for (int i = 0; same && i < a->item_count; i++)
 		same = same_item(&a->items[i], &b->items[i]);

@@ -293,7 +293,7 @@ test_option_comments(void **state)
 {
 	static Cases cases = {
 		{"<< TurboIMAGE:^ set up in 1987 >>" BEGIN REST, "N is ignored"},
-		{"<< turboimage: ^hwmput=on >>" BEGIN REST, "E expected base, set or item"},
+		{"<< turboimage: ^hwmput=on >>" BEGIN REST, "E expected base, set, item or field"},
 		{"<< turboimage: base\n ^speed=11 ^hwmput=maybe >>" BEGIN REST,
 		 "E unknown base option\nE on or off"},
 		{"<< turboimage: base ^hwmput = on >>" BEGIN REST, "E option=value"},
@@ -308,14 +308,43 @@ test_option_comments(void **state)
 	CHECK(cases);
 }
 
+#define FIELD(options) BEGIN REST "<< turboimage: field " options " >>"
+
+static void
+test_keyword_options(void **state)
+{
+	static Cases cases = {
+		{FIELD("^A keywords=on"), "E as SET.ITEM"},
+		{FIELD("^Q.A keywords=on"), "E set Q is not defined"},
+		{FIELD("^S.F keywords=on"), "E set S has no item F"},
+		{FIELD("S.A keywords=on ^soundex=on ^aggregate=M"), "E not supported\nE not supported"},
+		{FIELD("S.A keywords=on ^word_length=0 ^group=256"), "E from 1 to 255\nE from 1 to 255"},
+		{BEGIN REST "<< turboimage: item A ^keywords=on >>", "E an option of fields"},
+		{BEGIN REST "<< turboimage:^ field S.A split=off >>", "E but not keywords=on"},
+		{"<< turboimage: field S.A keywords=on >> << turboimage:^ item A bytes=on >>" BEGIN REST,
+		 "E S.A cannot have keywords"},
+		{"<< turboimage: field D.A keywords=on group=1 >>"
+		 "<< turboimage:^ field D.F keywords=on group=1 word_length=5 >>" WITH_SETS(
+			 "N: D, D; E: A, F; C: 9;"),
+		 "E D.F must agree with the rest of its group"},
+		{BEGIN REST "<< turboimage: base excluded_words=A,\n THE,^>>", "E an excluded word is"},
+		{BEGIN REST "<< turboimage: base excluded_words=^TH@ >>", "E an excluded word is"},
+		{BEGIN REST "<< turboimage: set S ^excluded_words=A >>", "E as an option of the base"},
+	};
+
+	(void) state;
+	CHECK(cases);
+}
+
 int
 main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(test_outline),  cmocka_unit_test(test_passwords),
-		cmocka_unit_test(test_items),    cmocka_unit_test(test_set_clauses),
-		cmocka_unit_test(test_entries),  cmocka_unit_test(test_indexes),
-		cmocka_unit_test(test_commands), cmocka_unit_test(test_option_comments),
+		cmocka_unit_test(test_outline),         cmocka_unit_test(test_passwords),
+		cmocka_unit_test(test_items),           cmocka_unit_test(test_set_clauses),
+		cmocka_unit_test(test_entries),         cmocka_unit_test(test_indexes),
+		cmocka_unit_test(test_commands),        cmocka_unit_test(test_option_comments),
+		cmocka_unit_test(test_keyword_options),
 	};
 
 	return cmocka_run_group_tests_name("schema_errors", tests, NULL, release_schemas);

@@ -182,6 +182,34 @@ byte_of(TiCharset charset, uint32_t code)
 	return NO_CHARACTER;
 }
 
+bool
+ti_charset_is_letter(TiCharset charset, uint8_t byte)
+{
+	unsigned code = code_point(charset, byte);
+
+	/* From A with grave to z with caron, but for the signs of multiplication and division */
+	return ti_ascii_letter(byte) || (code >= 0xC0 && code <= 0x17E && code != 0xD7 && code != 0xF7);
+}
+
+uint8_t
+ti_charset_upper(TiCharset charset, uint8_t byte)
+{
+	unsigned code;
+	int capital;
+
+	if (byte < UPPER_HALF)
+		return (uint8_t) ti_ascii_upper(byte);
+	code = code_point(charset, byte);
+	if (code >= 0xE0 && code <= 0xFE && code != 0xF7)
+		code -= 0x20;
+	else if (code == 0xFF) /* y with diaeresis */
+		code = 0x178;
+	else if (code == 0x153 || code == 0x161 || code == 0x17E) /* oe, and s and z with caron */
+		code--;
+	capital = byte_of(charset, code);
+	return capital == NO_CHARACTER ? byte : (uint8_t) capital;
+}
+
 int
 ti_charset_from_utf8(TiCharset charset, const char *utf8, size_t length, uint8_t *bytes,
 					 size_t capacity)

@@ -38,6 +38,12 @@ extern size_t ti_charset_to_utf8(TiCharset charset, const uint8_t *bytes, size_t
 extern int ti_charset_from_utf8(TiCharset charset, const char *utf8, size_t length, uint8_t *bytes,
 								size_t capacity);
 
+/* Letters are those of the Latin alphabet, with or without marks. */
+extern bool ti_charset_is_letter(TiCharset charset, uint8_t byte);
+
+/* A letter's capital, if the set has it; otherwise the same byte. */
+extern uint8_t ti_charset_upper(TiCharset charset, uint8_t byte);
+
 /* Reads one character from at least one byte, and returns its size, or 0 if it is malformed. */
 extern size_t ti_utf8_decode(const uint8_t *bytes, size_t length, uint32_t *code);
 

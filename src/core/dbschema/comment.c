@@ -8,11 +8,12 @@
 
 #include <string.h>
 
-#include "core/model/options.h"
+#include "core/model/keywords.h"
 #include "core/support/ascii.h"
 
 #define MARK "TURBOIMAGE"
 #define TERM_SIZE 64
+#define MAX_EXCLUDED_LENGTH 40
 
 /* The characters between blanks, cut short to what no valid term is. */
 typedef struct Term
@@ -78,20 +79,110 @@ read_term(TiPlace *place, const char *end, Term *term)
 	return length > 0;
 }
 
-/* The number of the set or item that is named next, or 0 after an error. */
+/* The number of a set or item, or 0 after an error. */
 static int
-read_target(TiParser *parser, TiPlace *place, const char *end, TiNameSpace space)
+look_up(TiParser *parser, TiPlace place, const char *name, TiNameSpace space)
 {
-	TiWord word = {0};
+	TiWord word = {.place = place};
 	const TiSymbol *symbol;
+
+	for (size_t i = 0; i < sizeof(word.text) - 1 && name[i] != '\0'; i++)
+		word.text[i] = ti_ascii_upper(name[i] == TI_FOREIGN_CHARACTER ? '?' : name[i]);
+	symbol = ti_symbol_use(parser, space, &word);
+	return symbol->faulty ? 0 : symbol->number;
+}
+
+static int
+look_up_field(TiParser *parser, Term *term)
+{
+	char *dot = strchr(term->text, '.');
+	const TiSet *set;
+	int number;
+	int item;
+
+	if (dot == NULL)
+	{
+		ti_parser_error(parser, term->place, "expected a field, as SET.ITEM");
+		return 0;
+	}
+	*dot = '\0';
+	number = look_up(parser, term->place, term->text, TI_SET_NAMES);
+	item = look_up(parser, term->place, dot + 1, TI_ITEM_NAMES);
+	if (number == 0 || item == 0)
+		return 0;
+	set = ti_set(parser->schema, number);
+	if (ti_field_of(set, item) != TI_NO_FIELD)
+		return ti_field_number(set, ti_field_of(set, item));
+	ti_parser_error(parser, term->place, "set %s has no item %s", set->name,
+					ti_item(parser->schema, item)->name);
+	return 0;
+}
+
+/* The number of the set, item or field that is named next, or 0 after an error. */
+static int
+read_target(TiParser *parser, TiPlace *place, const char *end, TiOptionScope scope)
+{
 	Term term;
 
 	read_term(place, end, &term);
-	word.place = term.place;
-	for (size_t i = 0; i < sizeof(word.text) - 1 && term.text[i] != '\0'; i++)
-		word.text[i] = ti_ascii_upper(term.text[i] == TI_FOREIGN_CHARACTER ? '?' : term.text[i]);
-	symbol = ti_symbol_use(parser, space, &word);
-	return symbol->faulty ? 0 : symbol->number;
+	if (scope == TI_FIELD_OPTION)
+		return look_up_field(parser, &term);
+	return look_up(parser, term.place, term.text,
+				   scope == TI_SET_OPTION ? TI_SET_NAMES : TI_ITEM_NAMES);
+}
+
+/* Returns false after an error. */
+static bool
+exclude_word(TiParser *parser, TiPlace place, size_t size)
+{
+	char word[MAX_EXCLUDED_LENGTH + 1] = "";
+	char **list = &parser->schema->excluded_words;
+	size_t used;
+
+	for (size_t i = 0; i < size && i < MAX_EXCLUDED_LENGTH; i++)
+		word[i] = ti_ascii_upper(place.at[i]);
+	if (size == 0 || strspn(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789%&'-./") != size)
+	{
+		ti_parser_error(parser, place,
+						"an excluded word is 1 to %d ASCII letters, digits and marks of %%&'-./",
+						MAX_EXCLUDED_LENGTH);
+		return false;
+	}
+	if (*list == NULL)
+		*list = ti_parser_allocate(parser, TI_MAX_EXCLUDED_BYTES + 1);
+	if (ti_word_is_listed(*list, word))
+		return true;
+
+	used = strlen(*list);
+	if (used + 1 + size > TI_MAX_EXCLUDED_BYTES)
+	{
+		ti_parser_error(parser, place, "the excluded words and their commas exceed %d characters",
+						TI_MAX_EXCLUDED_BYTES);
+		return false;
+	}
+	if (used > 0)
+		(*list)[used++] = ' ';
+	strcpy(*list + used, word);
+	return true;
+}
+
+/* Words with commas between them.  Unlike other values, these may go on over blanks and lines. */
+static bool
+read_excluded_words(TiParser *parser, TiPlace *place, const char *end)
+{
+	for (;; place->at++)
+	{
+		TiPlace start;
+
+		skip_blanks(place);
+		start = *place;
+		while (place->at != end && *place->at > ' ' && *place->at != ',')
+			place->at++;
+		if (!exclude_word(parser, start, (size_t) (place->at - start.at)))
+			return false;
+		if (*place->at != ',')
+			return true;
+	}
 }
 
 /* These say how to carry a base's entries over to this schema, and are no part of the model. */
@@ -138,15 +229,17 @@ apply_comment(TiParser *parser, TiPlace place, const char *end)
 		scope = TI_SET_OPTION;
 	else if (ti_ascii_equal(term.text, "item"))
 		scope = TI_ITEM_OPTION;
+	else if (ti_ascii_equal(term.text, "field"))
+		scope = TI_FIELD_OPTION;
 	else if (!ti_ascii_equal(term.text, "base"))
 	{
-		ti_parser_error(parser, term.place, "expected base, set or item in the option comment");
+		ti_parser_error(parser, term.place,
+						"expected base, set, item or field in the option comment");
 		return;
 	}
 	if (scope != TI_BASE_OPTION)
 	{
-		number =
-			read_target(parser, &place, end, scope == TI_SET_OPTION ? TI_SET_NAMES : TI_ITEM_NAMES);
+		number = read_target(parser, &place, end, scope);
 		if (number == 0)
 			return;
 	}
@@ -162,6 +255,13 @@ apply_comment(TiParser *parser, TiPlace place, const char *end)
 			return;
 		}
 		*value++ = '\0';
+		if (scope == TI_BASE_OPTION && ti_ascii_equal(term.text, TI_EXCLUDED_WORDS))
+		{
+			place.at = term.place.at + (value - term.text);
+			if (!read_excluded_words(parser, &place, end))
+				return;
+			continue;
+		}
 		note_mention(parser, scope, number, term.text, value);
 		if (is_directive(scope, term.text))
 		{

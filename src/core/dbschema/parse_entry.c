@@ -45,7 +45,7 @@ add_field(TiParser *parser, Entry *entry, TiSymbol *item, TiPlace place)
 		return;
 
 	set->fields = ti_parser_extend(parser, set->fields, set->field_count, sizeof(TiField));
-	set->fields[set->field_count++] = (TiField){item->number, set->entry_size};
+	set->fields[set->field_count++] = (TiField){.item = item->number, .offset = set->entry_size};
 	if (!item->faulty)
 		set->entry_size += ti_item(parser->schema, item->number)->size;
 }

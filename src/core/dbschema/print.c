@@ -72,15 +72,34 @@ print_heading(Output *out, const char *heading)
 static void
 print_options(Output *out, TiOptionScope scope, int number, const char *name)
 {
-	static const char *const prefixes[] = {
-		[TI_BASE_OPTION] = "base", [TI_SET_OPTION] = "set ", [TI_ITEM_OPTION] = "item "};
+	static const char *const prefixes[] = {[TI_BASE_OPTION] = "base",
+										   [TI_SET_OPTION] = "set ",
+										   [TI_ITEM_OPTION] = "item ",
+										   [TI_FIELD_OPTION] = "field "};
 	char value[TI_OPTION_VALUE_SIZE];
 	const char *option;
 
 	for (int nth = 0; (option = ti_option_get(out->schema, scope, number, nth, value)) != NULL;
 		 nth++)
-		if (!ti_option_is_default(out->schema, scope, number, nth))
-			put(out, "<< turboimage: %s%s %s=%s >>\n", prefixes[scope], name, option, value);
+	{
+		if (ti_option_is_default(out->schema, scope, number, nth))
+			continue;
+		put(out, "<< turboimage: %s%s ", prefixes[scope], name);
+		put(out, "%s=%s >>\n", option, value);
+	}
+}
+
+static void
+print_excluded_words(Output *out, const char *words)
+{
+	put(out, "<< turboimage: base " TI_EXCLUDED_WORDS "=");
+	while (*words != '\0')
+	{
+		int size = (int) strcspn(words, " ");
+
+		put(out, "%.*s%s", size, words, words[size] != '\0' ? "," : " >>\n");
+		words += size + (words[size] != '\0');
+	}
 }
 
 static void
@@ -224,6 +243,14 @@ print_set(Output *out, const TiSet *set)
 	if (jumbo)
 		put(out, "$CONTROL NOJUMBO\n");
 	print_options(out, TI_SET_OPTION, set->number, set->name);
+	for (int field = 0; field < set->field_count; field++)
+	{
+		char name[2 * NAME_COLUMNS];
+
+		snprintf(name, sizeof(name), "%s.%s", set->name,
+				 ti_item(out->schema, set->fields[field].item)->name);
+		print_options(out, TI_FIELD_OPTION, ti_field_number(set, field), name);
+	}
 }
 
 void
@@ -238,6 +265,8 @@ ti_schema_print(const TiSchema *schema, TiPrinter printer)
 		put(out, ", LANGUAGE: %s", ti_language(schema->language)->name);
 	put(out, ";\n");
 	print_options(out, TI_BASE_OPTION, 0, "");
+	if (schema->excluded_words != NULL)
+		print_excluded_words(out, schema->excluded_words);
 
 	print_heading(out, "PASSWORDS:");
 	print_heading(out, "ITEMS:");

@@ -7,6 +7,7 @@
  *		<< turboimage: base ciupdate=on btreemode1=on >>
  *		<< turboimage: set SALES chain_status=off >>
  *		<< turboimage: item PRICE decimals=2 >>
+ *		<< turboimage: field CUSTOMER.LAST-NAME keywords=on >>
  *
  * So the text alone defines a base, and it is what the catalog stores.
  */

@@ -1,6 +1,6 @@
 /*
  * options.c
- *	  The options of a base, a set and an item, by name.
+ *	  The options of a base, a set, an item and a field, by name.
  *
  * The catalog stores only what differs from the defaults, so a default can never change.
  */
@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/model/keywords.h"
 #include "core/support/ascii.h"
 #include "core/support/lengthof.h"
 
@@ -26,13 +27,15 @@ typedef enum OptionType
 	LOGID,
 	SUBSYSTEMS,
 	SIGN,
-	DECIMALS
+	DECIMALS,
+	GROUP,
+	WORD_LENGTH
 } OptionType;
 
 typedef struct Option
 {
 	const char *name;
-	size_t offset; /* of its member in TiBaseOptions, TiSet or TiItem */
+	size_t offset; /* of its member in TiBaseOptions, TiSet, TiItem or TiKeywordOptions */
 	OptionType type;
 	bool fixed; /* shapes the tables */
 } Option;
@@ -61,6 +64,26 @@ static const Option item_options[] = {
 	{"decimals", offsetof(TiItem, decimals), DECIMALS, true},
 };
 
+static const Option field_options[] = {
+	{"keywords", offsetof(TiKeywordOptions, enabled), SWITCH, true},
+	{"group", offsetof(TiKeywordOptions, group), GROUP, true},
+	{"case_sensitive", offsetof(TiKeywordOptions, case_sensitive), SWITCH, true},
+	{"word_length", offsetof(TiKeywordOptions, length), WORD_LENGTH, true},
+	{"split", offsetof(TiKeywordOptions, unsplit), INVERTED_SWITCH, true},
+	{"exclude", offsetof(TiKeywordOptions, all_words), INVERTED_SWITCH, true},
+};
+
+/* Names that a user may well try, and why they will not do. */
+static const struct
+{
+	const char *name;
+	const char *reason;
+} refusals[] = {
+	{"aggregate", "is not supported: a search on a detail finds the detail's entries"},
+	{"soundex", "is not supported: words are found only by their spelling"},
+	{TI_EXCLUDED_WORDS, "can be given only in the schema text, as an option of the base"},
+};
+
 static const struct
 {
 	const char *noun;
@@ -70,6 +93,7 @@ static const struct
 	[TI_BASE_OPTION] = {"base", base_options, lengthof(base_options)},
 	[TI_SET_OPTION] = {"set", set_options, lengthof(set_options)},
 	[TI_ITEM_OPTION] = {"item", item_options, lengthof(item_options)},
+	[TI_FIELD_OPTION] = {"field", field_options, lengthof(field_options)},
 };
 
 /* Keywords, by the value that they stand for.  A switch's odd ones mean on. */
@@ -89,6 +113,8 @@ static const char *const expectations[] = {
 	[SUBSYSTEMS] = "none, read or rw",
 	[SIGN] = "default, signed, unsigned or ascii",
 	[DECIMALS] = "a number from 0 to 1000",
+	[GROUP] = "a number from 1 to 255, or 0 for none",
+	[WORD_LENGTH] = "a number from 1 to 255",
 };
 
 TiBaseOptions
@@ -109,6 +135,8 @@ holder_of(const TiSchema *schema, TiOptionScope scope, int number)
 		return ti_set(schema, number);
 	if (scope == TI_ITEM_OPTION)
 		return ti_item(schema, number);
+	if (scope == TI_FIELD_OPTION)
+		return &ti_set(schema, number / TI_MAX_FIELDS)->fields[number % TI_MAX_FIELDS].keywords;
 	return (void *) &schema->options;
 }
 
@@ -131,6 +159,9 @@ refuse_name(TiOptionScope scope, const char *name, char *error)
 	/* Whatever was given, the message stays short and ASCII. */
 	for (size_t i = 0; i < sizeof(shown) - 1 && name[i] != '\0'; i++)
 		shown[i] = (char) (name[i] >= ' ' && name[i] <= '~' ? name[i] : '?');
+	for (size_t i = 0; i < lengthof(refusals); i++)
+		if (ti_ascii_equal(name, refusals[i].name))
+			return refuse(error, "option \"%s\" %s", shown, refusals[i].reason);
 	for (int other = 0; other < (int) lengthof(scopes); other++)
 		for (int i = 0; i < scopes[other].count; i++)
 			if (ti_ascii_equal(name, scopes[other].options[i].name))
@@ -175,16 +206,16 @@ read_logid(const char *value, char *logid)
 }
 
 static bool
-read_decimals(const char *value, int *decimals)
+read_number(const char *value, int most, int *result)
 {
 	const char *next = value;
 	int number = 0;
 
-	for (; ti_ascii_digit(*next) && number <= MAX_DECIMALS; next++)
+	for (; ti_ascii_digit(*next) && number <= most; next++)
 		number = number * 10 + (*next - '0');
-	if (next == value || *next != '\0' || number > MAX_DECIMALS)
+	if (next == value || *next != '\0' || number > most)
 		return false;
-	*decimals = number;
+	*result = number;
 	return true;
 }
 
@@ -225,7 +256,17 @@ read_value(const Option *option, const char *value, void *holder)
 			*(TiSignForm *) member = (TiSignForm) word;
 			return true;
 		case DECIMALS:
-			return read_decimals(value, member);
+			return read_number(value, MAX_DECIMALS, member);
+		case GROUP:
+			if (!read_number(value, UINT8_MAX, &word))
+				return false;
+			*(uint8_t *) member = (uint8_t) word;
+			return true;
+		case WORD_LENGTH:
+			if (!read_number(value, TI_MAX_WORD_LENGTH, &word) || word == 0)
+				return false;
+			*(uint8_t *) member = (uint8_t) (word == TI_DEFAULT_WORD_LENGTH ? 0 : word);
+			return true;
 	}
 	return false;
 }
@@ -261,6 +302,12 @@ write_value(const Option *option, const void *holder, char *value)
 			break;
 		case DECIMALS:
 			snprintf(value, TI_OPTION_VALUE_SIZE, "%d", *(const int *) member);
+			return;
+		case GROUP:
+		case WORD_LENGTH:
+			snprintf(value, TI_OPTION_VALUE_SIZE, "%d",
+					 option->type == WORD_LENGTH && *word == 0 ? TI_DEFAULT_WORD_LENGTH
+															   : (uint8_t) *word);
 			return;
 	}
 	snprintf(value, TI_OPTION_VALUE_SIZE, "%s", word);
@@ -330,6 +377,8 @@ ti_options_check(const TiSchema *schema, char error[TI_OPTION_ERROR_SIZE])
 	{
 		const TiSet *master = ti_set(schema, number);
 
+		if (!ti_check_keyword_options(schema, ti_set(schema, number), error))
+			return false;
 		for (int i = 0; ti_is_master(master) && i < master->path_count; i++)
 		{
 			const TiItem *key = ti_item(schema, master->key_item);
@@ -360,10 +409,12 @@ ti_option_is_default(const TiSchema *schema, TiOptionScope scope, int number, in
 {
 	static const TiSet plain_set;
 	static const TiItem plain_item;
+	static const TiKeywordOptions plain_field;
 	const TiBaseOptions plain_base = ti_default_options();
 	const void *const defaults[] = {[TI_BASE_OPTION] = &plain_base,
 									[TI_SET_OPTION] = &plain_set,
-									[TI_ITEM_OPTION] = &plain_item};
+									[TI_ITEM_OPTION] = &plain_item,
+									[TI_FIELD_OPTION] = &plain_field};
 	char value[TI_OPTION_VALUE_SIZE];
 	char usual[TI_OPTION_VALUE_SIZE];
 

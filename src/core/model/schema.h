@@ -26,10 +26,22 @@
 #define TI_CREATOR_CLASS 64
 #define TI_NO_FIELD (-1)
 
+/* A field's options.  Each is zero by default. */
+typedef struct TiKeywordOptions
+{
+	uint8_t group;       /* "group" */
+	uint8_t length;      /* "word_length" */
+	bool enabled;        /* "keywords" */
+	bool case_sensitive; /* "case_sensitive" */
+	bool unsplit;        /* "split" off */
+	bool all_words;      /* "exclude" off */
+} TiKeywordOptions;
+
 typedef struct TiField
 {
 	int item;
 	int offset; /* in the entry image; 0 in a description */
+	TiKeywordOptions keywords;
 } TiField;
 
 /* A path as one of its two sets sees it. */
@@ -122,7 +134,7 @@ typedef struct TiMention
 {
 	struct TiMention *next;
 	int scope;  /* a TiOptionScope */
-	int number; /* of its set or item */
+	int number; /* as in options.h */
 	const char *name;
 	const char *value;
 } TiMention;
@@ -138,6 +150,7 @@ typedef struct TiSchema
 	TiSet *sets;
 	int index_item_count;
 	TiIndexItem *index_items;
+	char *excluded_words; /* as in TiWordRules; a description does not have them */
 
 	/* By class.  Only the parser sets these; they are never printed, stored or sent. */
 	char passwords[TI_CREATOR_CLASS][TI_PASSWORD_LENGTH + 1];
