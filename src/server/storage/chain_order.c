@@ -164,6 +164,30 @@ find_neighbours(const Table *table, const Path *path, const uint8 *image, int32 
 	pfree(other);
 }
 
+Datum
+chain_order_natural(const Table *table, const Path *path, const uint8 *image, int64 arrival)
+{
+	SortField field;
+	Order natural;
+
+	if (path->order != ORDER_SORTED)
+		return Int64GetDatum(arrival);
+	get_sort_field(table, path, image, &field);
+	make_order(&natural, field.bytes, field.natural_size, arrival);
+	return bytes_datum(natural.bytes, natural.size);
+}
+
+bool
+chain_order_is_cut(const Table *table, const Path *path, const uint8 *image)
+{
+	SortField field;
+
+	if (path->order != ORDER_SORTED)
+		return false;
+	get_sort_field(table, path, image, &field);
+	return field.natural_size < field.size;
+}
+
 static bool
 chain_has_misplaced(const Table *table, const Path *path, const uint8 *image)
 {

@@ -19,6 +19,13 @@
 extern Datum chain_order_assign(const Table *table, const Path *path, const uint8 *image,
 								int32 record, int64 arrival);
 
+/* The same without a look at the chain: right if no entry is misplaced, and none ties when cut. */
+extern Datum chain_order_natural(const Table *table, const Path *path, const uint8 *image,
+								 int64 arrival);
+
+/* Whether natural orders hold only the first part of the extended sort field. */
+extern bool chain_order_is_cut(const Table *table, const Path *path, const uint8 *image);
+
 /* Whether a value is well formed and agrees with the entry's sort item. */
 extern bool chain_order_is_valid(const Table *table, const Path *path, const uint8 *image,
 								 Datum order);
