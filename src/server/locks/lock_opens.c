@@ -5,6 +5,8 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "lib/stringinfo.h"
+#include "miscadmin.h"
 #include "storage/lock.h"
 #include "storage/proc.h"
 #include "utils/timestamp.h"
@@ -14,6 +16,9 @@
 
 /* How long a backend may take to notice that its program has gone. */
 #define GRACE_MILLISECONDS 1000
+
+/* A refusal names so many opens. */
+#define NAMED_OPENS 10
 
 /* A utility holds this exclusively. */
 static LOCKTAG
@@ -136,6 +141,37 @@ accessor_count(const Base *base)
 	return count;
 }
 
+/* A line for each of the first opens. */
+static char *
+describe_opens(const Base *base)
+{
+	Accessor opens[NAMED_OPENS];
+	StringInfoData text;
+	int count = 0;
+
+	lock_table_enter(LW_SHARED);
+	foreach_accessor (accessor, LIST_ALL)
+		if (accessor->open_mode != 0 && accessor_is_of(accessor, base) && count++ < NAMED_OPENS)
+			opens[count - 1] = *accessor;
+	lock_table_leave();
+
+	initStringInfo(&text);
+	for (const Accessor *open = opens; open < opens + Min(count, NAMED_OPENS); open++)
+	{
+		const char *role = GetUserNameFromId(open->role, true);
+
+		if (open->pid == MyProcPid)
+			appendStringInfoString(&text, "\nThis session");
+		else
+			appendStringInfo(&text, "\nRole \"%s\", in server process %d,", role ? role : "?",
+							 open->pid);
+		appendStringInfo(&text, " has it open in mode %d.", open->open_mode);
+	}
+	if (count > NAMED_OPENS)
+		appendStringInfo(&text, "\nThere are %d opens in all.", count);
+	return count > 0 ? text.data + 1 : "It has been closed just now.";
+}
+
 void
 accessors_exclude(const Base *base)
 {
@@ -149,5 +185,6 @@ accessors_exclude(const Base *base)
 	lock_table_leave();
 	if (!alone)
 		ereport(ERROR, (errcode(ERRCODE_OBJECT_IN_USE), errmsg("base %s is open", base->name),
+						errdetail_internal("%s", describe_opens(base)),
 						errhint("The view turboimage.opens shows who has it open.")));
 }

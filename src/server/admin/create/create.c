@@ -20,6 +20,7 @@
 #include "core/codec/language.h"
 #include "core/dbschema/text.h"
 #include "core/model/options.h"
+#include "server/admin/create/create.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
@@ -47,7 +48,7 @@ collect_finding(void *context, TiSeverity severity, int line, int column, const 
 	pfree(text);
 }
 
-static TiSchema *
+TiSchema *
 parse_schema(const text *source, TiSchemaControl *control)
 {
 	Findings findings = {.error_count = 0};
@@ -181,10 +182,22 @@ check_lock_table(const TiSchema *schema)
 						(int) (needed / sessions + 1)));
 }
 
+void
+check_language(const TiSchema *schema)
+{
+	const TiLanguage *language = ti_language(schema->language);
+
+	if (language != NULL && language->collation != NULL &&
+		!OidIsValid(CollationGetCollid(language->collation)))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("language %s needs collation \"%s\", which this database lacks",
+					   language->name, language->collation),
+				errhint("Use a UTF8 database on a server that was built with ICU."));
+}
+
 static void
 check_database(const TiSchema *schema, const char *name, const char *schema_name)
 {
-	const TiLanguage *language = ti_language(schema->language);
 	Oid existing = get_namespace_oid(schema_name, true);
 
 	if (GetDatabaseEncoding() != PG_UTF8 && GetDatabaseEncoding() != PG_SQL_ASCII)
@@ -192,12 +205,7 @@ check_database(const TiSchema *schema, const char *name, const char *schema_name
 				errmsg("cannot create a base in a database with encoding %s",
 					   GetDatabaseEncodingName()),
 				errhint("Use a database with encoding UTF8."));
-	if (language != NULL && language->collation != NULL &&
-		!OidIsValid(CollationGetCollid(language->collation)))
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("language %s needs collation \"%s\", which this database lacks",
-					   language->name, language->collation),
-				errhint("Use a UTF8 database on a server that was built with ICU."));
+	check_language(schema);
 	if (IsReservedName(schema_name))
 		ereport(ERROR, errcode(ERRCODE_RESERVED_NAME), errmsg("invalid base name \"%s\"", name),
 				errdetail("Its schema would begin with \"pg_\", which PostgreSQL reserves."));

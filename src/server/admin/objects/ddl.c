@@ -53,24 +53,58 @@ format_text(const char *format, va_list arguments)
 	return text;
 }
 
+static void execute(const char *format, va_list arguments) pg_attribute_printf(1, 0);
+
+/* The caller ends with SPI_finish(). */
+static void
+execute(const char *format, va_list arguments)
+{
+	char *statement;
+	int outcome;
+
+	SPI_connect();
+	statement = format_text(format, arguments);
+	outcome = SPI_execute(statement, false, 0);
+	if (outcome < 0)
+		elog(ERROR, "could not run \"%s\": %s", statement, SPI_result_code_string(outcome));
+}
+
 uint64
 ddl_run(const char *format, ...)
 {
 	va_list arguments;
-	char *statement;
 	uint64 processed;
-	int outcome;
 
-	SPI_connect();
 	va_start(arguments, format);
-	statement = format_text(format, arguments);
+	execute(format, arguments);
 	va_end(arguments);
-	outcome = SPI_execute(statement, false, 0);
-	if (outcome < 0)
-		elog(ERROR, "could not run \"%s\": %s", statement, SPI_result_code_string(outcome));
 	processed = SPI_processed;
 	SPI_finish();
 	return processed;
+}
+
+List *
+ddl_query(const char *format, ...)
+{
+	MemoryContext memory = CurrentMemoryContext;
+	List *rows = NIL;
+	va_list arguments;
+
+	va_start(arguments, format);
+	execute(format, arguments);
+	va_end(arguments);
+	MemoryContextSwitchTo(memory);
+	for (uint64 i = 0; i < SPI_processed; i++)
+	{
+		TupleDesc descriptor = SPI_tuptable->tupdesc;
+		char **row = palloc(descriptor->natts * sizeof(char *));
+
+		for (int column = 0; column < descriptor->natts; column++)
+			row[column] = SPI_getvalue(SPI_tuptable->vals[i], descriptor, column + 1);
+		rows = lappend(rows, row);
+	}
+	SPI_finish();
+	return rows;
 }
 
 static bool

@@ -5,6 +5,8 @@
 #ifndef DDL_H
 #define DDL_H
 
+#include "nodes/pg_list.h"
+
 #define GUARD_SETTING "turboimage.guard"
 
 typedef struct DdlScope
@@ -27,6 +29,9 @@ extern char *format_text(const char *format, va_list arguments) pg_attribute_pri
 
 /* Runs a statement, within such a scope.  Returns the number of rows that it processed. */
 extern uint64 ddl_run(const char *format, ...) pg_attribute_printf(1, 2);
+
+/* Likewise a query.  Returns a list of its rows, each an array of strings or NULLs. */
+extern List *ddl_query(const char *format, ...) pg_attribute_printf(1, 2);
 
 /*
  * Calls "work" in a subtransaction.  Returns NULL, or the error that it raised.  Errors that say

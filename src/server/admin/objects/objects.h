@@ -40,7 +40,8 @@ typedef struct ColumnPlan
 	Oid type;
 	int32 typmod;
 	bool not_null;
-	const TiItem *item; /* NULL for a column of our own */
+	const TiItem *item;  /* NULL for a column of our own */
+	const char *initial; /* its default, or NULL */
 	const char *comment;
 } ColumnPlan;
 
@@ -62,6 +63,11 @@ extern const char *set_type_name(const TiSet *set);
 extern List *set_columns(const TiSchema *schema, const TiSet *set, char *const *names);
 extern List *side_columns(const char *table);
 
+/* As CREATE TABLE takes them: the type with its collation, and the whole column. */
+extern char *column_type_text(const ColumnPlan *column);
+extern char *column_definition(const ColumnPlan *column);
+
+extern char *set_table_comment(const TiSet *set);
 extern void set_table_create(const Base *base, const TiSet *set, char *const *names);
 extern void side_table_create(const Base *base, const char *table);
 

@@ -58,6 +58,23 @@ add_column(List **columns, const char *name, Oid type, const char *comment)
 	return column;
 }
 
+/* The default of a column that is no key: blanks or zero. */
+static char *
+cleared_value(const TiItem *item, TiCharset charset)
+{
+	uint8 value[TI_MAX_ITEM_BYTES];
+	char text[TI_VALUE_TEXT_SIZE];
+	char *element;
+
+	ti_item_clear(item, value);
+	(void) ti_value_to_text(item, charset, value, text);
+	element =
+		psprintf("%s::%s", quote_literal_cstr(text), format_type_be(column_type(item).element));
+	if (item->elements == 1)
+		return element;
+	return psprintf("array_fill(%s, ARRAY[%d])", element, item->elements);
+}
+
 List *
 set_columns(const TiSchema *schema, const TiSet *set, char *const *names)
 {
@@ -76,6 +93,8 @@ set_columns(const TiSchema *schema, const TiSet *set, char *const *names)
 							psprintf("%s, %s", item->name, item_type));
 		column->typmod = type.typmod;
 		column->item = item;
+		if (!ti_is_key(set, number))
+			column->initial = cleared_value(item, schema->options.charset);
 		column->not_null =
 			ti_is_key(set, number) || (item->kind != TI_PACKED && item->kind != TI_ZONED);
 	}
@@ -123,27 +142,23 @@ side_columns(const char *table)
 	return columns;
 }
 
-/* The default of a column that is no key: blanks or zero. */
-static char *
-cleared_value(const TiItem *item, TiCharset charset)
+char *
+column_type_text(const ColumnPlan *column)
 {
-	uint8 value[TI_MAX_ITEM_BYTES];
-	char text[TI_VALUE_TEXT_SIZE];
-	char *element;
-
-	ti_item_clear(item, value);
-	(void) ti_value_to_text(item, charset, value, text);
-	element =
-		psprintf("%s::%s", quote_literal_cstr(text), format_type_be(column_type(item).element));
-	if (item->elements == 1)
-		return element;
-	return psprintf("array_fill(%s, ARRAY[%d])", element, item->elements);
+	return psprintf("%s%s", format_type_with_typemod(column->type, column->typmod),
+					type_is_collatable(column->type) ? " COLLATE \"C\"" : "");
 }
 
-/* "set" is NULL for a side table. */
+char *
+column_definition(const ColumnPlan *column)
+{
+	return psprintf("%s %s%s%s%s", quote_identifier(column->name), column_type_text(column),
+					column->not_null ? " NOT NULL" : "", column->initial != NULL ? " DEFAULT " : "",
+					column->initial != NULL ? column->initial : "");
+}
+
 static void
-create_table(const Base *base, const char *table, const TiSet *set, const List *columns,
-			 const char *comment)
+create_table(const Base *base, const char *table, const List *columns, const char *comment)
 {
 	StringInfoData list;
 	ListCell *cell;
@@ -151,20 +166,7 @@ create_table(const Base *base, const char *table, const TiSet *set, const List *
 
 	initStringInfo(&list);
 	foreach (cell, columns)
-	{
-		const ColumnPlan *column = lfirst(cell);
-		int place = foreach_current_index(cell);
-
-		appendStringInfo(&list, "%s%s %s", place > 0 ? ", " : "", quote_identifier(column->name),
-						 format_type_with_typemod(column->type, column->typmod));
-		if (type_is_collatable(column->type))
-			appendStringInfoString(&list, " COLLATE \"C\"");
-		if (column->not_null)
-			appendStringInfoString(&list, " NOT NULL");
-		if (set != NULL && column->item != NULL && !ti_is_key(set, set->fields[place].item))
-			appendStringInfo(&list, " DEFAULT %s",
-							 cleared_value(column->item, base->schema->options.charset));
-	}
+		appendStringInfo(&list, "%s%s", list.len > 0 ? ", " : "", column_definition(lfirst(cell)));
 	ddl_run("CREATE TABLE %s (%s)", qualified_name(base, table), list.data);
 	pfree(list.data);
 
@@ -186,18 +188,23 @@ set_type_name(const TiSet *set)
 	return set->type == TI_MANUAL ? "manual" : "automatic";
 }
 
+char *
+set_table_comment(const TiSet *set)
+{
+	return psprintf("%s, %s%s", set->name, set_type_name(set), ti_is_master(set) ? " master" : "");
+}
+
 void
 set_table_create(const Base *base, const TiSet *set, char *const *names)
 {
-	create_table(
-		base, base->root.tables[set->number - 1], set, set_columns(base->schema, set, names),
-		psprintf("%s, %s%s", set->name, set_type_name(set), ti_is_master(set) ? " master" : ""));
+	create_table(base, base->root.tables[set->number - 1], set_columns(base->schema, set, names),
+				 set_table_comment(set));
 }
 
 void
 side_table_create(const Base *base, const char *table)
 {
-	create_table(base, table, NULL, side_columns(table), "kept by turboimage; do not edit");
+	create_table(base, table, side_columns(table), "kept by turboimage; do not edit");
 	if (strcmp(table, COUNTS_TABLE) == 0)
 		ddl_run("ALTER TABLE %s SET (fillfactor = %d)", qualified_name(base, table),
 				COUNTS_FILLFACTOR);

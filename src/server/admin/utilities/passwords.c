@@ -143,6 +143,34 @@ replace_password(Root *root, int user_class, const char *password)
 	root->passwords = passwords;
 }
 
+static bool
+has_password(const Root *root, int user_class, const char *password)
+{
+	for (int i = 0; i < entry_count(root); i++)
+	{
+		if (entry_at(root, i)->user_class == user_class)
+			return memcmp(entry_at(root, i)->hash, derive(password, root->salt), HASH_SIZE) == 0;
+	}
+	return false;
+}
+
+TiClasses
+passwords_adopt(Root *root)
+{
+	TiClasses changed = 0;
+
+	for (int user_class = 1; user_class < TI_CREATOR_CLASS; user_class++)
+	{
+		const char *password = root->schema->passwords[user_class];
+
+		if (password[0] == '\0' || has_password(root, user_class, password))
+			continue;
+		replace_password(root, user_class, password);
+		changed |= (TiClasses) 1 << user_class;
+	}
+	return changed;
+}
+
 void
 passwords_create(Root *root)
 {
@@ -153,8 +181,7 @@ passwords_create(Root *root)
 
 	root->passwords = palloc(VARHDRSZ);
 	SET_VARSIZE(root->passwords, VARHDRSZ);
-	for (int user_class = 1; user_class < TI_CREATOR_CLASS; user_class++)
-		replace_password(root, user_class, root->schema->passwords[user_class]);
+	(void) passwords_adopt(root);
 }
 
 static bool

@@ -10,6 +10,9 @@
 /* Gives a new root its salt, and the passwords that its parsed schema has. */
 extern void passwords_create(Root *root);
 
+/* Sets those that the root's parsed schema has.  Returns the classes that had another, or none. */
+extern TiClasses passwords_adopt(Root *root);
+
 /* Raises an error if they are malformed. */
 extern void passwords_check(const Base *base);
 
