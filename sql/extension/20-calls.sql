@@ -81,10 +81,32 @@ CREATE FUNCTION turboimage.dbcontrol(base pg_catalog.text, mode integer,
 COMMENT ON FUNCTION turboimage.dbcontrol IS
     'DBCONTROL: changes a setting of this open';
 
+CREATE FUNCTION turboimage.chain_rows(pg_catalog.anyelement, turboimage.argument,
+        turboimage.argument, pg_catalog.text, turboimage.argument, bigint, boolean)
+    RETURNS SETOF pg_catalog.anyelement
+    LANGUAGE c STABLE ROWS 100 AS 'MODULE_PATHNAME', 'turboimage_chain';
+COMMENT ON FUNCTION turboimage.chain_rows IS 'internal: the rows of chain()';
+
+-- PostgreSQL runs a function in FROM to its end, but one in a select list only as far as need be.
+-- The planner puts this query in the place of the call, and so a LIMIT can stop it.
+CREATE FUNCTION turboimage.chain(dset pg_catalog.anyelement, item pg_catalog.text,
+        argument turboimage.argument, op pg_catalog.text DEFAULT '=',
+        argument2 turboimage.argument DEFAULT NULL, max_entries bigint DEFAULT NULL,
+        backward boolean DEFAULT false)
+    RETURNS SETOF pg_catalog.anyelement
+    LANGUAGE sql STABLE ROWS 100
+    AS 'SELECT (c.entry).* FROM (SELECT turboimage.chain_rows($1, $2, $3, $4, $5, $6, $7) AS entry) AS c';
+COMMENT ON FUNCTION turboimage.chain(pg_catalog.anyelement, pg_catalog.text, turboimage.argument,
+        pg_catalog.text, turboimage.argument, bigint, boolean) IS
+    'a chain or super-chain as rows of the set''s table, in chain order';
+
+-- Users' views depend on this form.  A call that fits both takes the one above, for its text.
 CREATE FUNCTION turboimage.chain(dset pg_catalog.anyelement, item turboimage.argument,
         argument turboimage.argument, op pg_catalog.text DEFAULT '=',
         argument2 turboimage.argument DEFAULT NULL)
     RETURNS SETOF pg_catalog.anyelement
-    LANGUAGE c STABLE ROWS 100 AS 'MODULE_PATHNAME', 'turboimage_chain';
-COMMENT ON FUNCTION turboimage.chain IS
+    LANGUAGE sql STABLE ROWS 100
+    AS 'SELECT (c.entry).* FROM (SELECT turboimage.chain_rows($1, $2, $3, $4, $5, NULL, false) AS entry) AS c';
+COMMENT ON FUNCTION turboimage.chain(pg_catalog.anyelement, turboimage.argument, turboimage.argument,
+        pg_catalog.text, turboimage.argument) IS
     'a chain or super-chain as rows of the set''s table, in chain order';

@@ -1,1 +1,41 @@
 \echo Use "ALTER EXTENSION turboimage UPDATE" to load this file. \quit
+
+CREATE FUNCTION turboimage.chain_rows(pg_catalog.anyelement, turboimage.argument,
+        turboimage.argument, pg_catalog.text, turboimage.argument, bigint, boolean)
+    RETURNS SETOF pg_catalog.anyelement
+    LANGUAGE c STABLE ROWS 100 AS 'MODULE_PATHNAME', 'turboimage_chain';
+COMMENT ON FUNCTION turboimage.chain_rows IS 'internal: the rows of chain()';
+
+CREATE FUNCTION turboimage.chain(dset pg_catalog.anyelement, item pg_catalog.text,
+        argument turboimage.argument, op pg_catalog.text DEFAULT '=',
+        argument2 turboimage.argument DEFAULT NULL, max_entries bigint DEFAULT NULL,
+        backward boolean DEFAULT false)
+    RETURNS SETOF pg_catalog.anyelement
+    LANGUAGE sql STABLE ROWS 100
+    AS 'SELECT (c.entry).* FROM (SELECT turboimage.chain_rows($1, $2, $3, $4, $5, $6, $7) AS entry) AS c';
+COMMENT ON FUNCTION turboimage.chain(pg_catalog.anyelement, pg_catalog.text, turboimage.argument,
+        pg_catalog.text, turboimage.argument, bigint, boolean) IS
+    'a chain or super-chain as rows of the set''s table, in chain order';
+
+CREATE OR REPLACE FUNCTION turboimage.chain(dset pg_catalog.anyelement, item turboimage.argument,
+        argument turboimage.argument, op pg_catalog.text DEFAULT '=',
+        argument2 turboimage.argument DEFAULT NULL)
+    RETURNS SETOF pg_catalog.anyelement
+    LANGUAGE sql STABLE ROWS 100
+    AS 'SELECT (c.entry).* FROM (SELECT turboimage.chain_rows($1, $2, $3, $4, $5, NULL, false) AS entry) AS c';
+COMMENT ON FUNCTION turboimage.chain(pg_catalog.anyelement, turboimage.argument, turboimage.argument,
+        pg_catalog.text, turboimage.argument) IS
+    'a chain or super-chain as rows of the set''s table, in chain order';
+
+CREATE FUNCTION turboimage.as_date(value pg_catalog.text, format pg_catalog.text,
+        pivot integer DEFAULT 50)
+    RETURNS pg_catalog.date
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_text_as_date';
+COMMENT ON FUNCTION turboimage.as_date(pg_catalog.text, pg_catalog.text, integer) IS
+    'the date that a program keeps as text, or NULL if it is none';
+
+CREATE FUNCTION turboimage.as_date(value numeric, format pg_catalog.text, pivot integer DEFAULT 50)
+    RETURNS pg_catalog.date
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_number_as_date';
+COMMENT ON FUNCTION turboimage.as_date(numeric, pg_catalog.text, integer) IS
+    'the date that a program keeps as a number, or NULL if it is none';

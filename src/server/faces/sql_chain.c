@@ -4,12 +4,14 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/table.h"
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
@@ -87,10 +89,30 @@ read_search(const TiAccess *access, const Table *table, const SqlSearch *given, 
 			errdetail("DBFIND would give %d: %s.", condition, message));
 }
 
-PG_FUNCTION_INFO_V1(turboimage_chain);
+/* What lasts from one row to the next. */
+typedef struct ChainRows
+{
+	TiSearch search;
+	Place start;
+	Walk walk;
+	Snapshot snapshot;
+	int64 left;
+	bool hidden[MAX_COLUMNS];
+} ChainRows;
 
-Datum
-turboimage_chain(PG_FUNCTION_ARGS)
+/* Also when a LIMIT has had enough.  After an error, the resource owner does the same. */
+static void
+end_rows(Datum argument)
+{
+	ChainRows *rows = (ChainRows *) DatumGetPointer(argument);
+
+	walk_close(&rows->walk);
+	UnregisterSnapshot(rows->snapshot);
+}
+
+/* NULL if there can be none.  The catalog of 0.1.0 passes only the first five arguments. */
+static ChainRows *
+begin_rows(FunctionCallInfo fcinfo)
 {
 	const Table *table = table_of_row_type(get_fn_expr_argtype(fcinfo->flinfo, 0));
 	SqlSearch given = {.item = required_text(fcinfo, 1, "item"),
@@ -98,39 +120,70 @@ turboimage_chain(PG_FUNCTION_ARGS)
 					   .mode = 1,
 					   .op = required_text(fcinfo, 3, "op"),
 					   .argument2 = optional_text(fcinfo, 4)};
-	ReturnSetInfo *rows = (ReturnSetInfo *) fcinfo->resultinfo;
-	bool hidden[MAX_COLUMNS];
-	bool nulls[MAX_COLUMNS];
+	bool backward = PG_NARGS() > 6 && DatumGetBool(required_argument(fcinfo, 6, "backward"));
+	ChainRows *rows = palloc(sizeof(ChainRows));
 	const Path *path;
 	TiAccess access;
-	TiSearch search;
-	Place start;
-	Walk walk;
 
+	rows->left = PG_NARGS() > 5 && !PG_ARGISNULL(5) ? PG_GETARG_INT64(5) : PG_INT64_MAX;
+	if (rows->left < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("max_entries must not be negative"));
 	privilege_require_usage(table->base);
 	access = open_for_sql(table->base)->access;
 	access.schema = table->base->schema;
-	InitMaterializedSRF(fcinfo, 0);
 
 	/* As in a WHERE clause, NULL matches nothing. */
 	if (given.argument == NULL)
-		return (Datum) 0;
-	read_search(&access, table, &given, &search);
-	path = search_prepare(table, &search);
-	find_hidden_columns(&access, table, hidden);
+		return NULL;
+	read_search(&access, table, &given, &rows->search);
+	path = search_prepare(table, &rows->search);
+	find_hidden_columns(&access, table, rows->hidden);
 
-	start = place_of_search(path, &search);
-	walk_open(&walk, walk_kind(table, &search), table, path, &search);
-	walk_start(&walk, &start, ForwardScanDirection);
-	while (walk_next(&walk))
+	rows->snapshot = RegisterSnapshot(GetActiveSnapshot());
+	rows->start = place_of_search(path, &rows->search);
+	walk_open(&rows->walk, walk_kind(table, &rows->search), table, path, &rows->search);
+	walk_start(&rows->walk, &rows->start, backward ? BackwardScanDirection : ForwardScanDirection);
+	return rows;
+}
+
+static Datum
+current_row(const ChainRows *rows)
+{
+	TupleTableSlot *slot = rows->walk.entries.slot;
+	bool nulls[MAX_COLUMNS];
+
+	slot_getallattrs(slot);
+	for (int i = 0; i < slot->tts_nvalid; i++)
+		nulls[i] = rows->hidden[i] || slot->tts_isnull[i];
+	return HeapTupleGetDatum(heap_form_tuple(slot->tts_tupleDescriptor, slot->tts_values, nulls));
+}
+
+PG_FUNCTION_INFO_V1(turboimage_chain);
+
+/* A row for each call, so that a LIMIT above it ends the walk. */
+Datum
+turboimage_chain(PG_FUNCTION_ARGS)
+{
+	bool first = SRF_IS_FIRSTCALL();
+	FuncCallContext *calls = first ? SRF_FIRSTCALL_INIT() : SRF_PERCALL_SETUP();
+	ExprContext *expression = ((ReturnSetInfo *) fcinfo->resultinfo)->econtext;
+	MemoryContext caller = MemoryContextSwitchTo(calls->multi_call_memory_ctx);
+	ChainRows *rows = first ? begin_rows(fcinfo) : calls->user_fctx;
+	bool found = rows != NULL && rows->left-- > 0 && walk_next(&rows->walk);
+
+	MemoryContextSwitchTo(caller);
+	if (found)
 	{
-		TupleTableSlot *slot = walk.entries.slot;
-
-		slot_getallattrs(slot);
-		for (int i = 0; i < table->natts; i++)
-			nulls[i] = hidden[i] || slot->tts_isnull[i];
-		tuplestore_putvalues(rows->setResult, rows->setDesc, slot->tts_values, nulls);
+		if (first)
+			RegisterExprContextCallback(expression, end_rows, PointerGetDatum(rows));
+		calls->user_fctx = rows;
+		SRF_RETURN_NEXT(calls, current_row(rows));
 	}
-	walk_close(&walk);
-	return (Datum) 0;
+	if (rows != NULL)
+	{
+		UnregisterExprContextCallback(expression, end_rows, PointerGetDatum(rows));
+		end_rows(PointerGetDatum(rows));
+	}
+	SRF_RETURN_DONE(calls);
 }
