@@ -27,8 +27,8 @@ SELECT entry FROM dbget('orders', 'customer', 4, 1::bigint, '');
 PREPARE untyped AS SELECT count FROM dbfind($1, $2, $3, $4);
 EXECUTE untyped('orders', 'sales', 'account', '2');
 
--- Directed and serial reads; 1008 is the capacity.
-SELECT n, condition FROM unnest('{0,4,5,1008,1009}'::int[]) n, dbget('orders', 'sales', 4, n);
+-- Directed and serial reads; 504 is the current capacity.
+SELECT n, condition FROM unnest('{0,4,5,504,505}'::int[]) n, dbget('orders', 'sales', 4, n);
 SELECT condition FROM dbclose('orders', 'sales', 3);
 SELECT condition, record FROM unnest('{3,3,2,2}'::int[]) mode, dbget('orders', 'sales', mode);
 

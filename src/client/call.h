@@ -17,6 +17,7 @@ typedef struct Call
 {
 	TiIntrinsic intrinsic; /* 0 before a thread's first call */
 	int mode;
+	bool literal_mode; /* it was in the machine's order, though that is not the call's */
 	TiByteOrder order;
 	int open_mode; /* 0 without a valid open */
 	const void *base;

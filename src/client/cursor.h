@@ -17,6 +17,7 @@ typedef struct Reordering
 typedef struct Cursor
 {
 	ReadAhead ahead;
+	int32_t record; /* the current one, as the program last heard of it */
 
 	bool has_list;
 	TiList list;

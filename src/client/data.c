@@ -37,8 +37,9 @@ prepare(Call *call, Open *open, DataCall *data)
 }
 
 static void
-set_status(const Call *call, int size, const TiResult *result)
+set_status(const Call *call, Cursor *cursor, int size, const TiResult *result)
 {
+	cursor->record = result->record;
 	call_set_halfword(call, 2, size / 2);
 	call_set_word(call, 3, result->record);
 	call_set_word(call, 5, result->count);
@@ -54,6 +55,7 @@ read_search(Call *call, const Open *open, const DataCall *data, TiSearch *search
 
 	ti_read_item_reference(open->access.schema, data->list, call->order, &item);
 	trace_argument(call, "item", data->list, item.size);
+	ti_unshift_reference(&open->access, &item);
 	condition = ti_read_search(&open->access, data->set, call->mode,
 							   ti_resolve_target(&open->access, data->set, call->mode, &item),
 							   data->argument, call->order, false, search);
@@ -89,9 +91,11 @@ find(Call *call, Open *open, void *arguments)
 	if (condition == TI_OK && !read_ahead_accept(ahead, &reply, 0))
 		condition = connection_distrust(call, &open->session->connection);
 	if (condition == TI_OK)
-		set_status(call, 0, &reply.header.result);
+		set_status(call, data->cursor, 0, &reply.header.result);
 	else
 		read_ahead_cancel(ahead);
+	if (condition == TI_NO_ENTRY && request.search.kind == TI_SEARCH_INDEX)
+		data->cursor->record = 0;
 	PQclear(reply.result);
 	return condition;
 }
@@ -110,7 +114,7 @@ deliver(const Call *call, const Open *open, const DataCall *data, const TiResult
 		const uint8_t *values)
 {
 	cursor_convert(data->cursor, open->access.schema, call->order, values, data->buffer);
-	set_status(call, data->cursor->list.size, result);
+	set_status(call, data->cursor, data->cursor->list.size, result);
 }
 
 static void
@@ -182,14 +186,11 @@ get_from_server(Call *call, Open *open, const DataCall *data)
 }
 
 static int
-get(Call *call, Open *open, void *arguments)
+read_entry(Call *call, Open *open, const DataCall *data)
 {
-	DataCall *data = arguments;
 	const uint8_t *entry;
-	int condition = prepare(call, open, data);
+	int condition;
 
-	if (condition != TI_OK)
-		return condition;
 	if (!is_sequential_mode(call->mode) ||
 		!read_ahead_serve(&data->cursor->ahead, call->mode, data->cursor->reading_list_is_current,
 						  &entry, &condition))
@@ -198,6 +199,20 @@ get(Call *call, Open *open, void *arguments)
 	data->cursor->has_reading_list = true;
 	if (condition == TI_OK)
 		deliver_ahead(call, open, data, entry);
+	return condition;
+}
+
+static int
+get(Call *call, Open *open, void *arguments)
+{
+	DataCall *data = arguments;
+	int condition = prepare(call, open, data);
+
+	if (condition != TI_OK)
+		return condition;
+	condition = read_entry(call, open, data);
+	if (condition >= TI_BEGINNING_OF_FILE && condition <= TI_NO_ENTRY)
+		call_set_word(call, 3, data->cursor->record);
 	return condition;
 }
 
@@ -211,11 +226,16 @@ own_dbget(const void *base, const void *dset, const void *mode, void *status, co
 }
 
 static void
-set_write_status(const Call *call, const DataCall *data, const TiResult *result)
+set_write_status(const Call *call, const Open *open, const DataCall *data, const TiResult *result)
 {
 	if (call->intrinsic != TI_DBDELETE)
 	{
-		set_status(call, data->cursor->list.size, result);
+		set_status(call, data->cursor, data->cursor->list.size, result);
+		return;
+	}
+	if (open->access.dialect == TI_ELOQUENCE && !ti_is_master(data->set))
+	{
+		set_status(call, data->cursor, 0, result);
 		return;
 	}
 	call_set_halfword(call, 2, 0);
@@ -251,7 +271,7 @@ write_entry(Call *call, Open *open, void *arguments)
 	if (condition == TI_OK)
 	{
 		ti_transaction_wrote(&open->session->transactions, &open->participant);
-		set_write_status(call, data, &reply.header.result);
+		set_write_status(call, open, data, &reply.header.result);
 	}
 	else if (condition == TI_CRITICAL_ITEM)
 		call_set_halfword(call, 3, reply.header.result.element3);

@@ -182,6 +182,8 @@ open_base(Call *call, void *base, const void *password)
 	request.mode = call->mode;
 	request.process_id = getpid();
 	request.thread = session_thread_key();
+	request.dialect = TI_HP;
+	request.nested = false;
 	memcpy(request.base, settings.base, sizeof(request.base));
 	read_password(password, &request);
 	trace_argument(call, "name", given, strlen(given));
@@ -192,6 +194,7 @@ open_base(Call *call, void *base, const void *password)
 	id = open->id;
 	memcpy(open->name, settings.base, sizeof(open->name));
 	open->order = call->order;
+	open->literal_modes = call->literal_mode;
 	open->read_ahead.enabled = settings.read_ahead;
 
 	condition = connect_and_open(call, &settings, &request, open);
@@ -268,7 +271,10 @@ close_set(Call *call, Open *open, const void *dset)
 		return TI_CLOSE_SET_IN_TRANSACTION;
 
 	if (open->cursors[set] != NULL)
+	{
 		read_ahead_drop(&open->cursors[set]->ahead);
+		open->cursors[set]->record = 0;
+	}
 	return tell_close(call, open, set);
 }
 

@@ -9,6 +9,8 @@
 #include "client/settings.h"
 #include "client/trace.h"
 
+#define LAST_FIND_MODE 599
+
 Call *
 call_begin(TiIntrinsic intrinsic, const void *base, void *status)
 {
@@ -25,6 +27,20 @@ call_begin(TiIntrinsic intrinsic, const void *base, void *status)
 	return call;
 }
 
+/* The smaller reading is the mode, except that DBFIND has some that are modes both ways. */
+void
+call_read_mode(Call *call, const void *mode)
+{
+	int native = ti_load_halfword(mode, TI_NATIVE_ORDER);
+
+	call->mode = ti_load_halfword(mode, call->order);
+	call->literal_mode =
+		abs(native) < abs(call->mode) &&
+		(call->intrinsic != TI_DBFIND || abs(call->mode) > LAST_FIND_MODE || native == 1);
+	if (call->literal_mode)
+		call->mode = native;
+}
+
 void
 call_guess_order(Call *call, const void *mode)
 {
@@ -35,7 +51,7 @@ call_guess_order(Call *call, const void *mode)
 	if (big != native)
 		call->order = big < native ? TI_BIG_ENDIAN : TI_NATIVE_ORDER;
 	settings_override_order(&call->order);
-	call->mode = ti_load_halfword(mode, call->order);
+	call_read_mode(call, mode);
 }
 
 static void

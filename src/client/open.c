@@ -12,6 +12,10 @@
 
 #define USE_MARK 0x80
 
+/* This DBFIND mode compares 56 halfwords, and has the very bytes of a literal 1. */
+#define LONG_KEY_MODE 256
+#define LONG_KEY_BYTES 112
+
 typedef struct Slot
 {
 	_Atomic(Session *) session; /* changes only with that session locked */
@@ -150,11 +154,23 @@ open_lock(const void *id)
 	return open;
 }
 
+static bool
+has_long_index_item(const TiSchema *schema)
+{
+	for (int i = 0; i < schema->index_item_count; i++)
+		if (schema->index_items[i].size >= LONG_KEY_BYTES)
+			return true;
+	return false;
+}
+
 void
 open_adopt_call(const Open *open, Call *call, const void *mode)
 {
 	call->order = open->order;
-	call->mode = ti_load_halfword(mode, open->order);
+	call_read_mode(call, mode);
+	if (call->literal_mode && call->intrinsic == TI_DBFIND && call->mode == 1 &&
+		!open->literal_modes && has_long_index_item(open->access.schema))
+		call->mode = LONG_KEY_MODE;
 	call->open_mode = open->access.open_mode;
 	memcpy(call->base_name, open->name, sizeof(call->base_name));
 }
@@ -164,7 +180,11 @@ open_check(Call *call, const Open *open)
 {
 	int condition = session_check(call, open->session);
 
-	return condition == TI_OK && open->session->transactions.failed ? TI_UNDO_ONLY : condition;
+	if (condition != TI_OK)
+		return condition;
+	return ti_transaction_allows(&open->session->transactions, &open->participant, call->intrinsic)
+			   ? TI_OK
+			   : TI_UNDO_ONLY;
 }
 
 int

@@ -17,6 +17,9 @@ typedef struct Open
 	int handle; /* the server's */
 	char name[TI_BASE_NAME_LENGTH + 1];
 	TiByteOrder order;
+	bool literal_modes;     /* DBOPEN's was one */
+	int32_t least_capacity; /* these two as in Settings */
+	bool sicognos;
 	int32_t server_calls;
 
 	TiArena description;
@@ -55,7 +58,8 @@ extern void open_adopt_call(const Open *open, Call *call, const void *mode);
 
 /*
  * Runs a call on the open that "base" names, with its session locked.  Unless the call is DBCLOSE,
- * the work is done only if the connection and any dynamic transaction are sound.
+ * the work is done only if the connection and any dynamic transaction are sound.  An open that has
+ * no part in a transaction's failure can still unlock.
  */
 typedef int (*OpenWork)(Call *call, Open *open, void *arguments);
 extern int open_run(TiIntrinsic intrinsic, const void *base, const void *mode, void *status,

@@ -2,6 +2,8 @@
  * transactions.c
  *	  DBBEGIN, DBEND, DBMEMO, DBXBEGIN, DBXEND and DBXUNDO.
  */
+#include <stdlib.h>
+
 #include "client/open.h"
 #include "client/trace.h"
 #include "client/own.h"
@@ -114,12 +116,22 @@ tell_server(const TransactionCall *transaction, const void *text, size_t size)
 						   find_loggers(session, group, handles), after);
 }
 
+/* Beside a literal mode, the length may be a literal too. */
+static int
+read_length(const Call *call, const void *textlen)
+{
+	int length = ti_load_halfword(textlen, call->order);
+	int native = ti_load_halfword(textlen, TI_NATIVE_ORDER);
+
+	return call->literal_mode && abs(native) < abs(length) ? native : length;
+}
+
 static int
 carry_out(TransactionCall *transaction, const void *text, const void *textlen)
 {
 	Call *call = transaction->call;
 	TiTransactions *state = &transaction->session->transactions;
-	int length = ti_load_halfword(textlen, call->order);
+	int length = read_length(call, textlen);
 	int condition = ti_transaction_check(state, call->intrinsic, call->mode, length,
 										 &transaction->group, transaction->id);
 

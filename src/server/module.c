@@ -48,7 +48,7 @@ at_transaction(XactEvent event, void *argument)
 	automatic_end_transaction();
 	counts_end_transaction();
 	records_forget();
-	engine_forget_changes(TopSubTransactionId);
+	open_forget_changes(TopSubTransactionId);
 }
 
 static void
@@ -61,7 +61,7 @@ at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId par
 		counts_end_subtransaction(false);
 		chain_forget_floors();
 		records_forget();
-		engine_forget_changes(own);
+		open_forget_changes(own);
 	}
 }
 

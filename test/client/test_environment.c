@@ -116,7 +116,8 @@ the_byte_order_can_be_forced(void **state)
 
 	(void) state;
 	setenv("TURBOIMAGE_BYTE_ORDER", program_order == TI_BIG_ENDIAN ? "big" : "native", 1);
-	assert_condition(db_open(&db, "SHOP", ";", 6 << 8), -31);
+	assert_condition(db_open(&db, "SHOP", ";", 6 << 8),
+					 program_order == TI_BIG_ENDIAN ? 0 : -31); /* a literal */
 	assert_ok(db_open(&db, "SHOP", ";", 6));
 }
 

@@ -97,7 +97,7 @@ test_capacity_grows(void **state)
 	(void) state;
 	assert_in_range(declared, 1000, 1000 + halfword_at(20) - 1); /* rounded up to whole blocks */
 	load_moves("AB1", declared + 5);
-	assert_int_equal(info_word(&shop, "MOVES;", 202, CAPACITY), declared + 5);
+	assert_int_equal(info_word(&shop, "MOVES;", 202, CAPACITY), (declared + 5) * 5 / 4 + 1);
 }
 
 static void
@@ -194,7 +194,7 @@ test_opens(void **state)
 	assert_int_equal(info_word(&shop, NULL, 406, 48), 1);
 	assert_ok(db_open(&second, "SHOP", "READER;", 6));
 	expect(&second, NULL, 406,
-		   pack("x28 h x2 x16 w w w w", "SHOP", 6, "C4", turboimage_version(), 2, 0, 0, 0));
+		   pack("x28 h x2 h x14 w w w w", "SHOP", 6, "C4", 4, turboimage_version(), 2, 0, 0, 0));
 	expect(&shop, NULL, 8082, pack("w", 2));
 	assert_ok(db_close(&second, NULL, 1));
 	assert_int_equal(info_word(&shop, NULL, 406, 48), 1);

@@ -128,7 +128,7 @@ get_in_every_mode(void **state)
 	assert_buffer(pack("x6 h w x8", "AB1", 1, 10, "new"));
 	assert_chain_status(1, 0, 0, 3);
 	assert_string_equal(read_seqs(&shop, "MOVES;", 2), "20 30 (11)");
-	assert_only_information(4, 405, 2);
+	assert_information(4, 405, 2);
 	assert_int_equal(halfword_at(0), UNTOUCHED);
 	assert_int_equal(next_seq(&shop, 1), 30);
 	assert_chain_status(3, 0, 1, 0);

@@ -258,7 +258,7 @@ image_info(Call *call)
 		return -21;
 	set = call->set;
 	if (call->mode == 205)
-		store_adopt_mark(set, word(call->actual->buffer + (set->key ? 30 : 34), big_endian));
+		store_adopt_mark(set, word(call->actual->buffer + 34, big_endian));
 
 	memset(buffer, ' ', 18);
 	memcpy(buffer, set->name, strlen(set->name));
@@ -268,12 +268,14 @@ image_info(Call *call)
 	set_word(buffer + 22, big_endian, 0);
 	set_word(buffer + 26, big_endian, store_contents(set)->count);
 	set_word(buffer + 30, big_endian, store_capacity(set));
+	if (call->mode == 202 && set->key && set->initial && store_maximum(set) == set->capacity)
+		set_word(buffer + 30, big_endian, set->initial);
 	set_element(call, 2, call->mode == 202 ? 17 : 27);
 	if (call->mode == 202)
 		return 0;
 
 	set_word(buffer + 34, big_endian, set->key ? master_mark(call) : store_contents(set)->mark);
-	set_word(buffer + 38, big_endian, store_capacity(set));
+	set_word(buffer + 38, big_endian, store_maximum(set));
 	set_word(buffer + 42, big_endian, set->initial ? set->initial : set->capacity);
 	set_word(buffer + 46, big_endian, set->initial != 0);
 	set_halfword(buffer + 50, big_endian, 0);

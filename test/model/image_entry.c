@@ -184,6 +184,8 @@ image_get(Call *call)
 	if ((condition = read_list(call)) != 0)
 		return condition;
 	condition = find_entry(call, &entry);
+	if (entry == NULL && condition > 0)
+		set_word(call->frame->status + 4, call->open->big_endian, call->cursor->record);
 	if (entry == NULL)
 		return condition;
 

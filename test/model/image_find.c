@@ -352,6 +352,11 @@ image_find(Call *call)
 	searched = search.kind == INDEX || set->key ? set : set->paths[search.path].master;
 	FOR_EACH_ENTRY (entry, searched)
 		keys += terms_hold(&search, entry->image);
+	if (keys == 0 && search.kind == INDEX)
+	{
+		*call->cursor = (Cursor){.list = call->cursor->list, .search = search};
+		reach("an empty result replaces another");
+	}
 	if (keys == 0)
 		return 17;
 	if (search.kind == BTREE && set->key == NULL && search.terms[0].relation == EQUAL &&

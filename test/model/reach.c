@@ -33,7 +33,7 @@ static const char *const required[] = {
 	"a |wildcard in a simple argument|super-chain of empty chains|read goes past the matches",
 	"a |master outgrows its capacity|detail outgrows its capacity|record is reused",
 	"a |primary address is free|primary address is taken|critical item is respelt",
-	"an |empty chain|automatic entry goes|entry is not its own neighbour",
+	"an |empty result replaces another|empty chain|automatic entry goes|entry is not its own neighbour",
 	"an entry moves on |a sorted path|an unsorted path",
 	"HWMPUT |passes over a free record|reuses a record at the capacity",
 	"|41 for want of a master entry",

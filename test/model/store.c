@@ -28,9 +28,28 @@ store_contents(const Set *set)
 }
 
 int32_t
+store_maximum(const Set *set)
+{
+	const Contents *contents = store_contents(set);
+	int32_t capacity = contents->mark;
+
+	if (contents->count < set->capacity && contents->mark <= set->capacity)
+		return set->capacity;
+	while (5 * contents->count >= 4 * capacity)
+		capacity++;
+	return capacity;
+}
+
+/* Our expandable sets have an increment of 1. */
+int32_t
 store_capacity(const Set *set)
 {
-	return store_contents(set)->mark > set->capacity ? store_contents(set)->mark : set->capacity;
+	const Contents *contents = store_contents(set);
+
+	for (int32_t capacity = set->initial; capacity > 0 && capacity < set->capacity; capacity++)
+		if (capacity > contents->count && capacity >= contents->mark)
+			return capacity;
+	return store_maximum(set);
 }
 
 const Entry *
@@ -359,6 +378,6 @@ store_allow_lost_records(void)
 		const Set *set = set_by_number(i + 1);
 
 		stored[i].mark_low = stored[i].mark;
-		stored[i].mark_high = set->key ? store_capacity(set) + MAX_PATHS : stored[i].mark + 1;
+		stored[i].mark_high = set->key ? store_maximum(set) + MAX_PATHS : stored[i].mark + 1;
 	}
 }

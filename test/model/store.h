@@ -37,7 +37,8 @@ typedef void (*JoinHook)(const Set *set, int path, const Entry *entry, double af
 
 extern void store_init(JoinHook hook);
 extern const Contents *store_contents(const Set *set);
-extern int32_t store_capacity(const Set *set);
+extern int32_t store_maximum(const Set *set);
+extern int32_t store_capacity(const Set *set); /* the current one */
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): "entry" is a declarator */
 #define FOR_EACH_ENTRY(entry, set)                                                                 \

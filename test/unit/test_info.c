@@ -80,9 +80,10 @@ set_up(void **state)
 {
 	(void) state;
 	server = (TiServerFacts){.entries = 70000,
-							 .capacity = 70010,
+							 .capacity = 87501,
 							 .high_water_mark = 70005,
 							 .free_head = 9,
+							 .features = TI_ANY_BTREE | TI_EXPANDABLE_DETAIL,
 							 .base_opens = 3,
 							 .cursors = 2,
 							 .postgres_version = 150008,
@@ -336,8 +337,8 @@ test_sets(void **state)
 
 	/* The entry's length counts the items that the class cannot read. */
 	open_as(11, 5);
-	expect(202, "SALES", "'SALES'8 'D'1 11 10 0 0 w70000 w70010");
-	expect(202, "CUSTOMER", "'CUSTOMER'8 'M'1 14 7 0 0 w70000 w70010");
+	expect(202, "SALES", "'SALES'8 'D'1 11 10 0 0 w70000 w87501");
+	expect(202, "CUSTOMER", "'CUSTOMER'8 'M'1 14 7 0 0 w70000 w87501");
 	expect_refusal(204, "PRICE", TI_BAD_SET);
 }
 
@@ -346,9 +347,9 @@ test_capacities(void **state)
 {
 	(void) state;
 	open_as(CREATOR, 3);
-	expect(205, "SALES", "'SALES'8 'D'1 11 10 0 0 w70000 w70010 w70005 w70010 w100 w50 50 1");
-	expect(208, "SALES", "w0 w70010 w70010 w-1 w9 w70005 w-1 0*18");
-	expect(208, "CUSTOMER", "w101 w70010 w70010 w-1 w9 w70005 w-1 0*18");
+	expect(205, "SALES", "'SALES'8 'D'1 11 10 0 0 w70000 w87501 w70005 w87501 w100 w50 50 1");
+	expect(208, "SALES", "w0 w87501 w87501 w-1 w9 w70005 w-1 0*18");
+	expect(208, "CUSTOMER", "w101 w87501 w87501 w-1 w9 w70005 w-1 0*18");
 
 	server.entries = 5;
 	server.capacity = 101;
@@ -441,7 +442,7 @@ test_settings(void **state)
 {
 	(void) state;
 	open_as(CREATOR, 8);
-	expect(406, NULL, "'SHOP.TEST.SALES'14 8 'C4'1 '" TI_VERSION "'8 w3 0*6");
+	expect(406, NULL, "'SHOP.TEST.SALES'14 8 'C4'1 5 '" TI_VERSION "'7 w3 0*6");
 	expect(501, NULL, "3");
 	expect(502, NULL, "1 0");
 	expect(901, NULL, "8");
@@ -450,7 +451,7 @@ test_settings(void **state)
 	shop->options.subsystems = 1;
 	shop->options.ciupdate = TI_CIUPDATE_ON;
 	open_as(12, 1);
-	expect(406, NULL, "'ABCDEFGHIJ.ABCDEFGHIJ.ABCDEF'14 1 'C2'1 '" TI_VERSION "'8 w3 0*6");
+	expect(406, NULL, "'ABCDEFGHIJ.ABCDEFGHIJ.ABCDEF'14 1 'C4'1 5 '" TI_VERSION "'7 w3 0*6");
 	expect(501, NULL, "1");
 	expect(502, NULL, "2 1");
 }
@@ -569,7 +570,7 @@ test_json(void **state)
 				"{'number': 4, 'name': 'SALES', 'writable': true}]}");
 	expect_json(202, "4",
 				"{'number': 4, 'name': 'SALES', 'type': 'D', 'entry_length': 11, "
-				"'blocking_factor': 10, 'entries': 70000, 'capacity': 70010}");
+				"'blocking_factor': 10, 'entries': 70000, 'capacity': 87501}");
 	expect_json(301, "DAYS",
 				"{'paths': [{'set_number': 4, 'set': 'SALES', 'search_item_number': 7, "
 				"'search_item': 'DAY', 'sort_item_number': 0, 'sort_item': null}]}");

@@ -36,8 +36,9 @@ requests(void **state)
 	(void) state;
 	assert_request("\0\1\1\221\0\5\1B\2PW\1U\0\1\0\0", .intrinsic = TI_DBOPEN, .mode = 5,
 				   .base = "B", .password = "PW", .user = "U", .process_id = 65536);
-	assert_request("\0\2\1\221\0\5\1B\0\0\0\0\0\1\7\7\7\7\7\7\7\7", .intrinsic = TI_DBOPEN,
-				   .mode = 5, .base = "B", .process_id = 1, .thread = UINT64_C(0x0707070707070707));
+	assert_request("\0\2\1\221\0\5\1B\0\0\0\0\0\1\7\7\7\7\7\7\7\7\1\0", .intrinsic = TI_DBOPEN,
+				   .dialect = TI_ELOQUENCE, .mode = 5, .base = "B", .process_id = 1,
+				   .thread = UINT64_C(0x0707070707070707));
 	assert_request("\0\1\1\222\37\101\0\1\0\2\360", .intrinsic = TI_DBINFO, .mode = 8001,
 				   .handle = 65538, .set = 240);
 	assert_request("\0\1\1\223\0\3\0\0\0\1\2\377\377\20\0", .intrinsic = TI_DBCLOSE, .mode = 3,
@@ -59,6 +60,8 @@ requests(void **state)
 				   .thread = UINT64_C(0x0707070707070707), .mode = 3, .handle = 1,
 				   .order = TI_LITTLE_ENDIAN, .data = data, .data_size = 2);
 	assert_request("\0\1\1\232\0\1\0\0\0\1", .intrinsic = TI_DBUNLOCK, .mode = 1, .handle = 1);
+	assert_request("\0\2\1\232\0\3\0\0\0\1\1\0\2xy", .intrinsic = TI_DBUNLOCK, .mode = 3,
+				   .handle = 1, .order = TI_LITTLE_ENDIAN, .data = data, .data_size = 2);
 	assert_request("\0\1\1\233\0\16\0\0\0\1\0\16\0\7\0\0%", .intrinsic = TI_DBCONTROL, .mode = 14,
 				   .handle = 1, .control = {14, 7, 0, '%'});
 	assert_request("\0\1\1\246\0\1\0\0\0\1\0\0", .intrinsic = TI_DBXUNDO, .mode = 1, .handle = 1);
@@ -102,7 +105,7 @@ static void
 replies(void **state)
 {
 	const TiReply reply = {{-107, 1, 2, 3, INT32_MAX, 5, 6}, 70000, 65535, 4096, 15};
-	const TiServerFacts facts = {1, 2, 3, 4, true, 5, 6, 7, 8, 9, "a", "b", "c", "d", "e", "f"};
+	const TiServerFacts facts = {1, 2, 3, 4, true, 0, 5, 6, 7, 8, 9, "a", "b", "c", "d", "e", "f"};
 	TiReply read;
 	TiServerFacts told = {0};
 

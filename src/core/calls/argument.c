@@ -98,6 +98,15 @@ ti_read_item_reference(const TiSchema *schema, const void *argument, TiByteOrder
 }
 
 void
+ti_unshift_reference(const TiAccess *access, TiReference *reference)
+{
+	int number = reference->number + ti_index_item_shift(access);
+
+	if (number >= TI_FIRST_INDEX_ITEM && number < TI_FIRST_INDEX_ITEM + TI_MAX_INDEX_ITEMS)
+		reference->number = number;
+}
+
+void
 ti_text_reference(const char *text, TiReference *reference)
 {
 	const char *digits = text + (text[0] == '-');

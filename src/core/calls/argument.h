@@ -28,6 +28,9 @@ extern void ti_read_set_reference(const TiSchema *schema, const void *argument, 
 extern void ti_read_item_reference(const TiSchema *schema, const void *argument, TiByteOrder order,
 								   TiReference *reference);
 
+/* Gives an index item's number, as this open's program knows it, the value that it has here. */
+extern void ti_unshift_reference(const TiAccess *access, TiReference *reference);
+
 /* From terminated text.  What can be neither a name nor a number becomes the number 0. */
 extern void ti_text_reference(const char *text, TiReference *reference);
 

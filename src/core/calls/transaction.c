@@ -164,6 +164,13 @@ ti_transaction_fail(TiTransactions *state)
 	state->failed = state->dynamic != 0;
 }
 
+bool
+ti_transaction_allows(const TiTransactions *state, const TiParticipant *participant,
+					  TiIntrinsic intrinsic)
+{
+	return !state->failed || (intrinsic == TI_DBUNLOCK && participant->wrote_in != state->dynamic);
+}
+
 int
 ti_transaction_close(TiTransactions *state, TiParticipant *participant)
 {

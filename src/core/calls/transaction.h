@@ -76,6 +76,10 @@ extern void ti_transaction_apply(TiTransactions *state, TiIntrinsic intrinsic,
 extern void ti_transaction_wrote(const TiTransactions *state, TiParticipant *participant);
 extern void ti_transaction_fail(TiTransactions *state);
 
+/* Whether any other call may be made, given that the transaction may have failed. */
+extern bool ti_transaction_allows(const TiTransactions *state, const TiParticipant *participant,
+								  TiIntrinsic intrinsic);
+
 /*
  * Records DBCLOSE mode 1, and returns its condition.  With TI_CLOSED_AND_UNDONE the caller must
  * roll back.

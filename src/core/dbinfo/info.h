@@ -24,6 +24,9 @@ extern int ti_read_question(const TiAccess *access, int mode, const void *qualif
 extern int ti_lookup_question(const TiAccess *access, int mode, const char *qualifier,
 							  TiQuestion *question);
 
+/* TiServerFacts' "features", from the whole schema. */
+extern int ti_base_features(const TiSchema *schema);
+
 /* Whether the answer needs TiServerFacts.  If not, they may be NULL below. */
 extern bool ti_info_needs_server(int mode);
 

@@ -8,6 +8,11 @@
 
 #define LOG_ID_HALFWORDS 4
 
+/* HP's limits before version C.09 */
+#define EARLIER_MAX_SETS 199
+#define EARLIER_MAX_ITEMS 1023
+#define EARLIER_MAX_PATHS 16
+
 static int
 count_btrees(const TiAccess *access)
 {
@@ -134,18 +139,45 @@ answer_multiple_bases(TiAnswer *answer, const TiInquiry *inquiry)
 	ti_answer_zeros(answer, TI_MAX_TRANSACTION_BASES - caller->transaction_base_count);
 }
 
+int
+ti_base_features(const TiSchema *schema)
+{
+	int features = 0;
+
+	if (schema->set_count > EARLIER_MAX_SETS || schema->item_count > EARLIER_MAX_ITEMS)
+		features |= TI_LARGER_LIMITS;
+	for (const TiSet *set = schema->sets; set < schema->sets + schema->set_count; set++)
+	{
+		if (set->initial < set->maximum)
+			features |= ti_is_master(set) ? TI_EXPANDABLE_MASTER : TI_EXPANDABLE_DETAIL;
+		if (set->indexed)
+			features |= TI_ANY_BTREE;
+		if (set->path_count > EARLIER_MAX_PATHS)
+			features |= TI_LARGER_LIMITS;
+	}
+	return features;
+}
+
+static const char *
+root_version(int features)
+{
+	if (features & TI_LARGER_LIMITS)
+		return "C5";
+	return features & TI_ANY_BTREE ? "C4" : "C2";
+}
+
 /*
  * HP's layout, with OPENTURBO's additions in the halfwords that HP keeps for itself.  OPENTURBO
- * begins its version in halfword 16, but programs test that one for B-trees.
+ * begins its version in halfword 16, but programs decode that one and the next.
  */
 static void
 answer_base(TiAnswer *answer, const TiInquiry *inquiry)
 {
 	ti_answer_text(answer, "name", inquiry->server->base, 14);
 	ti_answer_number(answer, "open_mode", inquiry->access->open_mode, TI_HALFWORD);
-	ti_answer_text(answer, "root_version", count_btrees(inquiry->access) > 0 ? "C4" : "C2",
-				   TI_HALFWORD);
-	ti_answer_text(answer, "version", TI_VERSION, 8);
+	ti_answer_text(answer, "root_version", root_version(inquiry->server->features), TI_HALFWORD);
+	ti_answer_number(answer, "features", inquiry->server->features, TI_HALFWORD);
+	ti_answer_text(answer, "version", TI_VERSION, 7);
 	ti_answer_number(answer, "opens", inquiry->server->base_opens, TI_WORD);
 	ti_answer_zeros(answer, 6);
 	ti_answer_number(answer, "user_class", inquiry->access->user_class, TI_JSON_ONLY);

@@ -3,6 +3,7 @@
  *	  DBINFO's modes for items (101-104), sets (2nn) and paths (3nn).
  */
 #include "core/dbinfo/modes.h"
+#include "core/model/capacity.h"
 
 static const char *
 item_name(const TiSchema *schema, int item)
@@ -113,8 +114,15 @@ answer_set_access(TiAnswer *answer, const TiInquiry *inquiry)
 	answer_set_right(answer, inquiry->access, inquiry->set);
 }
 
+static int32_t
+current_capacity(const TiInquiry *inquiry)
+{
+	return ti_current_capacity(inquiry->set, inquiry->server->entries,
+							   inquiry->server->high_water_mark);
+}
+
 static void
-answer_set(TiAnswer *answer, const TiInquiry *inquiry)
+answer_set_with_capacity(TiAnswer *answer, const TiInquiry *inquiry, int32_t capacity)
 {
 	const TiSet *set = inquiry->set;
 
@@ -125,7 +133,18 @@ answer_set(TiAnswer *answer, const TiInquiry *inquiry)
 	ti_answer_number(answer, "blocking_factor", set->blocking_factor, TI_HALFWORD);
 	ti_answer_zeros(answer, 2);
 	ti_answer_number(answer, "entries", inquiry->server->entries, TI_WORD);
-	ti_answer_number(answer, "capacity", inquiry->server->capacity, TI_WORD);
+	ti_answer_number(answer, "capacity", capacity, TI_WORD);
+}
+
+/* A master has its initial capacity here, however it has expanded, until it outgrows its maximum.
+ */
+static void
+answer_set(TiAnswer *answer, const TiInquiry *inquiry)
+{
+	const TiSet *set = inquiry->set;
+	bool initial = ti_is_master(set) && inquiry->server->capacity == set->maximum;
+
+	answer_set_with_capacity(answer, inquiry, initial ? set->initial : current_capacity(inquiry));
 }
 
 void
@@ -151,10 +170,8 @@ answer_expansion(TiAnswer *answer, const TiInquiry *inquiry)
 {
 	const TiSet *set = inquiry->set;
 
-	answer_set(answer, inquiry);
+	answer_set_with_capacity(answer, inquiry, current_capacity(inquiry));
 	ti_answer_number(answer, "high_water_mark", inquiry->server->high_water_mark, TI_WORD);
-
-	/* A set grows past its declared maximum, and programs expect no capacity above this. */
 	ti_answer_number(answer, "maximum_capacity", inquiry->server->capacity, TI_WORD);
 	ti_answer_number(answer, "initial_capacity", set->initial, TI_WORD);
 	ti_answer_number(answer, "increment", set->increment, TI_WORD);
@@ -186,7 +203,7 @@ answer_capacities(TiAnswer *answer, const TiInquiry *inquiry)
 	bool only_hashed = master && server->high_water_mark <= set->initial;
 
 	ti_answer_number(answer, "hashing_capacity", master ? set->initial : 0, TI_WORD);
-	ti_answer_number(answer, "capacity", server->capacity, TI_WORD);
+	ti_answer_number(answer, "capacity", current_capacity(inquiry), TI_WORD);
 	ti_answer_number(answer, "maximum_capacity", server->capacity, TI_WORD);
 	ti_answer_number(answer, "expansion_percent", -1, TI_WORD);
 	ti_answer_number(answer, "delete_chain_head", only_hashed ? 0 : server->free_head, TI_WORD);

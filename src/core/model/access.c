@@ -121,6 +121,9 @@ ti_check_call(const TiAccess *access, TiIntrinsic intrinsic, int set, int mode)
 		return TI_NO_WRITE_ACCESS;
 	if (reached->type == TI_AUTOMATIC)
 		return TI_AUTOMATIC_MASTER;
+	if (mode == 2 && intrinsic == TI_DBUPDATE && access->dialect == TI_ELOQUENCE)
+		return access->schema->options.ciupdate == TI_CIUPDATE_DISALLOWED ? TI_CIUPDATE_REFUSED
+																		  : TI_OK;
 	return mode == 1 ? TI_OK : TI_BAD_MODE;
 }
 

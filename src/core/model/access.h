@@ -12,10 +12,18 @@
 
 #include "core/model/schema.h"
 #include "core/model/status.h"
+#include "core/support/bytes.h"
 
 /* HP's limits for a process, which the server applies to each connection. */
 #define TI_MAX_OPENS 127
 #define TI_MAX_OPENS_OF_BASE 63
+
+/* Whose TurboIMAGE a program expects, where the two differ. */
+typedef enum TiDialect
+{
+	TI_HP,
+	TI_ELOQUENCE
+} TiDialect;
 
 /* One DBOPEN's view of a base. */
 typedef struct TiAccess
@@ -23,6 +31,7 @@ typedef struct TiAccess
 	const TiSchema *schema;
 	int user_class;
 	int open_mode;
+	TiDialect dialect;
 
 	/* These begin as the base's options say, and DBCONTROL changes them. */
 	bool ciupdate;
@@ -46,6 +55,13 @@ ti_mode_modifies(int open_mode)
 }
 
 extern void ti_access_init(TiAccess *access, const TiSchema *schema, int user_class, int open_mode);
+
+/* How much lower than TI_FIRST_INDEX_ITEM this open's program has its index items begin. */
+static inline int
+ti_index_item_shift(const TiAccess *access)
+{
+	return access->dialect == TI_ELOQUENCE && TI_NATIVE_ORDER == TI_LITTLE_ENDIAN ? 5000 : 0;
+}
 
 /* The set with this number, or NULL if there is none or the class cannot reach it. */
 extern const TiSet *ti_reachable_set(const TiAccess *access, int number);

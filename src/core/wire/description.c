@@ -60,6 +60,10 @@ lay_out_open(TiMessage *message, TiAccess *access)
 	lay_out_wildcard(message, &access->wildcard);
 	ti_message_bool(message, &access->hwmput);
 	ti_message_bool(message, &access->deferred);
+	if (message->version >= 2)
+		TI_MESSAGE_SCALAR(message, access->dialect, TI_HP, TI_ELOQUENCE);
+	else if (message->reading)
+		access->dialect = TI_HP;
 }
 
 static void

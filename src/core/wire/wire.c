@@ -81,9 +81,17 @@ lay_out_open(TiMessage *message, TiRequest *request)
 	ti_message_text(message, request->user, sizeof(request->user));
 	ti_message_word(message, &request->process_id);
 	if (message->version >= 2)
+	{
 		ti_message_bytes(message, &request->thread, sizeof(request->thread));
+		TI_MESSAGE_SCALAR(message, request->dialect, TI_HP, TI_ELOQUENCE);
+		ti_message_bool(message, &request->nested);
+	}
 	else if (message->reading)
+	{
 		request->thread = 0;
+		request->dialect = TI_HP;
+		request->nested = false;
+	}
 }
 
 static void
@@ -97,6 +105,22 @@ lay_out_data(TiMessage *message, TiRequest *request, int most)
 	}
 	else if (request->data_size > 0)
 		ti_message_bytes(message, (uint8_t *) request->data, request->data_size);
+}
+
+static void
+lay_out_unlock(TiMessage *message, TiRequest *request)
+{
+	if (message->version >= 2 && request->mode != 1)
+	{
+		TI_MESSAGE_SCALAR(message, request->order, TI_BIG_ENDIAN, TI_LITTLE_ENDIAN);
+		lay_out_data(message, request, TI_MAX_REQUEST_BYTES);
+	}
+	else if (message->reading)
+	{
+		request->order = TI_BIG_ENDIAN;
+		request->data = NULL;
+		request->data_size = 0;
+	}
 }
 
 static void
@@ -142,6 +166,7 @@ lay_out_request(TiMessage *message, TiRequest *request)
 			lay_out_data(message, request, TI_MAX_REQUEST_BYTES);
 			break;
 		case TI_DBUNLOCK:
+			lay_out_unlock(message, request);
 			break;
 		case TI_DBCONTROL:
 			lay_out_control(message, &request->control);
@@ -238,6 +263,8 @@ lay_out_facts(TiMessage *message, TiServerFacts *facts)
 	ti_message_text(message, facts->host, sizeof(facts->host));
 	ti_message_text(message, facts->role, sizeof(facts->role));
 	ti_message_text(message, facts->extension_version, sizeof(facts->extension_version));
+	if (message->version >= 2)
+		ti_message_halfword(message, &facts->features);
 }
 
 size_t

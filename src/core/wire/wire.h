@@ -52,7 +52,7 @@ typedef struct TiRequest
 
 	TiSearch search;   /* DBFIND */
 	TiControl control; /* DBCONTROL */
-	TiByteOrder order; /* DBLOCK */
+	TiByteOrder order; /* DBLOCK, DBUNLOCK */
 	uint64_t thread;   /* DBLOCK, DBOPEN: the same on all of the thread's connections, or 0 */
 
 	/* DBOPEN.  The password is ";" for the creator. */
@@ -60,11 +60,13 @@ typedef struct TiRequest
 	char password[TI_PASSWORD_LENGTH + 1];
 	char user[TI_PASSWORD_LENGTH + 1];
 	int32_t process_id;
+	TiDialect dialect;
+	bool nested; /* its transactions are, so its locks last until the outermost ends */
 
 	/*
 	 * DBGET 4: a word.  DBGET 7, 8: the key.  DBPUT, DBUPDATE: the listed values.  All in stored
-	 * form.  DBLOCK: the qualifier as the program passed it.  The transaction calls, which are
-	 * sent only to be logged: the text.  Decoding points this into the message.
+	 * form.  DBLOCK, DBUNLOCK: the qualifier as the program passed it.  The transaction calls,
+	 * which are sent only to be logged: the text.  Decoding points this into the message.
 	 */
 	const uint8_t *data;
 	size_t data_size;

@@ -14,16 +14,6 @@
 #include "server/engine/engine.h"
 #include "server/storage/counts.h"
 
-/* The subtransaction in which a call first changed an entry, unless that was rolled back. */
-static SubTransactionId first_change = InvalidSubTransactionId;
-
-void
-engine_forget_changes(SubTransactionId since)
-{
-	if (first_change >= since)
-		first_change = InvalidSubTransactionId;
-}
-
 void
 malformed_request(const char *detail)
 {
@@ -118,8 +108,8 @@ data_call(Call *call, int (*run)(Call *call), bool writes)
 
 	if (writes && condition == TI_OK)
 	{
-		if (first_change == InvalidSubTransactionId)
-			first_change = GetCurrentSubTransactionId();
+		if (call->open->first_change == InvalidSubTransactionId)
+			call->open->first_change = GetCurrentSubTransactionId();
 		counts_spill();
 		CommandCounterIncrement();
 		if (call->open->access.deferred && !IsTransactionBlock())
@@ -167,7 +157,7 @@ unlock(Call *call)
 
 	if (call->request->mode != 1)
 		return TI_BAD_MODE;
-	if (first_change != InvalidSubTransactionId && IsTransactionBlock())
+	if (open->first_change != InvalidSubTransactionId && IsTransactionBlock())
 		return TI_UNLOCK_IN_TRANSACTION;
 	if (open->accessor == NULL)
 		return TI_OK;

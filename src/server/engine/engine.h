@@ -19,9 +19,6 @@ extern void engine_call(Open *open, TiRequest *request, TiReply *reply, StringIn
 /* Makes a body longer, and returns the new part. */
 extern uint8 *append_space(StringInfo body, size_t size);
 
-/* When the transaction ends, or a subtransaction is rolled back. */
-extern void engine_forget_changes(SubTransactionId since);
-
 /* The rest is for the engine's own files. */
 
 typedef struct Call
@@ -60,8 +57,8 @@ extern const Path *call_visible_path(const Call *call);
 /* Gives the current entry's number, count and pointers as the call's result. */
 extern void call_report_place(Call *call);
 
-/* The capacity as the user may know it. */
-extern int32 visible_capacity(const Table *table);
+/* The capacity as the user may know it: the current one, but in wire 1 the maximum. */
+extern int32 visible_capacity(const Table *table, int version);
 
 /* Makes what deferred output has written so far durable. */
 extern void flush_deferred_output(void);

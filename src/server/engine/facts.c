@@ -12,6 +12,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
+#include "core/model/capacity.h"
 #include "core/support/version.h"
 #include "server/catalog/privileges.h"
 #include "server/catalog/row.h"
@@ -34,18 +35,6 @@ visible_highest_record(const Table *table)
 	return record;
 }
 
-/* The mark would tell how many entries row policies hide. */
-int32
-visible_capacity(const Table *table)
-{
-	int32 highest;
-
-	if (policed_table(table) == NULL)
-		return records_capacity(table);
-	highest = visible_highest_record(table);
-	return Max(table->set->maximum, highest);
-}
-
 static int32
 count_visible_entries(const Table *table)
 {
@@ -58,13 +47,13 @@ count_visible_entries(const Table *table)
 	return count;
 }
 
+/* The stored count and mark would tell how many entries row policies hide. */
 static void
 set_facts(const Table *table, TiServerFacts *facts)
 {
 	bool policed = policed_table(table) != NULL;
 	ChainId id;
 
-	facts->capacity = visible_capacity(table);
 	facts->btree_damaged = table->set->indexed && !OidIsValid(table->btree_index);
 	if (policed)
 		facts->entries = count_visible_entries(table);
@@ -79,6 +68,18 @@ set_facts(const Table *table, TiServerFacts *facts)
 	/* Entries at their primary addresses do not move the mark. */
 	if (facts->high_water_mark == 0 && facts->entries > 0)
 		facts->high_water_mark = visible_highest_record(table);
+	facts->capacity = ti_maximum_capacity(table->set, facts->entries, facts->high_water_mark);
+}
+
+int32
+visible_capacity(const Table *table, int version)
+{
+	TiServerFacts facts = {0};
+
+	set_facts(table, &facts);
+	if (version < 2)
+		return facts.capacity;
+	return ti_current_capacity(table->set, facts.entries, facts.high_water_mark);
 }
 
 static void
@@ -91,6 +92,7 @@ session_facts(const Open *open, const Base *base, TiServerFacts *facts)
 		facts->cursors += cursor != NULL && (cursor->place.record != 0 || cursor->place.in_chain ||
 											 cursor->search != NULL);
 	}
+	facts->features = ti_base_features(base->schema);
 	facts->base_opens = accessor_count(base);
 	facts->postgres_version = PG_VERSION_NUM;
 	facts->port = PostPortNumber;

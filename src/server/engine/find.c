@@ -177,12 +177,14 @@ engine_find(Call *call)
 		report(&batch, &walk, &start, &call->reply->result);
 	walk_close(&walk);
 	batch_finish(&batch, !found ? 0 : backward ? TI_BEGINNING_OF_CHAIN : TI_END_OF_CHAIN);
-	if (!found)
+
+	/* An index item's empty result replaces the last one.  HP's searches leave the position. */
+	if (!found && search->kind != TI_SEARCH_INDEX)
 		return TI_NO_ENTRY;
 
 	cursor_set_search(cursor, search);
 	cursor_move(cursor, &start, 0);
 	if (path != NULL)
 		cursor->path = path->number;
-	return TI_OK;
+	return found ? TI_OK : TI_NO_ENTRY;
 }

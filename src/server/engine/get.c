@@ -57,8 +57,8 @@ get_directed(Call *call)
 	if (record < 1)
 		return TI_RECORD_TOO_LOW;
 	condition = get_record(call, record, NULL);
-	if (condition == TI_NO_ENTRY && record > call->table->set->maximum &&
-		record > visible_capacity(call->table))
+	if (condition == TI_NO_ENTRY && record > call->table->set->initial &&
+		record > visible_capacity(call->table, call->request->version))
 		return TI_RECORD_TOO_HIGH;
 	return condition;
 }

@@ -26,6 +26,20 @@ open_count(void)
 	return count;
 }
 
+void
+open_forget_changes(SubTransactionId since)
+{
+	ListCell *cell;
+
+	foreach (cell, opens)
+	{
+		Open *open = lfirst(cell);
+
+		if (open->first_change >= since)
+			open->first_change = InvalidSubTransactionId;
+	}
+}
+
 static int
 opens_of_base(const Base *base)
 {
@@ -116,9 +130,33 @@ check_open(const Base *base, const TiAccess *access)
 	return TI_OK;
 }
 
+/* Whether HP would look for a base: six letters or digits, and a group and an account of eight. */
+static bool
+is_mpe_name(const char *name)
+{
+	for (int part = 0; part < 3; part++)
+	{
+		size_t length = strcspn(name, "._-");
+
+		if (length == 0 || length > (part == 0 ? 6 : 8) || name[length] == '-')
+			return false;
+		if (name[length] == '\0')
+			return true;
+		name += length + 1;
+	}
+	return false;
+}
+
+/* Eloquence has no use for a class's password, so the owner is the creator whatever it gives. */
+static int
+class_of(const Base *base, const char *password, TiDialect dialect)
+{
+	return password_class(base, dialect == TI_ELOQUENCE && base_is_owned(base) ? ";" : password);
+}
+
 Open *
 open_base(OpenKind kind, const char *name, const char *password, const char *user, int mode,
-		  int32 process_id, TiResult *result)
+		  TiDialect dialect, int32 process_id, TiResult *result)
 {
 	const Base *base;
 	Accessor *accessor;
@@ -133,12 +171,16 @@ open_base(OpenKind kind, const char *name, const char *password, const char *use
 	base = base_by_name(name);
 	if (base == NULL)
 	{
-		*result = (TiResult){.condition = TI_OPEN_FAILED, .element3 = TI_FILE_NOT_FOUND};
+		if (dialect == TI_HP && !is_mpe_name(name))
+			*result = (TiResult){.condition = TI_BAD_BASE};
+		else
+			*result = (TiResult){.condition = TI_OPEN_FAILED, .element3 = TI_FILE_NOT_FOUND};
 		return NULL;
 	}
 
 	privilege_require_any(base);
-	ti_access_init(&access, base->schema, password_class(base, password), mode);
+	ti_access_init(&access, base->schema, class_of(base, password, dialect), mode);
+	access.dialect = dialect;
 	result->condition = check_open(base, &access);
 	if (result->condition != TI_OK)
 		return NULL;

@@ -46,16 +46,18 @@ typedef struct Open
 	TiAccess access;    /* its schema is good only during a call */
 	Accessor *accessor; /* NULL for an implicit open that has never locked */
 	char user[TI_PASSWORD_LENGTH + 1];
+	bool nested;     /* see TiRequest */
 	bool controlled; /* DBCONTROL has changed its settings */
 	bool busy;       /* a call is running, and a trigger or policy must not start another */
 	int32 calls;
+	SubTransactionId first_change; /* in which it first changed an entry, if that still stands */
 	Cursor *cursors[TI_MAX_SETS];
 	MemoryContext memory;
 } Open;
 
 /* DBOPEN.  Returns NULL with the reason in "result", which otherwise gets the class. */
 extern Open *open_base(OpenKind kind, const char *name, const char *password, const char *user,
-					   int mode, int32 process_id, TiResult *result);
+					   int mode, TiDialect dialect, int32 process_id, TiResult *result);
 extern void open_close(Open *open);
 extern void open_close_all(void);
 
@@ -64,6 +66,9 @@ extern Open *open_by_handle(int handle);
 
 /* SQL's open of a base, which is implicit if there was no dbopen(). */
 extern Open *open_for_sql(const Base *base);
+
+/* When the transaction ends, or a subtransaction is rolled back. */
+extern void open_forget_changes(SubTransactionId since);
 
 extern int open_count(void);
 extern bool library_has_opens(void);

@@ -138,7 +138,7 @@ turboimage_dbopen(PG_FUNCTION_ARGS)
 	password[password[0] == ';' ? 1 : strcspn(password, "; ")] = '\0';
 	user[Min(strcspn(user, "; "), TI_PASSWORD_LENGTH)] = '\0';
 
-	open_base(OPEN_SQL, required_text(fcinfo, 0, "base"), password, user, call->request.mode,
+	open_base(OPEN_SQL, required_text(fcinfo, 0, "base"), password, user, call->request.mode, TI_HP,
 			  MyProcPid, &call->reply.result);
 	return result_row(fcinfo, call, (Datum[]){Int32GetDatum(call->reply.result.element2)}, 1);
 }

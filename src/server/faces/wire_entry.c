@@ -72,10 +72,11 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 	client_thread = request->thread;
 
 	open = open_base(OPEN_LIBRARY, request->base, request->password, request->user, request->mode,
-					 request->process_id, &reply->result);
+					 request->dialect, request->process_id, &reply->result);
 	if (open == NULL)
 		return;
 	reply->handle = open->handle = handle;
+	open->nested = request->nested;
 	append_description(body, &open->access, request->version);
 }
 

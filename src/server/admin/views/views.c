@@ -18,6 +18,7 @@
 
 #include "core/codec/language.h"
 #include "core/dbschema/text.h"
+#include "core/model/capacity.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
@@ -166,7 +167,7 @@ turboimage_list_sets(PG_FUNCTION_ARGS)
 		add_text(&listing, set_type_name(set));
 		add_relation(&listing, table_name(listing.base, set), RELKIND_RELATION);
 		add_value(&listing, Int64GetDatum(usage.entries), usage.known);
-		add_integer(&listing, Max(set->maximum, usage.mark));
+		add_integer(&listing, ti_maximum_capacity(set, usage.entries, usage.mark));
 		add_value(&listing, Int32GetDatum(usage.mark), usage.known && !ti_is_master(set));
 		add_text(&listing, seen_item_name(listing.base, set, set->key_item));
 		add_value(&listing, BoolGetDatum(set->indexed), true);
