@@ -36,5 +36,6 @@ extern void offer_writes(void);
 extern void offer_growth(void);
 extern void offer_memory(void);
 extern void offer_imports(void);
+extern void offer_first_loads(void);
 
 #endif

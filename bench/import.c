@@ -1,6 +1,6 @@
 /*
  * import.c
- *	  "turboimage import" against COPY, from the same CSV file, into one sorted chain.
+ *	  "turboimage import" against COPY, from the same CSV file, into a sorted chain that has begun.
  */
 #include "data.h"
 #include "race.h"
@@ -42,6 +42,13 @@ run_copy(void *context, int round, Tally *tally)
 }
 
 static void
+on_both_sides(const char *verb, const char *rest)
+{
+	sql_do("%s bench_import.postings %s", verb, rest);
+	sql_do("%s bench_import_plain.postings %s", verb, rest);
+}
+
+static void
 check_loaded(const Shape *shape)
 {
 	if (!same_postings(shape))
@@ -65,7 +72,10 @@ compare_loads(const char *name, const void *argument)
 	create_masters(&load.shape, LIBRARY);
 	create_masters(&load.shape, BASELINE);
 	load.csv = csv_file(write_postings, &load.shape);
+	on_both_sides("INSERT INTO",
+				  "(" POSTING_COLUMNS ") VALUES ('C0000000', 1, '', '', 0, 0, -1, -1)");
 	race(sides, 2);
+	on_both_sides("DELETE FROM", "WHERE quantity < 0");
 	fclose(load.csv);
 	check_loaded(&load.shape);
 	drop_data(&load.shape, LIBRARY);

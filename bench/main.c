@@ -139,6 +139,7 @@ offer_all(void)
 	offer_growth();
 	offer_memory();
 	offer_imports();
+	offer_first_loads();
 }
 
 static double

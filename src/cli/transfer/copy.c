@@ -16,8 +16,8 @@ add_integer(Buffer *copy, size_t size, int64_t value)
 	copy->length += size;
 }
 
-static void
-add_bytes(Buffer *copy, const uint8_t *bytes, size_t size)
+void
+copy_add_bytes(Buffer *copy, const void *bytes, size_t size)
 {
 	add_integer(copy, 4, bytes ? (int64_t) size : -1);
 	if (bytes)
@@ -31,16 +31,16 @@ copy_add_header(Buffer *copy)
 }
 
 void
-copy_add_row(Buffer *copy, long line, const Row *row)
+copy_begin_row(Buffer *copy, int columns, long line, const Row *row)
 {
-	add_integer(copy, 2, 4);
+	add_integer(copy, 2, columns);
 	add_integer(copy, 4, 8);
 	add_integer(copy, 8, line);
-	add_bytes(copy, row->entry, row->entry_size);
+	copy_add_bytes(copy, row->entry, row->entry_size);
 	add_integer(copy, 4, row->has_record ? 4 : -1);
 	if (row->has_record)
 		add_integer(copy, 4, row->record);
-	add_bytes(copy, row->chains, row->chains_size);
+	copy_add_bytes(copy, row->chains, row->chains_size);
 }
 
 void

@@ -8,7 +8,11 @@
 #include "cli/transfer/exact.h"
 
 extern void copy_add_header(Buffer *copy);
-extern void copy_add_row(Buffer *copy, long line, const Row *row);
+
+/* Adds (line, entry, record, chains).  The rest of the columns must follow; NULL gives a null. */
+extern void copy_begin_row(Buffer *copy, int columns, long line, const Row *row);
+extern void copy_add_bytes(Buffer *copy, const void *bytes, size_t size);
+
 extern void copy_add_trailer(Buffer *copy);
 
 /*

@@ -11,6 +11,10 @@
 #include "cli/transfer/problems.h"
 #include "cli/transfer/sources.h"
 
+/* A set that has entries is loaded in pieces of this size, so that progress can be shown. */
+#define PIECE_BYTES ((size_t) 8 * 1024 * 1024)
+#define PROGRESS_LINES 16384
+
 typedef struct Import
 {
 	const Catalog *catalog;
@@ -29,8 +33,8 @@ typedef struct FileImport
 	Layout layout;
 	Reader reader;
 	ExactReader exact;
-	Shipment filling;
-	Shipment sent;
+	Shipment shipment;
+	bool in_one_piece; /* the set is empty, and so can be loaded in bulk */
 } FileImport;
 
 static void
@@ -38,7 +42,7 @@ hear_problem(void *context, const char *item, const char *message)
 {
 	FileImport *file = context;
 
-	shipment_add_problem(&file->filling, file->reader.line, item, message);
+	shipment_add_problem(&file->shipment, item, message);
 }
 
 static void
@@ -56,7 +60,7 @@ static void
 show_progress(const FileImport *file)
 {
 	const TiSet *set = file->layout.set;
-	long loaded = file->import->loaded[set->number];
+	long loaded = file->import->loaded[set->number] + file->shipment.entries;
 
 	if (file->size > 0)
 		report_progress("%s: %ld entries, %d%% read", set->name, loaded,
@@ -65,22 +69,27 @@ show_progress(const FileImport *file)
 		report_progress("%s: %ld entries", set->name, loaded);
 }
 
-/* Finishes the shipment that the server has, and gives it the one that was being filled. */
 static void
-rotate_shipments(FileImport *file)
+load_shipment(FileImport *file)
 {
 	Import *import = file->import;
 	const TiSet *set = file->layout.set;
 
-	shipment_wait(&file->sent);
+	if (file->in_one_piece)
+		report_progress("%s: loading %ld entries", set->name, file->shipment.entries);
 	import->loaded[set->number] +=
-		file->sent.line_count - problems_report(&import->problems, &file->sent);
-	shipment_free(&file->sent);
+		shipment_load(&file->shipment, import->catalog, set, problems_report, &import->problems);
 	show_progress(file);
+}
 
-	file->sent = file->filling;
-	file->filling = (Shipment){0};
-	shipment_send(&file->sent, import->catalog, set);
+static void
+ship_line(FileImport *file, long line, const Row *row, const Buffer *text)
+{
+	shipment_add_line(&file->shipment, line, row, text);
+	if (!file->in_one_piece && file->shipment.sent >= PIECE_BYTES)
+		load_shipment(file);
+	else if (line % PROGRESS_LINES == PROGRESS_LINES - 1)
+		show_progress(file);
 }
 
 static void
@@ -94,24 +103,17 @@ read_entries(FileImport *file)
 	{
 		Row row = {.entry = reader->entry, .entry_size = file->layout.entry_size};
 
-		if (result == READ_ENTRY && (!exact || exact_complete(&file->exact, &row)))
-			shipment_add_row(&file->filling, reader->line, &row);
-		shipment_keep(&file->filling, reader->line, reader->entry, row.entry_size,
-					  reader->text.data, file->import->problems.rejects ? reader->text.length : 0);
+		if (result == READ_FAULTY || !exact || exact_complete(&file->exact, &row))
+			ship_line(file, reader->line, &row,
+					  file->import->problems.rejects ? &reader->text : NULL);
 
 		/* The two files of an exact export are now out of step. */
 		if (exact && (result == READ_FAULTY || file->exact.failure))
 			return;
-		if (shipment_is_full(&file->filling))
-			rotate_shipments(file);
 	}
 
 	for (Row row = {0}; exact && result == READ_END && exact_complete(&file->exact, &row);)
-	{
-		shipment_add_row(&file->filling, 0, &row);
-		if (shipment_is_full(&file->filling))
-			rotate_shipments(file);
-	}
+		ship_line(file, 0, &row, NULL);
 }
 
 static void
@@ -121,8 +123,7 @@ load_file(FileImport *file)
 
 	problems_begin_file(problems, file->path, &file->reader);
 	read_entries(file);
-	rotate_shipments(file);
-	rotate_shipments(file);
+	load_shipment(file);
 	problems_end_file(problems);
 	if (file->reader.failure.length > 0)
 		problems_fail_file(problems, file->path, file->reader.line, file->reader.failure.data);
@@ -148,6 +149,18 @@ load_exact_file(FileImport *file)
 	free(path);
 }
 
+static bool
+is_empty(const Catalog *catalog, const TiSet *set)
+{
+	PGresult *result =
+		server_query("SELECT FROM turboimage.sets WHERE base = $1 AND name = $2 AND entries = 0", 2,
+					 catalog->name, set->name);
+	bool empty = PQntuples(result) > 0;
+
+	PQclear(result);
+	return empty;
+}
+
 static void
 import_source(Import *import, const Source *source)
 {
@@ -160,6 +173,7 @@ import_source(Import *import, const Source *source)
 		file.size = status.st_size;
 	import->read[source->set->number] = true;
 	layout_init(&file.layout, import->catalog->schema, source->set);
+	file.in_one_piece = is_empty(import->catalog, source->set);
 	catalog_column_names(import->catalog, source->set, file.layout.sql_names);
 	show_progress(&file);
 

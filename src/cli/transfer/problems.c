@@ -61,17 +61,18 @@ remember_lost_key(Problems *problems, const uint8_t *entry)
 }
 
 static bool
-follows_from_master(Problems *problems, const Problem *problem, const uint8_t *entry)
+follows_from_master(Problems *problems, const FaultyLine *line, const char *item)
 {
 	const Layout *layout = problems->reader->layout;
 	const TiPath *path;
 	uint64_t hash;
 
-	if (!problem->from_server || ti_is_master(layout->set))
+	if (!line->from_server || ti_is_master(layout->set))
 		return false;
-	path = ti_path_of(layout->set, ti_item_named(layout->schema, problem->item));
-	return path && (problems->unreadable[path->set] ||
-					*lost_key_slot(problems, path->set, path->search_item, entry, &hash) != 0);
+	path = ti_path_of(layout->set, ti_item_named(layout->schema, item));
+	return path &&
+		   (problems->unreadable[path->set] ||
+			*lost_key_slot(problems, path->set, path->search_item, line->entry, &hash) != 0);
 }
 
 static bool
@@ -86,7 +87,7 @@ has_room_for(Problems *problems, const char *item)
 	if (tally == problems->tallies + problems->tally_count)
 	{
 		problems->tally_count++;
-		memcpy(tally->item, item, LABEL_SIZE);
+		snprintf(tally->item, LABEL_SIZE, "%s", item);
 		tally->count = 0;
 	}
 	return ++tally->count <= SHOWN_PER_ITEM;
@@ -148,14 +149,14 @@ keep_line(Problems *problems, const char *text, size_t length)
 }
 
 static void
-report_problem(Problems *problems, const Problem *problem, const uint8_t *entry)
+report_problem(Problems *problems, const FaultyLine *line, const char *item, const char *message)
 {
-	char *finding = string_of("%s:%ld: %s%s%s", problems->path, problem->line, problem->item,
-							  problem->item[0] ? ": " : "", problem->message);
+	char *finding =
+		string_of("%s:%ld: %s%s%s", problems->path, line->line, item, item[0] ? ": " : "", message);
 
-	if (follows_from_master(problems, problem, entry))
+	if (follows_from_master(problems, line, item))
 		problems->orphaned++;
-	else if (has_room_for(problems, problem->item))
+	else if (has_room_for(problems, item))
 		report_finding("%s", finding);
 	else
 		problems->unshown++;
@@ -168,33 +169,23 @@ report_problem(Problems *problems, const Problem *problem, const uint8_t *entry)
 	free(finding);
 }
 
-long
-problems_report(Problems *problems, const Shipment *shipment)
+void
+problems_report(void *context, const FaultyLine *line)
 {
-	const Layout *layout = problems->reader->layout;
-	const Problem *problem = shipment->problems;
-	int left = shipment->problem_count;
-	long faulty = 0;
+	Problems *problems = context;
 
-	for (int i = 0; i < shipment->line_count && left > 0; i++)
+	for (const char *item = line->problems; item < line->problems + line->problems_size;)
 	{
-		const ShipmentLine *line = &shipment->lines[i];
-		const uint8_t *entry = (const uint8_t *) shipment->kept.data + line->entry;
+		const char *message = item + strlen(item) + 1;
 
-		if (problem->line != line->line)
-			continue;
-		for (; left > 0 && problem->line == line->line; left--)
-			report_problem(problems, problem++, entry);
-		if (ti_is_master(layout->set))
-			remember_lost_key(problems, entry);
-		if (problems->rejects)
-			keep_line(problems, (const char *) entry + layout->entry_size, line->text_length);
-		faulty++;
+		report_problem(problems, line, item, message);
+		item = message + strlen(message) + 1;
 	}
-	if (left > 0)
-		fatal("%s: %s", problems->path, problem->message);
-	problems->lines += faulty;
-	return faulty;
+	if (ti_is_master(problems->reader->layout->set))
+		remember_lost_key(problems, line->entry);
+	if (problems->rejects)
+		keep_line(problems, line->text, line->text_length);
+	problems->lines++;
 }
 
 void

@@ -42,8 +42,8 @@ typedef struct Problems
 
 extern void problems_begin_file(Problems *problems, const char *path, const Reader *reader);
 
-/* Reports a shipment that the server has finished.  Returns how many of its lines were faulty. */
-extern long problems_report(Problems *problems, const Shipment *shipment);
+/* A FaultListener, whose context is the Problems. */
+extern void problems_report(void *context, const FaultyLine *line);
 
 /* Reports that the rest of the file in hand cannot be read; "line" may be 0. */
 extern void problems_fail_file(Problems *problems, const char *path, long line, const char *why);

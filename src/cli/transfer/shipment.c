@@ -1,6 +1,6 @@
 /*
  * shipment.c
- *	  Entries on their way to the server: binary COPY into a temporary table, then load().
+ *	  Lines on their way to the server: binary COPY into a temporary table, then load().
  */
 #include "cli/transfer/shipment.h"
 
@@ -8,63 +8,37 @@
 
 #include "cli/support/server.h"
 #include "cli/transfer/copy.h"
+#include "core/support/bytes.h"
 
-/* Two shipments and libpq's buffer are all that grows in an import. */
-#define SHIPMENT_BYTES ((size_t) 8 * 1024 * 1024)
 #define SEND_BYTES ((size_t) 64 * 1024)
 
-#define STAGING_TABLE "pg_temp.turboimage_import"
+#define LINES_TABLE "pg_temp.turboimage_lines"
+#define ENTRIES_VIEW "pg_temp.turboimage_entries"
+#define REFUSALS_TABLE "pg_temp.turboimage_refusals"
+
+#define LINES_COLUMNS 6
+
+/* The columns of the query for faulty lines */
+enum
+{
+	FAULT_LINE,
+	FAULT_ENTRY,
+	FAULT_TEXT,
+	FAULT_PROBLEMS,
+	FAULT_ITEM,
+	FAULT_MESSAGE
+};
 
 void
 shipment_prepare_server(void)
 {
-	server_do("CREATE TABLE " STAGING_TABLE
-			  " (line bigint, entry bytea, record integer, chains bytea)",
-			  0);
-}
-
-void
-shipment_add_row(Shipment *shipment, long line, const Row *row)
-{
-	if (shipment->copy.length == 0)
-		copy_add_header(&shipment->copy);
-	copy_add_row(&shipment->copy, line, row);
-}
-
-void
-shipment_keep(Shipment *shipment, long line, const uint8_t *entry, size_t entry_size,
-			  const char *text, size_t text_length)
-{
-	shipment->lines = grow_array(shipment->lines, shipment->line_count, sizeof(ShipmentLine));
-	shipment->lines[shipment->line_count++] =
-		(ShipmentLine){line, shipment->kept.length, text_length};
-	buffer_add(&shipment->kept, entry, entry_size);
-	buffer_add(&shipment->kept, text, text_length);
-}
-
-void
-shipment_add_problem(Shipment *shipment, long line, const char *item, const char *message)
-{
-	Problem problem = {.line = line,
-					   .arrival = shipment->problem_count,
-					   .from_server = shipment->at_server,
-					   .message = string_of("%s", message)};
-
-	snprintf(problem.item, sizeof(problem.item), "%s", item ? item : "");
-	shipment->problems = grow_array(shipment->problems, shipment->problem_count, sizeof(Problem));
-	shipment->problems[shipment->problem_count++] = problem;
-	shipment->problem_bytes += sizeof(Problem) + strlen(message);
-}
-
-bool
-shipment_is_full(const Shipment *shipment)
-{
-	/* Should the server refuse every line, each takes this much more. */
-	const size_t refusal_bytes = 128;
-
-	return shipment->copy.length + shipment->kept.length + shipment->problem_bytes +
-			   shipment->line_count * (sizeof(ShipmentLine) + refusal_bytes) >=
-		   SHIPMENT_BYTES;
+	server_do(
+		"CREATE TABLE " LINES_TABLE
+		" (line bigint, entry bytea, record integer, chains bytea, text bytea, problems bytea)",
+		0);
+	server_do(
+		"CREATE VIEW " ENTRIES_VIEW " AS SELECT * FROM " LINES_TABLE " WHERE problems IS NULL", 0);
+	server_do("CREATE TABLE " REFUSALS_TABLE " (line bigint, item text, message text)", 0);
 }
 
 static void
@@ -74,70 +48,116 @@ require_sent(int sent)
 		server_checked(NULL);
 }
 
-void
-shipment_send(Shipment *shipment, const Catalog *catalog, const TiSet *set)
+static void
+send_copy(Shipment *shipment)
 {
-	const char *parameters[] = {catalog->name, set->name};
+	if (shipment->sent == 0)
+		server_do("COPY " LINES_TABLE " FROM STDIN (FORMAT binary)", 0);
+	require_sent(PQputCopyData(server, shipment->copy.data, (int) shipment->copy.length));
+	shipment->sent += shipment->copy.length;
+	shipment->copy.length = 0;
+}
 
-	if (shipment->copy.length == 0)
-		return;
-	copy_add_trailer(&shipment->copy);
+static void
+add_problem(Buffer *problems, const char *item, const char *message)
+{
+	buffer_add(problems, item, strlen(item) + 1);
+	buffer_add(problems, message, strlen(message) + 1);
+}
 
-	PQclear(server_checked(PQexec(server, "TRUNCATE " STAGING_TABLE "; COPY " STAGING_TABLE
-										  " FROM STDIN (FORMAT binary)")));
-	for (size_t done = 0; done < shipment->copy.length; done += SEND_BYTES)
-	{
-		size_t left = shipment->copy.length - done;
+void
+shipment_add_problem(Shipment *shipment, const char *item, const char *message)
+{
+	add_problem(&shipment->problems, item ? item : "", message);
+}
 
-		require_sent(PQputCopyData(server, shipment->copy.data + done,
-								   (int) (left < SEND_BYTES ? left : SEND_BYTES)));
-	}
-	require_sent(PQputCopyEnd(server, NULL));
-	server_finish();
-	buffer_free(&shipment->copy);
+static bool
+is_empty(const Shipment *shipment)
+{
+	return shipment->sent == 0 && shipment->copy.length == 0;
+}
 
+void
+shipment_add_line(Shipment *shipment, long line, const Row *row, const Buffer *text)
+{
+	Buffer *problems = &shipment->problems;
+	bool faulty = problems->length > 0;
+
+	if (is_empty(shipment))
+		copy_add_header(&shipment->copy);
+	copy_begin_row(&shipment->copy, LINES_COLUMNS, line, row);
+	copy_add_bytes(&shipment->copy, text ? text->data : NULL, text ? text->length : 0);
+	copy_add_bytes(&shipment->copy, faulty ? problems->data : NULL, problems->length);
+	problems->length = 0;
+	shipment->has_faults = shipment->has_faults || faulty;
+	shipment->entries += !faulty && row->entry;
+	if (shipment->copy.length >= SEND_BYTES)
+		send_copy(shipment);
+}
+
+static void
+report_fault(const PGresult *row, FaultListener hear, void *context)
+{
+	FaultyLine line = {.line = (long) ti_load(PQgetvalue(row, 0, FAULT_LINE), 8, TI_BIG_ENDIAN),
+					   .entry = (const uint8_t *) PQgetvalue(row, 0, FAULT_ENTRY),
+					   .text = PQgetvalue(row, 0, FAULT_TEXT),
+					   .text_length = PQgetlength(row, 0, FAULT_TEXT),
+					   .from_server = PQgetisnull(row, 0, FAULT_PROBLEMS)};
+	Buffer problems = {0};
+
+	if (line.from_server)
+		add_problem(&problems, PQgetvalue(row, 0, FAULT_ITEM), PQgetvalue(row, 0, FAULT_MESSAGE));
+	else
+		buffer_add(&problems, PQgetvalue(row, 0, FAULT_PROBLEMS),
+				   PQgetlength(row, 0, FAULT_PROBLEMS));
+	line.problems = problems.data;
+	line.problems_size = problems.length;
+	hear(context, &line);
+	buffer_free(&problems);
+}
+
+/* One row at a time, since every line may be faulty. */
+static void
+report_faults(FaultListener hear, void *context)
+{
 	require_sent(PQsendQueryParams(
-		server, "SELECT line, item, message FROM turboimage.load($1, $2, '" STAGING_TABLE "')", 2,
-		NULL, parameters, NULL, NULL, 0));
-	shipment->at_server = true;
+		server,
+		"SELECT line, entry, text, problems, item, message FROM " LINES_TABLE
+		" LEFT JOIN " REFUSALS_TABLE
+		" USING (line) WHERE problems IS NOT NULL OR message IS NOT NULL ORDER BY line",
+		0, NULL, NULL, NULL, NULL, true));
+	require_sent(PQsetSingleRowMode(server));
+	for (PGresult *row; (row = PQgetResult(server)); PQclear(row))
+		if (PQntuples(server_checked(row)) > 0)
+			report_fault(row, hear, context);
 }
 
-static int
-compare_problems(const void *a, const void *b)
+long
+shipment_load(Shipment *shipment, const Catalog *catalog, const TiSet *set, FaultListener hear,
+			  void *context)
 {
-	const Problem *first = a;
-	const Problem *second = b;
+	long loaded = shipment->entries;
 
-	if (first->line != second->line)
-		return first->line < second->line ? -1 : 1;
-	return first->arrival - second->arrival;
-}
-
-void
-shipment_wait(Shipment *shipment)
-{
-	if (shipment->at_server)
+	if (!is_empty(shipment))
 	{
-		PGresult *result = server_checked(PQgetResult(server));
+		PGresult *result;
 
-		for (int row = 0; row < PQntuples(result); row++)
-			shipment_add_problem(shipment, strtol(PQgetvalue(result, row, 0), NULL, 10),
-								 PQgetvalue(result, row, 1), PQgetvalue(result, row, 2));
-		PQclear(result);
+		copy_add_trailer(&shipment->copy);
+		send_copy(shipment);
+		require_sent(PQputCopyEnd(server, NULL));
 		server_finish();
-	}
-	if (shipment->problem_count > 0)
-		qsort(shipment->problems, shipment->problem_count, sizeof(Problem), compare_problems);
-}
 
-void
-shipment_free(Shipment *shipment)
-{
-	for (int i = 0; i < shipment->problem_count; i++)
-		free(shipment->problems[i].message);
-	free(shipment->problems);
-	free(shipment->lines);
+		result = server_query("INSERT INTO " REFUSALS_TABLE " SELECT line, item, message "
+							  "FROM turboimage.load($1, $2, '" ENTRIES_VIEW "')",
+							  2, catalog->name, set->name);
+		loaded -= strtol(PQcmdTuples(result), NULL, 10);
+		PQclear(result);
+		if (shipment->has_faults || loaded < shipment->entries)
+			report_faults(hear, context);
+		server_do("TRUNCATE " LINES_TABLE ", " REFUSALS_TABLE, 0);
+	}
 	buffer_free(&shipment->copy);
-	buffer_free(&shipment->kept);
+	buffer_free(&shipment->problems);
 	*shipment = (Shipment){0};
+	return loaded;
 }

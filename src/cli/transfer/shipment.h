@@ -1,62 +1,50 @@
 /*
  * shipment.h
- *	  Entries on their way to the server.  While it loads one shipment, the next is read.
+ *	  Lines on their way to the server.  They gather there, faulty ones too, and are loaded at once.
  */
 #ifndef SHIPMENT_H
 #define SHIPMENT_H
 
-#include "cli/formats/layout.h"
 #include "cli/support/catalog.h"
 #include "cli/transfer/exact.h"
 
-/* A line of the file, good or faulty. */
-typedef struct ShipmentLine
+/* A line that was not loaded. */
+typedef struct FaultyLine
 {
 	long line;
-	size_t entry; /* in the shipment's "kept"; its text follows */
+	const uint8_t *entry; /* as far as it could be read */
+	const char *text;
 	size_t text_length;
-} ShipmentLine;
-
-typedef struct Problem
-{
-	long line;
-	int arrival; /* orders those of one line */
 	bool from_server;
-	char item[LABEL_SIZE]; /* or empty */
-	char *message;
-} Problem;
 
-/* Empty when zeroed. */
+	/* For each problem an item, which may be empty, and a message; all are terminated. */
+	const char *problems;
+	size_t problems_size;
+} FaultyLine;
+
+typedef void (*FaultListener)(void *context, const FaultyLine *line);
+
+/* Empty when zeroed.  From its first line until it is loaded, the connection is busy. */
 typedef struct Shipment
 {
-	Buffer copy;
-	Buffer kept;
-	ShipmentLine *lines;
-	int line_count;
-	Problem *problems;
-	int problem_count;
-	size_t problem_bytes;
-	bool at_server;
+	Buffer copy;     /* not yet sent */
+	Buffer problems; /* of the next line */
+	size_t sent;
+	long entries;
+	bool has_faults;
 } Shipment;
 
 /* Once, in the transaction of the import. */
 extern void shipment_prepare_server(void);
 
-extern void shipment_add_row(Shipment *shipment, long line, const Row *row);
+/* Makes the next line a faulty one.  "item" may be NULL. */
+extern void shipment_add_problem(Shipment *shipment, const char *item, const char *message);
 
-/* Keeps a line, in case it has a problem. */
-extern void shipment_keep(Shipment *shipment, long line, const uint8_t *entry, size_t entry_size,
-						  const char *text, size_t text_length);
-extern void shipment_add_problem(Shipment *shipment, long line, const char *item,
-								 const char *message);
-extern bool shipment_is_full(const Shipment *shipment);
+/* "text" is kept in case the line has a problem, and may be NULL. */
+extern void shipment_add_line(Shipment *shipment, long line, const Row *row, const Buffer *text);
 
-/* Returns while the server is still at work.  The connection is busy until shipment_wait(). */
-extern void shipment_send(Shipment *shipment, const Catalog *catalog, const TiSet *set);
-
-/* Adds the problems that the server found, and puts them all in order of line. */
-extern void shipment_wait(Shipment *shipment);
-
-extern void shipment_free(Shipment *shipment);
+/* Reports the faulty lines in order, and leaves the shipment empty.  Returns the entries loaded. */
+extern long shipment_load(Shipment *shipment, const Catalog *catalog, const TiSet *set,
+						  FaultListener hear, void *context);
 
 #endif

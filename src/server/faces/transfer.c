@@ -23,12 +23,14 @@
 #include "server/engine/modify.h"
 #include "server/locks/locks.h"
 #include "server/storage/automatic.h"
+#include "server/storage/bulk.h"
 #include "server/storage/chain.h"
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
 #include "server/storage/records.h"
 
-#define ROWS_PER_FETCH 1000
+/* Stands for a null among line numbers. */
+#define NO_LINE PG_INT64_MIN
 
 typedef enum RowKind
 {
@@ -48,8 +50,11 @@ enum
 
 typedef struct Load
 {
-	Store store;
+	const Table *table;
+	Bulk *bulk;  /* for as long as that takes the rows */
+	Store store; /* from then on */
 	bool owned;
+	MemoryContext memory;
 	ReturnSetInfo *rejects;
 	Datum values[STAGED_COLUMNS];
 	bool nulls[STAGED_COLUMNS];
@@ -72,26 +77,46 @@ malformed_row(const Load *load, const char *detail)
 {
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("cannot load line " INT64_FORMAT " into set %s",
-				   DatumGetInt64(load->values[STAGED_LINE]), load->store.table->set->name),
+				   DatumGetInt64(load->values[STAGED_LINE]), load->table->set->name),
 			errdetail_internal("%s", detail));
 }
 
 static void
-reject(const Load *load, const Column *column, const char *message)
+reject(const Load *load, int64 line, const Column *column, const char *message)
 {
-	Datum values[] = {load->values[STAGED_LINE],
+	Datum values[] = {Int64GetDatum(line),
 					  column == NULL ? (Datum) 0 : CStringGetTextDatum(column->item->name),
 					  CStringGetTextDatum(message)};
-	bool nulls[] = {load->nulls[STAGED_LINE], column == NULL, false};
+	bool nulls[] = {line == NO_LINE, column == NULL, false};
 
 	tuplestore_putvalues(load->rejects->setResult, load->rejects->setDesc, values, nulls);
+}
+
+static void
+reject_for_condition(void *context, int64 line, const Entry *entry, int condition)
+{
+	const Load *load = context;
+	const Table *table = load->table;
+
+	if (condition == TI_BAD_KEY_VALUE)
+		reject(load, line, entry_bad_key(table, entry), "the key is not a number");
+	else if (condition == TI_DUPLICATE_KEY)
+		reject(load, line, table->key, "duplicate key");
+	else
+	{
+		const Path *path = &table->paths[condition - TI_NO_MASTER_ENTRY - 1];
+
+		reject(load, line, path->search,
+			   psprintf("master %s has no entry with this key",
+						ti_set(table->base->schema, path->master)->name));
+	}
 }
 
 /* Reads the record number and orders, if the row has them. */
 static RowKind
 read_place(const Load *load, Entry *entry)
 {
-	const Table *table = load->store.table;
+	const Table *table = load->table;
 	StringInfoData chains = {0};
 	const bytea *given;
 	RowKind kind;
@@ -129,58 +154,107 @@ read_place(const Load *load, Entry *entry)
 }
 
 static void
-load_entry(Load *load, Entry *entry)
+read_image(const Load *load, Entry *entry)
 {
-	const Table *table = load->store.table;
+	const Table *table = load->table;
 	const bytea *image =
 		load->nulls[STAGED_ENTRY] ? NULL : DatumGetByteaPP(load->values[STAGED_ENTRY]);
-	const Column *bad_key;
-	int condition;
 
 	if (image == NULL || (int) VARSIZE_ANY_EXHDR(image) != table->set->entry_size)
 		malformed_row(load, psprintf("An entry must have %d bytes.", table->set->entry_size));
 	if (table->set->type == TI_AUTOMATIC && entry->record == 0)
 		malformed_row(load, "An automatic master is made from its details.");
 	memcpy(entry->image, VARDATA_ANY(image), table->set->entry_size);
+}
 
-	bad_key = entry_bad_key(table, entry);
-	if (bad_key != NULL)
+static void
+put_singly(Load *load, Entry *entry, int64 line)
+{
+	const Table *table = load->table;
+	int condition = TI_BAD_KEY_VALUE;
+
+	if (entry_bad_key(table, entry) == NULL)
 	{
-		reject(load, bad_key, "the key is not a number");
+		if (entry->record != 0 && records_in_use(table, entry->record))
+		{
+			reject(load, line, NULL, psprintf("record number %d is in use", entry->record));
+			return;
+		}
+		locks_announce_write(NULL, table, entry->image, true);
+		condition = put_entry(&load->store, entry);
+	}
+	if (condition != TI_OK)
+		reject_for_condition(load, line, entry, condition);
+}
+
+/*
+ * A bulk load keeps readers out until commit, so it is not for a base that programs have open.
+ * Returns NULL with the set locked, or the reason.
+ */
+static const char *
+try_lock_for_bulk(const Table *table, uint64 rows)
+{
+	if (rows < BULK_MIN_ENTRIES)
+		return "there are few";
+	if (accessor_count(table->base) > 0)
+		return "the base is open";
+	return bulk_try_lock(table);
+}
+
+/* "rows" is how many there are at least. */
+static void
+begin_load(Load *load, uint64 rows)
+{
+	const Table *table = load->table;
+	const char *obstacle = try_lock_for_bulk(table, rows);
+
+	if (obstacle == NULL && !locks_announce_write(NULL, table, NULL, false))
+		obstacle = "a DBLOCK is held";
+	if (obstacle == NULL)
+	{
+		elog(DEBUG1, "set %s takes its entries in bulk", table->set->name);
+		load->bulk = bulk_begin(table, reject_for_condition, load);
 		return;
 	}
-	if (entry->record != 0 && records_in_use(table, entry->record))
-	{
-		reject(load, NULL, psprintf("record number %d is in use", entry->record));
-		return;
-	}
+	elog(DEBUG1, "set %s takes its entries singly, since %s", table->set->name, obstacle);
+	records_begin_load(table);
+	store_open(&load->store, table, STORE_CALLED);
+}
 
-	locks_announce_write(NULL, table, entry->image, true);
-	condition = put_entry(&load->store, entry);
-	if (condition == TI_DUPLICATE_KEY)
-		reject(load, table->key, "duplicate key");
-	else if (condition != TI_OK)
-	{
-		const Path *path = &table->paths[condition - TI_NO_MASTER_ENTRY - 1];
+static void
+end_bulk(Load *load)
+{
+	MemoryContext previous = MemoryContextSwitchTo(load->memory);
 
-		reject(load, path->search,
-			   psprintf("master %s has no entry with this key",
-						ti_set(table->base->schema, path->master)->name));
-	}
-	else if (table->set->type == TI_AUTOMATIC)
-		automatic_watch(table, entry->image);
+	bulk_end(load->bulk);
+	load->bulk = NULL;
+	store_open(&load->store, load->table, STORE_CALLED);
+	MemoryContextSwitchTo(previous);
 }
 
 static void
 load_row(Load *load)
 {
-	const Table *table = load->store.table;
+	const Table *table = load->table;
+	int64 line = load->nulls[STAGED_LINE] ? NO_LINE : DatumGetInt64(load->values[STAGED_LINE]);
 	Entry entry;
+	RowKind kind = read_place(load, &entry);
 
-	switch (read_place(load, &entry))
+	if (kind == ROW_ENTRY)
+	{
+		read_image(load, &entry);
+		if (table->set->type == TI_AUTOMATIC)
+			automatic_watch(table, entry.image);
+		if (load->bulk != NULL && bulk_put(load->bulk, &entry, line))
+			return;
+	}
+	if (load->bulk != NULL)
+		end_bulk(load);
+
+	switch (kind)
 	{
 		case ROW_ENTRY:
-			load_entry(load, &entry);
+			put_singly(load, &entry, line);
 			break;
 		case ROW_FREE_RECORD:
 			if (records_in_use(table, entry.record))
@@ -194,6 +268,39 @@ load_row(Load *load)
 	}
 }
 
+static void
+load_rows(Load *load, Portal staged)
+{
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "turboimage load", ALLOCSET_DEFAULT_SIZES);
+
+	load->memory = CurrentMemoryContext;
+	for (bool first = true;; first = false)
+	{
+		SPITupleTable *rows;
+
+		SPI_cursor_fetch(staged, true, BULK_MIN_ENTRIES);
+		rows = SPI_tuptable;
+		if (first)
+			begin_load(load, rows->numvals);
+		if (rows->numvals == 0)
+			break;
+		for (uint64 i = 0; i < rows->numvals; i++)
+		{
+			MemoryContextSwitchTo(scratch);
+			heap_deform_tuple(rows->vals[i], rows->tupdesc, load->values, load->nulls);
+			load_row(load);
+			MemoryContextSwitchTo(load->memory);
+			MemoryContextReset(scratch);
+		}
+		SPI_freetuptable(rows);
+		counts_spill();
+	}
+	if (load->bulk != NULL)
+		end_bulk(load);
+	store_close(&load->store);
+}
+
 PG_FUNCTION_INFO_V1(turboimage_load);
 
 Datum
@@ -202,9 +309,8 @@ turboimage_load(PG_FUNCTION_ARGS)
 	Oid staged = PG_GETARG_OID(2);
 	const char *staged_name = get_rel_name(staged);
 	const Table *table;
-	MemoryContext scratch;
 	Portal portal;
-	Load load;
+	Load load = {0};
 
 	PreventCommandIfReadOnly("turboimage.load()");
 	table = argument_table(fcinfo, RowExclusiveLock);
@@ -214,8 +320,8 @@ turboimage_load(PG_FUNCTION_ARGS)
 				errmsg("relation with OID %u does not exist", staged));
 	InitMaterializedSRF(fcinfo, 0);
 	load.rejects = (ReturnSetInfo *) fcinfo->resultinfo;
+	load.table = table;
 	load.owned = base_is_owned(table->base);
-	records_begin_load(table);
 
 	SPI_connect();
 	portal = SPI_cursor_open_with_args(
@@ -225,30 +331,7 @@ turboimage_load(PG_FUNCTION_ARGS)
 			"chains::pg_catalog.bytea FROM %s",
 			quote_qualified_identifier(get_namespace_name(get_rel_namespace(staged)), staged_name)),
 		0, NULL, NULL, NULL, false, CURSOR_OPT_NO_SCROLL);
-	scratch =
-		AllocSetContextCreate(CurrentMemoryContext, "turboimage load", ALLOCSET_DEFAULT_SIZES);
-	store_open(&load.store, table, STORE_CALLED);
-	for (;;)
-	{
-		SPITupleTable *rows;
-		MemoryContext previous;
-
-		SPI_cursor_fetch(portal, true, ROWS_PER_FETCH);
-		rows = SPI_tuptable;
-		if (rows->numvals == 0)
-			break;
-		for (uint64 i = 0; i < rows->numvals; i++)
-		{
-			previous = MemoryContextSwitchTo(scratch);
-			heap_deform_tuple(rows->vals[i], rows->tupdesc, load.values, load.nulls);
-			load_row(&load);
-			MemoryContextSwitchTo(previous);
-			MemoryContextReset(scratch);
-		}
-		SPI_freetuptable(rows);
-		counts_spill();
-	}
-	store_close(&load.store);
+	load_rows(&load, portal);
 	SPI_cursor_close(portal);
 	SPI_finish();
 	CommandCounterIncrement();

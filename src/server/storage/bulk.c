@@ -1,0 +1,358 @@
+/*
+ * bulk.c
+ *	  Filling an empty set: which entries are taken, and their record numbers and orders.
+ *
+ * A detail's entries are stored as they come.  A master's wait in a file until a sort of their keys
+ * has shown the duplicates, which must not use up record numbers.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "commands/sequence.h"
+#include "common/hashfn.h"
+#include "miscadmin.h"
+#include "storage/buffile.h"
+#include "utils/hsearch.h"
+#include "utils/memutils.h"
+
+#include "core/model/status.h"
+#include "server/compat.h"
+#include "server/storage/bulk.h"
+#include "server/storage/bulk_chains.h"
+#include "server/storage/bulk_rows.h"
+#include "server/storage/chain_order.h"
+#include "server/storage/counts.h"
+#include "server/storage/maintain.h"
+#include "server/storage/numbers.h"
+#include "server/storage/records.h"
+#include "server/storage/sorter.h"
+
+/* What a hash table takes for each order in "cut_orders". */
+#define CUT_ORDER_BYTES 32
+
+/* What precedes an entry's image in the file. */
+typedef struct Waiting
+{
+	int64 tag;
+	int64 record;
+} Waiting;
+
+struct Bulk
+{
+	const Table *table;
+	BulkRefusal refuse;
+	void *context;
+	MemoryContext memory;
+	MemoryContext scratch;
+
+	uint32 offered;
+	int64 stored;
+	bool numbered; /* these two as the first entry had them */
+	bool ordered;
+	Numbers *records; /* those that were given, or a master's addresses */
+	int32 highest_record;
+	int64 latest_arrival;
+	BulkRows *rows;
+
+	BulkChains *chains; /* these two for a detail */
+	HTAB *cut_orders;
+
+	BufFile *waiting; /* these two for a master */
+	Sorter keys;      /* the sort key, and in four bytes how many entries came before */
+};
+
+Bulk *
+bulk_begin(const Table *table, BulkRefusal refuse, void *context)
+{
+	MemoryContext memory =
+		AllocSetContextCreate(CurrentMemoryContext, "turboimage bulk", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext previous = MemoryContextSwitchTo(memory);
+	Bulk *bulk = palloc0(sizeof(Bulk));
+
+	bulk->table = table;
+	bulk->refuse = refuse;
+	bulk->context = context;
+	bulk->memory = memory;
+	bulk->scratch = AllocSetContextCreate(memory, "turboimage entry", ALLOCSET_DEFAULT_SIZES);
+	bulk->records = numbers_new();
+	records_begin_load(table);
+	bulk->rows = bulk_rows_begin(table);
+	if (table->key != NULL)
+	{
+		bulk->waiting = BufFileCreateTemp(false);
+		sorter_open(&bulk->keys);
+	}
+	else
+	{
+		bulk->chains = bulk_chains_begin(table);
+		bulk->cut_orders = hash_create(
+			"turboimage orders", BULK_MIN_ENTRIES,
+			&(HASHCTL){.keysize = sizeof(uint64), .entrysize = sizeof(uint64), .hcxt = memory},
+			HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+	}
+	MemoryContextSwitchTo(previous);
+	return bulk;
+}
+
+static void
+leave_out(const Bulk *bulk, int64 tag, const Entry *entry, int condition)
+{
+	char text[TI_MESSAGE_LENGTH + 1];
+
+	if (bulk->refuse != NULL)
+	{
+		bulk->refuse(bulk->context, tag, entry, condition);
+		return;
+	}
+	(void) ti_status_text(condition, 0, TI_DBPUT, 1, text);
+	ereport(ERROR, errcode(ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION),
+			errmsg("cannot store record %d of set %s", entry->record, bulk->table->set->name),
+			errdetail_internal("%s", text), errhint("turboimage.verify() lists what is wrong."));
+}
+
+#define NEARBY_RECORDS 8
+
+static int32
+nearby_record(const Table *master, const uint8 *key, int step)
+{
+	int32 capacity = master->set->initial;
+	int size = Min(master->key->item->size, 4);
+	int64 low_bits =
+		(int64) ti_load(key + master->key->item->size - size, size, TI_BIG_ENDIAN) & PG_INT32_MAX;
+	int32 record = (int32) ((low_bits + step + capacity - 1) % capacity) + 1;
+
+	return record < records_first_sequential(master->base->schema, master->set) ? record : 0;
+}
+
+static int32
+next_record(Bulk *bulk, const uint8 *image)
+{
+	const Table *table = bulk->table;
+
+	for (int step = 0; table->key != NULL && step < NEARBY_RECORDS; step++)
+	{
+		int32 record = nearby_record(table, image + table->key->offset, step);
+
+		if (record != 0 && !numbers_have(bulk->records, record))
+		{
+			numbers_add(bulk->records, record);
+			return record;
+		}
+	}
+	return (int32) nextval_internal(table->mark, false);
+}
+
+static void
+store(Bulk *bulk, Entry *entry)
+{
+	const Table *table = bulk->table;
+
+	if (entry->record == 0)
+		entry->record = next_record(bulk, entry->image);
+	else
+		bulk->highest_record = Max(bulk->highest_record, entry->record);
+
+	if (bulk->ordered)
+	{
+		int64 arrival = entry_latest_arrival(table, entry);
+
+		bulk->latest_arrival = Max(bulk->latest_arrival, arrival);
+	}
+	else if (table->path_count > 0)
+	{
+		int64 arrival = arrival_next(table->base);
+
+		for (int i = 0; i < table->path_count; i++)
+			entry->orders[i] = chain_order_natural(table, &table->paths[i], entry->image, arrival);
+	}
+	bulk_rows_add(bulk->rows, entry);
+	bulk->stored++;
+}
+
+/*
+ * Where an order holds only part of the sort field, entries of one chain that agree in that part
+ * must be compared whole.  True if this entry may be such a one.
+ */
+static bool
+may_tie(Bulk *bulk, const Path *path, const uint8 *image)
+{
+	const bytea *order;
+	uint64 hash;
+	ChainId id;
+	bool found;
+
+	if (!chain_order_is_cut(bulk->table, path, image))
+		return false;
+	if (hash_get_num_entries(bulk->cut_orders) * CUT_ORDER_BYTES / 1024 >= maintenance_work_mem)
+		return true;
+	chain_id(bulk->table, path, image + path->search->offset, &id);
+	order = (const bytea *) DatumGetPointer(chain_order_natural(bulk->table, path, image, 0));
+	hash = hash_bytes_extended((const uint8 *) VARDATA(order), (int) VARSIZE(order) - VARHDRSZ,
+							   hash_bytes_extended(id.bytes, id.size, 0));
+	(void) hash_search(bulk->cut_orders, &hash, HASH_ENTER, &found);
+	return found;
+}
+
+static bool
+can_take(Bulk *bulk, const Entry *entry)
+{
+	const Table *table = bulk->table;
+	bool ordered = entry->ordered && table->path_count > 0;
+
+	if (bulk->offered == 0)
+	{
+		bulk->numbered = entry->record != 0;
+		bulk->ordered = ordered;
+	}
+	if (bulk->numbered != (entry->record != 0) || bulk->ordered != ordered ||
+		bulk->offered == PG_INT32_MAX ||
+		(bulk->numbered && numbers_have(bulk->records, entry->record)))
+		return false;
+	for (int i = 0; !ordered && i < table->path_count; i++)
+	{
+		if (may_tie(bulk, &table->paths[i], entry->image))
+			return false;
+	}
+	return true;
+}
+
+static void
+put_detail(Bulk *bulk, const Entry *given, int64 tag)
+{
+	int orphaned;
+	Entry entry;
+
+	if (entry_bad_key(bulk->table, given) != NULL)
+	{
+		leave_out(bulk, tag, given, TI_BAD_KEY_VALUE);
+		return;
+	}
+	orphaned = bulk_chains_hold(bulk->chains, given->image);
+	if (orphaned != 0)
+	{
+		leave_out(bulk, tag, given, TI_NO_MASTER_ENTRY + orphaned);
+		return;
+	}
+	memcpy(&entry, given, offsetof(Entry, image) + bulk->table->set->entry_size);
+	store(bulk, &entry);
+	bulk_chains_add(bulk->chains, &entry);
+}
+
+static void
+put_master(Bulk *bulk, const Entry *entry, int64 tag)
+{
+	const Column *key = bulk->table->key;
+	int size = ti_sort_key_size(key->item);
+	uint8 bytes[MAX_CHAIN_ID + 4];
+
+	BufFileWrite(bulk->waiting, &(Waiting){tag, entry->record}, sizeof(Waiting));
+	BufFileWrite(bulk->waiting, unconstify(uint8 *, &entry->image[0]),
+				 bulk->table->set->entry_size);
+	if (entry_bad_key(bulk->table, entry) != NULL)
+		return;
+	ti_sort_key(key->item, entry->image + key->offset, bytes);
+	ti_store(bytes + size, 4, TI_BIG_ENDIAN, bulk->offered);
+	sorter_put(&bulk->keys, bytes, size + 4);
+}
+
+bool
+bulk_put(Bulk *bulk, const Entry *entry, int64 tag)
+{
+	MemoryContext previous = MemoryContextSwitchTo(bulk->scratch);
+	bool taken = can_take(bulk, entry);
+
+	CHECK_FOR_INTERRUPTS();
+	if (taken)
+	{
+		if (bulk->table->key != NULL)
+			put_master(bulk, entry, tag);
+		else
+			put_detail(bulk, entry, tag);
+		if (bulk->numbered)
+			numbers_add(bulk->records, entry->record);
+		bulk->offered++;
+	}
+	MemoryContextSwitchTo(previous);
+	MemoryContextReset(bulk->scratch);
+	return taken;
+}
+
+/* Of each entry whose key an earlier one has, how many entries came before it. */
+static Numbers *
+find_duplicates(Bulk *bulk)
+{
+	int size = ti_sort_key_size(bulk->table->key->item);
+	Numbers *duplicates = numbers_new();
+	uint8 last[MAX_CHAIN_ID];
+	const uint8 *next;
+
+	for (bool first = true; (next = sorter_next(&bulk->keys)) != NULL; first = false)
+	{
+		if (!first && memcmp(next, last, size) == 0)
+			numbers_add(duplicates, (uint32) ti_load(next + size, 4, TI_BIG_ENDIAN));
+		memcpy(last, next, size);
+	}
+	sorter_close(&bulk->keys);
+	return duplicates;
+}
+
+static void
+read_waiting(const Bulk *bulk, void *bytes, size_t size)
+{
+	if (BufFileRead(bulk->waiting, bytes, size) != size)
+		ereport(ERROR, errcode_for_file_access(), errmsg("could not read from temporary file"));
+}
+
+static void
+store_masters(Bulk *bulk)
+{
+	const Numbers *duplicates = find_duplicates(bulk);
+	Entry entry = {0};
+
+	if (BufFileSeek(bulk->waiting, 0, 0, SEEK_SET) != 0)
+		ereport(ERROR, errcode_for_file_access(), errmsg("could not rewind temporary file"));
+	MemoryContextSwitchTo(bulk->scratch);
+	for (uint32 i = 0; i < bulk->offered; i++)
+	{
+		Waiting waiting;
+
+		CHECK_FOR_INTERRUPTS();
+		read_waiting(bulk, &waiting, sizeof(waiting));
+		read_waiting(bulk, entry.image, bulk->table->set->entry_size);
+		entry.record = (int32) waiting.record;
+		if (entry_bad_key(bulk->table, &entry) != NULL)
+			leave_out(bulk, waiting.tag, &entry, TI_BAD_KEY_VALUE);
+		else if (numbers_have(duplicates, i))
+			leave_out(bulk, waiting.tag, &entry, TI_DUPLICATE_KEY);
+		else
+			store(bulk, &entry);
+		MemoryContextReset(bulk->scratch);
+	}
+	MemoryContextSwitchTo(bulk->memory);
+	BufFileClose(bulk->waiting);
+}
+
+void
+bulk_end(Bulk *bulk)
+{
+	const Table *table = bulk->table;
+	MemoryContext previous = MemoryContextSwitchTo(bulk->memory);
+	ChainId set;
+
+	if (table->key != NULL)
+		store_masters(bulk);
+	else
+	{
+		hash_destroy(bulk->cut_orders);
+		bulk_chains_end(bulk->chains);
+	}
+	bulk_rows_end(bulk->rows);
+
+	chain_id(table, NULL, NULL, &set);
+	counts_add(table->base, &set, bulk->stored, 0);
+	records_raise_mark(table, bulk->highest_record);
+	arrival_raise(table->base, bulk->latest_arrival);
+	CommandCounterIncrement();
+	MemoryContextSwitchTo(previous);
+	MemoryContextDelete(bulk->memory);
+}

@@ -1,0 +1,57 @@
+/*
+ * bulk.h
+ *	  Filling an empty set: rows first, then indexes, counts and automatic masters by sorting.
+ *
+ * The outcome is that of adding the entries one by one, in memory bounded by maintenance_work_mem.
+ * NOT NULL and CHECK constraints apply, as the current user; every index is built anew, as the
+ * table's owner; publications get the rows.  Privileges, row policies, DBLOCK, and users' triggers,
+ * rules and foreign keys are the caller's concern.  Until bulk_end() the set must not be read.
+ */
+#ifndef BULK_H
+#define BULK_H
+
+#include "server/catalog/row.h"
+
+typedef struct Bulk Bulk;
+
+/*
+ * Hears of each entry that is left out, in the order of bulk_put(); for a master, in bulk_end().
+ * The condition is TI_BAD_KEY_VALUE, TI_DUPLICATE_KEY, or TI_NO_MASTER_ENTRY plus the path.
+ */
+typedef void (*BulkRefusal)(void *context, int64 tag, const Entry *entry, int condition);
+
+/* Below this many entries, building the indexes anew costs more than it saves. */
+#define BULK_MIN_ENTRIES 1000
+
+/*
+ * Locks a set for a load that has the same effect as the current user's single inserts, and returns
+ * NULL; or returns what stands in the way.  It never waits.
+ */
+extern const char *bulk_try_lock(const Table *table);
+
+/*
+ * Gives a set's table new, empty storage, and resets its counts and record numbers.  Publications
+ * see a TRUNCATE, but no trigger fires, no foreign key is checked and no master changes.  The
+ * caller holds AccessExclusiveLock.
+ */
+extern void bulk_clear(const Table *table);
+
+/*
+ * The caller holds AccessExclusiveLock, the set has no entries, and its masters are complete but
+ * for automatic entries.  With a NULL "refuse", an entry that must be left out is an error.
+ */
+extern Bulk *bulk_begin(const Table *table, BulkRefusal refuse, void *context);
+
+/*
+ * Adds an entry.  It keeps its record number if that is not 0, and its orders if it has them.
+ *
+ * False, with nothing done, if it differs from the first entry in either respect, if its record
+ * number is taken, or if it has no orders and they depend on its neighbours.  The caller can then
+ * end the load, and go on singly.
+ */
+extern bool bulk_put(Bulk *bulk, const Entry *entry, int64 tag);
+
+/* Afterwards, records_release() and records_raise_mark() can restore a free list and a mark. */
+extern void bulk_end(Bulk *bulk);
+
+#endif

@@ -1,0 +1,16 @@
+/*
+ * bulk_rows.h
+ *	  The rows of a bulk load: written a page at a time, and indexed at the end.
+ */
+#ifndef BULK_ROWS_H
+#define BULK_ROWS_H
+
+#include "server/catalog/row.h"
+
+typedef struct BulkRows BulkRows;
+
+extern BulkRows *bulk_rows_begin(const Table *table);
+extern void bulk_rows_add(BulkRows *rows, const Entry *entry);
+extern void bulk_rows_end(BulkRows *rows);
+
+#endif
