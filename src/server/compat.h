@@ -8,7 +8,7 @@
 #define COMPAT_H
 
 /* scripts/install-packages, META.json and debian/pgversions name the same versions. */
-#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 180000
+#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 190000
 #error "turboimage needs PostgreSQL 15 to 18; set PG_CONFIG to the pg_config of one of them"
 #endif
 
@@ -30,6 +30,8 @@
 /* A heap-only update may still need entries in summarizing indexes, such as BRIN. */
 #define insert_index_tuples(target, slot, estate, which)                                           \
 	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL, (which) == TU_Summarizing)
+#define update_index_tuples(target, slot, estate, which)                                           \
+	ExecInsertIndexTuples(target, slot, estate, true, false, NULL, NIL, (which) == TU_Summarizing)
 
 #define copy_next_sorted_datum(sort, datum, null)                                                  \
 	tuplesort_getdatum(sort, true, true, datum, null, NULL)
@@ -46,6 +48,8 @@ typedef bool TU_UpdateIndexes;
 
 #define insert_index_tuples(target, slot, estate, which)                                           \
 	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL)
+#define update_index_tuples(target, slot, estate, which)                                           \
+	ExecInsertIndexTuples(target, slot, estate, true, false, NULL, NIL)
 
 #define copy_next_sorted_datum(sort, datum, null) tuplesort_getdatum(sort, true, datum, null, NULL)
 #define pbkdf2_sha256 scram_SaltedPassword
@@ -74,6 +78,8 @@ typedef bool TU_UpdateIndexes;
 
 #if PG_VERSION_NUM >= 180000
 
+#define altered_constraint_name(command) (castNode(ATAlterConstraint, (command)->def)->conname)
+#define is_not_null_constraint(type) ((type) == CONSTRAINT_NOTNULL)
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, NULL, keys, 0)
 #define lc_collate_is_c(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
@@ -81,6 +87,8 @@ typedef bool TU_UpdateIndexes;
 
 #else
 
+#define altered_constraint_name(command) (castNode(Constraint, (command)->def)->conname)
+#define is_not_null_constraint(type) false
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, keys, 0)
 #define try_session_lock(tag, mode) LockAcquireExtended(tag, mode, true, true, false, NULL)
