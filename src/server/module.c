@@ -15,6 +15,7 @@
 #include "server/storage/automatic.h"
 #include "server/storage/chain.h"
 #include "server/storage/counts.h"
+#include "server/storage/offers.h"
 #include "server/storage/records.h"
 
 PG_MODULE_MAGIC;
@@ -33,6 +34,7 @@ at_transaction(XactEvent event, void *argument)
 		case XACT_EVENT_PRE_PREPARE:
 			/* Deleting automatic entries changes counts, so it comes first. */
 			automatic_settle();
+			offers_settle();
 			counts_apply();
 			records_inserted();
 			return;

@@ -4,11 +4,15 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
+#include "access/htup_details.h"
 #include "access/table.h"
 #include "access/tableam.h"
 #include "access/xact.h"
+#include "catalog/index.h"
 #include "executor/executor.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 
 #include "server/catalog/direct.h"
 #include "server/compat.h"
@@ -34,12 +38,43 @@ direct_close(Direct *direct)
 	table_close(direct->relation, NoLock);
 }
 
+static void
+check_bookkeeping_index(Relation table, Relation index)
+{
+	if (!heap_attisnull(index->rd_indextuple, Anum_pg_index_indexprs, NULL) ||
+		!heap_attisnull(index->rd_indextuple, Anum_pg_index_indpred, NULL) ||
+		index->rd_index->indisexclusion || !index->rd_index->indimmediate)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("table \"%s\" can have only plain indexes", RelationGetRelationName(table)),
+				errdetail("Index \"%s\" has an expression, a predicate or a special constraint.",
+						  RelationGetRelationName(index)),
+				errhint("Drop the index."));
+}
+
+/* Not ExecOpenIndices(): describing an index folds its constants, which can run its functions. */
+static void
+open_bookkeeping_indexes(ResultRelInfo *target)
+{
+	List *oids = RelationGetIndexList(target->ri_RelationDesc);
+	ListCell *cell;
+
+	target->ri_IndexRelationDescs = palloc(list_length(oids) * sizeof(Relation));
+	target->ri_IndexRelationInfo = palloc(list_length(oids) * sizeof(IndexInfo *));
+	foreach (cell, oids)
+	{
+		Relation index = index_open(lfirst_oid(cell), RowExclusiveLock);
+
+		check_bookkeeping_index(target->ri_RelationDesc, index);
+		target->ri_IndexRelationDescs[target->ri_NumIndices] = index;
+		target->ri_IndexRelationInfo[target->ri_NumIndices++] = BuildIndexInfo(index);
+	}
+}
+
 /* Most updates are heap-only, and so get by without any of this. */
 static void
 start_executor(Direct *direct)
 {
 	MemoryContext previous;
-	ResultRelInfo *target;
 
 	if (direct->estate != NULL)
 		return;
@@ -48,64 +83,64 @@ start_executor(Direct *direct)
 	MemoryContextSwitchTo(direct->estate->es_query_cxt);
 
 	/* Not InitResultRelInfo(), which spends its time copying the triggers that we will not fire. */
-	direct->target = target = makeNode(ResultRelInfo);
-	target->ri_RelationDesc = direct->relation;
-	ExecOpenIndices(target, false);
+	direct->target = makeNode(ResultRelInfo);
+	direct->target->ri_RelationDesc = direct->relation;
+	if (direct->kind == DIRECT_SET)
+		ExecOpenIndices(direct->target, false);
+	else
+		open_bookkeeping_indexes(direct->target);
 	MemoryContextSwitchTo(previous);
+}
 
-	for (int i = 0; direct->kind == DIRECT_BOOKKEEPING && i < target->ri_NumIndices; i++)
+static TupleTableSlot *
+own_slot(Direct *direct)
+{
+	if (direct->slot == NULL)
 	{
-		const IndexInfo *index = target->ri_IndexRelationInfo[i];
+		MemoryContext previous = MemoryContextSwitchTo(direct->memory);
 
-		if (index->ii_Expressions != NIL || index->ii_Predicate != NIL)
-			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("table \"%s\" cannot have a partial or expression index",
-						   RelationGetRelationName(direct->relation)),
-					errhint("Drop index \"%s\".",
-							RelationGetRelationName(target->ri_IndexRelationDescs[i])));
+		direct->slot = table_slot_create(direct->relation, NULL);
+		MemoryContextSwitchTo(previous);
 	}
+	return direct->slot;
 }
 
 static void
 fill_slot(Direct *direct, const Datum *values, const bool *nulls)
 {
 	TupleDesc descriptor = RelationGetDescr(direct->relation);
-	TupleTableSlot *slot = direct->slot;
+	TupleTableSlot *slot = ExecClearTuple(own_slot(direct));
+	bool may_violate = descriptor->constr != NULL && descriptor->constr->num_check > 0;
 
-	if (slot == NULL)
-	{
-		MemoryContext previous = MemoryContextSwitchTo(direct->memory);
-
-		direct->slot = slot = table_slot_create(direct->relation, NULL);
-		MemoryContextSwitchTo(previous);
-	}
-	ExecClearTuple(slot);
 	for (int i = 0; i < descriptor->natts; i++)
 	{
 		slot->tts_values[i] = values[i];
 		slot->tts_isnull[i] = nulls != NULL && nulls[i];
+		if (slot->tts_isnull[i] && TupleDescAttr(descriptor, i)->attnotnull)
+			may_violate = true;
 	}
 	ExecStoreVirtualTuple(slot);
 	slot->tts_tableOid = RelationGetRelid(direct->relation);
 
-	/* The last column is _bytes, which is usually null and always may be. */
-	if (direct->kind == DIRECT_SET && descriptor->constr != NULL &&
-		(descriptor->constr->num_check > 0 ||
-		 (nulls != NULL && memchr(nulls, true, descriptor->natts - 1) != NULL)))
+	if (direct->kind == DIRECT_SET && may_violate)
 	{
 		start_executor(direct);
 		ExecConstraints(direct->target, slot, direct->estate);
 	}
 }
 
+/* An index that hears of an update clears out old versions before it splits a page. */
 static void
-insert_index_entries(Direct *direct, TU_UpdateIndexes which)
+insert_index_entries(Direct *direct, CmdType command, TU_UpdateIndexes which)
 {
 	MemoryContext previous;
 
 	start_executor(direct);
 	previous = MemoryContextSwitchTo(GetPerTupleMemoryContext(direct->estate));
-	insert_index_tuples(direct->target, direct->slot, direct->estate, which);
+	if (command == CMD_UPDATE)
+		update_index_tuples(direct->target, direct->slot, direct->estate, which);
+	else
+		insert_index_tuples(direct->target, direct->slot, direct->estate, which);
 	MemoryContextSwitchTo(previous);
 	ResetPerTupleExprContext(direct->estate);
 }
@@ -115,7 +150,18 @@ direct_insert(Direct *direct, const Datum *values, const bool *nulls)
 {
 	fill_slot(direct, values, nulls);
 	simple_table_tuple_insert(direct->relation, direct->slot);
-	insert_index_entries(direct, TU_All);
+	insert_index_entries(direct, CMD_INSERT, TU_All);
+}
+
+/* Never waits.  After this, no change to the row does. */
+static bool
+try_lock(Direct *direct, ItemPointer tid)
+{
+	TM_FailureData failure;
+
+	return table_tuple_lock(direct->relation, tid, SnapshotAny, own_slot(direct),
+							GetCurrentCommandId(true), LockTupleExclusive, LockWaitSkip, 0,
+							&failure) == TM_Ok;
 }
 
 bool
@@ -125,22 +171,40 @@ direct_update(Direct *direct, ItemPointer tid, const Datum *values, const bool *
 	LockTupleMode mode;
 	TU_UpdateIndexes indexes;
 
+	CheckCmdReplicaIdentity(direct->relation, CMD_UPDATE);
+
+	/* The heap can delete without waiting, but not update. */
+	if (direct->kind == DIRECT_BOOKKEEPING && !try_lock(direct, tid))
+		return false;
 	fill_slot(direct, values, nulls);
 	if (table_tuple_update(direct->relation, tid, direct->slot, GetCurrentCommandId(true),
-						   InvalidSnapshot, InvalidSnapshot, direct->kind == DIRECT_SET, &failure,
-						   &mode, &indexes) != TM_Ok)
+						   InvalidSnapshot, InvalidSnapshot, true, &failure, &mode,
+						   &indexes) != TM_Ok)
 		return false;
 	if (indexes != TU_None)
-		insert_index_entries(direct, indexes);
+		insert_index_entries(direct, CMD_UPDATE, indexes);
 	return true;
+}
+
+static TM_Result
+delete_row(const Direct *direct, ItemPointer tid, bool wait)
+{
+	TM_FailureData failure;
+
+	return table_tuple_delete(direct->relation, tid, GetCurrentCommandId(true), InvalidSnapshot,
+							  InvalidSnapshot, wait, &failure, false);
 }
 
 bool
 direct_delete(Direct *direct, ItemPointer tid)
 {
-	TM_FailureData failure;
+	TM_Result result;
 
-	return table_tuple_delete(direct->relation, tid, GetCurrentCommandId(true), InvalidSnapshot,
-							  InvalidSnapshot, direct->kind == DIRECT_SET, &failure,
-							  false) == TM_Ok;
+	CheckCmdReplicaIdentity(direct->relation, CMD_DELETE);
+	result = delete_row(direct, tid, direct->kind == DIRECT_SET);
+
+	/* The lock that is in the way may be our own. */
+	if (result == TM_BeingModified && try_lock(direct, tid))
+		result = delete_row(direct, tid, true);
+	return result == TM_Ok;
 }

@@ -37,7 +37,7 @@ privilege_held(const Table *table, AclMode privilege, const Column *const *colum
 	if (privilege == ACL_DELETE ||
 		(privilege == ACL_SELECT && !held_on_column(table, privilege, table->record_attnum)))
 		return false;
-	if (privilege == ACL_UPDATE && count == 0)
+	if (privilege != ACL_SELECT && count == 0)
 		return pg_attribute_aclcheck_all(table->relid, GetUserId(), privilege, ACLMASK_ANY) ==
 			   ACLCHECK_OK;
 	for (int i = 0; i < count; i++)
@@ -60,14 +60,28 @@ privilege_require(const Table *table, AclMode privilege, const Column *const *co
 				: 0);
 }
 
+static const Column *const *
+all_columns(const Table *table, const Column **columns)
+{
+	for (int i = 0; i < table->set->field_count; i++)
+		columns[i] = &table->columns[i];
+	return columns;
+}
+
+bool
+privilege_held_all(const Table *table, AclMode privilege)
+{
+	const Column *columns[TI_MAX_FIELDS];
+
+	return privilege_held(table, privilege, all_columns(table, columns), table->set->field_count);
+}
+
 void
 privilege_require_all(const Table *table, AclMode privilege)
 {
 	const Column *columns[TI_MAX_FIELDS];
 
-	for (int i = 0; i < table->set->field_count; i++)
-		columns[i] = &table->columns[i];
-	privilege_require(table, privilege, columns, table->set->field_count);
+	privilege_require(table, privilege, all_columns(table, columns), table->set->field_count);
 }
 
 void

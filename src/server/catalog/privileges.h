@@ -19,7 +19,8 @@ extern bool privilege_held(const Table *table, AclMode privilege, const Column *
 extern void privilege_require(const Table *table, AclMode privilege, const Column *const *columns,
 							  int count);
 
-/* The same for all fields. */
+/* The same two for all fields. */
+extern bool privilege_held_all(const Table *table, AclMode privilege);
 extern void privilege_require_all(const Table *table, AclMode privilege);
 
 extern void privilege_require_usage(const Base *base);

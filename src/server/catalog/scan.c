@@ -12,6 +12,7 @@
 #include "catalog/pg_am.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "storage/procarray.h"
 #include "utils/fmgroids.h"
 #include "utils/rel.h"
 
@@ -65,6 +66,7 @@ scan_open(Reader *scan, Oid relid, Oid index_oid, const Oid *types, int count, S
 					 .heap = heap,
 					 .index = index,
 					 .snapshot = snapshot,
+					 .unrecorded = snapshot == SnapshotSelf,
 					 .memory = CurrentMemoryContext};
 }
 
@@ -80,14 +82,27 @@ scan_open_keys(Reader *scan, const Table *master, Snapshot snapshot)
 	scan_open(scan, master->relid, master->key_index, &master->key->type.column, 1, snapshot);
 }
 
-void
-scan_close(Reader *scan)
+static void
+end_index_scans(Reader *scan)
 {
 	for (size_t i = 0; i < lengthof(scan->scans); i++)
 	{
 		if (scan->scans[i] != NULL)
 			index_endscan(scan->scans[i]);
+		scan->scans[i] = NULL;
 	}
+	if (scan->latest != NULL)
+		UnregisterSnapshot(scan->latest);
+	scan->latest = NULL;
+	scan->scan = NULL;
+}
+
+void
+scan_close(Reader *scan)
+{
+	end_index_scans(scan);
+	if (scan->versions != NULL)
+		pfree(scan->versions);
 	ExecDropSingleTupleTableSlot(scan->slot);
 	index_close(scan->index, NoLock);
 	table_close(scan->heap, NoLock);
@@ -99,6 +114,42 @@ set_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy, Da
 	ScanKeyEntryInitialize(key, 0, (AttrNumber) (column + 1), strategy, InvalidOid,
 						   scan->index->rd_indcollation[column],
 						   comparison(scan->index->rd_opcintype[column], strategy), value);
+}
+
+static Snapshot
+mvcc_snapshot(const Reader *scan)
+{
+	return scan->latest != NULL ? scan->latest : scan->snapshot;
+}
+
+/* PostgreSQL takes predicate locks for every scan that has an MVCC snapshot. */
+static Snapshot
+index_snapshot(Reader *scan)
+{
+	if (scan->snapshot == SnapshotSelf && scan->latest == NULL)
+	{
+		/* Registering makes a copy, so it is ours to change. */
+		scan->latest = RegisterSnapshot(GetLatestSnapshot());
+		scan->latest->curcid = InvalidCommandId;
+	}
+	if (!scan->unrecorded || !IsolationIsSerializable())
+		return mvcc_snapshot(scan);
+	if (scan->versions == NULL)
+	{
+		scan->versions = palloc0(sizeof(SnapshotData));
+		InitNonVacuumableSnapshot(*scan->versions, GlobalVisTestFor(scan->heap));
+	}
+	return scan->versions;
+}
+
+static bool
+row_is_shown(const Reader *scan)
+{
+	if (unlikely(scan->versions != NULL) &&
+		!table_tuple_satisfies_snapshot(scan->heap, scan->slot, mvcc_snapshot(scan)))
+		return false;
+	return scan->policed == NULL ||
+		   policies_show(scan->policed, row_record(scan->policed, scan->slot));
 }
 
 static void
@@ -124,7 +175,7 @@ start_level(Reader *scan)
 	{
 		MemoryContext previous = MemoryContextSwitchTo(scan->memory);
 
-		scan->scans[count] = begin_index_scan(scan->heap, scan->index, scan->snapshot, count);
+		scan->scans[count] = begin_index_scan(scan->heap, scan->index, index_snapshot(scan), count);
 		MemoryContextSwitchTo(previous);
 	}
 	scan->scan = scan->scans[count];
@@ -152,8 +203,7 @@ scan_next(Reader *scan)
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (index_getnext_slot(scan->scan, scan->direction, scan->slot))
-			found = scan->policed == NULL ||
-					policies_show(scan->policed, row_record(scan->policed, scan->slot));
+			found = row_is_shown(scan);
 		else if (scan->level-- > scan->span.fixed)
 			start_level(scan);
 		else
@@ -167,6 +217,42 @@ bool
 scan_find(Reader *scan, Datum value)
 {
 	scan_start(scan, &(Span){.fixed = 1, .values = {value}}, ForwardScanDirection);
+	return scan_next(scan);
+}
+
+/*
+ * A dirty scan sees every version that a running transaction has made, so a row that it has missed
+ * is committed, and a snapshot taken afterwards has it.  It has then met a dead version.
+ */
+bool
+scan_find_any(Reader *scan, const Span *span, TransactionId *rival)
+{
+	ScanKeyData keys[MAX_INDEX_COLUMNS];
+	SnapshotData dirty;
+	IndexScanDesc probe;
+	bool met_version = false;
+	bool found = false;
+
+	Assert(scan->snapshot == SnapshotSelf);
+	end_index_scans(scan);
+	InitDirtySnapshot(dirty);
+	for (int i = 0; i < span->fixed; i++)
+		set_key(scan, &keys[i], i, BTEqualStrategyNumber, span->values[i]);
+	probe = begin_index_scan(scan->heap, scan->index, &dirty, span->fixed);
+	index_rescan(probe, keys, span->fixed, NULL, 0);
+	while (!found && index_getnext_tid(probe, ForwardScanDirection) != NULL)
+	{
+		met_version = true;
+		found = index_fetch_heap(probe, scan->slot);
+	}
+	index_endscan(probe);
+
+	*rival = InvalidTransactionId;
+	if (found)
+		*rival = TransactionIdIsValid(dirty.xmin) ? dirty.xmin : dirty.xmax;
+	if (found || !met_version)
+		return found;
+	scan_start(scan, span, ForwardScanDirection);
 	return scan_next(scan);
 }
 

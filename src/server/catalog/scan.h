@@ -3,6 +3,12 @@
  *	  Reading a table in the order of one of its B-tree indexes.
  *
  * No privilege is checked here, and row policies apply only where the caller asks.
+ *
+ * An index scan with one of PostgreSQL's non-MVCC snapshots can miss a row that is being updated:
+ * the old version dies after the scan has passed the new one's place.  So none is used as it is.
+ * SnapshotSelf here stands for what was committed when the reader first started, together with all
+ * that this transaction has done, and scan_find_any() stands in for a dirty snapshot.  Neither
+ *takes predicate locks, so what they find may steer upkeep, but must not be a caller's answer.
  */
 #ifndef SCAN_H
 #define SCAN_H
@@ -39,10 +45,13 @@ typedef struct Reader
 {
 	TupleTableSlot *slot; /* the current row */
 	const Table *policed; /* set this to see only what the table's row policies allow */
+	bool unrecorded;      /* set this, before the first start, to take no predicate locks */
 
 	Relation heap;
 	Relation index;
 	Snapshot snapshot;
+	Snapshot latest;   /* what SnapshotSelf stands for, once started */
+	Snapshot versions; /* if set, the index gives every version, and we test them ourselves */
 	Span span;
 	ScanDirection direction;
 	int level;          /* the column that the running index scan varies */
@@ -69,6 +78,12 @@ scan_stop(Reader *scan)
 
 /* Starts on the rows whose first column has this value, and fetches the first. */
 extern bool scan_find(Reader *scan, Datum value);
+
+/*
+ * Fetches a row that has the span's fixed columns, committed or not.  "rival" is set to another
+ * transaction that is adding, changing or deleting it, if any.  The reader must have SnapshotSelf.
+ */
+extern bool scan_find_any(Reader *scan, const Span *span, TransactionId *rival);
 
 /*
  * Locks the current row.  False if it has changed since the snapshot, so that the caller must look

@@ -241,20 +241,58 @@ bind_indexes(Table *table)
 	}
 }
 
+/* Whether a constraint is the foreign key of one of the set's paths. */
+static bool
+is_path_constraint(const Table *table, Oid constraint)
+{
+	const TiSet *set = table->set;
+	const char *name = get_constraint_name(constraint);
+
+	for (int i = 0; name != NULL && i < set->path_count; i++)
+	{
+		const TiPath *path = &set->paths[i];
+		int detail = ti_is_master(set) ? path->set : set->number;
+
+		if (strcmp(name, table_object_name(table->base->root.tables[detail - 1], "master",
+										   path->number)) == 0)
+			return true;
+	}
+	return false;
+}
+
+static bool
+columns_are_plain(const Table *table, TupleDesc descriptor)
+{
+	for (int i = 0; i < table->set->field_count; i++)
+	{
+		const Column *column = &table->columns[i];
+
+		if (TupleDescAttr(descriptor, column->attnum - 1)->atttypmod != column->type.typmod)
+			return false;
+	}
+	for (int i = 0; i < descriptor->natts; i++)
+	{
+		if (TupleDescAttr(descriptor, i)->attgenerated || TupleDescAttr(descriptor, i)->attidentity)
+			return false;
+	}
+	return true;
+}
+
 static void
 bind_triggers(Table *table, Relation relation)
 {
 	const TriggerDesc *triggers = relation->trigdesc;
 	int total = triggers == NULL ? 0 : triggers->numtriggers;
 	int ours = 0;
-	int internal = 0;
+	int of_paths = 0;
 
 	for (int i = 0; i < total; i++)
 	{
 		const Trigger *trigger = &triggers->triggers[i];
 
+		table->defers |= trigger->tgdeferrable;
 		if (trigger->tgisinternal)
-			internal++;
+			of_paths += is_path_constraint(table, trigger->tgconstraint);
 		else if (strcmp(trigger->tgname, BEFORE_TRIGGER) == 0 ||
 				 strcmp(trigger->tgname, AFTER_TRIGGER) == 0 ||
 				 strcmp(trigger->tgname, TRUNCATE_TRIGGER) == 0)
@@ -264,8 +302,9 @@ bind_triggers(Table *table, Relation relation)
 		base_damaged(table->base, "Table \"%s\" lacks one of its triggers.", table_name(table));
 
 	/* A foreign key puts two triggers on each of its tables. */
-	table->plain = total == ours + internal && internal == 2 * table->set->path_count &&
-				   relation->rd_rules == NULL;
+	table->plain = total == ours + of_paths && of_paths == 2 * table->set->path_count &&
+				   relation->rd_rules == NULL && !relation->rd_rel->relispartition &&
+				   columns_are_plain(table, RelationGetDescr(relation));
 }
 
 static void

@@ -94,7 +94,8 @@ typedef struct Table
 	Oid *item_indexes; /* in the order of set->indexes; InvalidOid if damaged */
 	Oid mark;
 
-	bool plain;       /* no triggers, rules or foreign keys but ours */
+	bool plain;       /* it needs no step that direct.h leaves to SQL, but for row policies */
+	bool defers;      /* it has a constraint or a trigger that can be deferred */
 	uint32 signature; /* of the layout: values kept across calls are good while it is the same */
 	struct _SPI_plan *visibility_plan; /* see privileges.c */
 	struct ChainFloor *floor;          /* see chain.c */

@@ -170,6 +170,7 @@ engine_put(Call *call)
 {
 	const Table *table = call->table;
 	int condition = read_values(call);
+	bool may_insert_all;
 	Entry entry;
 	Store store;
 
@@ -177,7 +178,9 @@ engine_put(Call *call)
 		condition = ti_check_put_list(table->set, &call->request->list);
 	if (condition != TI_OK)
 		return condition;
-	privilege_require_all(table, ACL_INSERT);
+	may_insert_all = privilege_held_all(table, ACL_INSERT);
+	if (!may_insert_all)
+		privilege_require(table, ACL_INSERT, call->columns, call->request->list.count);
 
 	entry.record = 0;
 	entry.ordered = false;
@@ -190,6 +193,7 @@ engine_put(Call *call)
 
 	store_open(&store, table, STORE_CALLED);
 	store.hwmput = call->open->access.hwmput;
+	store.direct &= may_insert_all;
 	condition = put_entry(&store, &entry);
 	store_close(&store);
 	if (condition != TI_OK)
@@ -324,12 +328,12 @@ delete_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 		return TI_NO_COVERING_LOCK;
 
 	/* Looking first spares us a wait for those who are adding to a chain that has members. */
-	if (table->key != NULL && master_has_details(table, old->image + table->key->offset))
+	if (table->key != NULL && master_refuses_delete(table, old->image + table->key->offset))
 		return TI_CHAIN_NOT_EMPTY;
 	*again = !scan_lock(scan, LockTupleExclusive, true);
 	if (*again)
 		return TI_OK;
-	if (table->key != NULL && master_has_details(table, old->image + table->key->offset))
+	if (table->key != NULL && master_refuses_delete(table, old->image + table->key->offset))
 		return TI_CHAIN_NOT_EMPTY;
 
 	store_open(&store, table, STORE_CALLED);

@@ -154,7 +154,10 @@ void
 automatic_release(const Table *master, const uint8 *key)
 {
 	automatic_watch(master, key);
-	delete_if_empty(master, key);
+
+	/* A utility cannot defer a trigger, so it leaves such an entry until commit. */
+	if (!master->defers || !InSecurityRestrictedOperation())
+		delete_if_empty(master, key);
 }
 
 void
@@ -243,9 +246,22 @@ settle_keys(MapEntry **keys, MemoryContext scratch)
 	}
 }
 
+/*
+ * Whoever commits may only have called a utility, and must not be made to run the owner's code.  So
+ * no trigger is deferred: each fires within its statement, which has the owner's rights.
+ */
 void
 automatic_settle(void)
 {
+	Oid user;
+	int security;
+
+	if (watched == NULL)
+		return;
+	AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
+	GetUserIdAndSecContext(&user, &security);
+	SetUserIdAndSecContext(user, security | SECURITY_RESTRICTED_OPERATION);
+
 	/* Users' triggers on a master can give us more to do. */
 	while (watched != NULL)
 	{
@@ -258,8 +274,8 @@ automatic_settle(void)
 		settle_keys(keymap_sorted(keys), scratch);
 		MemoryContextSwitchTo(previous);
 		keymap_release(keys);
-		AfterTriggerFireDeferred();
 	}
+	SetUserIdAndSecContext(user, security);
 }
 
 void

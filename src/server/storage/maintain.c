@@ -6,10 +6,14 @@
 
 #include "server/catalog/value.h"
 #include "server/storage/automatic.h"
+#include "server/storage/chain.h"
 #include "server/storage/chain_order.h"
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
 #include "server/storage/records.h"
+
+/* A given arrival number must leave the base's sequence room to go on. */
+#define MAX_GIVEN_ARRIVAL (PG_INT64_MAX / 2)
 
 bool
 entry_differs(const Column *column, const Entry *old, const Entry *new)
@@ -47,13 +51,42 @@ entry_latest_arrival(const Table *table, const Entry *entry)
 		const Path *path = &table->paths[i];
 		int64 arrival = chain_order_arrival(path, entry->orders[i]);
 
-		if (!chain_order_is_valid(table, path, entry->image, entry->orders[i]))
+		if (!chain_order_is_valid(table, path, entry->image, entry->orders[i]) ||
+			arrival > MAX_GIVEN_ARRIVAL)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("the order given for path %d of set %s does not fit the entry",
 						   path->number, table->set->name));
 		latest = Max(latest, arrival);
 	}
 	return latest;
+}
+
+/* Where the other entry has the same record number too, the table's key decides. */
+static void
+check_place_is_free(const Table *table, const Path *path, const Entry *entry)
+{
+	Span span = {.fixed = path_index_columns(path)};
+	TransactionId rival;
+	Reader scan;
+
+	chain_place_of_entry(path, entry, span.values);
+	scan_open_path(&scan, table, path, SnapshotSelf);
+	if (scan_find_any(&scan, &span, &rival) && row_record(table, scan.slot) != entry->record)
+		ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
+				errmsg("the order given for path %d of set %s is that of another entry",
+					   path->number, table->set->name),
+				errhint("To copy entries, name only their items."));
+	scan_close(&scan);
+}
+
+static void
+adopt_orders(const Table *table, const Entry *entry)
+{
+	arrival_raise(table->base, entry_latest_arrival(table, entry));
+	if (table->path_count > 0)
+		records_hold_places(table);
+	for (int i = 0; i < table->path_count; i++)
+		check_place_is_free(table, &table->paths[i], entry);
 }
 
 void
@@ -70,7 +103,7 @@ maintain_place(const Table *table, const Entry *old, Entry *new, bool hwmput)
 
 	if (old == NULL && new->ordered)
 	{
-		arrival_raise(table->base, entry_latest_arrival(table, new));
+		adopt_orders(table, new);
 		return;
 	}
 	for (int i = 0; i < table->path_count; i++)

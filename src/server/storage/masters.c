@@ -56,47 +56,52 @@ master_key_hash(const Table *master, const uint8 *key)
 	return hash_bytes(sort_key, ti_sort_key_size(master->key->item));
 }
 
-/* As with ON CONFLICT, a transaction must not act on a duplicate that its snapshot lacks. */
+/*
+ * As with ON CONFLICT, a transaction must not act on a duplicate that its snapshot lacks.  Reading
+ * it also tells a serializable transaction that it depends on the entry.
+ */
 static void
-check_duplicate_is_visible(const Reader *scan)
+check_duplicate_is_visible(const Table *master, Datum key)
 {
+	Reader scan;
+
 	if (!IsolationUsesXactSnapshot())
 		return;
 	CommandCounterIncrement();
-	if (!table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
+	PushActiveSnapshot(GetTransactionSnapshot());
+	scan_open_keys(&scan, master, GetActiveSnapshot());
+	if (!scan_find(&scan, key))
 		check_may_look_again();
+	scan_close(&scan);
+	PopActiveSnapshot();
 }
 
 bool
 master_key_taken(const Table *master, const uint8 *key, Claim *claim)
 {
-	Datum value = value_read(master->key, key).value;
+	Span span = {.fixed = 1, .values = {value_read(master->key, key).value}};
 
 	*claim = (Claim){CLAIM_KEY, master->relid, master_key_hash(master, key)};
 	for (;;)
 	{
-		SnapshotData dirty;
-		TransactionId rival = InvalidTransactionId;
+		TransactionId rival;
 		bool found;
 		Reader scan;
 
 		claim_acquire(*claim, true);
-		InitDirtySnapshot(dirty);
-		scan_open_keys(&scan, master, &dirty);
-		found = scan_find(&scan, value);
-		if (found)
-			rival = TransactionIdIsValid(dirty.xmin) ? dirty.xmin : dirty.xmax;
-		if (found && !TransactionIdIsValid(rival))
-			check_duplicate_is_visible(&scan);
+		scan_open_keys(&scan, master, SnapshotSelf);
+		found = scan_find_any(&scan, &span, &rival);
 		scan_close(&scan);
 		if (!found)
 			return false;
 
 		claim_release(*claim);
 		if (!TransactionIdIsValid(rival))
-			return true;
+			break;
 		XactLockTableWait(rival, NULL, NULL, XLTW_None);
 	}
+	check_duplicate_is_visible(master, span.values[0]);
+	return true;
 }
 
 static bool
@@ -149,4 +154,19 @@ master_has_details(const Table *master, const uint8 *key)
 	found = any_chain(master, key, chain_is_counted) || any_chain(master, key, chain_has_row);
 	PopActiveSnapshot();
 	return found;
+}
+
+bool
+master_refuses_delete(const Table *master, const uint8 *key)
+{
+	if (!master_has_details(master, key))
+		return false;
+	if (IsolationUsesXactSnapshot())
+	{
+		PushActiveSnapshot(GetTransactionSnapshot());
+		if (!any_chain(master, key, chain_has_row))
+			check_may_look_again();
+		PopActiveSnapshot();
+	}
+	return true;
 }

@@ -22,6 +22,9 @@ extern bool master_key_taken(const Table *master, const uint8 *key, Claim *claim
 /* Whether any of a master entry's chains has a member, by the latest snapshot. */
 extern bool master_has_details(const Table *master, const uint8 *key);
 
+/* The same as a caller's answer, which the transaction's snapshot must bear out. */
+extern bool master_refuses_delete(const Table *master, const uint8 *key);
+
 /* Equal for keys that match. */
 extern uint32 master_key_hash(const Table *master, const uint8 *key);
 

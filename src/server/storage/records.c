@@ -5,8 +5,10 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "access/xlog.h"
 #include "catalog/pg_type.h"
 #include "commands/sequence.h"
+#include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -14,13 +16,14 @@
 #include "server/catalog/direct.h"
 #include "server/catalog/scan.h"
 #include "server/storage/claim.h"
+#include "server/storage/offers.h"
 #include "server/storage/records.h"
-
-/* How many records from the primary address upwards a master entry tries. */
-#define NEARBY_RECORDS 8
 
 /* Numbers from here on are always sequential, so that the largest master too can overflow. */
 #define LAST_FIRST_SEQUENTIAL (1 << 30)
+
+/* A standby's sequence is ahead of the primary's by up to this, which is SEQ_LOG_VALS. */
+#define LOGGED_AHEAD 32
 
 enum
 {
@@ -30,7 +33,7 @@ enum
 	FREE_COLUMNS
 };
 
-/* The record given to the master entry that is about to be inserted, if its relid is valid. */
+/* Held for the entry that is about to be inserted, if its relid is valid. */
 static Claim record_claim;
 
 /*
@@ -71,7 +74,7 @@ records_first_sequential(const TiSchema *schema, const TiSet *set)
 int32
 records_capacity(const Table *table)
 {
-	int32 mark = records_mark(table);
+	int32 mark = records_high_water(table);
 
 	return Max(table->set->maximum, mark);
 }
@@ -89,19 +92,64 @@ records_forget(void)
 {
 	records_inserted();
 	used_runs = NIL;
+	offers_forget();
 }
 
 bool
 records_in_use(const Table *table, int32 record)
 {
-	SnapshotData dirty;
+	TransactionId rival;
 	Reader scan;
 	bool found;
 
-	InitDirtySnapshot(dirty);
-	scan_open_records(&scan, table, &dirty);
+	scan_open_records(&scan, table, SnapshotSelf);
+	found = scan_find_any(&scan, &(Span){.fixed = 1, .values = {Int32GetDatum(record)}}, &rival);
+	scan_close(&scan);
+	return found;
+}
+
+void
+records_hold_places(const Table *detail)
+{
+	Claim claim = {CLAIM_RECORD, detail->relid, 0};
+
+	records_inserted();
+	claim_acquire(claim, true);
+	record_claim = claim;
+}
+
+int32
+records_nearby(const Table *master, const uint8 *key, int step)
+{
+	int32 capacity = master->set->initial;
+	int size = Min(master->key->item->size, 4);
+	int64 low_bits;
+	int32 record;
+
+	if (!has_primary_addresses(master->base->schema, master->set) || step >= capacity)
+		return 0;
+	low_bits =
+		(int64) ti_load(key + master->key->item->size - size, size, TI_BIG_ENDIAN) & PG_INT32_MAX;
+	record = (int32) ((low_bits + step + capacity - 1) % capacity) + 1;
+	return record < records_first_sequential(master->base->schema, master->set) ? record : 0;
+}
+
+/* If our snapshot still has a deleted entry, it would see that entry's number twice. */
+static bool
+snapshot_has_record(const Table *table, int32 record)
+{
+	Reader scan;
+	bool found;
+
+	if (!IsolationUsesXactSnapshot())
+		return false;
+	CommandCounterIncrement();
+	PushActiveSnapshot(GetTransactionSnapshot());
+	scan_open_records(&scan, table, GetActiveSnapshot());
+	scan.unrecorded = true;
 	found = scan_find(&scan, Int32GetDatum(record));
 	scan_close(&scan);
+	PopActiveSnapshot();
 	return found;
 }
 
@@ -109,22 +157,16 @@ records_in_use(const Table *table, int32 record)
 static int32
 claim_address(const Table *table, const uint8 *key)
 {
-	int32 capacity = table->set->initial;
-	int32 limit = records_first_sequential(table->base->schema, table->set);
-	int size = Min(table->key->item->size, 4);
-	int64 low_bits =
-		(int64) ti_load(key + table->key->item->size - size, size, TI_BIG_ENDIAN) & PG_INT32_MAX;
-
 	records_inserted();
-	for (int i = 0; i < Min(NEARBY_RECORDS, capacity); i++)
+	for (int step = 0; step < NEARBY_RECORDS; step++)
 	{
-		int32 record = (int32) ((low_bits + i + capacity - 1) % capacity) + 1;
+		int32 record = records_nearby(table, key, step);
 		Claim claim = {CLAIM_RECORD, table->relid, record};
 
-		if (record >= limit || !claim_acquire(claim, false))
+		if (record == 0 || !claim_acquire(claim, false))
 			continue;
 		record_claim = claim;
-		if (!records_in_use(table, record))
+		if (!records_in_use(table, record) && !snapshot_has_record(table, record))
 			return record;
 		records_inserted();
 	}
@@ -186,7 +228,7 @@ take_newest(const Table *table, Reader *scan, const Span *span, int64 *age)
 	scan_start(scan, span, BackwardScanDirection);
 	while (scan_next(scan))
 	{
-		/* If our snapshot still has the deleted entry, it would see the number twice. */
+		/* See snapshot_has_record(). */
 		if (IsolationUsesXactSnapshot() &&
 			!table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
 			continue;
@@ -255,6 +297,8 @@ records_allocate(const Table *table, const uint8 *image, bool hwmput)
 
 	if (has_primary_addresses(table->base->schema, table->set))
 		record = claim_address(table, image + table->key->offset);
+	if (record == 0)
+		record = offers_take_spare(table);
 	if (record == 0 &&
 		(!hwmput || ti_is_master(table->set) || records_mark(table) >= table->set->maximum))
 		record = reuse_record(table);
@@ -264,19 +308,24 @@ records_allocate(const Table *table, const uint8 *image, bool hwmput)
 void
 records_claim(const Table *table, int32 record)
 {
-	Span span = set_span(table);
+	Span span = {.fixed = 2, .values = {Int16GetDatum(table->set->number), Int32GetDatum(record)}};
+	TransactionId rival;
 	Reader scan;
 
 	numbers_chosen = true;
-	span.fixed = 2;
-	span.values[1] = Int32GetDatum(record);
+	offers_withdraw(table, record);
 	CommandCounterIncrement();
 	open_free_list(&scan, table->base, false, SnapshotSelf);
-	scan_start(&scan, &span, ForwardScanDirection);
 
-	/* If somebody else is taking it, the table's unique index decides. */
-	if (scan_next(&scan))
-		take(table, &scan);
+	/* Whoever is taking the number or freeing it may yet roll back. */
+	while (scan_find_any(&scan, &span, &rival))
+	{
+		if (TransactionIdIsValid(rival))
+			XactLockTableWait(rival, NULL, NULL, XLTW_None);
+		else if (scan_lock(&scan, LockTupleExclusive, true) && take(table, &scan))
+			break;
+		CHECK_FOR_INTERRUPTS();
+	}
 	scan_close(&scan);
 	records_raise_mark(table, record);
 }
@@ -284,6 +333,7 @@ records_claim(const Table *table, int32 record)
 void
 records_confirm(const Table *table, int32 record)
 {
+	offers_withdraw(table, record);
 	if (numbers_chosen && records_in_use(table, record))
 		records_claim(table, record);
 }
@@ -296,6 +346,7 @@ records_release(const Table *table, int32 record)
 
 	if (record < records_first_sequential(table->base->schema, table->set))
 		return;
+	offers_withdraw(table, record);
 	values[FREE_SET] = Int16GetDatum(table->set->number);
 	values[FREE_RECORD] = Int32GetDatum(record);
 	values[FREE_AGE] = Int64GetDatum(arrival_next(table->base));
@@ -303,6 +354,44 @@ records_release(const Table *table, int32 record)
 	check_free_columns(table->base, direct.relation);
 	direct_insert(&direct, values, NULL);
 	direct_close(&direct);
+}
+
+/* The number in the span's last row, or 0.  Closes the scan. */
+static int32
+last_number(Reader *scan, const Span *span, AttrNumber attnum)
+{
+	int32 record = 0;
+	bool null;
+
+	scan_start(scan, span, BackwardScanDirection);
+	if (scan_next(scan))
+		record = DatumGetInt32(slot_getattr(scan->slot, attnum, &null));
+	scan_close(scan);
+	return record;
+}
+
+int32
+records_high_water(const Table *table)
+{
+	int32 logged = records_mark(table);
+	Span span = set_span(table);
+	int32 highest;
+	int32 highest_free;
+	Reader scan;
+
+	if (!RecoveryInProgress() || logged == 0)
+		return logged;
+
+	PushActiveSnapshot(GetLatestSnapshot());
+	scan_open_records(&scan, table, GetActiveSnapshot());
+	highest = last_number(&scan, &(Span){0}, table->record_attnum);
+	open_free_list(&scan, table->base, false, GetActiveSnapshot());
+	highest_free = last_number(&scan, &span, FREE_RECORD + 1);
+	PopActiveSnapshot();
+
+	highest = Max(highest, highest_free);
+	highest = Max(highest, records_first_sequential(table->base->schema, table->set));
+	return Max(highest, logged - LOGGED_AHEAD);
 }
 
 int32
@@ -347,6 +436,7 @@ records_reset(const Table *table)
 		take(table, &scan);
 	scan_close(&scan);
 
+	offers_withdraw(table, ANY_RECORD);
 	LockRelationOid(table->mark, AccessExclusiveLock);
 	ResetSequence(table->mark);
 	CommandCounterIncrement();

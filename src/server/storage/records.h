@@ -13,6 +13,12 @@
 
 #include "server/catalog/table.h"
 
+/* How many records from the primary address upwards a master entry tries. */
+#define NEARBY_RECORDS 8
+
+/* The record that a new master entry tries at a step, from 0; or 0 if there is none. */
+extern int32 records_nearby(const Table *master, const uint8 *key, int step);
+
 /* Where a set's sequence begins. */
 extern int32 records_first_sequential(const TiSchema *schema, const TiSet *set);
 
@@ -24,6 +30,9 @@ extern void records_inserted(void);
 
 /* Whether an entry has this number, committed or not. */
 extern bool records_in_use(const Table *table, int32 record);
+
+/* Until records_inserted(), keeps others from choosing places in a detail's chains. */
+extern void records_hold_places(const Table *detail);
 
 /* Takes a number that the writer chose. */
 extern void records_claim(const Table *table, int32 record);
@@ -37,9 +46,12 @@ extern void records_confirm(const Table *table, int32 record);
 /* Makes a number the first to be reused. */
 extern void records_release(const Table *table, int32 record);
 
-/* The last number that the sequence gave, or 0. */
+/* The last number that the sequence gave, or 0.  On a standby it is somewhat higher. */
 extern int32 records_mark(const Table *table);
 extern void records_raise_mark(const Table *table, int32 record);
+
+/* The mark as it is reported.  On a standby it may lack last numbers that nobody committed. */
+extern int32 records_high_water(const Table *table);
 
 /* What DBINFO reports: the declared maximum, or the mark once that is higher. */
 extern int32 records_capacity(const Table *table);

@@ -86,14 +86,17 @@ add_record_condition(Statement *statement, int32 record)
 }
 
 static uint64
-execute(Statement *statement)
+execute(Statement *statement, Snapshot snapshot)
 {
+	SPIPlanPtr plan;
 	uint64 rows;
 
-	PushActiveSnapshot(GetTransactionSnapshot());
+	PushActiveSnapshot(snapshot);
 	SPI_connect();
-	if (SPI_execute_with_args(statement->text.data, statement->count, statement->types,
-							  statement->values, statement->nulls, false, 0) < 0)
+	plan = SPI_prepare(statement->text.data, statement->count, statement->types);
+	if (plan == NULL ||
+		SPI_execute_snapshot(plan, statement->values, statement->nulls, GetActiveSnapshot(),
+							 InvalidSnapshot, false, true, 0) < 0)
 		elog(ERROR, "could not execute \"%s\"", statement->text.data);
 	rows = SPI_processed;
 	SPI_finish();
@@ -101,9 +104,13 @@ execute(Statement *statement)
 	return rows;
 }
 
-/* As a foreign key's actions do, but with a search path that the caller has no say in. */
+/*
+ * As a foreign key's actions do: with the owner's rights and the latest snapshot.  The caller has
+ * no say in the search path, and the owner's code none in the session, unless the table has
+ * deferrable triggers, which a restricted operation cannot queue.
+ */
 static uint64
-execute_as_owner(Statement *statement, Oid owner)
+execute_as_owner(Statement *statement, const Table *table)
 {
 	int nesting = NewGUCNestLevel();
 	uint64 rows;
@@ -111,11 +118,12 @@ execute_as_owner(Statement *statement, Oid owner)
 	int security;
 
 	GetUserIdAndSecContext(&user, &security);
-	SetUserIdAndSecContext(owner, security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_NOFORCE_RLS |
-									  SECURITY_RESTRICTED_OPERATION);
+	SetUserIdAndSecContext(table->base->owner,
+						   security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_NOFORCE_RLS |
+							   (table->defers ? 0 : SECURITY_RESTRICTED_OPERATION));
 	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
 					  GUC_ACTION_SAVE, true, 0, false);
-	rows = execute(statement);
+	rows = execute(statement, GetLatestSnapshot());
 	AtEOXact_GUC(false, nesting);
 	SetUserIdAndSecContext(user, security);
 	return rows;
@@ -131,8 +139,8 @@ run_statement(const Store *store, Statement *statement, int32 record, Entry *ent
 	running = &own;
 	PG_TRY();
 	{
-		rows = store->kind == STORE_IMPLIED ? execute_as_owner(statement, store->table->base->owner)
-											: execute(statement);
+		rows = store->kind == STORE_IMPLIED ? execute_as_owner(statement, store->table)
+											: execute(statement, GetTransactionSnapshot());
 	}
 	PG_FINALLY();
 	{
@@ -144,6 +152,40 @@ run_statement(const Store *store, Statement *statement, int32 record, Entry *ent
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 				errmsg("a row policy, rule or trigger of table %s refused the change",
 					   get_rel_name(store->table->relid)));
+}
+
+static const char *
+column_name(const Store *store, const Column *column)
+{
+	return quote_identifier(NameStr(
+		TupleDescAttr(RelationGetDescr(store->rows.relation), column->attnum - 1)->attname));
+}
+
+/* An item that the user may not insert gets its column's default, as it would from SQL. */
+static void
+add_inserted_values(Statement *statement, const Store *store, const Datum *values,
+					const bool *nulls)
+{
+	const Table *table = store->table;
+	const Column *given[TI_MAX_FIELDS];
+	int count = 0;
+
+	for (const Column *column = table->columns; column < table->columns + table->set->field_count;
+		 column++)
+	{
+		if (store->kind == STORE_CALLED && !privilege_held(table, ACL_INSERT, &column, 1))
+			continue;
+		appendStringInfo(&statement->text, "%s%s", count == 0 ? " (" : ", ",
+						 column_name(store, column));
+		given[count++] = column;
+	}
+	for (int i = 0; i < count; i++)
+	{
+		appendStringInfoString(&statement->text, i == 0 ? ") VALUES (" : ", ");
+		add_parameter(statement, given[i]->type.column, values[given[i]->attnum - 1],
+					  nulls[given[i]->attnum - 1]);
+	}
+	appendStringInfoString(&statement->text, count > 0 ? ")" : " DEFAULT VALUES");
 }
 
 void
@@ -165,12 +207,7 @@ store_insert(Store *store, Entry *entry)
 
 	row_from_image(table, entry->image, values, nulls);
 	begin_statement(&statement, "INSERT INTO", table);
-	for (int i = 0; i < table->set->field_count; i++)
-	{
-		appendStringInfoString(&statement.text, i == 0 ? " VALUES (" : ", ");
-		add_parameter(&statement, table->columns[i].type.column, values[i], nulls[i]);
-	}
-	appendStringInfoChar(&statement.text, ')');
+	add_inserted_values(&statement, store, values, nulls);
 	run_statement(store, &statement, 0, entry, values[table->bytes_attnum - 1]);
 }
 
@@ -178,7 +215,6 @@ void
 store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 {
 	const Table *table = store->table;
-	TupleDesc descriptor = RelationGetDescr(store->rows.relation);
 	Datum values[MAX_COLUMNS];
 	bool nulls[MAX_COLUMNS];
 	Statement statement;
@@ -203,8 +239,9 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 				   column->item->size) == 0)
 			continue;
 		appendStringInfo(&statement.text, "%s %s = ", statement.count == 0 ? " SET" : ",",
-						 quote_identifier(NameStr(TupleDescAttr(descriptor, i)->attname)));
-		add_parameter(&statement, column->type.column, values[i], nulls[i]);
+						 column_name(store, column));
+		add_parameter(&statement, column->type.column, values[column->attnum - 1],
+					  nulls[column->attnum - 1]);
 	}
 	add_record_condition(&statement, old->record);
 	entry->ordered = false;

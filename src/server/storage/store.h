@@ -23,7 +23,7 @@ typedef struct Store
 	const Table *table;
 	StoreKind kind;
 	bool hwmput; /* begins as the base's option */
-	bool direct;
+	bool direct; /* clear this for a user who may insert only some of the items */
 	Direct rows;
 } Store;
 

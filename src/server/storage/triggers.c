@@ -14,7 +14,7 @@
 #include "server/locks/locks.h"
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
-#include "server/storage/masters.h"
+#include "server/storage/offers.h"
 #include "server/storage/records.h"
 #include "server/storage/store.h"
 
@@ -69,6 +69,10 @@ read_given_place(const Table *table, TupleTableSlot *slot, Entry *entry)
 static void
 check_place_unchanged(const Table *table, TupleTableSlot *old, TupleTableSlot *new)
 {
+	/* An upsert may set every column of a master from "excluded".  The entry keeps its number. */
+	if (!new->tts_isnull[table->record_attnum - 1] &&
+		offers_last_was(table, row_record(table, new)))
+		return;
 	for (int path = 0; path <= table->path_count; path++)
 	{
 		int i = (path == 0 ? table->record_attnum : table->paths[path - 1].attnum) - 1;
@@ -119,7 +123,7 @@ place_row(const Table *table, TupleTableSlot *slot, const Entry *old,
 {
 	Datum values[MAX_COLUMNS];
 	bool nulls[MAX_COLUMNS];
-	int32 rival = 0;
+	bool offered;
 	Entry entry;
 
 	if (statement != NULL)
@@ -131,15 +135,12 @@ place_row(const Table *table, TupleTableSlot *slot, const Entry *old,
 	if (table->set->type != TI_AUTOMATIC)
 		locks_announce_write(NULL, table, entry.image, true);
 
-	/* A row with a key that is taken will not be inserted; an upsert must not spend a number. */
-	if (old == NULL && statement == NULL && table->key != NULL && entry.record == 0)
-		rival = master_hold(table, entry.image + table->key->offset);
-	if (rival != 0)
-		entry.record = rival;
-	else
-		maintain_place(table, old, &entry,
-					   statement != NULL ? statement->store->hwmput
-										 : table->base->schema->options.hwmput);
+	offered = old == NULL && statement == NULL && table->key != NULL && entry.record == 0;
+	maintain_place(table, old, &entry,
+				   statement != NULL ? statement->store->hwmput
+									 : table->base->schema->options.hwmput);
+	if (offered)
+		offers_note(table, entry.record);
 	if (statement != NULL)
 		report_stored(table, statement, &entry);
 	row_from_entry(table, &entry, values, nulls);
