@@ -39,3 +39,23 @@ CREATE FUNCTION turboimage.as_date(value numeric, format pg_catalog.text, pivot 
     LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_number_as_date';
 COMMENT ON FUNCTION turboimage.as_date(numeric, pg_catalog.text, integer) IS
     'the date that a program keeps as a number, or NULL if it is none';
+
+-- The defaults that tell ORMs which columns the trigger fills.
+DO $$
+DECLARE
+    guard pg_catalog.text := COALESCE(pg_catalog.current_setting('turboimage.guard', true), 'on');
+    change pg_catalog.text;
+BEGIN
+    SET LOCAL turboimage.guard = off;
+    FOR change IN
+        SELECT pg_catalog.format('ALTER TABLE ONLY %s ALTER %I SET DEFAULT COALESCE(NULL::%s)',
+            attrelid::pg_catalog.regclass, attname, atttypid::pg_catalog.regtype)
+        FROM pg_catalog.pg_trigger JOIN pg_catalog.pg_attribute ON attrelid = tgrelid
+        WHERE tgfoid = 'turboimage.before_row'::pg_catalog.regproc AND NOT atthasdef
+            AND attname ~ '^_(record|chain[0-9]+|bytes)$'
+            AND atttypid = ANY ('{int4, int8, bytea}'::pg_catalog.regtype[])
+    LOOP
+        EXECUTE change;
+    END LOOP;
+    PERFORM pg_catalog.set_config('turboimage.guard', guard, true);
+END $$;

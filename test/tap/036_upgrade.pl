@@ -99,6 +99,12 @@ for my $database (qw(waiting updated))
 	check_dirty($node, $database, $database);
 }
 
+$node->safe_psql('template1', 'CREATE DATABASE reflected TEMPLATE postgres');
+$node->safe_psql('reflected', 'ALTER EXTENSION turboimage UPDATE');
+use_node($node, 'reflected');
+is(output_of([ '/usr/bin/python3', source_path('test/languages/orm.py') ]), "2 7\n",
+	'an ORM can add a detail to a base that 0.1.0 made');
+
 $node->safe_psql('postgres', 'CREATE DATABASE fresh');
 $node->safe_psql('fresh', 'CREATE EXTENSION turboimage');
 is_deeply(catalog_of('bare'), catalog_of('fresh'), 'the updated catalog equals a fresh one');

@@ -58,6 +58,19 @@ add_column(List **columns, const char *name, Oid type, const char *comment)
 	return column;
 }
 
+/*
+ * A column that the trigger fills.  A default tells ORMs to leave it out and read it back, and
+ * PostgreSQL would not keep a plain NULL as one.
+ */
+static ColumnPlan *
+add_kept_column(List **columns, const char *name, Oid type, const char *comment)
+{
+	ColumnPlan *column = add_column(columns, name, type, comment);
+
+	column->initial = psprintf("COALESCE(NULL::%s)", format_type_be(type));
+	return column;
+}
+
 /* The default of a column that is no key: blanks or zero. */
 static char *
 cleared_value(const TiItem *item, TiCharset charset)
@@ -99,16 +112,17 @@ set_columns(const TiSchema *schema, const TiSet *set, char *const *names)
 			ti_is_key(set, number) || (item->kind != TI_PACKED && item->kind != TI_ZONED);
 	}
 
-	add_column(&columns, RECORD_COLUMN, INT4OID, "record number");
+	add_kept_column(&columns, RECORD_COLUMN, INT4OID, "record number");
 	for (int i = 0; i < set->path_count && !ti_is_master(set); i++)
 	{
 		const TiPath *path = &set->paths[i];
 
-		add_column(&columns, psprintf(CHAIN_COLUMN "%d", path->number),
-				   path_order(schema, path) == ORDER_SORTED ? BYTEAOID : INT8OID,
-				   psprintf("order in the chain of %s", ti_item(schema, path->search_item)->name));
+		add_kept_column(
+			&columns, psprintf(CHAIN_COLUMN "%d", path->number),
+			path_order(schema, path) == ORDER_SORTED ? BYTEAOID : INT8OID,
+			psprintf("order in the chain of %s", ti_item(schema, path->search_item)->name));
 	}
-	add_column(&columns, BYTES_COLUMN, BYTEAOID, "bytes that the typed columns do not show")
+	add_kept_column(&columns, BYTES_COLUMN, BYTEAOID, "bytes that the typed columns do not show")
 		->not_null = false;
 	return columns;
 }
