@@ -29,10 +29,16 @@ extern _Noreturn void die(const char *format, ...) __attribute__((format(printf,
 extern void offer_case(const char *name, void (*run)(const char *name, const void *argument),
 					   const void *argument);
 
+/* By all the process's connections so far. */
+extern int64_t received_bytes(void);
+
 /* Each offers its cases. */
 extern void offer_reads(void);
 extern void offer_read_growth(void);
+extern void offer_jobs(void);
+extern void offer_guesses(void);
 extern void offer_writes(void);
+extern void offer_writing_jobs(void);
 extern void offer_growth(void);
 extern void offer_memory(void);
 extern void offer_imports(void);

@@ -187,6 +187,15 @@ copy_postings(const Shape *shape, FILE *csv)
 	sql_copy("COPY postings (" POSTING_COLUMNS ") FROM STDIN (FORMAT csv, HEADER)", csv);
 }
 
+/* Begins the transaction that is to create the schema. */
+static void
+begin_afresh(const Shape *shape, Side side)
+{
+	drop_data(shape, side);
+	sql_do("BEGIN; INSERT INTO bench.schemas VALUES ('%s', 'unfinished')",
+		   schema_of(shape, side).text);
+}
+
 void
 create_masters(const Shape *shape, Side side)
 {
@@ -194,8 +203,7 @@ create_masters(const Shape *shape, Side side)
 	FILE *customers = csv_file(write_customers, shape);
 	FILE *branches = csv_file(write_branches, shape);
 
-	drop_data(shape, side);
-	sql_do("BEGIN; INSERT INTO bench.schemas VALUES ('%s', 'unfinished')", schema.text);
+	begin_afresh(shape, side);
 	if (side == LIBRARY)
 	{
 		create_base(shape);
@@ -228,6 +236,14 @@ settle(const Shape *shape, Side side)
 	PQclear(tables);
 }
 
+static void
+finish(const Shape *shape, Side side)
+{
+	settle(shape, side);
+	sql_do("UPDATE bench.schemas SET contents = '%s' WHERE name = '%s'", contents_of(shape).text,
+		   schema_of(shape, side).text);
+}
+
 void
 load_data(const Shape *shape, Side side)
 {
@@ -242,9 +258,7 @@ load_data(const Shape *shape, Side side)
 			copy_postings(shape, postings);
 		fclose(postings);
 	}
-	settle(shape, side);
-	sql_do("UPDATE bench.schemas SET contents = '%s' WHERE name = '%s'", contents_of(shape).text,
-		   schema_of(shape, side).text);
+	finish(shape, side);
 }
 
 void
@@ -252,6 +266,18 @@ reuse_data(const Shape *shape, Side side)
 {
 	if (!is_listed(shape, side, contents_of(shape).text))
 		load_data(shape, side);
+}
+
+void
+reuse_other_data(const Shape *shape, Side side, DataStep create, DataStep fill)
+{
+	if (is_listed(shape, side, contents_of(shape).text))
+		return;
+	begin_afresh(shape, side);
+	create(shape, side);
+	sql_do("COMMIT");
+	fill(shape, side);
+	finish(shape, side);
 }
 
 void

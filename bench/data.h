@@ -36,7 +36,11 @@ extern void load_data(const Shape *shape, Side side);
 /* Makes a side only if it is not there in this shape. */
 extern void reuse_data(const Shape *shape, Side side);
 
-/* The same, and undoes what cases have written to it. */
+/* The same for other sets.  "create" makes the schema, in a transaction, and "fill" loads it. */
+typedef void (*DataStep)(const Shape *shape, Side side);
+extern void reuse_other_data(const Shape *shape, Side side, DataStep create, DataStep fill);
+
+/* As reuse_data(), and undoes what cases have written to it. */
 extern void restore_data(const Shape *shape, Side side);
 
 extern void drop_data(const Shape *shape, Side side);

@@ -87,6 +87,25 @@ image_find(Open *open, int16_t mode, const char *item, const void *argument)
 	check(open);
 }
 
+void
+image_find_chain(Open *open, const char *set, const char *item, const void *key)
+{
+	DBFIND(open->base, set, &mode_one, &open->status, item, key);
+	check(open);
+}
+
+bool
+image_look_up(Open *open, const char *set, const void *key, void *entry)
+{
+	const int16_t mode = 7;
+
+	DBGET(open->base, set, &mode, &open->status, "@;", entry, key);
+	if (open->status.condition == TI_NO_ENTRY)
+		return false;
+	check(open);
+	return true;
+}
+
 bool
 image_get(Open *open, const char *set, int16_t mode, const void *argument, void *entry)
 {
@@ -107,10 +126,16 @@ image_get_first(Open *open, const char *item, const void *key, Posting *posting)
 }
 
 void
+image_add(Open *open, const char *set, const void *entry)
+{
+	DBPUT(open->base, set, &mode_one, &open->status, "@;", entry);
+	check(open);
+}
+
+void
 image_put(Open *open, const Posting *posting)
 {
-	DBPUT(open->base, POSTINGS, &mode_one, &open->status, "@;", posting);
-	check(open);
+	image_add(open, POSTINGS, posting);
 }
 
 void

@@ -41,13 +41,18 @@ extern void image_rewind(Open *open, const char *set);
 extern void image_control(Open *open, int16_t mode);
 extern void image_info(Open *open, int16_t mode, const char *qualifier, void *buffer);
 extern void image_find(Open *open, int16_t mode, const char *item, const void *argument);
+extern void image_find_chain(Open *open, const char *set, const char *item, const void *key);
 
 /* Reads all items.  False at the end of the set or chain. */
 extern bool image_get(Open *open, const char *set, int16_t mode, const void *argument, void *entry);
 
+/* DBGET 7.  False if there is no such entry. */
+extern bool image_look_up(Open *open, const char *set, const void *key, void *entry);
+
 /* Finds a chain and reads its first entry, which must exist. */
 extern void image_get_first(Open *open, const char *item, const void *key, Posting *posting);
 
+extern void image_add(Open *open, const char *set, const void *entry);
 extern void image_put(Open *open, const Posting *posting);
 extern void image_delete(Open *open);
 

@@ -135,7 +135,10 @@ offer_all(void)
 {
 	offer_reads();
 	offer_read_growth();
+	offer_jobs();
+	offer_guesses();
 	offer_writes();
+	offer_writing_jobs();
 	offer_growth();
 	offer_memory();
 	offer_imports();

@@ -8,10 +8,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "data.h"
-#include "image.h"
-#include "race.h"
-#include "sql.h"
+#include "reports.h"
 
 #define MEGABYTE (1024.0 * 1024)
 #define CHUNK_BYTES 30000 /* the unit of DBINFO 8084 */
@@ -27,6 +24,12 @@ recv(int fd, void *buf, size_t n, int flags)
 	if (size > 0)
 		bytes_received += size;
 	return size;
+}
+
+int64_t
+received_bytes(void)
+{
+	return bytes_received;
 }
 
 /* Resident memory that is the process's own, which leaves out PostgreSQL's shared buffers. */
@@ -50,6 +53,14 @@ client_megabytes(void)
 		die("could not read the process's status: %s", strerror(errno));
 	fclose(file);
 	return private_megabytes(status);
+}
+
+/* For the library's next connection. */
+static void
+name_application(char *application, size_t size)
+{
+	snprintf(application, size, "bench-%d", (int) getpid());
+	setenv("PGAPPNAME", application, 1);
 }
 
 static double
@@ -117,8 +128,7 @@ measure_growth(const char *name, const void *argument)
 	(void) argument;
 	restore_data(&shape, LIBRARY);
 	set_chain_status(&shape, true);
-	snprintf(application, sizeof(application), "bench-%d", (int) getpid());
-	setenv("PGAPPNAME", application, 1);
+	name_application(application, sizeof(application));
 	image_open(&reader, &shape, 5);
 	image_open(&writer, &shape, 1);
 	for (int i = 0; i < 2; i++)
@@ -140,6 +150,16 @@ measure_growth(const char *name, const void *argument)
 	}
 }
 
+static void
+note_chunks(Open *open, int32_t *most)
+{
+	int32_t chunks;
+
+	image_info(open, 8084, NULL, &chunks);
+	if (chunks > *most)
+		*most = chunks;
+}
+
 /* Reads both large sets through one open, and asks it how much it holds. */
 static void
 measure_read_ahead(const char *name, const void *argument)
@@ -155,16 +175,41 @@ measure_read_ahead(const char *name, const void *argument)
 	image_open(&open, &shape, 5);
 	while (image_get(&open, POSTINGS, 2, NULL, &posting))
 	{
-		int32_t chunks;
-
 		if (!image_get(&open, CUSTOMERS, 2, NULL, &customer))
 			image_rewind(&open, CUSTOMERS);
-		image_info(&open, 8084, NULL, &chunks);
-		if (chunks > most)
-			most = chunks;
+		note_chunks(&open, &most);
 	}
 	image_close(&open);
 	print_quantity(name, "MB, one open", most * (CHUNK_BYTES / MEGABYTE), 4);
+}
+
+static void
+note_program_chunks(Program *program, void *most)
+{
+	note_chunks(&program->open, most);
+}
+
+/* What the most deeply nested job holds, and what its backend grows to. */
+static void
+measure_job(const char *name, const void *argument)
+{
+	char application[32];
+	Tally tally = {0};
+	int32_t most = 0;
+	Program program;
+	double before;
+
+	(void) argument;
+	report_prepare(&orders_report, LIBRARY);
+	name_application(application, sizeof(application));
+	program_open(&program, &orders_report);
+	program.each = note_program_chunks;
+	program.context = &most;
+	before = backend_megabytes(application);
+	orders_report.run(&program, &tally);
+	print_quantity(name, "MB, one open", most * (CHUNK_BYTES / MEGABYTE), 4);
+	print_quantity(name, "MB, backend", backend_megabytes(application) - before, 4);
+	program_close(&program);
 }
 
 static double
@@ -212,5 +257,6 @@ offer_memory(void)
 {
 	offer_case("read-ahead-waste", measure_waste, NULL);
 	offer_case("read-ahead-size", measure_read_ahead, NULL);
+	offer_case("look-ahead-size", measure_job, NULL);
 	offer_case("memory", measure_growth, NULL);
 }

@@ -190,9 +190,12 @@ print_figure(Figure figure)
 	double ratio = figure.ours / figure.other;
 	bool few_trips = figure.max_round_trips < 0 || figure.round_trips <= figure.max_round_trips;
 
-	printf("%-25s %-14s %9.2f %9.2f %-10s %6.2f %7.2f %6s", figure.name, figure.unit, figure.ours,
-		   figure.other, figure.against, ratio, figure.target,
-		   verdict(ratio <= figure.target && few_trips));
+	printf("%-25s %-14s %9.2f %9.2f %-10s %6.2f ", figure.name, figure.unit, figure.ours,
+		   figure.other, figure.against, ratio);
+	if (figure.target < 0)
+		printf("%7s %6s", "", verdict(few_trips));
+	else
+		printf("%7.2f %6s", figure.target, verdict(ratio <= figure.target && few_trips));
 	if (figure.round_trips >= 0)
 		printf(" %7.4f", figure.round_trips);
 	if (figure.wrapper > 0)

@@ -58,7 +58,7 @@ typedef struct Figure
 	const char *against; /* what "other" is */
 	double ours;
 	double other;
-	double target;
+	double target;          /* or NONE */
 	double round_trips;     /* NONE if not known */
 	double max_round_trips; /* or NONE */
 	double wrapper;         /* 0 if not measured */

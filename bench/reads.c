@@ -106,7 +106,7 @@ static const Read reads[] = {
 	{"serial-master", 1.1, WHOLE_SET, 1, 2, .master = true, .select = SELECT_CUSTOMERS,
 	 .next = SELECT_CUSTOMERS "WHERE account > $1 ORDER BY account LIMIT 1"},
 	{"serial-detail", 1.1, WHOLE_SET, 1, 2, .skip_chain_status = true, SERIAL_POSTING_STATEMENTS},
-	{"serial-pointers", 4.5, WHOLE_SET, 1, 2, SERIAL_POSTING_STATEMENTS},
+	{"serial-pointers", 2.5, WHOLE_SET, 1, 2, SERIAL_POSTING_STATEMENTS},
 };
 
 /* Short reads are timed by the search, and long ones by the entry. */

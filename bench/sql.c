@@ -44,6 +44,12 @@ connection(void)
 	return current;
 }
 
+int
+sql_socket(void)
+{
+	return PQsocket(connection());
+}
+
 void
 sql_disconnect(void)
 {
@@ -128,13 +134,13 @@ get_integer(const PGresult *result, int row, int column)
 	return ti_load_word(PQgetvalue(result, row, column), TI_BIG_ENDIAN);
 }
 
-static void
+void
 get_text(const PGresult *result, int row, int column, char *item, size_t size)
 {
 	fill_text(item, size, PQgetvalue(result, row, column), PQgetlength(result, row, column));
 }
 
-static void
+void
 get_packed(const PGresult *result, int row, int column, uint8_t *item, size_t size)
 {
 	const char *bytes = PQgetvalue(result, row, column);
@@ -153,14 +159,20 @@ get_packed(const PGresult *result, int row, int column, uint8_t *item, size_t si
 }
 
 void
+get_customer_rest(const PGresult *result, int row, int column, Customer *entry)
+{
+	get_text(result, row, column, entry->holder, sizeof(entry->holder));
+	get_text(result, row, column + 1, entry->street, sizeof(entry->street));
+	get_packed(result, row, column + 2, entry->balance, sizeof(entry->balance));
+	entry->opened = get_integer(result, row, column + 3);
+	entry->credit = get_integer(result, row, column + 4);
+}
+
+void
 get_customer(const PGresult *result, int row, Customer *entry)
 {
 	get_text(result, row, 0, entry->account, sizeof(entry->account));
-	get_text(result, row, 1, entry->holder, sizeof(entry->holder));
-	get_text(result, row, 2, entry->street, sizeof(entry->street));
-	get_packed(result, row, 3, entry->balance, sizeof(entry->balance));
-	entry->opened = get_integer(result, row, 4);
-	entry->credit = get_integer(result, row, 5);
+	get_customer_rest(result, row, 1, entry);
 }
 
 void

@@ -42,7 +42,12 @@ extern PGresult *sql_execute(Statement *statement, const Parameters *parameters)
 /* These take apart a row of sql_execute()'s result, in the order of the ..._COLUMNS. */
 extern void get_customer(const PGresult *result, int row, Customer *entry);
 extern void get_posting(const PGresult *result, int row, Posting *entry);
+
+/* A customer but for the account, from "column" on; and single values. */
+extern void get_customer_rest(const PGresult *result, int row, int column, Customer *entry);
 extern int32_t get_integer(const PGresult *result, int row, int column);
+extern void get_text(const PGresult *result, int row, int column, char *item, size_t size);
+extern void get_packed(const PGresult *result, int row, int column, uint8_t *item, size_t size);
 
 /* For work that is not timed.  Results are text; sql_number() gives 0 for no row or NULL. */
 extern PGresult *sql_run(const char *format, ...) __attribute__((format(printf, 1, 2)));
@@ -52,6 +57,8 @@ extern int64_t take_number(PGresult *result);
 
 /* Runs a COPY FROM STDIN with the whole of a file. */
 extern void sql_copy(const char *command, FILE *file);
+
+extern int sql_socket(void);
 
 /* Must come before a fork whose child uses SQL. */
 extern void sql_disconnect(void);
