@@ -5,6 +5,7 @@
 #include "client/open.h"
 #include "client/trace.h"
 #include "client/own.h"
+#include "core/calls/keyword_search.h"
 
 typedef struct DataCall
 {
@@ -59,11 +60,21 @@ read_search(Call *call, const Open *open, const DataCall *data, TiSearch *search
 	condition = ti_read_search(&open->access, data->set, call->mode,
 							   ti_resolve_target(&open->access, data->set, call->mode, &item),
 							   data->argument, call->order, false, search);
+	ti_explain_search(&open->access, data->set, search, condition, call->cause);
 
 	trace_argument(call, search->high.present ? "from" : "key", search->low.value,
 				   (size_t) search->low.size);
 	trace_argument(call, "to", search->high.value, (size_t) search->high.size);
 	return condition;
+}
+
+/* An open has one keyword result, so what was read ahead of it in another set is no more. */
+static void
+replace_keyword_result(Open *open, const TiSet *set)
+{
+	if (open->keyword_set != 0 && open->keyword_set != set->number)
+		read_ahead_drop(&open->cursors[open->keyword_set]->ahead);
+	open->keyword_set = set->number;
 }
 
 static int
@@ -73,6 +84,7 @@ find(Call *call, Open *open, void *arguments)
 	TiRequest request;
 	Reply reply;
 	ReadAhead *ahead;
+	bool keywords;
 	int condition = prepare(call, open, data);
 
 	if (condition != TI_OK)
@@ -83,9 +95,10 @@ find(Call *call, Open *open, void *arguments)
 	if (condition != TI_OK)
 		return condition;
 
+	keywords = request.search.kind == TI_SEARCH_KEYWORDS;
 	ti_list_copy(&request.list, cursor_predict_list(data->cursor, &open->access, data->set));
-	request.ahead = read_ahead_plan_find(ahead, data->set, request.list.size);
-	request.ahead_mode = ahead->mode;
+	request.ahead = read_ahead_plan_find(ahead, data->set, keywords, request.list.size);
+	request.ahead_mode = ahead->mode == 6 || ahead->mode == 26 ? 6 : 5;
 
 	condition = open_ask_at(call, open, data->set->number, &request, &reply);
 	if (condition == TI_OK && !read_ahead_accept(ahead, &reply, 0))
@@ -94,8 +107,10 @@ find(Call *call, Open *open, void *arguments)
 		set_status(call, data->cursor, 0, &reply.header.result);
 	else
 		read_ahead_cancel(ahead);
-	if (condition == TI_NO_ENTRY && request.search.kind == TI_SEARCH_INDEX)
+	if (condition == TI_NO_ENTRY && (keywords || request.search.kind == TI_SEARCH_INDEX))
 		data->cursor->record = 0;
+	if (keywords && (condition == TI_OK || condition == TI_NO_ENTRY))
+		replace_keyword_result(open, data->set);
 	PQclear(reply.result);
 	return condition;
 }

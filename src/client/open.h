@@ -26,6 +26,7 @@ typedef struct Open
 	TiAccess access;
 	TiParticipant participant;
 	ReadAheadPool read_ahead;
+	int keyword_set; /* of the last keyword search, or 0 */
 
 	/* The last set argument, as it was spelled, and what it came to */
 	uint8_t set_spelling[TI_NAME_LENGTH];

@@ -212,15 +212,16 @@ read_ahead_plan_get(ReadAhead *ahead, const TiSet *set, int mode, int size)
 }
 
 int
-read_ahead_plan_find(ReadAhead *ahead, const TiSet *set, int size)
+read_ahead_plan_find(ReadAhead *ahead, const TiSet *set, bool keywords, int size)
 {
 	int wanted;
 
 	begin_run(ahead, &ahead->after_find);
-	ahead->mode = ahead->chain_mode == 6 ? 6 : 5;
+	ahead->mode =
+		ahead->chain_mode == 6 || (keywords && ahead->chain_mode >= 25) ? ahead->chain_mode : 5;
 	wanted = plan(ahead, set, size, 0);
 
-	/* DBFIND cannot read ahead for modes 15 and 16. */
+	/* DBFIND cannot read ahead for modes 15 and 16, or for another search's keywords. */
 	return ahead->mode == ahead->chain_mode ? wanted : 0;
 }
 

@@ -57,7 +57,8 @@ extern void read_ahead_init(ReadAhead *ahead, ReadAheadPool *pool);
 static inline bool
 is_sequential_mode(int mode)
 {
-	return mode == 2 || mode == 3 || mode == 5 || mode == 6 || mode == 15 || mode == 16;
+	return mode == 2 || mode == 3 || mode == 5 || mode == 6 || mode == 15 || mode == 16 ||
+		   mode == 25 || mode == 26;
 }
 
 /* End the run, and let go of its entries. */
@@ -76,7 +77,7 @@ extern bool read_ahead_serve(ReadAhead *ahead, int mode, bool same_list, const u
  * to ask for.  DBFIND must have dropped the last run; "mode" then is the one to read ahead for.
  */
 extern int read_ahead_plan_get(ReadAhead *ahead, const TiSet *set, int mode, int size);
-extern int read_ahead_plan_find(ReadAhead *ahead, const TiSet *set, int size);
+extern int read_ahead_plan_find(ReadAhead *ahead, const TiSet *set, bool keywords, int size);
 
 /*
  * Follows the request, and may take over the reply's result.  "own" bytes of its body are the

@@ -16,6 +16,7 @@
 #include "access/tableam.h"
 #include "catalog/pg_namespace.h"
 #include "executor/executor.h"
+#include "nodes/tidbitmap.h"
 #include "storage/proc.h"
 #include "utils/acl.h"
 #include "utils/pg_locale.h"
@@ -92,6 +93,62 @@ typedef bool TU_UpdateIndexes;
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, keys, 0)
 #define try_session_lock(tag, mode) LockAcquireExtended(tag, mode, true, true, false, NULL)
+
+#endif
+
+/* One page of a TIDBitmap.  A lossy one has no offsets, and always needs a recheck. */
+typedef struct BitmapPage
+{
+	BlockNumber block;
+	bool lossy;
+	bool recheck;
+	int count;
+	OffsetNumber offsets[MaxHeapTuplesPerPage];
+} BitmapPage;
+
+#if PG_VERSION_NUM >= 180000
+
+#define begin_bitmap_scan(index, snapshot, keys) index_beginscan_bitmap(index, snapshot, NULL, keys)
+#define begin_bitmap_pages tbm_begin_private_iterate
+#define end_bitmap_pages tbm_end_private_iterate
+typedef TBMPrivateIterator BitmapIterator;
+
+static inline bool
+next_bitmap_page(BitmapIterator *pages, BitmapPage *page)
+{
+	TBMIterateResult next;
+
+	if (!tbm_private_iterate(pages, &next))
+		return false;
+	page->block = next.blockno;
+	page->lossy = next.lossy;
+	page->recheck = next.recheck;
+	page->count =
+		next.lossy ? 0 : tbm_extract_page_tuple(&next, page->offsets, lengthof(page->offsets));
+	return true;
+}
+
+#else
+
+#define begin_bitmap_scan index_beginscan_bitmap
+#define begin_bitmap_pages tbm_begin_iterate
+#define end_bitmap_pages tbm_end_iterate
+typedef TBMIterator BitmapIterator;
+
+static inline bool
+next_bitmap_page(BitmapIterator *pages, BitmapPage *page)
+{
+	const TBMIterateResult *next = tbm_iterate(pages);
+
+	if (next == NULL)
+		return false;
+	page->block = next->blockno;
+	page->lossy = next->ntuples < 0;
+	page->recheck = next->recheck;
+	page->count = Max(next->ntuples, 0);
+	memcpy(page->offsets, next->offsets, page->count * sizeof(OffsetNumber));
+	return true;
+}
 
 #endif
 

@@ -9,9 +9,10 @@
 
 typedef enum TiSearchKind
 {
-	TI_SEARCH_CHAIN, /* one chain of a detail; the key is "low", at full length */
-	TI_SEARCH_BTREE, /* a master's entries, or a detail's super-chain */
-	TI_SEARCH_INDEX  /* an index item */
+	TI_SEARCH_CHAIN,   /* one chain of a detail; the key is "low", at full length */
+	TI_SEARCH_BTREE,   /* a master's entries, or a detail's super-chain */
+	TI_SEARCH_INDEX,   /* an index item */
+	TI_SEARCH_KEYWORDS /* "low" is the text of an expression; without it, undoes the last search */
 } TiSearchKind;
 
 /*

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/calls/index_search.h"
+#include "core/calls/keyword_search.h"
 #include "core/support/ascii.h"
 #include "core/support/lengthof.h"
 
@@ -21,7 +22,8 @@ is_item_mode(int mode)
 int
 ti_search_target(const TiAccess *access, const TiSet *set, int mode, int item, int index_item)
 {
-	bool items_only = mode == 4 || mode == 10 || mode == 24;
+	bool items_only =
+		mode == 4 || mode == 10 || mode == 24 || mode == TI_KEYWORD_MODE || mode == TI_UNDO_MODE;
 
 	if (item == 0 || (!items_only && ti_can_use_index(access, set, index_item)))
 		return index_item;
@@ -256,14 +258,15 @@ ti_read_search(const TiAccess *access, const TiSet *set, int mode, int target, c
 	KeyReader reader = {.order = order, .stored = stored};
 
 	/* Member by member, since the values are long. */
+	search->kind = TI_SEARCH_CHAIN;
 	search->item = target;
 	search->low.present = search->low.inclusive = false;
 	search->high.present = search->high.inclusive = false;
 	search->low.size = search->high.size = search->pattern.size = 0;
 	search->pattern.wildcards = search->pattern.negated = false;
 
-	if (mode == 12)
-		return TI_BAD_INDEX_MODE;
+	if (ti_asks_for_keywords(access, set, mode, target))
+		return ti_read_keyword_search(access, set, mode, argument, search);
 	if (!is_item_mode(mode) && !ti_is_index_mode(mode))
 		return TI_BAD_MODE;
 	if (target == TI_NO_SUCH_NUMBER && (mode == 4 || mode == 21 || mode == 24))
@@ -298,6 +301,8 @@ ti_check_search(const TiAccess *access, const TiSet *set, const TiSearch *search
 	bool indexed;
 	int condition;
 
+	if (search->kind == TI_SEARCH_KEYWORDS)
+		return ti_check_keyword_search(access, set, search);
 	if (search->kind == TI_SEARCH_INDEX)
 		return ti_can_use_index(access, set, search->item)
 				   ? ti_check_index_search(access->schema, search)

@@ -10,7 +10,7 @@
 /*
  * The item or index item that a DBFIND means, given what its argument is in each name space (0
  * for none).  An index item of the set wins over an item of the same name, except in the modes
- * that only items have (4, 10, 24).  Returns 0 for neither.
+ * that only items have (4, 10, 12, 13, 24).  Returns 0 for neither.
  */
 extern int ti_search_target(const TiAccess *access, const TiSet *set, int mode, int item,
 							int index_item);
@@ -23,7 +23,8 @@ extern int ti_resolve_target(const TiAccess *access, const TiSet *set, int mode,
 /*
  * Reads DBFIND's argument, and no byte beyond it, and returns a condition.  "target" comes from
  * ti_search_target().  With "stored", values are already in stored form, as they are from SQL.
- * An index item's comparison, in modes 1 and 21, must be followed by a byte such as ";" or NUL.
+ * An index item's comparison, in modes 1 and 21, must be followed by a byte such as ";" or NUL,
+ * and a keyword expression by one of those two.
  */
 extern int ti_read_search(const TiAccess *access, const TiSet *set, int mode, int target,
 						  const void *argument, TiByteOrder order, bool stored, TiSearch *search);

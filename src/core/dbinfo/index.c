@@ -3,6 +3,7 @@
  *	  DBINFO's modes for index items: Eloquence's own (7nn) and those of third-party indexing (8nn).
  */
 #include "core/dbinfo/modes.h"
+#include "core/model/keywords.h"
 #include "core/support/version.h"
 
 /* What follows a detail's key in a third-party index. */
@@ -134,22 +135,94 @@ answer_as_item(TiAnswer *answer, const TiInquiry *inquiry)
 	ti_answer_zeros(answer, 2);
 }
 
-/* There are no keyword keys, and so no groups of them. */
 static void
-answer_no_keys(TiAnswer *answer, const TiInquiry *inquiry)
+answer_keyword_fields(TiAnswer *answer, const TiInquiry *inquiry)
 {
-	(void) inquiry;
 	ti_answer_begin_list(answer, "index_items");
+	for (int i = 0; i < inquiry->set->field_count; i++)
+	{
+		int item = inquiry->set->fields[i].item;
+
+		if (!ti_can_use_keywords(inquiry->access, inquiry->set, item))
+			continue;
+		ti_answer_begin(answer);
+		ti_answer_item_number(answer, inquiry->schema, item);
+		ti_answer_end(answer);
+	}
 	ti_answer_end_list(answer);
 }
 
-/* The 20 installation options.  Those left at zero are features of keyword indexes. */
-static void
-answer_key_options(TiAnswer *answer, const TiIndexItem *index)
+/* It is empty unless the inquiry's item is a keyword field that was put in a group. */
+static TiKeywordGroup
+declared_group(const TiInquiry *inquiry)
 {
-	ti_answer_flag(answer, "case_sensitive", true, TI_HALFWORD);
-	ti_answer_zeros(answer, 2);
-	ti_answer_flag(answer, "indexes_empty_values", !index->skip_empty, TI_HALFWORD);
+	const TiKeywordOptions *options = ti_keyword_options(inquiry->set, inquiry->item);
+	TiKeywordGroup group = {0};
+
+	if (options != NULL && options->group != 0)
+		ti_keyword_group(inquiry->schema, inquiry->set, inquiry->item, &group);
+	return group;
+}
+
+static void
+answer_group(TiAnswer *answer, const TiInquiry *inquiry)
+{
+	TiKeywordGroup group = declared_group(inquiry);
+
+	ti_answer_begin_list(answer, "index_items");
+	for (int i = 0; i < group.count; i++)
+	{
+		ti_answer_begin(answer);
+		ti_answer_number(answer, "set_number", inquiry->set->number, TI_HALFWORD);
+		ti_answer_item_number(answer, inquiry->schema, group.items[i]);
+		ti_answer_end(answer);
+	}
+	ti_answer_end_list(answer);
+}
+
+/* A keyword field is "both" if DBFIND 1 would take its name for an index item's. */
+static char
+key_type(const TiInquiry *inquiry)
+{
+	const TiSchema *schema = inquiry->schema;
+
+	if (ti_is_index_item(inquiry->item))
+		return 'G';
+	return ti_can_use_index(inquiry->access, inquiry->set,
+							ti_index_item_named(schema, ti_item(schema, inquiry->item)->name))
+			   ? 'B'
+			   : 'M';
+}
+
+/* An index item as it is, or a keyword field as an index item of one segment. */
+static TiIndexItem
+key_of(const TiInquiry *inquiry)
+{
+	int size;
+
+	if (ti_is_index_item(inquiry->item))
+		return *ti_index_item(inquiry->schema, inquiry->item);
+	size = ti_item(inquiry->schema, inquiry->item)->size;
+	return (TiIndexItem){.skip_empty = true,
+						 .size = size,
+						 .segment_count = 1,
+						 .segments = {{.item = inquiry->item, .size = size}}};
+}
+
+/* The 20 installation options.  No key has deferred upkeep, Soundex or aggregation. */
+static void
+answer_key_options(TiAnswer *answer, const TiInquiry *inquiry, const TiIndexItem *key)
+{
+	static const TiKeywordOptions sorted = {
+		.case_sensitive = true, .unsplit = true, .all_words = true};
+	const TiKeywordOptions *options = ti_keyword_options(inquiry->set, inquiry->item);
+
+	if (options == NULL)
+		options = &sorted;
+	ti_answer_flag(answer, "case_sensitive", options->case_sensitive, TI_HALFWORD);
+	ti_answer_flag(answer, "split", !options->unsplit, TI_HALFWORD);
+	ti_answer_flag(answer, "excludes_words", !options->all_words, TI_HALFWORD);
+	ti_answer_flag(answer, "indexes_empty_values", !key->skip_empty, TI_HALFWORD);
 	ti_answer_flag(answer, "collated", false, TI_HALFWORD);
 	ti_answer_zeros(answer, 15);
 }
@@ -159,25 +232,27 @@ answer_key(TiAnswer *answer, const TiInquiry *inquiry)
 {
 	const TiSchema *schema = inquiry->schema;
 	const TiSet *set = inquiry->set;
-	const TiIndexItem *index = ti_index_item(schema, inquiry->item);
+	const TiIndexItem index = key_of(inquiry);
+	const TiKeywordGroup group = declared_group(inquiry);
 	int key = ti_can_read(inquiry->access, set, set->key_item) ? set->key_item : 0;
 	int key_size = key != 0 ? ti_item(schema, key)->size : 0;
 	int extension = ti_is_master(set) ? key_size : RECORD_NUMBER_BYTES;
 
 	ti_answer_item_right(answer, schema, inquiry->item,
 						 ti_item_right(inquiry->access, set, inquiry->item));
-	ti_answer_letter(answer, "key_type", 'G');
-	ti_answer_number(answer, "bytes", index->size, TI_JSON_ONLY);
-	ti_answer_number(answer, "extended_bytes", index->size + extension, TI_HALFWORD);
-	ti_answer_zeros(answer, 2); /* the keyword group */
+	ti_answer_letter(answer, "key_type", key_type(inquiry));
+	ti_answer_number(answer, "bytes", index.size, TI_JSON_ONLY);
+	ti_answer_number(answer, "extended_bytes", index.size + extension, TI_HALFWORD);
+	ti_answer_number(answer, "group_set_number", group.count > 0 ? set->number : 0, TI_HALFWORD);
+	ti_answer_item_reference(answer, schema, "group_item_number", "group_item", group.items[0]);
 	ti_answer_item_reference(answer, schema, "key_item_number", "key_item", key);
 	ti_answer_number(answer, "key_item_bytes", key_size, TI_HALFWORD);
-	answer_key_options(answer, index);
+	answer_key_options(answer, inquiry, &index);
 
 	ti_answer_begin_list(answer, "segments");
-	for (int i = 0; i < index->segment_count; i++)
+	for (int i = 0; i < index.segment_count; i++)
 	{
-		const TiSegment *segment = &index->segments[i];
+		const TiSegment *segment = &index.segments[i];
 
 		ti_answer_begin(answer);
 		ti_answer_item_reference(answer, schema, "item_number", "item", segment->item);
@@ -204,8 +279,8 @@ const TiInfoMode ti_index_modes[] = {
 	{814, TI_QUALIFIER_SET, false, answer_mixed_list},
 	{821, TI_QUALIFIER_INDEX_ITEM, false, ti_answer_sets},
 	{831, TI_QUALIFIER_SET, false, answer_index_list},
-	{832, TI_QUALIFIER_SET, false, answer_no_keys},
-	{833, TI_QUALIFIER_SET_AND_INDEX_ITEM, false, answer_key},
-	{834, TI_QUALIFIER_SET_AND_INDEX_ITEM, false, answer_no_keys},
+	{832, TI_QUALIFIER_SET, false, answer_keyword_fields},
+	{833, TI_QUALIFIER_SET_AND_KEY, false, answer_key},
+	{834, TI_QUALIFIER_SET_AND_KEY, false, answer_group},
 	{0},
 };

@@ -8,6 +8,7 @@
 
 #include "core/calls/argument.h"
 #include "core/dbinfo/modes.h"
+#include "core/model/keywords.h"
 
 /* What the parts of a qualifier are in each name space; 0 for nothing. */
 typedef struct Candidates
@@ -38,20 +39,21 @@ static bool
 takes_set(TiQualifier qualifier)
 {
 	return qualifier == TI_QUALIFIER_SET || qualifier == TI_QUALIFIER_MASTER ||
-		   qualifier == TI_QUALIFIER_SET_AND_INDEX_ITEM;
+		   qualifier == TI_QUALIFIER_SET_AND_KEY;
 }
 
 static bool
 takes_item(TiQualifier qualifier)
 {
-	return qualifier == TI_QUALIFIER_ITEM || qualifier == TI_QUALIFIER_ANY_ITEM;
+	return qualifier == TI_QUALIFIER_ITEM || qualifier == TI_QUALIFIER_ANY_ITEM ||
+		   qualifier == TI_QUALIFIER_SET_AND_KEY;
 }
 
 static bool
 takes_index_item(TiQualifier qualifier)
 {
 	return qualifier == TI_QUALIFIER_INDEX_ITEM || qualifier == TI_QUALIFIER_ANY_ITEM ||
-		   qualifier == TI_QUALIFIER_SET_AND_INDEX_ITEM;
+		   qualifier == TI_QUALIFIER_SET_AND_KEY;
 }
 
 static TiRight
@@ -113,6 +115,13 @@ resolve(const TiAccess *access, const TiInfoMode *mode, Candidates candidates, T
 	if (!takes_item(mode->qualifier) && !takes_index_item(mode->qualifier))
 		return TI_OK;
 
+	if (mode->qualifier == TI_QUALIFIER_SET_AND_KEY)
+	{
+		if (ti_can_use_keywords(access, set, candidates.item))
+			candidates.index_item = 0;
+		else
+			candidates.item = 0;
+	}
 	if (candidates.index_item != 0 &&
 		ti_item_right(access, set, candidates.index_item) != TI_NO_RIGHT)
 		question->item = candidates.index_item;
@@ -136,7 +145,7 @@ ti_read_question(const TiAccess *access, int mode, const void *qualifier, TiByte
 
 	if (takes_set(entry->qualifier))
 		candidates.set = ti_read_set(access->schema, part, order);
-	if (entry->qualifier == TI_QUALIFIER_SET_AND_INDEX_ITEM)
+	if (entry->qualifier == TI_QUALIFIER_SET_AND_KEY)
 		part += TI_NAME_LENGTH;
 	if (takes_item(entry->qualifier))
 		candidates.item = ti_read_item(access->schema, part, order);
@@ -179,7 +188,7 @@ ti_lookup_question(const TiAccess *access, int mode, const char *qualifier, TiQu
 	rest = take_part(qualifier != NULL ? qualifier : "", part);
 	if (takes_set(entry->qualifier))
 		candidates.set = ti_lookup_set(access->schema, part);
-	if (entry->qualifier == TI_QUALIFIER_SET_AND_INDEX_ITEM)
+	if (entry->qualifier == TI_QUALIFIER_SET_AND_KEY)
 		rest = take_part(rest, part);
 	if (takes_item(entry->qualifier))
 		candidates.item = ti_lookup_item(access->schema, part);

@@ -31,8 +31,8 @@ typedef enum TiQualifier
 	TI_QUALIFIER_MASTER,
 	TI_QUALIFIER_ITEM,
 	TI_QUALIFIER_INDEX_ITEM,
-	TI_QUALIFIER_ANY_ITEM, /* an index item, or failing that an item */
-	TI_QUALIFIER_SET_AND_INDEX_ITEM
+	TI_QUALIFIER_ANY_ITEM,   /* an index item, or failing that an item */
+	TI_QUALIFIER_SET_AND_KEY /* a keyword field, or failing that an index item */
 } TiQualifier;
 
 typedef struct TiInfoMode

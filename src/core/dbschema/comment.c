@@ -255,15 +255,14 @@ apply_comment(TiParser *parser, TiPlace place, const char *end)
 			return;
 		}
 		*value++ = '\0';
+		note_mention(parser, scope, number, term.text, value);
 		if (scope == TI_BASE_OPTION && ti_ascii_equal(term.text, TI_EXCLUDED_WORDS))
 		{
 			place.at = term.place.at + (value - term.text);
-			if (!read_excluded_words(parser, &place, end))
+			if (*value != '\0' && !read_excluded_words(parser, &place, end))
 				return;
-			continue;
 		}
-		note_mention(parser, scope, number, term.text, value);
-		if (is_directive(scope, term.text))
+		else if (is_directive(scope, term.text))
 		{
 			if (place.at - term.place.at >= TERM_SIZE ||
 				strchr(value, TI_FOREIGN_CHARACTER) != NULL)

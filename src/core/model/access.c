@@ -99,7 +99,9 @@ check_get_mode(const TiAccess *access, const TiSet *set, int mode)
 		/* Otherwise a class could learn the keys that it may not read by trying them. */
 		return ti_can_read(access, set, set->key_item) ? TI_OK : TI_BAD_ITEM;
 	}
-	return (mode >= 1 && mode <= 6) || mode == 15 || mode == 16 ? TI_OK : TI_BAD_MODE;
+	return (mode >= 1 && mode <= 6) || mode == 15 || mode == 16 || mode == 25 || mode == 26
+			   ? TI_OK
+			   : TI_BAD_MODE;
 }
 
 int

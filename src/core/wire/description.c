@@ -5,6 +5,7 @@
  * Items, index items and sets come in that order, and each refers only to those before it, but
  * for paths.  The decoder checks every number and size that the rest of core relies on.
  */
+#include "core/model/keywords.h"
 #include "core/wire/message.h"
 #include "core/wire/wire.h"
 
@@ -149,6 +150,19 @@ lay_out_index_item(TiMessage *message, const TiAccess *access, TiIndexItem *inde
 }
 
 static void
+lay_out_keywords(TiMessage *message, TiKeywordOptions *keywords)
+{
+	ti_message_bool(message, &keywords->enabled);
+	if (!keywords->enabled)
+		return;
+	TI_MESSAGE_SCALAR(message, keywords->group, 0, UINT8_MAX);
+	TI_MESSAGE_SCALAR(message, keywords->length, 0, TI_MAX_WORD_LENGTH);
+	ti_message_bool(message, &keywords->case_sensitive);
+	ti_message_bool(message, &keywords->unsplit);
+	ti_message_bool(message, &keywords->all_words);
+}
+
+static void
 lay_out_fields(TiMessage *message, const TiAccess *access, const TiAllocator *allocator, TiSet *set)
 {
 	int size = 0;
@@ -161,6 +175,8 @@ lay_out_fields(TiMessage *message, const TiAccess *access, const TiAllocator *al
 
 		ti_message_require(message, ti_field_of(set, set->fields[i].item) == i);
 		size += item == NULL ? 0 : item->size;
+		if (message->version >= 2)
+			lay_out_keywords(message, &set->fields[i].keywords);
 	}
 	ti_message_int(message, &set->entry_size, 0, TI_MAX_ENTRY_BYTES);
 	ti_message_require(message, size <= set->entry_size);
@@ -270,7 +286,13 @@ show_set(const TiAccess *access, const TiSet *set, ShownSet *shown)
 	ti_list_all(access, set, &readable);
 	shown->set.field_count = readable.count;
 	for (int i = 0; i < readable.count; i++)
-		shown->fields[i] = (TiField){.item = readable.items[i]};
+	{
+		TiField *field = &shown->fields[i];
+
+		*field = (TiField){.item = readable.items[i]};
+		if (ti_can_use_keywords(access, set, field->item))
+			field->keywords = *ti_keyword_options(set, field->item);
+	}
 	if (!ti_can_read(access, set, set->key_item))
 		shown->set.key_item = 0;
 

@@ -53,7 +53,7 @@ lay_out_search(TiMessage *message, TiSearch *search)
 {
 	TiPattern *pattern = &search->pattern;
 
-	TI_MESSAGE_SCALAR(message, search->kind, TI_SEARCH_CHAIN, TI_SEARCH_INDEX);
+	TI_MESSAGE_SCALAR(message, search->kind, TI_SEARCH_CHAIN, TI_SEARCH_KEYWORDS);
 	ti_message_halfword(message, &search->item);
 	ti_message_bool(message, &search->counted);
 	lay_out_bound(message, &search->low);

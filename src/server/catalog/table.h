@@ -17,6 +17,8 @@
  *				on the key with the language's collation.  Other keys use the primary key.
  *	index<n>	for index item n, an index on (turboimage.sort_key() of each segment joined with
  *				||, _record)
+ *	keywords<n>	for the keyword fields of a group that item n leads, a GIN index on
+ *				turboimage.keywords() of them
  */
 #ifndef SERVER_TABLE_H
 #define SERVER_TABLE_H

@@ -129,6 +129,7 @@ rewind_set(Call *call)
 	enter_set(call, AccessShareLock);
 	cursor_set_search(call->cursor, NULL);
 	cursor_move(call->cursor, &(Place){0}, 0);
+	call->cursor->keyword_record = 0;
 	return TI_OK;
 }
 

@@ -13,6 +13,7 @@
 #include "server/catalog/privileges.h"
 #include "server/catalog/row.h"
 #include "server/engine/batch.h"
+#include "server/engine/keywords.h"
 #include "server/storage/counts.h"
 #include "server/storage/range.h"
 
@@ -162,6 +163,8 @@ engine_find(Call *call)
 
 	if (condition != TI_OK)
 		return condition;
+	if (search->kind == TI_SEARCH_KEYWORDS)
+		return keywords_find(call, entries_ahead(call));
 	path = search_prepare(call->table, search);
 	if (path == NULL)
 		path = call_visible_path(call);

@@ -9,6 +9,7 @@
 #include "server/catalog/privileges.h"
 #include "server/catalog/value.h"
 #include "server/engine/batch.h"
+#include "server/engine/keywords.h"
 
 /* Makes the batch's first entry current. */
 static int
@@ -111,19 +112,21 @@ get_chained(Call *call, ScanDirection direction, bool past_matches)
 
 	if (past_matches && kind != WALK_INDEX)
 		return TI_NOTHING_QUALIFIED;
+	if (kind == WALK_MATCHES)
+		return keywords_get(call, direction);
 	if (kind == WALK_CHAIN && call->table->set->type == TI_DETAIL && call->table->path_count == 0)
 		return TI_BAD_MODE;
 	return get_next(call, past_matches ? WALK_WHOLE_INDEX : kind, direction,
 					ScanDirectionIsForward(direction) ? TI_END_OF_CHAIN : TI_BEGINNING_OF_CHAIN);
 }
 
-/* The role, the class or the base may have changed since the DBFIND. */
+/* The role, the class or the base may have changed since the DBFIND.  Keywords check their own. */
 static void
 recheck_search(Call *call)
 {
 	const TiSearch *search = call->cursor->search;
 
-	if (search == NULL)
+	if (search == NULL || search->kind == TI_SEARCH_KEYWORDS)
 		return;
 	if (ti_check_search(&call->open->access, call->table->set, search) == TI_OK)
 		search_prepare(call->table, search);
@@ -163,6 +166,10 @@ engine_get(Call *call)
 		case 7:
 		case 8:
 			return get_calculated(call);
+		case 25:
+			return keywords_get(call, ForwardScanDirection);
+		case 26:
+			return keywords_get(call, BackwardScanDirection);
 		default:
 			return TI_BAD_MODE;
 	}

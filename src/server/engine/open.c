@@ -283,8 +283,11 @@ cursor_settle(Cursor *cursor, const Table *table, int batch, int served)
 		cursor->place = cursor->ahead[served - 1];
 		cursor->count = ti_is_master(table->set) ? 1 : 0;
 		cursor->moved = false;
+		if (cursor->keywords_ahead)
+			cursor->keyword_record = cursor->place.record;
 	}
 	cursor->ahead_count = 0;
+	cursor->keywords_ahead = false;
 	MemoryContextReset(cursor->spare);
 }
 

@@ -16,12 +16,15 @@ typedef struct Cursor
 	Place place;
 	int32 count;      /* as the call that made the entry current reported it */
 	bool moved;       /* we have updated the current entry, so it may now lie beyond its place */
-	TiSearch *search; /* a B-tree's or an index item's, while its result lasts */
+	TiSearch *search; /* any but a chain's, while DBGET 5 and 6 read its result */
+	int32
+		keyword_record; /* the place in the open's keyword result, which other reads leave alone */
 
 	/* The places of the entries that the last reply brought ahead */
 	int batch;
 	int ahead_count;
 	Place *ahead;
+	bool keywords_ahead; /* they are of the keyword result */
 
 	/* All places are in "memory".  A call makes new ones in "spare", and swaps if it succeeds. */
 	MemoryContext memory;
@@ -29,6 +32,14 @@ typedef struct Cursor
 
 	TiList list; /* SQL's current list; the library keeps its own */
 } Cursor;
+
+typedef struct KeywordResults
+{
+	int set;           /* of the last search, or 0 */
+	bool missed;       /* that found nothing, so "current" may be refined but not read */
+	Matches *current;  /* these two may be NULL */
+	Matches *previous; /* for an undo */
+} KeywordResults;
 
 typedef enum OpenKind
 {
@@ -52,6 +63,7 @@ typedef struct Open
 	int32 calls;
 	SubTransactionId first_change; /* in which it first changed an entry, if that still stands */
 	Cursor *cursors[TI_MAX_SETS];
+	KeywordResults keywords;
 	MemoryContext memory;
 } Open;
 

@@ -12,6 +12,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "core/calls/keyword_search.h"
 #include "core/calls/lock.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/value.h"
@@ -29,6 +30,7 @@ typedef struct SqlCall
 	TiRequest request;
 	TiReply reply;
 	StringInfoData body;
+	char cause[TI_MESSAGE_LENGTH + 1]; /* what the condition alone cannot say, or empty */
 } SqlCall;
 
 /* "extra" are the further columns of a call that succeeded; the last may be missing. */
@@ -47,7 +49,7 @@ result_row(FunctionCallInfo fcinfo, const SqlCall *call, const Datum *extra, int
 	ti_status_text(result->condition, result->element3, call->request.intrinsic, call->request.mode,
 				   message);
 	values[0] = Int32GetDatum(result->condition);
-	values[1] = CStringGetTextDatum(message);
+	values[1] = CStringGetTextDatum(call->cause[0] != '\0' ? call->cause : message);
 	for (int i = 0; i < MAX_EXTRA_COLUMNS; i++)
 	{
 		nulls[2 + i] = i >= count || result->condition != TI_OK;
@@ -170,10 +172,15 @@ turboimage_dbfind(PG_FUNCTION_ARGS)
 					   .op = required_text(fcinfo, 5, "op"),
 					   .argument2 = optional_text(fcinfo, 6)};
 	SqlCall *call = new_call(TI_DBFIND, given.mode);
+	TiSearch *search = &call->request.search;
 
-	if (enter_set(call, fcinfo) && succeeded(call, sql_read_search(&call->open->access, call->table,
-																   &given, &call->request.search)))
+	if (!enter_set(call, fcinfo))
+		return data_row(fcinfo, call, NULL);
+	if (succeeded(call, sql_read_search(&call->open->access, call->table, &given, search)))
 		run(call);
+	else
+		ti_explain_search(&call->open->access, call->table->set, search,
+						  call->reply.result.condition, call->cause);
 	return data_row(fcinfo, call, NULL);
 }
 

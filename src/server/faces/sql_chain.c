@@ -13,6 +13,8 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
+#include "core/calls/keyword_search.h"
+#include "server/catalog/keyword_index.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/catalog/row.h"
@@ -84,9 +86,25 @@ read_search(const TiAccess *access, const Table *table, const SqlSearch *given, 
 	if (condition == TI_OK)
 		return;
 	ti_status_text(condition, 0, TI_DBFIND, given->mode, message);
+	ti_explain_search(access, table->set, search, condition, message);
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("cannot search table %s by \"%s\"", get_rel_name(table->relid), given->item),
 			errdetail("DBFIND would give %d: %s.", condition, message));
+}
+
+/* The open's own result is left alone, so there is none to refine. */
+static Matches *
+find_keywords(const Table *table, const TiSearch *search)
+{
+	TiExpression expression;
+
+	keywords_require_privileges(table, search->item);
+	matches_parse(table, search, &expression);
+	if (expression.refinement != TI_AFRESH)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("chain() has no earlier keyword search to refine"),
+				errhint("Begin the expression with a word, or use dbfind()."));
+	return matches_find(table, search, &expression, NULL);
 }
 
 /* What lasts from one row to the next. */
@@ -137,12 +155,15 @@ begin_rows(FunctionCallInfo fcinfo)
 	if (given.argument == NULL)
 		return NULL;
 	read_search(&access, table, &given, &rows->search);
-	path = search_prepare(table, &rows->search);
+	path = rows->search.kind == TI_SEARCH_KEYWORDS ? NULL : search_prepare(table, &rows->search);
 	find_hidden_columns(&access, table, rows->hidden);
 
 	rows->snapshot = RegisterSnapshot(GetActiveSnapshot());
 	rows->start = place_of_search(path, &rows->search);
-	walk_open(&rows->walk, walk_kind(table, &rows->search), table, path, &rows->search);
+	if (rows->search.kind == TI_SEARCH_KEYWORDS)
+		walk_open_matches(&rows->walk, table, find_keywords(table, &rows->search));
+	else
+		walk_open(&rows->walk, walk_kind(table, &rows->search), table, path, &rows->search);
 	walk_start(&rows->walk, &rows->start, backward ? BackwardScanDirection : ForwardScanDirection);
 	return rows;
 }

@@ -9,7 +9,7 @@
 
 #include "utils/fmgrprotos.h"
 
-#include "core/calls/argument.h"
+#include "core/calls/keyword_search.h"
 #include "server/catalog/value.h"
 #include "server/faces/sql_values.h"
 
@@ -189,19 +189,44 @@ search_index_item(const TiAccess *access, const Table *table, int target, const 
 						  search);
 }
 
+static int
+search_keywords(const TiAccess *access, const Table *table, int target, int mode,
+				const SqlSearch *given, uint8 *argument, TiSearch *search)
+{
+	const Column *column = table_column(table, target);
+
+	if (given->argument2 != NULL || !(is_op(given, "=") || is_op(given, "keywords")))
+		return TI_BAD_SEARCH_TYPE;
+	if (column != NULL && mode != TI_UNDO_MODE)
+	{
+		int size = ti_charset_from_utf8(column->charset, given->argument, strlen(given->argument),
+										argument, ARGUMENT_SIZE - 1);
+
+		/* Core has its own word for an expression that is too long. */
+		if (size == TI_CHARSET_UNMAPPED)
+			value_error(column, ERRCODE_UNTRANSLATABLE_CHARACTER,
+						ti_value_error_text(TI_VALUE_CHARACTER));
+		argument[size < 0 ? ARGUMENT_SIZE - 1 : size] = ';';
+	}
+	return ti_read_search(access, table->set, mode, target, argument, TI_BIG_ENDIAN, true, search);
+}
+
 int
 sql_read_search(const TiAccess *access, const Table *table, const SqlSearch *given,
 				TiSearch *search)
 {
-	int target =
-		ti_search_target(access, table->set, given->mode, sql_lookup_item(table, given->item),
-						 ti_lookup_index_item(access->schema, given->item));
+	int mode = given->mode == 1 && is_op(given, "keywords") ? TI_KEYWORD_MODE : given->mode;
+	int target = ti_search_target(access, table->set, mode, sql_lookup_item(table, given->item),
+								  ti_lookup_index_item(access->schema, given->item));
 	uint8 *argument = memset(palloc(ARGUMENT_SIZE), ' ', ARGUMENT_SIZE);
 	TiReference reference;
 
 	ti_text_reference(given->item, &reference);
 	if (target == 0)
-		target = ti_resolve_target(access, table->set, given->mode, &reference);
+		target = ti_resolve_target(access, table->set, mode, &reference);
+	search->kind = TI_SEARCH_CHAIN;
+	if (ti_asks_for_keywords(access, table->set, mode, target))
+		return search_keywords(access, table, target, mode, given, argument, search);
 	if (target >= TI_FIRST_INDEX_ITEM)
 		return search_index_item(access, table, target, given, argument, search);
 	return search_item(access, table, target, given, argument, search);

@@ -20,6 +20,8 @@ walk_kind(const Table *table, const TiSearch *search)
 		return WALK_CHAIN;
 	if (search->kind == TI_SEARCH_INDEX)
 		return WALK_INDEX;
+	if (search->kind == TI_SEARCH_KEYWORDS)
+		return WALK_MATCHES;
 	return ti_is_master(table->set) ? WALK_BTREE : WALK_SUPER_CHAIN;
 }
 
@@ -54,6 +56,7 @@ walk_open(Walk *walk, WalkKind kind, const Table *table, const Path *path, const
 	switch (kind)
 	{
 		case WALK_SERIAL:
+		case WALK_MATCHES:
 			scan_open_records(&walk->entries, table, snapshot);
 			break;
 		case WALK_CHAIN:
@@ -79,8 +82,17 @@ walk_open(Walk *walk, WalkKind kind, const Table *table, const Path *path, const
 }
 
 void
+walk_open_matches(Walk *walk, const Table *table, const Matches *matches)
+{
+	walk_open(walk, WALK_MATCHES, table, NULL, NULL);
+	walk->matches = match_reader_open(table, matches, &walk->entries);
+}
+
+void
 walk_close(Walk *walk)
 {
+	if (walk->kind == WALK_MATCHES)
+		match_reader_close(walk->matches);
 	if (walk->kind == WALK_SUPER_CHAIN)
 		scan_close(&walk->keys);
 	scan_close(&walk->entries);
@@ -118,6 +130,9 @@ walk_start(Walk *walk, const Place *from, ScanDirection direction)
 			}
 			walk->keys_span = span;
 			walk->keys_started = false;
+			return;
+		case WALK_MATCHES:
+			match_reader_start(walk->matches, from->record, direction);
 			return;
 		case WALK_WHOLE_INDEX:
 			/* It begins where the matches do. */
@@ -183,7 +198,8 @@ walk_next(Walk *walk)
 	while (!found)
 	{
 		MemoryContextReset(walk->scratch);
-		if (scan_next(&walk->entries))
+		if (walk->kind == WALK_MATCHES ? match_reader_next(walk->matches)
+									   : scan_next(&walk->entries))
 			found = admits(walk);
 		else if (walk->kind != WALK_SUPER_CHAIN || !next_chain(walk))
 			break;

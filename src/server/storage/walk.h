@@ -7,8 +7,7 @@
 #ifndef WALK_H
 #define WALK_H
 
-#include "core/calls/search.h"
-#include "server/catalog/scan.h"
+#include "server/storage/matches.h"
 
 typedef enum WalkKind
 {
@@ -17,7 +16,8 @@ typedef enum WalkKind
 	WALK_SUPER_CHAIN, /* the chains of a B-tree's qualifying keys */
 	WALK_BTREE,       /* a master's qualifying entries */
 	WALK_INDEX,       /* an index item's qualifying entries */
-	WALK_WHOLE_INDEX  /* the same, but on past them */
+	WALK_WHOLE_INDEX, /* the same, but on past them */
+	WALK_MATCHES      /* a keyword search's result */
 } WalkKind;
 
 /* Where an entry stood when it was read.  With record 0: before and after all entries. */
@@ -48,15 +48,17 @@ typedef struct Walk
 	Reader keys;
 	bool keys_started;
 	Span keys_span;
+	MatchReader *matches;
 	MemoryContext scratch;
 } Walk;
 
 /* The walk that DBGET 5 and 6 take after this search, which may be NULL. */
 extern WalkKind walk_kind(const Table *table, const TiSearch *search);
 
-/* Reads in the active snapshot, under the user's row policies. */
+/* These read in the active snapshot, under the user's row policies. */
 extern void walk_open(Walk *walk, WalkKind kind, const Table *table, const Path *path,
 					  const TiSearch *search);
+extern void walk_open_matches(Walk *walk, const Table *table, const Matches *matches);
 extern void walk_close(Walk *walk);
 
 /* The place's values must last while the walk is read. */

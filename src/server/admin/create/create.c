@@ -174,6 +174,8 @@ check_lock_table(const TiSchema *schema)
 		const TiSet *set = &schema->sets[i];
 
 		needed += set->index_count + (ti_is_master(set) ? 0 : set->path_count);
+		for (int field = 0; field < set->field_count; field++)
+			needed += set->fields[field].keywords.enabled;
 	}
 	if (needed > max_locks_per_xact * sessions)
 		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),

@@ -14,6 +14,7 @@
 #include "core/codec/language.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
+#include "server/catalog/keyword_index.h"
 #include "server/storage/records.h"
 
 static Part *
@@ -144,6 +145,27 @@ index_item_part(const Base *base, const TiSet *set, int number)
 					  psprintf("%s, " RECORD_COLUMN, key));
 }
 
+static Part *
+keyword_part(const Base *base, const TiSet *set, const TiKeywordGroup *group)
+{
+	const char *table = base->root.tables[set->number - 1];
+	const char *name = table_object_name(table, KEYWORD_ROLE, group->items[0]);
+	const TiWordRules *rules = &group->rules;
+	char *arguments =
+		psprintf("'%s'::text, %d, %s, %s, %s::text", ti_charset_name(rules->charset), rules->length,
+				 rules->case_sensitive ? "true" : "false", rules->split ? "true" : "false",
+				 quote_literal_cstr(rules->excluded != NULL ? rules->excluded : ""));
+	Part *part;
+
+	for (int i = 0; i < group->count; i++)
+		arguments = psprintf("%s, %s", arguments, column_of_item(base, set, group->items[i]));
+	part = make_part(
+		PART_INDEX, table, name,
+		psprintf("CREATE INDEX %s ON %s USING gin (turboimage.keywords(%s) turboimage.keyword_ops)",
+				 quote_identifier(name), qualified_name(base, table), arguments));
+	return part;
+}
+
 /* Loads the extension while the first statement on the table is planned; see lock_rows.c. */
 static Part *
 preload_part(const Base *base, const char *table)
@@ -182,6 +204,13 @@ set_parts(const Base *base, const TiSet *set)
 	}
 	for (int i = 0; i < set->index_count; i++)
 		parts = lappend(parts, index_item_part(base, set, set->indexes[i]));
+	for (int i = 0; i < set->field_count; i++)
+	{
+		TiKeywordGroup group;
+
+		if (ti_leads_keyword_group(base->schema, set, set->fields[i].item, &group))
+			parts = lappend(parts, keyword_part(base, set, &group));
+	}
 
 	parts = lappend(parts, preload_part(base, table));
 	parts = lappend(parts, trigger_part(base, table, BEFORE_TRIGGER,

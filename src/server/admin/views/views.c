@@ -24,6 +24,7 @@
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/admin/views/listing.h"
+#include "server/catalog/keyword_index.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
@@ -332,6 +333,31 @@ begin_index(Listing *listing, const TiSet *set, const char *kind, const char *na
 }
 
 static void
+list_keyword_indexes(Listing *listing, const TiSet *set)
+{
+	const TiSchema *schema = listing->base->schema;
+
+	for (int field = 0; field < set->field_count; field++)
+	{
+		int item = set->fields[field].item;
+		TiSegment segments[TI_MAX_GROUP_FIELDS];
+		TiKeywordGroup group;
+
+		if (!ti_leads_keyword_group(schema, set, item, &group))
+			continue;
+		for (int i = 0; i < group.count; i++)
+			segments[i] = (TiSegment){group.items[i], 0, ti_item(schema, group.items[i])->size};
+		if (begin_index(listing, set, "keywords", ti_item(schema, item)->name, segments,
+						group.count))
+		{
+			add_index(listing, set, KEYWORD_ROLE, item);
+			add_integer(listing, item);
+			end_row(listing);
+		}
+	}
+}
+
+static void
 list_indexes(Listing *listing, const TiSet *set)
 {
 	const TiSchema *schema = listing->base->schema;
@@ -360,6 +386,7 @@ list_indexes(Listing *listing, const TiSet *set)
 			end_row(listing);
 		}
 	}
+	list_keyword_indexes(listing, set);
 }
 
 PG_FUNCTION_INFO_V1(turboimage_list_indexes);

@@ -1,0 +1,16 @@
+/*
+ * keywords.h
+ *	  DBFIND and DBGET on keyword fields.  Each returns a condition.
+ */
+#ifndef ENGINE_KEYWORDS_H
+#define ENGINE_KEYWORDS_H
+
+#include "server/engine/engine.h"
+
+/* The request's search must be checked, and so must its list if entries "ahead" are wanted. */
+extern int keywords_find(Call *call, int ahead);
+
+/* Reads on in the open's result.  The request's list must be checked. */
+extern int keywords_get(Call *call, ScanDirection direction);
+
+#endif
