@@ -43,8 +43,13 @@ report_message(const char *level, const PGresult *result)
 static void
 receive_notice(void *context, const PGresult *result)
 {
+	const char *severity = PQresultErrorField(result, PG_DIAG_SEVERITY_NONLOCALIZED);
+
 	(void) context;
-	report_message("warning", result);
+	if (severity && strcmp(severity, "INFO") == 0)
+		report_progress("%s", PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY));
+	else
+		report_message("warning", result);
 }
 
 PGresult *
