@@ -107,9 +107,10 @@ ddl_query(const char *format, ...)
 	return rows;
 }
 
-static bool
-is_circumstantial(int code)
+bool
+error_is_circumstantial(const ErrorData *error)
 {
+	int code = error->sqlerrcode;
 	int category = ERRCODE_TO_CATEGORY(code);
 
 	return category == ERRCODE_OPERATOR_INTERVENTION || category == ERRCODE_TRANSACTION_ROLLBACK ||
@@ -141,7 +142,7 @@ attempt(void (*work)(void *argument), void *argument)
 	MemoryContextSwitchTo(memory);
 	CurrentResourceOwner = owner;
 
-	if (error != NULL && is_circumstantial(error->sqlerrcode))
+	if (error != NULL && error_is_circumstantial(error))
 		ReThrowError(error);
 	return error;
 }

@@ -38,6 +38,7 @@ extern List *ddl_query(const char *format, ...) pg_attribute_printf(1, 2);
  * nothing about the work itself, such as a cancel, a deadlock or a full disk, are not caught.
  */
 extern ErrorData *attempt(void (*work)(void *argument), void *argument);
+extern bool error_is_circumstantial(const ErrorData *error);
 
 /* An error's message, followed by its detail. */
 extern char *error_text(const ErrorData *error);
