@@ -144,14 +144,78 @@ run_grant(const Arguments *arguments)
 	return EXIT_DONE;
 }
 
+static ExitCode
+erase_set(const Arguments *arguments)
+{
+	const Catalog *catalog = catalog_read(arguments);
+	const TiSet *set = required_set(catalog->schema, arguments->value[FLAG_SET]);
+	char *action;
+
+	/* Other commands take several, and none must seem to be erased that is not. */
+	for (int i = 0; i < arguments->given_count; i++)
+		if (arguments->given[i].flag == FLAG_SET &&
+			required_set(catalog->schema, arguments->given[i].value) != set)
+			fatal("erase takes one --set at a time");
+	action = string_of("erase every entry of set %s of", set->name);
+	confirm(arguments, action, catalog->name);
+	free(action);
+	server_do("SELECT turboimage.erase($1, $2)", 2, catalog->name, set->name);
+	report_result("SET %s ERASED", set->name);
+	return EXIT_DONE;
+}
+
 ExitCode
 run_erase(const Arguments *arguments)
 {
-	const char *base = connect_to_base(arguments);
+	const char *base;
 
+	if (arguments->value[FLAG_SET])
+		return erase_set(arguments);
+	base = connect_to_base(arguments);
 	confirm(arguments, "erase every entry of", base);
 	server_do("SELECT turboimage.erase($1)", 1, base);
 	report_result("BASE %s ERASED", base);
+	return EXIT_DONE;
+}
+
+static long
+take_count(char *value)
+{
+	long count = strtol(value, NULL, 10);
+
+	free(value);
+	return count;
+}
+
+ExitCode
+run_repack(const Arguments *arguments)
+{
+	const Catalog *catalog = catalog_read(arguments);
+	const TiSet *set = required_set(catalog->schema, arguments->operands[1]);
+	long entries;
+
+	report_progress("%s: repacking", set->name);
+	entries = take_count(server_value("SELECT turboimage.repack($1, $2, $3, $4)", 4, catalog->name,
+									  set->name, arguments->value[FLAG_PATH],
+									  arguments->value[FLAG_SERIAL] ? "true" : "false"));
+	report_result("SET %s REPACKED: %ld %s, with new record numbers", set->name, entries,
+				  plural(entries, "entry", "entries"));
+	return EXIT_DONE;
+}
+
+ExitCode
+run_copy(const Arguments *arguments)
+{
+	char name[TI_BASE_NAME_LENGTH + 1];
+	const char *base;
+	long entries;
+
+	required_base_name(arguments->operands[1], name);
+	base = connect_to_base(arguments);
+	report_progress("%s: copying", base);
+	entries = take_count(server_value("SELECT turboimage.copy($1, $2)", 2, base, name));
+	report_result("BASE %s COPIED TO %s: %ld %s", base, name, entries,
+				  plural(entries, "entry", "entries"));
 	return EXIT_DONE;
 }
 

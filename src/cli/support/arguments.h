@@ -45,6 +45,8 @@ typedef enum Flag
 	FLAG_LANGUAGE,
 	FLAG_PREFIX,
 	FLAG_NATIVE,
+	FLAG_PATH,
+	FLAG_SERIAL,
 	FLAG_YES,
 
 	/* Every command takes these. */

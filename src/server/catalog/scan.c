@@ -268,3 +268,16 @@ scan_lock(Reader *scan, LockTupleMode mode, bool wait)
 
 	return result == TM_Ok;
 }
+
+bool
+table_has_entries(const Table *table)
+{
+	bool found;
+	Reader scan;
+
+	scan_open_records(&scan, table, SnapshotSelf);
+	scan_start(&scan, &(Span){0}, ForwardScanDirection);
+	found = scan_next(&scan);
+	scan_close(&scan);
+	return found;
+}

@@ -95,4 +95,7 @@ extern bool scan_lock(Reader *scan, LockTupleMode mode, bool wait);
 extern void scan_open_records(Reader *scan, const Table *table, Snapshot snapshot);
 extern void scan_open_keys(Reader *scan, const Table *master, Snapshot snapshot);
 
+/* As of now, whatever the transaction's snapshot. */
+extern bool table_has_entries(const Table *table);
+
 #endif

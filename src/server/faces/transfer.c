@@ -25,8 +25,10 @@
 #include "server/storage/automatic.h"
 #include "server/storage/bulk.h"
 #include "server/storage/chain.h"
+#include "server/storage/chain_order.h"
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
+#include "server/storage/numbers.h"
 #include "server/storage/records.h"
 
 /* Stands for a null among line numbers. */
@@ -51,8 +53,9 @@ enum
 typedef struct Load
 {
 	const Table *table;
-	Bulk *bulk;  /* for as long as that takes the rows */
-	Store store; /* from then on */
+	Bulk *bulk;        /* for as long as that takes the rows */
+	Store store;       /* from then on */
+	Numbers *arrivals; /* in the orders that the bulk load was given */
 	bool owned;
 	MemoryContext memory;
 	ReturnSetInfo *rejects;
@@ -213,6 +216,7 @@ begin_load(Load *load, uint64 rows)
 	if (obstacle == NULL)
 	{
 		elog(DEBUG1, "set %s takes its entries in bulk", table->set->name);
+		load->arrivals = numbers_new();
 		load->bulk = bulk_begin(table, reject_for_condition, load);
 		return;
 	}
@@ -232,6 +236,25 @@ end_bulk(Load *load)
 	MemoryContextSwitchTo(previous);
 }
 
+/* If an earlier entry may have one of them too, only an index can tell whether the orders clash. */
+static bool
+has_own_arrivals(Load *load, const Entry *entry)
+{
+	const Table *table = load->table;
+	int count = entry->ordered ? table->path_count : 0;
+	uint32 arrivals[TI_MAX_DETAIL_PATHS];
+
+	for (int i = 0; i < count; i++)
+	{
+		arrivals[i] = (uint32) chain_order_arrival(&table->paths[i], entry->orders[i]);
+		if (numbers_have(load->arrivals, arrivals[i]))
+			return false;
+	}
+	for (int i = 0; i < count; i++)
+		numbers_add(load->arrivals, arrivals[i]);
+	return true;
+}
+
 static void
 load_row(Load *load)
 {
@@ -245,7 +268,8 @@ load_row(Load *load)
 		read_image(load, &entry);
 		if (table->set->type == TI_AUTOMATIC)
 			automatic_watch(table, entry.image);
-		if (load->bulk != NULL && bulk_put(load->bulk, &entry, line))
+		if (load->bulk != NULL && has_own_arrivals(load, &entry) &&
+			bulk_put(load->bulk, &entry, line))
 			return;
 	}
 	if (load->bulk != NULL)

@@ -11,7 +11,6 @@
 #include "commands/sequence.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
-#include "storage/buffile.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
@@ -23,19 +22,14 @@
 #include "server/storage/chain_order.h"
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
+#include "server/storage/masters.h"
 #include "server/storage/numbers.h"
 #include "server/storage/records.h"
 #include "server/storage/sorter.h"
+#include "server/storage/spool.h"
 
 /* What a hash table takes for each order in "cut_orders". */
 #define CUT_ORDER_BYTES 32
-
-/* What precedes an entry's image in the file. */
-typedef struct Waiting
-{
-	int64 tag;
-	int64 record;
-} Waiting;
 
 struct Bulk
 {
@@ -57,8 +51,8 @@ struct Bulk
 	BulkChains *chains; /* these two for a detail */
 	HTAB *cut_orders;
 
-	BufFile *waiting; /* these two for a master */
-	Sorter keys;      /* the sort key, and in four bytes how many entries came before */
+	Spool waiting; /* these two for a master */
+	Sorter keys;   /* the sort key, and in four bytes how many entries came before */
 };
 
 Bulk *
@@ -79,7 +73,7 @@ bulk_begin(const Table *table, BulkRefusal refuse, void *context)
 	bulk->rows = bulk_rows_begin(table);
 	if (table->key != NULL)
 	{
-		bulk->waiting = BufFileCreateTemp(false);
+		spool_open(&bulk->waiting, table);
 		sorter_open(&bulk->keys);
 	}
 	else
@@ -104,24 +98,14 @@ leave_out(const Bulk *bulk, int64 tag, const Entry *entry, int condition)
 		bulk->refuse(bulk->context, tag, entry, condition);
 		return;
 	}
+
+	/* The master entry may only be newer than the transaction's snapshot. */
+	if (condition > TI_NO_MASTER_ENTRY)
+		check_may_look_again();
 	(void) ti_status_text(condition, 0, TI_DBPUT, 1, text);
 	ereport(ERROR, errcode(ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION),
 			errmsg("cannot store record %d of set %s", entry->record, bulk->table->set->name),
 			errdetail_internal("%s", text), errhint("turboimage.verify() lists what is wrong."));
-}
-
-#define NEARBY_RECORDS 8
-
-static int32
-nearby_record(const Table *master, const uint8 *key, int step)
-{
-	int32 capacity = master->set->initial;
-	int size = Min(master->key->item->size, 4);
-	int64 low_bits =
-		(int64) ti_load(key + master->key->item->size - size, size, TI_BIG_ENDIAN) & PG_INT32_MAX;
-	int32 record = (int32) ((low_bits + step + capacity - 1) % capacity) + 1;
-
-	return record < records_first_sequential(master->base->schema, master->set) ? record : 0;
 }
 
 static int32
@@ -131,7 +115,7 @@ next_record(Bulk *bulk, const uint8 *image)
 
 	for (int step = 0; table->key != NULL && step < NEARBY_RECORDS; step++)
 	{
-		int32 record = nearby_record(table, image + table->key->offset, step);
+		int32 record = records_nearby(table, image + table->key->offset, step);
 
 		if (record != 0 && !numbers_have(bulk->records, record))
 		{
@@ -245,9 +229,7 @@ put_master(Bulk *bulk, const Entry *entry, int64 tag)
 	int size = ti_sort_key_size(key->item);
 	uint8 bytes[MAX_CHAIN_ID + 4];
 
-	BufFileWrite(bulk->waiting, &(Waiting){tag, entry->record}, sizeof(Waiting));
-	BufFileWrite(bulk->waiting, unconstify(uint8 *, &entry->image[0]),
-				 bulk->table->set->entry_size);
+	spool_put(&bulk->waiting, entry, tag);
 	if (entry_bad_key(bulk->table, entry) != NULL)
 		return;
 	ti_sort_key(key->item, entry->image + key->offset, bytes);
@@ -277,6 +259,14 @@ bulk_put(Bulk *bulk, const Entry *entry, int64 tag)
 	return taken;
 }
 
+void
+bulk_put_placed(Bulk *bulk, const Entry *entry)
+{
+	if (entry->record < 1 || !bulk_put(bulk, entry, 0))
+		base_damaged(bulk->table->base, "Set %s cannot have record %d.", bulk->table->set->name,
+					 entry->record);
+}
+
 /* Of each entry whose key an earlier one has, how many entries came before it. */
 static Numbers *
 find_duplicates(Bulk *bulk)
@@ -297,39 +287,25 @@ find_duplicates(Bulk *bulk)
 }
 
 static void
-read_waiting(const Bulk *bulk, void *bytes, size_t size)
-{
-	if (BufFileRead(bulk->waiting, bytes, size) != size)
-		ereport(ERROR, errcode_for_file_access(), errmsg("could not read from temporary file"));
-}
-
-static void
 store_masters(Bulk *bulk)
 {
 	const Numbers *duplicates = find_duplicates(bulk);
-	Entry entry = {0};
+	Entry entry;
+	int64 tag;
 
-	if (BufFileSeek(bulk->waiting, 0, 0, SEEK_SET) != 0)
-		ereport(ERROR, errcode_for_file_access(), errmsg("could not rewind temporary file"));
 	MemoryContextSwitchTo(bulk->scratch);
-	for (uint32 i = 0; i < bulk->offered; i++)
+	for (uint32 i = 0; spool_next(&bulk->waiting, &entry, &tag); i++)
 	{
-		Waiting waiting;
-
-		CHECK_FOR_INTERRUPTS();
-		read_waiting(bulk, &waiting, sizeof(waiting));
-		read_waiting(bulk, entry.image, bulk->table->set->entry_size);
-		entry.record = (int32) waiting.record;
 		if (entry_bad_key(bulk->table, &entry) != NULL)
-			leave_out(bulk, waiting.tag, &entry, TI_BAD_KEY_VALUE);
+			leave_out(bulk, tag, &entry, TI_BAD_KEY_VALUE);
 		else if (numbers_have(duplicates, i))
-			leave_out(bulk, waiting.tag, &entry, TI_DUPLICATE_KEY);
+			leave_out(bulk, tag, &entry, TI_DUPLICATE_KEY);
 		else
 			store(bulk, &entry);
 		MemoryContextReset(bulk->scratch);
 	}
 	MemoryContextSwitchTo(bulk->memory);
-	BufFileClose(bulk->waiting);
+	spool_close(&bulk->waiting);
 }
 
 void

@@ -43,13 +43,17 @@ extern void bulk_clear(const Table *table);
 extern Bulk *bulk_begin(const Table *table, BulkRefusal refuse, void *context);
 
 /*
- * Adds an entry.  It keeps its record number if that is not 0, and its orders if it has them.
+ * Adds an entry.  It keeps its record number if that is not 0, and its orders if it has them;
+ * the caller vouches that no other entry of a chain has the same order.
  *
  * False, with nothing done, if it differs from the first entry in either respect, if its record
  * number is taken, or if it has no orders and they depend on its neighbours.  The caller can then
  * end the load, and go on singly.
  */
 extern bool bulk_put(Bulk *bulk, const Entry *entry, int64 tag);
+
+/* The same for entries that all have their record numbers and orders, and so must be taken. */
+extern void bulk_put_placed(Bulk *bulk, const Entry *entry);
 
 /* Afterwards, records_release() and records_raise_mark() can restore a free list and a mark. */
 extern void bulk_end(Bulk *bulk);

@@ -79,26 +79,13 @@ definition_obstacle(const Table *table)
 }
 
 static const char *
-contents_obstacle(const Table *table)
-{
-	bool found;
-	Reader scan;
-
-	scan_open_records(&scan, table, SnapshotSelf);
-	scan_start(&scan, &(Span){0}, ForwardScanDirection);
-	found = scan_next(&scan);
-	scan_close(&scan);
-	if (found)
-		return "it has entries";
-	return records_free_head(table, SnapshotSelf) != 0 ? "it has deleted records to reuse" : NULL;
-}
-
-static const char *
 set_obstacle(const Table *table)
 {
-	const char *obstacle = contents_obstacle(table);
-
-	return obstacle != NULL ? obstacle : definition_obstacle(table);
+	if (table_has_entries(table))
+		return "it has entries";
+	if (records_free_head(table, SnapshotSelf) != 0)
+		return "it has deleted records to reuse";
+	return definition_obstacle(table);
 }
 
 const char *

@@ -212,16 +212,11 @@ turboimage_after_row(PG_FUNCTION_ARGS)
 static void
 check_still_empty(const Table *table)
 {
-	Reader scan;
-
-	scan_open_records(&scan, table, SnapshotSelf);
-	scan_start(&scan, &(Span){0}, ForwardScanDirection);
-	if (scan_next(&scan))
+	if (table_has_entries(table))
 		ereport(ERROR, errcode(ERRCODE_TRIGGERED_DATA_CHANGE_VIOLATION),
 				errmsg("cannot add to set %s before TRUNCATE has reset it", table->set->name),
 				errhint("Add the entries from a trigger that fires after the set's \"%s\".",
 						TRUNCATE_TRIGGER));
-	scan_close(&scan);
 }
 
 PG_FUNCTION_INFO_V1(turboimage_after_truncate);

@@ -229,7 +229,7 @@ create_parts(const Base *base, const List *parts)
 		part_create(base, lfirst(cell));
 }
 
-static void
+void
 create_base(TiSchema *schema, const char *name)
 {
 	const char *schema_name = base_schema_name(name);

@@ -66,6 +66,18 @@ base_to_ourselves(FunctionCallInfo fcinfo, const char *function)
 	return base;
 }
 
+const Table *
+set_to_ourselves(FunctionCallInfo fcinfo, const char *function)
+{
+	Base *outline = base_to_ourselves(fcinfo, function);
+	Base *base;
+
+	outline_read(outline, ShareRowExclusiveLock);
+	base = base_required(outline->name);
+	return table_of_set(base, base_required_set(base, required_text(fcinfo, 1, "dset"))->number,
+						AccessExclusiveLock);
+}
+
 PG_FUNCTION_INFO_V1(turboimage_set_owner);
 
 /* set_owner(base, role).  This acts as the caller, whose right to give the base away is checked. */

@@ -1,11 +1,13 @@
 /*
  * utilities.h
- *	  The parts of DBUTIL's work that programs can ask for too.
+ *	  What the utilities share, and the parts of their work that programs can ask for too.
  */
 #ifndef UTILITIES_H
 #define UTILITIES_H
 
-#include "server/catalog/base.h"
+#include "fmgr.h"
+
+#include "server/catalog/table.h"
 
 typedef enum BtreeAction
 {
@@ -19,5 +21,11 @@ extern int btree_maintain(const Base *base, int set, BtreeAction action);
 
 /* Stores an option of the base, or of a set if that is not 0.  The caller has checked ownership. */
 extern void option_store(const Base *base, int set, const char *name, const char *value);
+
+/*
+ * The set of a function's first two arguments, locked exclusively, in a base that the current user
+ * owns and that nobody can open until commit.
+ */
+extern const Table *set_to_ourselves(FunctionCallInfo fcinfo, const char *function);
 
 #endif
