@@ -87,6 +87,9 @@ SELECT outcomes(
 	'CREATE INDEX ON _counts (length(chain))',
 	'ALTER TABLE _free ADD CHECK (record < 5)',
 	'ALTER TABLE _root DISABLE ROW LEVEL SECURITY',
+	'CREATE TRIGGER mine AFTER INSERT ON _free FOR EACH ROW EXECUTE FUNCTION pass()',
+	'CREATE TABLE mine.noted (s smallint, r integer, FOREIGN KEY (s, r) REFERENCES _free (set, record))',
+	'CREATE RULE mine AS ON DELETE TO _counts DO INSTEAD NOTHING',
 	'ALTER SCHEMA orders RENAME TO sold',
 	'ALTER SCHEMA orders OWNER TO regress_guest');
 
@@ -108,6 +111,10 @@ SELECT outcome, count(*) FROM outcomes(
 	'ALTER INDEX _sales_path1 SET (fillfactor = 70); REINDEX TABLE sales; CLUSTER sales USING _sales_path1',
 	'CREATE STATISTICS s ON tax, price FROM sales; DROP STATISTICS s',
 	'COMMENT ON TABLE sales IS ''ours''',
+	'CREATE INDEX _sales_path9 ON sales (tax); ALTER INDEX _sales_path9 RENAME TO _sales_tax; DROP INDEX _sales_tax',
+	'ALTER TABLE sales ADD CONSTRAINT _sales_taxed CHECK (tax >= 0); ALTER TABLE sales DROP CONSTRAINT _sales_taxed',
+	'CREATE TABLE memo (n int); CREATE SEQUENCE _memo_mark; ALTER TABLE memo ADD m int; ALTER SEQUENCE _memo_mark RESTART; DROP TABLE memo',
+	'CREATE TRIGGER "IMAGE_audit" AFTER INSERT ON sales EXECUTE FUNCTION pass(); DROP TRIGGER "IMAGE_audit" ON sales',
 	'ALTER TABLE parent ADD note text; ALTER TABLE parent RENAME TO elder') AS outcome GROUP BY 1;
 REINDEX TABLE CONCURRENTLY sales;
 VACUUM FULL sales, _counts, _root;
@@ -138,6 +145,42 @@ RESET search_path;
 RESET ROLE;
 DROP EXTENSION turboimage CASCADE;
 SET client_min_messages = warning;
+
+-- It is what would go or change that counts, and not the statement.
+CREATE ROLE regress_installer;
+SELECT FROM turboimage.dbschema('BEGIN DATA BASE WORTE, LANGUAGE: GERMAN; ITEMS: N, P4;
+	SETS: NAME: M, MANUAL; ENTRY: N (1); CAPACITY: 9; NAME: D, DETAIL; ENTRY: N (M); CAPACITY: 9; END.');
+CREATE TABLE mine.notes (account integer CONSTRAINT noted REFERENCES sold.customer);
+SELECT regexp_replace(outcome, '_\d+', '') FROM mine.outcomes(
+	'DROP SCHEMA turboimage CASCADE',
+	'DROP SCHEMA sold, turboimage CASCADE',
+	'ALTER SCHEMA turboimage RENAME TO image',
+	'ALTER FUNCTION turboimage.sort_key RENAME TO key',
+	'ALTER FUNCTION turboimage.after_row SET SCHEMA mine',
+	'CREATE OR REPLACE FUNCTION turboimage.after_row() RETURNS trigger LANGUAGE plpgsql AS ''BEGIN END''',
+	'ALTER EXTENSION turboimage DROP FUNCTION turboimage.sort_key; DROP FUNCTION turboimage.sort_key CASCADE',
+	'ALTER STATISTICS sold._sales_preload OWNER TO regress_installer; DROP OWNED BY regress_installer',
+	'ALTER EXTENSION plpgsql ADD TABLE sold.sales',
+	'ALTER EXTENSION plpgsql ADD SCHEMA sold',
+	'DROP COLLATION "de-x-icu"',
+	'ALTER COLLATION "de-x-icu" RENAME TO german',
+	'ALTER TABLE worte.d ALTER n DROP NOT NULL',
+	(SELECT format('ALTER TABLE sold.customer DISABLE TRIGGER %I', min(tgname)) FROM pg_trigger t
+		JOIN pg_constraint c ON c.oid = tgconstraint WHERE conname = '_sales_master1' AND tgrelid = confrelid)
+	) AS outcome;
+SELECT outcome, count(*) FROM mine.outcomes(
+	'DROP SCHEMA sold, worte, turboimage CASCADE',
+	'ALTER FUNCTION turboimage.after_row COST 2',
+	'DROP COLLATION "fr-x-icu"',
+	(SELECT format('ALTER TABLE sold.customer DISABLE TRIGGER %I', min(tgname)) FROM pg_trigger t
+		JOIN pg_constraint c ON c.oid = tgconstraint WHERE conname = 'noted' AND tgrelid = confrelid)
+	) AS outcome GROUP BY 1;
+
+-- A DROP SCHEMA that has failed lifts nothing.
+SELECT mine.outcomes('DROP SCHEMA worte CASCADE', 'DROP INDEX worte._d_path1');
+DROP SCHEMA worte CASCADE;
+DROP TABLE mine.notes;
+DROP ROLE regress_installer;
 SELECT mine.outcomes('DROP SCHEMA sold CASCADE');
 DROP OWNED BY regress_keeper;
 SELECT count(*) FROM turboimage.bases;

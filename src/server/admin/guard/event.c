@@ -4,44 +4,22 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "access/relation.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
-#include "catalog/pg_statistic_ext.h"
 #include "catalog/pg_trigger.h"
-#include "catalog/pg_type.h"
 #include "commands/event_trigger.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/lsyscache.h"
-#include "utils/syscache.h"
 
 #include "server/admin/guard/guard.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/compat.h"
 
-#define RESTRUCTURE_HINT                                                                           \
-	"To change a base's structure, export it, create it from a new schema and import it."
 #define OWNER_HINT "Use turboimage.set_owner() to give the whole base to another role."
-
-static void
-refuse_for(const Guarded *relation, const char *action, const char *hint)
-{
-	const char *kind = relation->kind == RELKIND_RELATION ? "table"
-					   : relation->kind == RELKIND_INDEX  ? "index"
-														  : "sequence";
-
-	guard_refuse(relation->base, psprintf("%s %s \"%s\"", action, kind, relation->name), hint);
-}
-
-/* The same for one of a table's columns, constraints or triggers. */
-static void
-refuse_member(const Guarded *table, const char *action, const char *member)
-{
-	refuse_for(table, psprintf("%s \"%s\" of", action, member), RESTRUCTURE_HINT);
-}
 
 /* Refuses a statement if the relation that it names is ours. */
 static void
@@ -50,7 +28,7 @@ check_relation(const RangeVar *name, const char *action, const char *hint)
 	Guarded relation;
 
 	if (find_guarded(name, &relation))
-		refuse_for(&relation, action, hint);
+		guard_refuse_for(&relation, action, hint);
 }
 
 static Base *
@@ -62,44 +40,59 @@ base_of_schema(const char *name)
 }
 
 static void
-check_statistics(List *names, const char *action)
+check_statistics(Node *names, const char *action)
 {
-	HeapTuple tuple =
-		SearchSysCacheCopy1(STATEXTOID, ObjectIdGetDatum(get_statistics_object_oid(names, true)));
-	const char *name = strVal(llast(names));
-	const Base *base;
+	guard_check_statistics(get_statistics_object_oid(castNode(List, names), true), action);
+}
 
-	if (!HeapTupleIsValid(tuple))
-		return;
-	base = outline_in_namespace(((Form_pg_statistic_ext) GETSTRUCT(tuple))->stxnamespace);
-	if (base != NULL && is_our_object(base->namespace, name, "preload"))
-		guard_refuse(base, psprintf("%s statistics object \"%s\"", action, name),
-					 "SQL writes need it in order to wait for DBLOCK.");
+/* A copy, or NULL if the table has none of that name. */
+static const Trigger *
+find_trigger(const Guarded *table, const char *name)
+{
+	Relation relation = relation_open(table->relid, AccessShareLock);
+	const Trigger *trigger = trigger_named(relation, name);
+	Trigger *copy =
+		trigger != NULL ? memcpy(palloc(sizeof(Trigger)), trigger, sizeof(Trigger)) : NULL;
+
+	relation_close(relation, AccessShareLock);
+	return copy;
+}
+
+/* Those of a path's foreign key are ours too, on both of its tables. */
+static bool
+is_our_trigger(const Guarded *table, const char *name)
+{
+	const Trigger *trigger = find_trigger(table, name);
+	const char *constraint;
+	Guarded other;
+
+	if (trigger == NULL || !trigger->tgisinternal)
+		return is_our_part(table, name);
+	constraint = get_constraint_name(trigger->tgconstraint);
+	return constraint != NULL &&
+		   (is_our_part(table, constraint) ||
+			(find_guarded_oid(trigger->tgconstrrelid, &other) && is_our_part(&other, constraint)));
 }
 
 static void
 check_trigger_order(const Guarded *table, const char *trigger, int type)
 {
 	if (fires_after_ours(trigger, type))
-		refuse_for(table, psprintf("name a BEFORE trigger \"%s\" on", trigger),
-				   "Triggers fire in name order. Choose a name that sorts before \"" BEFORE_TRIGGER
-				   "\", which must see each row last.");
+		guard_refuse_for(
+			table, psprintf("name a BEFORE trigger \"%s\" on", trigger),
+			"Triggers fire in name order. Choose a name that sorts before \"" BEFORE_TRIGGER
+			"\", which must see each row last.");
 }
 
 static void
 check_trigger_rename(const Guarded *table, const char *name, const char *new_name)
 {
-	Relation relation;
-	const Trigger *trigger;
+	const Trigger *trigger = find_trigger(table, name);
 
-	if (is_our_trigger(name))
-		refuse_member(table, "rename trigger", name);
-
-	relation = relation_open(table->relid, AccessShareLock);
-	trigger = trigger_named(relation, name);
+	if (is_our_trigger(table, name))
+		guard_refuse_member(table, "rename trigger", name);
 	if (trigger != NULL)
 		check_trigger_order(table, new_name, trigger->tgtype);
-	relation_close(relation, AccessShareLock);
 }
 
 static void
@@ -109,8 +102,8 @@ check_create_trigger(const CreateTrigStmt *statement)
 
 	if (!find_guarded(statement->relation, &table))
 		return;
-	if (statement->replace && is_our_trigger(statement->trigname))
-		refuse_member(&table, "replace trigger", statement->trigname);
+	if (statement->replace && is_our_trigger(&table, statement->trigname))
+		guard_refuse_member(&table, "replace trigger", statement->trigname);
 	check_trigger_order(&table, statement->trigname,
 						statement->timing | (statement->row ? TRIGGER_TYPE_ROW : 0));
 }
@@ -119,26 +112,31 @@ check_create_trigger(const CreateTrigStmt *statement)
 static void
 check_new_index(const Guarded *table, const char *name)
 {
-	if (is_side_table(table->name) &&
-		(name == NULL || (strcmp(name, COUNTS_INDEX) != 0 && strcmp(name, FREE_AGE_INDEX) != 0 &&
-						  strcmp(name, FREE_RECORD_INDEX) != 0)))
-		refuse_for(table, "add an index or a constraint to", "Only the tables of sets take them.");
+	if (is_side_table(table->name) && (name == NULL || !is_our_part(table, name)))
+		guard_refuse_for(table, "add an index or a constraint to", SIDE_TABLE_HINT);
 }
 
-static bool
-may_be_null(const Guarded *table, const char *column)
+static void
+check_not_null(const Guarded *table, const char *column)
 {
-	Oid type = get_atttype(table->relid, get_attnum(table->relid, column));
+	if (strcmp(column, BYTES_COLUMN) == 0)
+		guard_refuse_member(table, "alter column", column);
+}
 
-	/* Of a P or Z item, which a user may have made NOT NULL.  Verify knows the rest. */
-	return type == NUMERICOID || type == NUMERICARRAYOID;
+static void
+check_new_constraint(const Guarded *table, const Constraint *constraint)
+{
+	check_new_index(table, constraint->conname);
+	if (constraint->indexname != NULL && is_our_part(table, constraint->indexname))
+		guard_refuse_member(table, "take over index", constraint->indexname);
+	if (constraint->contype == CONSTR_NOTNULL)
+		check_not_null(table, strVal(linitial(constraint->keys)));
 }
 
 static void
 check_alteration(const Guarded *relation, const AlterTableCmd *command)
 {
 	const char *name = command->name;
-	const Constraint *constraint = (const Constraint *) command->def;
 
 	switch (command->subtype)
 	{
@@ -168,57 +166,59 @@ check_alteration(const Guarded *relation, const AlterTableCmd *command)
 		case AT_DisableRowSecurity:
 		case AT_ForceRowSecurity:
 			if (is_side_table(relation->name))
-				refuse_for(relation, "change the row security of",
-						   "It keeps every role but the owner away from the table.");
+				guard_refuse_for(relation, "change the row security of",
+								 "It keeps every role but the owner away from the table.");
 			break;
 		case AT_ColumnDefault:
-		case AT_SetNotNull:
 			if (name[0] == '_')
-				refuse_member(relation, "alter column", name);
+				guard_refuse_member(relation, "alter column", name);
+			break;
+		case AT_SetNotNull:
+			check_not_null(relation, name);
 			break;
 		case AT_DropNotNull:
-			if (!may_be_null(relation, name))
-				refuse_member(relation, "alter column", name);
+			if (column_is_required(relation, get_attnum(relation->relid, name)))
+				guard_refuse_member(relation, "alter column", name);
 			break;
 		case AT_AlterColumnType:
-			refuse_member(relation, "alter column", name);
+			guard_refuse_member(relation, "alter column", name);
 			break;
 		case AT_DropColumn:
-			refuse_member(relation, "drop column", name);
+			guard_refuse_member(relation, "drop column", name);
 			break;
 		case AT_AddColumn:
-			refuse_for(relation, "add a column to", RESTRUCTURE_HINT);
+			guard_refuse_for(relation, "add a column to", RESTRUCTURE_HINT);
 			break;
 		case AT_AddConstraint:
-			check_new_index(relation, constraint->conname);
-			if (constraint->indexname != NULL && is_our_part(relation->name, constraint->indexname))
-				refuse_member(relation, "take over index", constraint->indexname);
+			check_new_constraint(relation, castNode(Constraint, command->def));
 			break;
 		case AT_AlterConstraint:
-			if (is_our_part(relation->name, constraint->conname))
-				refuse_member(relation, "alter constraint", constraint->conname);
+			name = altered_constraint_name(command);
+			if (is_our_part(relation, name))
+				guard_refuse_member(relation, "alter constraint", name);
 			break;
 		case AT_DropConstraint:
-			if (is_our_part(relation->name, name))
-				refuse_member(relation, "drop constraint", name);
+			if (is_our_part(relation, name))
+				guard_refuse_member(relation, "drop constraint", name);
 			break;
 		case AT_DisableTrig:
 		case AT_EnableAlwaysTrig:
 		case AT_EnableReplicaTrig:
-			if (is_our_trigger(name))
-				refuse_for(relation, psprintf("change when trigger \"%s\" fires on", name),
-						   "Use \"turboimage import\" to load entries quickly.");
+			if (is_our_trigger(relation, name))
+				guard_refuse_for(relation, psprintf("change when trigger \"%s\" fires on", name),
+								 "Use \"turboimage import\" to load entries quickly.");
 			break;
 		case AT_DisableTrigAll:
 		case AT_DisableTrigUser:
-			refuse_for(relation, "disable the triggers of", "Disable your own triggers by name.");
+			guard_refuse_for(relation, "disable the triggers of",
+							 "Disable your own triggers by name.");
 			break;
 		case AT_ChangeOwner:
 			if (get_rolespec_oid(command->newowner, false) != relation->base->owner)
-				refuse_for(relation, "change the owner of", OWNER_HINT);
+				guard_refuse_for(relation, "change the owner of", OWNER_HINT);
 			break;
 		default:
-			refuse_for(relation, "make this change to", RESTRUCTURE_HINT);
+			guard_refuse_for(relation, "make this change to", RESTRUCTURE_HINT);
 			break;
 	}
 }
@@ -260,7 +260,7 @@ check_rename(const RenameStmt *statement)
 		return;
 	}
 	if (statement->renameType == OBJECT_STATISTIC_EXT)
-		check_statistics(castNode(List, statement->object), "rename");
+		check_statistics(statement->object, "rename");
 	if (!find_guarded(statement->relation, &relation))
 		return;
 
@@ -271,78 +271,62 @@ check_rename(const RenameStmt *statement)
 			break;
 		case OBJECT_COLUMN:
 		case OBJECT_ATTRIBUTE:
-			refuse_for(&relation, psprintf("rename column \"%s\" of", statement->subname),
-					   "A view can give it another name.");
+			guard_refuse_for(&relation, psprintf("rename column \"%s\" of", statement->subname),
+							 "A view can give it another name.");
 			break;
 		case OBJECT_TABCONSTRAINT:
-			if (is_our_part(relation.name, statement->subname))
-				refuse_member(&relation, "rename constraint", statement->subname);
+			if (is_our_part(&relation, statement->subname))
+				guard_refuse_member(&relation, "rename constraint", statement->subname);
 			break;
 		case OBJECT_TRIGGER:
 			check_trigger_rename(&relation, statement->subname, statement->newname);
 			break;
 		default:
-			refuse_for(&relation, "rename", RESTRUCTURE_HINT);
+			guard_refuse_for(&relation, "rename", RESTRUCTURE_HINT);
 			break;
 	}
 }
 
-static void
-check_drop_extension(void)
-{
-	ListCell *cell;
-
-	foreach (cell, outlines_of_database())
-		guard_refuse(lfirst(cell), "drop extension \"turboimage\"", "Purge every base first.");
-}
-
+/* effects.c would refuse these too, but in the name of whatever part went first. */
 static void
 check_drop(const DropStmt *statement)
 {
+	ObjectType type = statement->removeType;
 	ListCell *cell;
 
 	foreach (cell, statement->objects)
 	{
-		List *names = lfirst(cell);
-		Guarded table;
-
-		switch (statement->removeType)
-		{
-			case OBJECT_TABLE:
-			case OBJECT_SEQUENCE:
-				check_relation(makeRangeVarFromNameList(names), "drop",
-							   "Use turboimage.purge() to drop the whole base.");
-				break;
-			case OBJECT_INDEX:
-				check_relation(
-					makeRangeVarFromNameList(names), "drop",
-					"Only a master's B-tree can be dropped, with turboimage.dropindex().");
-				break;
-			case OBJECT_TRIGGER:
-				if (is_our_trigger(strVal(llast(names))) &&
-					find_guarded(makeRangeVarFromNameList(
-									 list_truncate(list_copy(names), list_length(names) - 1)),
-								 &table))
-					refuse_member(&table, "drop trigger", strVal(llast(names)));
-				break;
-			case OBJECT_STATISTIC_EXT:
-				check_statistics(names, "drop");
-				break;
-			case OBJECT_EXTENSION:
-				if (strcmp(strVal(lfirst(cell)), "turboimage") == 0)
-					check_drop_extension();
-				break;
-			default:
-				break;
-		}
+		if (type == OBJECT_TABLE)
+			check_relation(makeRangeVarFromNameList(lfirst(cell)), "drop", PURGE_HINT);
+		else if ((type == OBJECT_EXTENSION || type == OBJECT_SCHEMA) &&
+				 strcmp(strVal(lfirst(cell)), EXTENSION_NAME) == 0)
+			guard_refuse_for_all("drop extension \"" EXTENSION_NAME "\"");
 	}
+}
+
+/* pg_dump leaves out the members of an extension. */
+static void
+check_new_member(const AlterExtensionContentsStmt *statement)
+{
+	const char *hint = "A dump would leave it out.";
+	const Base *base;
+
+	if (statement->action < 0)
+		return;
+	if (statement->objtype == OBJECT_TABLE || statement->objtype == OBJECT_SEQUENCE)
+		check_relation(makeRangeVarFromNameList(castNode(List, statement->object)),
+					   "give an extension", hint);
+	base = statement->objtype == OBJECT_SCHEMA ? base_of_schema(strVal(statement->object)) : NULL;
+	if (base != NULL)
+		guard_refuse(base, psprintf("give an extension schema \"%s\"", strVal(statement->object)),
+					 hint);
 }
 
 static void
 check_move(const AlterObjectSchemaStmt *statement)
 {
 	if (statement->objectType == OBJECT_STATISTIC_EXT)
-		check_statistics(castNode(List, statement->object), "move");
+		check_statistics(statement->object, "move");
 	check_relation(statement->relation, "move", "A view can show it in another schema.");
 }
 
@@ -391,6 +375,14 @@ check_statement(Node *statement)
 			if (find_guarded(((IndexStmt *) statement)->relation, &table))
 				check_new_index(&table, ((IndexStmt *) statement)->idxname);
 			break;
+		case T_RuleStmt:
+			if (find_guarded(((RuleStmt *) statement)->relation, &table) &&
+				is_side_table(table.name))
+				guard_refuse_for(&table, "add a rule to", SIDE_TABLE_HINT);
+			break;
+		case T_AlterExtensionContentsStmt:
+			check_new_member((AlterExtensionContentsStmt *) statement);
+			break;
 		case T_AlterSeqStmt:
 			check_relation(((AlterSeqStmt *) statement)->sequence, "alter",
 						   "TRUNCATE and turboimage.erase() restart record numbers.");
@@ -421,6 +413,11 @@ turboimage_guard_ddl(PG_FUNCTION_ARGS)
 	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
 		elog(ERROR, "not fired by the event trigger manager");
 	if (!IsBinaryUpgrade)
-		check_statement(((EventTriggerData *) fcinfo->context)->parsetree);
+	{
+		Node *statement = ((EventTriggerData *) fcinfo->context)->parsetree;
+
+		guard_note_statement(statement);
+		check_statement(statement);
+	}
 	PG_RETURN_VOID();
 }

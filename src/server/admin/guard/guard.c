@@ -1,34 +1,41 @@
 /*
  * guard.c
- *	  Knows a base's own objects, and refuses changes to them unless the guard is lifted.
- *
- * Our objects are known by their names alone, so that the guard reads no catalog and holds no lock
- * that parallel restores could trip over.  A base whose _root is still empty is being restored, and
- * is left alone.
+ *	  Refuses changes to a base's own objects, unless the guard is lifted.
  *
  * This protects from mistakes.  The engine does not rely on it, since an owner can turn it off.
  */
 #include "postgres.h"
 
 #include "access/relation.h"
-#include "catalog/index.h"
 #include "catalog/namespace.h"
 #include "commands/trigger.h"
+#include "lib/ilist.h"
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "utils/acl.h"
 #include "utils/guc.h"
 #include "utils/inval.h"
-#include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/rel.h"
+#include "utils/syscache.h"
 
 #include "server/admin/guard/guard.h"
 #include "server/admin/objects/ddl.h"
-#include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
 #include "server/compat.h"
 
+/* What the statements of a subtransaction drop whole.  It goes with a rollback, or at commit. */
+typedef struct Watch
+{
+	dlist_node link;
+	MemoryContext memory;
+	List *schemas;
+	List *roles; /* all that they own */
+	MemoryContextCallback forget;
+} Watch;
+
 static bool guard_enabled = true;
+static dlist_head watches = DLIST_STATIC_INIT(watches);
 
 void
 guard_init(void)
@@ -37,10 +44,86 @@ guard_init(void)
 		GUARD_SETTING, "Refuses statements that would put a base and its catalog out of step.",
 		"Turning it off has an effect only on bases that the user owns.", &guard_enabled, true,
 		PGC_USERSET, 0, NULL, NULL, NULL);
+	guard_watch_effects();
+}
+
+static void
+forget_watch(void *watch)
+{
+	dlist_delete(&((Watch *) watch)->link);
+}
+
+static Watch *
+current_watch(void)
+{
+	Watch *watch = dlist_is_empty(&watches) ? NULL : dlist_head_element(Watch, link, &watches);
+
+	if (watch != NULL && watch->memory == CurTransactionContext)
+		return watch;
+	watch = MemoryContextAlloc(CurTransactionContext, sizeof(Watch));
+	*watch =
+		(Watch){.memory = CurTransactionContext, .forget = {.func = forget_watch, .arg = watch}};
+	MemoryContextRegisterResetCallback(CurTransactionContext, &watch->forget);
+	dlist_push_head(&watches, &watch->link);
+	return watch;
+}
+
+void
+guard_note_statement(const Node *statement)
+{
+	Watch *watch = current_watch();
+	MemoryContext previous = MemoryContextSwitchTo(watch->memory);
+	ListCell *cell;
+
+	if (IsA(statement, DropStmt) && ((const DropStmt *) statement)->removeType == OBJECT_SCHEMA)
+	{
+		foreach (cell, ((const DropStmt *) statement)->objects)
+			watch->schemas =
+				lappend_oid(watch->schemas, get_namespace_oid(strVal(lfirst(cell)), true));
+	}
+	else if (IsA(statement, DropOwnedStmt))
+	{
+		foreach (cell, ((const DropOwnedStmt *) statement)->roles)
+			watch->roles = lappend_oid(watch->roles, get_rolespec_oid(lfirst(cell), true));
+	}
+	MemoryContextSwitchTo(previous);
+}
+
+bool
+guard_is_watching(void)
+{
+	return !dlist_is_empty(&watches);
 }
 
 static bool
-has_catalog(const Base *base)
+is_being_dropped(const Base *base)
+{
+	Oid schema_owner = GetSysCacheOid1(NAMESPACEOID, Anum_pg_namespace_nspowner,
+									   ObjectIdGetDatum(base->namespace));
+	dlist_iter iter;
+
+	dlist_foreach (iter, &watches)
+	{
+		const Watch *watch = dlist_container(Watch, link, iter.cur);
+
+		if (list_member_oid(watch->schemas, base->namespace) ||
+			list_member_oid(watch->roles, base->owner) ||
+			list_member_oid(watch->roles, schema_owner))
+			return true;
+	}
+	return false;
+}
+
+bool
+guard_is_lifted(const Base *base)
+{
+	return (!guard_enabled &&
+			(base_is_owned(base) || pg_namespace_ownercheck(base->namespace, GetUserId()))) ||
+		   is_being_dropped(base);
+}
+
+bool
+base_has_catalog(const Base *base)
 {
 	Relation root = try_relation_open(base->oid, AccessShareLock);
 	bool filled;
@@ -55,83 +138,36 @@ has_catalog(const Base *base)
 void
 guard_refuse(const Base *base, const char *action, const char *hint)
 {
-	bool lifted = !guard_enabled &&
-				  (base_is_owned(base) || pg_namespace_ownercheck(base->namespace, GetUserId()));
-
-	if (lifted || !has_catalog(base))
+	if (guard_is_lifted(base) || !base_has_catalog(base))
 		return;
 	ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST), errmsg("cannot %s", action),
 			errdetail("The catalog of base %s depends on it.", base->name), errhint("%s", hint));
 }
 
-static bool
-is_our_table(Oid namespace, const char *name)
+void
+guard_refuse_for(const Guarded *relation, const char *action, const char *hint)
 {
-	return is_side_table(name) ||
-		   OidIsValid(get_relname_relid(table_object_name(name, "mark", 0), namespace));
+	const char *kind = relation->kind == RELKIND_RELATION ? "table"
+					   : relation->kind == RELKIND_INDEX  ? "index"
+														  : "sequence";
+
+	if (relation->kind != RELKIND_RELATION || table_is_confirmed(relation))
+		guard_refuse(relation->base, psprintf("%s %s \"%s\"", action, kind, relation->name), hint);
 }
 
-bool
-is_our_part(const char *table, const char *name)
+void
+guard_refuse_member(const Guarded *table, const char *action, const char *member)
 {
-	const char *prefix = is_side_table(table) ? table : table_object_name(table, "", 0);
-
-	return strncmp(name, prefix, strlen(prefix)) == 0;
+	guard_refuse_for(table, psprintf("%s \"%s\" of", action, member), RESTRUCTURE_HINT);
 }
 
-bool
-is_our_trigger(const char *name)
+void
+guard_refuse_for_all(const char *action)
 {
-	static const char foreign_key[] = "RI_ConstraintTrigger_";
+	ListCell *cell;
 
-	return strcmp(name, BEFORE_TRIGGER) == 0 || strcmp(name, AFTER_TRIGGER) == 0 ||
-		   strcmp(name, TRUNCATE_TRIGGER) == 0 || strcmp(name, SIDE_TRIGGER) == 0 ||
-		   strncmp(name, foreign_key, strlen(foreign_key)) == 0;
-}
-
-bool
-is_our_object(Oid namespace, const char *name, const char *role)
-{
-	const char *last = strrchr(name, '_');
-
-	return name[0] == '_' && last != name && strcmp(last + 1, role) == 0 &&
-		   OidIsValid(get_relname_relid(pnstrdup(name + 1, last - name - 1), namespace));
-}
-
-static bool
-is_our_relation(const Guarded *relation)
-{
-	Oid namespace = relation->base->namespace;
-	const char *table;
-
-	switch (relation->kind)
-	{
-		case RELKIND_RELATION:
-			return is_our_table(namespace, relation->name);
-		case RELKIND_SEQUENCE:
-			return strcmp(relation->name, ARRIVAL_SEQUENCE) == 0 ||
-				   is_our_object(namespace, relation->name, "mark");
-		case RELKIND_INDEX:
-			table = get_rel_name(IndexGetRelation(relation->relid, true));
-			return table != NULL && is_our_table(namespace, table) &&
-				   is_our_part(table, relation->name);
-		default:
-			return false;
-	}
-}
-
-bool
-find_guarded(const RangeVar *name, Guarded *relation)
-{
-	relation->relid = name != NULL ? RangeVarGetRelid(name, NoLock, true) : InvalidOid;
-	if (!OidIsValid(relation->relid))
-		return false;
-	relation->base = outline_in_namespace(get_rel_namespace(relation->relid));
-	if (relation->base == NULL)
-		return false;
-	relation->kind = get_rel_relkind(relation->relid);
-	relation->name = get_rel_name(relation->relid);
-	return relation->name != NULL && is_our_relation(relation);
+	foreach (cell, outlines_of_database())
+		guard_refuse(lfirst(cell), action, "Purge every base first.");
 }
 
 PG_FUNCTION_INFO_V1(turboimage_refuse_write);
