@@ -9,6 +9,7 @@
 #include "tcop/utility.h"
 
 #include "server/admin/guard/guard.h"
+#include "server/engine/activity.h"
 #include "server/engine/engine.h"
 #include "server/faces/wire_entry.h"
 #include "server/locks/locks.h"
@@ -94,6 +95,7 @@ _PG_init(void)
 	base_cache_init();
 	guard_init();
 	locks_init();
+	activity_init();
 	RegisterXactCallback(at_transaction, NULL);
 	RegisterSubXactCallback(at_subtransaction, NULL);
 	next_process_utility = ProcessUtility_hook ? ProcessUtility_hook : standard_ProcessUtility;

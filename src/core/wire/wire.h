@@ -22,6 +22,7 @@
 #define TI_FIRST_WIRE_VERSION 1
 #define TI_VERSION_SQLSTATE "TI001"
 #define TI_STATEMENT "turboimage_call" /* the name that the library prepares */
+#define TI_QUERY "SELECT turboimage.call($1)"
 #define TI_MAX_REQUEST_BYTES 8192
 
 /* The error for a request that has reached another session than its program's */

@@ -11,7 +11,9 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
+#include "server/engine/activity.h"
 #include "server/engine/engine.h"
+#include "server/engine/statistics.h"
 #include "server/storage/counts.h"
 
 void
@@ -208,40 +210,60 @@ dispatch(Call *call)
 	}
 }
 
+/* NULL if the call is on no set, or on one that the open must not learn of. */
+static const char *
+name_of_set(const Call *call)
+{
+	TiIntrinsic intrinsic = call->request->intrinsic;
+	const TiSet *set = NULL;
+
+	if (call->base != NULL && intrinsic >= TI_DBINFO && intrinsic <= TI_DBDELETE)
+		set = ti_reachable_set(&call->open->access, call->request->set);
+	return set != NULL ? set->name : NULL;
+}
+
 void
 engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 {
+	bool closes = request->intrinsic == TI_DBCLOSE && request->mode == 1;
+	Stopwatch watch;
+	const char *set;
 	Call call;
-
-	/* This must work even if the base is damaged or gone. */
-	if (request->intrinsic == TI_DBCLOSE && request->mode == 1)
-	{
-		if (open->access.deferred)
-			flush_deferred_output();
-		open_close(open);
-		return;
-	}
 
 	call.open = open;
 	call.request = request;
 	call.reply = reply;
 	call.body = body;
-	call.base = open_resolve(open);
-	if (call.base == NULL)
-	{
-		reply->result.condition = TI_BAD_BASE;
-		return;
-	}
 
-	open->calls += request->intrinsic != TI_DBINFO;
-	open->busy = true;
-	PG_TRY();
+	/* Closing must work even if the base is damaged or gone. */
+	call.base = closes ? NULL : open_resolve(open);
+	set = name_of_set(&call);
+	activity_report(request, open->name, set);
+	statistics_start(&watch, open->base, set, request->intrinsic, request->mode);
+	if (closes)
 	{
-		reply->result.condition = dispatch(&call);
+		if (open->access.deferred)
+			flush_deferred_output();
+		open_close(open);
 	}
-	PG_FINALLY();
+	else if (call.base == NULL)
+		reply->result.condition = TI_BAD_BASE;
+	else
 	{
+		open->calls += request->intrinsic != TI_DBINFO;
+		open->busy = true;
+		PG_TRY();
+		{
+			reply->result.condition = dispatch(&call);
+		}
+		PG_CATCH();
+		{
+			open->busy = false;
+			statistics_stop(&watch, NULL);
+			PG_RE_THROW();
+		}
+		PG_END_TRY();
 		open->busy = false;
 	}
-	PG_END_TRY();
+	statistics_stop(&watch, reply);
 }

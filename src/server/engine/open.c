@@ -10,6 +10,7 @@
 #include "server/admin/utilities/passwords.h"
 #include "server/catalog/privileges.h"
 #include "server/engine/open.h"
+#include "server/engine/statistics.h"
 
 #define IMPLICIT_OPEN_MODE 5
 
@@ -106,6 +107,7 @@ add_open(OpenKind kind, const Base *base, const TiAccess *access)
 
 	open->kind = kind;
 	open->base = base->oid;
+	strlcpy(open->name, base->name, sizeof(open->name));
 	open->shape = base->shape;
 	open->access = *access;
 	open->memory = memory;
@@ -154,29 +156,13 @@ class_of(const Base *base, const char *password, TiDialect dialect)
 	return password_class(base, dialect == TI_ELOQUENCE && base_is_owned(base) ? ";" : password);
 }
 
-Open *
-open_base(OpenKind kind, const char *name, const char *password, const char *user, int mode,
+static Open *
+join_base(OpenKind kind, const Base *base, const char *password, const char *user, int mode,
 		  TiDialect dialect, int32 process_id, TiResult *result)
 {
-	const Base *base;
 	Accessor *accessor;
 	TiAccess access;
 	Open *open;
-
-	if (mode < 1 || mode > 8)
-	{
-		result->condition = TI_BAD_MODE;
-		return NULL;
-	}
-	base = base_by_name(name);
-	if (base == NULL)
-	{
-		if (dialect == TI_HP && !is_mpe_name(name))
-			*result = (TiResult){.condition = TI_BAD_BASE};
-		else
-			*result = (TiResult){.condition = TI_OPEN_FAILED, .element3 = TI_FILE_NOT_FOUND};
-		return NULL;
-	}
 
 	privilege_require_any(base);
 	ti_access_init(&access, base->schema, class_of(base, password, dialect), mode);
@@ -196,6 +182,44 @@ open_base(OpenKind kind, const char *name, const char *password, const char *use
 	open->accessor = accessor;
 	strlcpy(open->user, user, sizeof(open->user));
 	*result = (TiResult){.element2 = access.user_class};
+	return open;
+}
+
+Open *
+open_base(OpenKind kind, const char *name, const char *password, const char *user, int mode,
+		  TiDialect dialect, int32 process_id, TiResult *result)
+{
+	const Base *base;
+	Stopwatch watch;
+	Open *open;
+
+	if (mode < 1 || mode > 8)
+	{
+		result->condition = TI_BAD_MODE;
+		return NULL;
+	}
+	base = base_by_name(name);
+	if (base == NULL)
+	{
+		if (dialect == TI_HP && !is_mpe_name(name))
+			*result = (TiResult){.condition = TI_BAD_BASE};
+		else
+			*result = (TiResult){.condition = TI_OPEN_FAILED, .element3 = TI_FILE_NOT_FOUND};
+		return NULL;
+	}
+
+	statistics_start(&watch, base->oid, NULL, TI_DBOPEN, mode);
+	PG_TRY();
+	{
+		open = join_base(kind, base, password, user, mode, dialect, process_id, result);
+	}
+	PG_CATCH();
+	{
+		statistics_stop(&watch, NULL);
+		PG_RE_THROW();
+	}
+	PG_END_TRY();
+	statistics_stop(&watch, &(TiReply){.result = *result});
 	return open;
 }
 

@@ -53,6 +53,7 @@ typedef struct Open
 	OpenKind kind;
 	int handle; /* the library's name for it, unique in the cluster */
 	Oid base;
+	char name[TI_BASE_NAME_LENGTH + 1];
 	uint64 shape;
 	TiAccess access;    /* its schema is good only during a call */
 	Accessor *accessor; /* NULL for an implicit open that has never locked */

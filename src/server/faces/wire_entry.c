@@ -11,6 +11,7 @@
 #include "core/support/version.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/compat.h"
+#include "server/engine/activity.h"
 #include "server/engine/engine.h"
 #include "server/faces/wire_entry.h"
 
@@ -65,6 +66,7 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 	int32 handle = locks_new_handle();
 	Open *open;
 
+	activity_report(request, request->base, NULL);
 	if (library_has_opens() &&
 		(request->process_id != client_process || request->thread != client_thread))
 		refuse_shared_session("Another program has a base open in this session.");

@@ -11,6 +11,7 @@
 #include "server/admin/utilities/passwords.h"
 #include "server/admin/views/listing.h"
 #include "server/catalog/parameters.h"
+#include "server/catalog/privileges.h"
 
 void
 add_value(Listing *listing, Datum value, bool known)
@@ -89,6 +90,12 @@ end_row(Listing *listing)
 	tuplestore_putvalues(listing->result->setResult, listing->result->setDesc, listing->values,
 						 listing->nulls);
 	listing->columns = 0;
+}
+
+bool
+sees_set(const Base *base, const TiSet *set)
+{
+	return base_is_owned(base) || privilege_held_on_set(base, set);
 }
 
 static void

@@ -28,6 +28,9 @@ typedef struct Listing
 /* Returns the number of sets, or 0 if there is nothing to list. */
 extern int begin_listing(Listing *listing, FunctionCallInfo fcinfo);
 
+/* Whether the views show a set to the user. */
+extern bool sees_set(const Base *base, const TiSet *set);
+
 extern void add_value(Listing *listing, Datum value, bool known);
 extern void add_text(Listing *listing, const char *text);
 extern void add_integer(Listing *listing, int32 value);

@@ -44,12 +44,6 @@ table_oid(const Base *base, const TiSet *set)
 }
 
 static bool
-sees_set(const Base *base, const TiSet *set)
-{
-	return base_is_owned(base) || privilege_held_on_set(base, set);
-}
-
-static bool
 sees_field(const Base *base, const TiSet *set, int item)
 {
 	return base_is_owned(base) || privilege_held_on_field(base, set, item, ACL_ALL_RIGHTS_COLUMN);
