@@ -14,6 +14,7 @@ extern ExitCode run_set(const Arguments *arguments);
 extern ExitCode run_password(const Arguments *arguments);
 extern ExitCode run_grant(const Arguments *arguments);
 extern ExitCode run_erase(const Arguments *arguments);
+extern ExitCode run_restructure(const Arguments *arguments);
 extern ExitCode run_repack(const Arguments *arguments);
 extern ExitCode run_copy(const Arguments *arguments);
 extern ExitCode run_purge(const Arguments *arguments);

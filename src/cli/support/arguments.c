@@ -49,6 +49,8 @@ static const struct
 	[FLAG_LANGUAGE] = {"language", 0, "cobol|c", "the default is cobol"},
 	[FLAG_PREFIX] = {"prefix", 0, "TEXT", "put TEXT before every name"},
 	[FLAG_NATIVE] = {"native", 0, NULL, "use COMP-5 in place of COMP"},
+	[FLAG_APPLY] = {"apply", 0, NULL, "carry the plan out"},
+	[FLAG_ALLOW_LOSS] = {"allow-loss", 0, "NAME", "accept the losses of this item or set"},
 	[FLAG_PATH] = {"path", 0, "ITEM", "the search item; the default is the primary path"},
 	[FLAG_SERIAL] = {"serial", 0, NULL, "keep the serial order"},
 	[FLAG_YES] = {"yes", 'y', NULL, "do not ask first"},

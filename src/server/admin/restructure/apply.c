@@ -1,0 +1,371 @@
+/*
+ * apply.c
+ *	  Carrying a change out, or rehearsing the part of it that users' objects might not survive.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "access/xact.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/resowner.h"
+#include "utils/snapmgr.h"
+
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/restructure/dependents.h"
+#include "server/admin/restructure/steps.h"
+#include "server/catalog/privileges.h"
+#include "server/catalog/scan.h"
+#include "server/compat.h"
+#include "server/storage/bulk.h"
+#include "server/storage/counts.h"
+#include "server/storage/masters.h"
+#include "server/storage/records.h"
+#include "server/storage/sorter.h"
+#include "server/storage/store.h"
+
+/* Well below the usual deadlock_timeout, so that a mere plan is never the cause of a deadlock. */
+#define PLAN_LOCK_TIMEOUT "200ms"
+
+/* The free records of all sets that need them restored, as they are sorted. */
+enum
+{
+	FREE_SET,
+	FREE_TURN, /* four bytes each */
+	FREE_RECORD = FREE_TURN + 4,
+	FREE_SIZE = FREE_RECORD + 4
+};
+
+typedef struct FreeRecords
+{
+	Sorter sorter;
+	int set;
+	int32 turn;
+	const uint8 *next;
+} FreeRecords;
+
+/* An empty heap is all that ALTER TABLE needs to be quick.  This is never committed. */
+static void
+pretend_empty(const Table *table)
+{
+	Relation relation = table_open(table->relid, AccessExclusiveLock);
+
+	RelationSetNewRelfilenumber(relation, relation->rd_rel->relpersistence);
+	table_close(relation, NoLock);
+}
+
+static void
+run_rehearsal(Change *change)
+{
+	if (!change->apply)
+		(void) set_config_option("lock_timeout", PLAN_LOCK_TIMEOUT, PGC_USERSET, PGC_S_SESSION,
+								 GUC_ACTION_LOCAL, true, 0, false);
+	foreach_set (set, change)
+	{
+		if (set->rewritten)
+			pretend_empty(set->table);
+	}
+	(void) alter_tables(change);
+	constraints_restore(change, true);
+}
+
+/* Returns the error, if there is one.  Either way nothing remains of it. */
+static ErrorData *
+try_and_undo(Change *change)
+{
+	ResourceOwner owner = CurrentResourceOwner;
+	ErrorData *volatile error = NULL;
+
+	BeginInternalSubTransaction(NULL);
+	MemoryContextSwitchTo(change->memory);
+	PG_TRY();
+	{
+		run_rehearsal(change);
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(change->memory);
+		error = CopyErrorData();
+		FlushErrorState();
+	}
+	PG_END_TRY();
+	RollbackAndReleaseCurrentSubTransaction();
+	MemoryContextSwitchTo(change->memory);
+	CurrentResourceOwner = owner;
+	return error;
+}
+
+/* Only PostgreSQL can tell whether an object survives a new type, or the loss of a primary key. */
+static bool
+needs_rehearsal(const Change *change)
+{
+	ListCell *cell;
+
+	foreach (cell, change->dependents)
+	{
+		const Dependent *dependent = lfirst(cell);
+
+		if (dependent->at_risk)
+			return true;
+	}
+	return false;
+}
+
+void
+rehearse(Change *change)
+{
+	const char *excuse = "the transaction is read-only";
+	ErrorData *error;
+	ListCell *cell;
+
+	/* It would stumble over the same object again. */
+	foreach (cell, change->steps)
+	{
+		const Step *step = lfirst(cell);
+
+		if (step->kind == STEP_OBSTACLE && (step->effects & EFFECT_SQL))
+			return;
+	}
+	if (!needs_rehearsal(change))
+		return;
+
+	if (!XactReadOnly)
+	{
+		error = try_and_undo(change);
+		if (error == NULL)
+			return;
+		if (!error_is_circumstantial(error))
+		{
+			add_step(change, STEP_OBSTACLE, NULL, EFFECT_SQL, "%s", error_text(error));
+			return;
+		}
+		if (change->apply || error->sqlerrcode != ERRCODE_LOCK_NOT_AVAILABLE)
+			ReThrowError(error);
+		excuse = "the tables are in use";
+	}
+	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
+			 "whether users' SQL objects survive has not been tried, since %s", excuse);
+}
+
+/* Whether the set's sequence and free list are made anew. */
+static bool
+renews_records(const Change *change, const SetChange *set)
+{
+	return set->old != NULL &&
+		   (set->rewritten || records_first_sequential(change->old->schema, set->old) !=
+								  records_first_sequential(change->new->schema, set->new));
+}
+
+static void
+save_free_record(void *context, int32 record)
+{
+	FreeRecords *free = context;
+	uint8 bytes[FREE_SIZE] = {[FREE_SET] = (uint8) free->set};
+
+	ti_store(bytes + FREE_TURN, 4, TI_BIG_ENDIAN, free->turn++);
+	ti_store(bytes + FREE_RECORD, 4, TI_BIG_ENDIAN, record);
+	sorter_put(&free->sorter, bytes, FREE_SIZE);
+}
+
+static int32
+highest_record(const Table *table)
+{
+	int32 record = 0;
+	Reader scan;
+
+	scan_open_records(&scan, table, GetActiveSnapshot());
+	scan_start(&scan, &(Span){0}, BackwardScanDirection);
+	if (scan_next(&scan))
+		record = row_record(table, scan.slot);
+	scan_close(&scan);
+	return record;
+}
+
+/* Takes out of the old sets what cannot stay in them while they are altered. */
+static void
+vacate_sets(Change *change, FreeRecords *free)
+{
+	PushActiveSnapshot(GetLatestSnapshot());
+	foreach_set (set, change)
+	{
+		int32 highest;
+
+		if (!renews_records(change, set))
+			continue;
+
+		/* Records that were a master's primary addresses may now be the sequence's to give. */
+		highest = highest_record(set->table);
+		set->mark = records_mark(set->table);
+		set->mark = Max(set->mark, highest);
+		free->set = set->new->number;
+		free->turn = 0;
+		records_visit_free(set->table, GetActiveSnapshot(), save_free_record, free);
+	}
+	PopActiveSnapshot();
+	free->next = sorter_next(&free->sorter);
+
+	foreach_set (set, change)
+	{
+		if (set->rewritten)
+			bulk_clear(set->table);
+		else if (renews_records(change, set))
+			records_reset(set->table);
+	}
+}
+
+static void
+restore_records(const SetChange *set, const Table *table, FreeRecords *free, MemoryContext scratch)
+{
+	MemoryContext previous = MemoryContextSwitchTo(scratch);
+
+	records_raise_mark(table, set->mark);
+	for (; free->next != NULL && free->next[FREE_SET] == set->new->number;
+		 free->next = sorter_next(&free->sorter))
+	{
+		records_release(table, ti_load_word(free->next + FREE_RECORD, TI_BIG_ENDIAN));
+		MemoryContextReset(scratch);
+	}
+	MemoryContextSwitchTo(previous);
+	CommandCounterIncrement();
+}
+
+static void
+add_blank_entries(SetChange *set, const Table *master, MemoryContext scratch)
+{
+	MemoryContext previous;
+	Entry entry;
+	Store store;
+	int64 tag;
+
+	store_open(&store, master, STORE_IMPLIED);
+	previous = MemoryContextSwitchTo(scratch);
+	while (spool_next(&set->blanks, &entry, &tag))
+	{
+		store_insert(&store, &entry);
+		counts_spill();
+		MemoryContextReset(scratch);
+	}
+	MemoryContextSwitchTo(previous);
+	store_close(&store);
+	spool_close(&set->blanks);
+	CommandCounterIncrement();
+}
+
+/* Unlike automatic_sweep(), this has the base to itself and need remember nothing for the commit.
+ */
+static void
+delete_unused_entries(const Table *master, MemoryContext scratch)
+{
+	Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
+	MemoryContext previous;
+	Entry entry;
+	Store store;
+	Reader scan;
+
+	store_open(&store, master, STORE_IMPLIED);
+	scan_open_records(&scan, master, snapshot);
+	scan_start(&scan, &(Span){0}, ForwardScanDirection);
+	previous = MemoryContextSwitchTo(scratch);
+	while (scan_next(&scan))
+	{
+		row_entry(master, scan.slot, &entry);
+		if (!master_has_details(master, entry.image) && scan_lock(&scan, LockTupleExclusive, true))
+			store_delete(&store, &scan.slot->tts_tid, &entry);
+		MemoryContextReset(scratch);
+	}
+	MemoryContextSwitchTo(previous);
+	scan_close(&scan);
+	store_close(&store);
+	UnregisterSnapshot(snapshot);
+}
+
+/* Binding a table also checks it against the new catalog. */
+static const Table *
+new_table(const Change *change, const SetChange *set)
+{
+	return table_of_set(base_by_oid(change->new->oid), set->new->number, AccessExclusiveLock);
+}
+
+/* Masters come before their details, as they must. */
+static void
+fill_sets(Change *change, FreeRecords *free)
+{
+	MemoryContext scratch = AllocSetContextCreate(
+		CurrentMemoryContext, "turboimage restructure row", ALLOCSET_DEFAULT_SIZES);
+
+	foreach_set (set, change)
+	{
+		const Table *table = new_table(change, set);
+
+		if (set->rewritten)
+			converted_store(change, set, table);
+		if (renews_records(change, set))
+			restore_records(set, new_table(change, set), free, scratch);
+		if (set->blanks.file != NULL)
+			add_blank_entries(set, new_table(change, set), scratch);
+	}
+	foreach_set (set, change)
+	{
+		CommandCounterIncrement();
+		if (!set->swept)
+			continue;
+		show_progress(change, "sweeping", set->new->name, 0);
+		delete_unused_entries(new_table(change, set), scratch);
+	}
+	MemoryContextDelete(scratch);
+}
+
+/* A table that is just like a new one is stored as such. */
+static void
+forget_needless_placement(const Change *change, const SetChange *set)
+{
+	Placement *placement = &change->new->root.placements[set->new->number - 1];
+	Oid relid =
+		get_relname_relid(change->new->root.tables[set->new->number - 1], change->new->namespace);
+	Relation relation = table_open(relid, NoLock);
+	bool needed = RelationGetNumberOfAttributes(relation) != set->layout->natts;
+
+	table_close(relation, NoLock);
+	for (int place = 0; place < set->layout->natts; place++)
+		needed |= column_attnum(change->new, set->new, relid, place) != place + 1;
+	for (int i = 0; i < set->layout->path_count; i++)
+		needed |= placement->order_limits[i] != 0;
+	if (!needed)
+		placement->columns = NULL;
+}
+
+void
+apply_change(Change *change)
+{
+	FreeRecords free;
+	ListCell *cell;
+
+	sorter_open(&free.sorter);
+	vacate_sets(change, &free);
+	renumber_sets(change);
+
+	foreach (cell, alter_tables(change))
+	{
+		const Part *part = lfirst(cell);
+
+		if (part->kind == PART_INDEX)
+			show_progress(change, "making index", part->name, 0);
+		part_create(change->new, part);
+	}
+	foreach_set (set, change)
+		forget_needless_placement(change, set);
+	root_write(change->new->oid, &change->new->root);
+
+	fill_sets(change, &free);
+	sorter_close(&free.sorter);
+	constraints_restore(change, false);
+
+	/* The statistics of a column go with its type. */
+	foreach_set (set, change)
+	{
+		if (set->rewritten)
+			ddl_run("ANALYZE %s", qualified_table_name(new_table(change, set)));
+	}
+}

@@ -1,0 +1,71 @@
+/*
+ * dependents.h
+ *	  Users' SQL objects on a base's tables: which of them a change affects, and keeping them.
+ *
+ * PostgreSQL will not change the type of a column that a view, rule, trigger, policy, function or
+ * publication uses.  Such an object is set aside, and afterwards defined again from its own text.
+ * So are the constraints on values that change, which are thereby checked anew.
+ */
+#ifndef DEPENDENTS_H
+#define DEPENDENTS_H
+
+#include "server/admin/restructure/change.h"
+
+typedef enum DependentKind
+{
+	DEPENDENT_OTHER,   /* cannot be set aside */
+	DEPENDENT_REBUILT, /* by PostgreSQL: an index, its constraint, or a statistics object */
+	DEPENDENT_CONSTRAINT,
+	DEPENDENT_VIEW,
+	DEPENDENT_RULE,
+	DEPENDENT_TRIGGER,
+	DEPENDENT_POLICY,
+	DEPENDENT_FUNCTION,
+	DEPENDENT_PUBLICATION
+} DependentKind;
+
+/* One object's use of one column. */
+typedef struct Dependent
+{
+	DependentKind kind;
+	Oid class;
+	Oid oid;   /* for a view, of its rule */
+	Oid owner; /* of the object, or of its table */
+	const char *description;
+	bool unchecked; /* a constraint that is NOT VALID */
+	Oid relid;
+	AttrNumber attnum; /* 0 for the relation as a whole */
+	bool affected;     /* it is to be set aside */
+	bool at_risk;      /* only a trial can show that it survives */
+} Dependent;
+
+/* dependents.c */
+
+/* What depends on a relation, leaving out the objects with these names in its schema. */
+extern List *dependents_of(Oid relid, const List *own_names);
+
+/* After the survey of entries: adds steps for users' objects that are affected or cannot survive.
+ */
+extern void find_dependents(Change *change);
+
+/* Whether the user may have this object defined again. */
+extern bool may_redefine(const Change *change, const Dependent *dependent);
+
+/* Names a column's objects of the kind DEPENDENT_REBUILT, or else the column. */
+extern const char *dependents_rebuilt(const Change *change, Oid relid, AttrNumber attnum);
+
+/* redefine.c */
+
+/* When tables and columns have their new names. */
+extern void dependents_set_aside(Change *change);
+
+/* When they have their new types: all but the constraints. */
+extern void dependents_restore(Change *change);
+
+/* When the tables are filled.  A rehearsal has no entries to check. */
+extern void constraints_restore(Change *change, bool rehearsal);
+
+/* Raises the error that an object cannot survive. */
+extern _Noreturn void report_casualty(const char *description, const ErrorData *cause);
+
+#endif

@@ -1,0 +1,297 @@
+/*
+ * match.c
+ *	  Pairing a new schema's items, sets and fields with the base's, by name and by declared rename.
+ */
+#include "postgres.h"
+
+#include "server/admin/restructure/steps.h"
+#include "server/catalog/parameters.h"
+
+/* Items or sets, which are paired alike. */
+typedef struct Names
+{
+	Change *change;
+	TiOptionScope scope;
+	const char *noun;
+	int count; /* in the new schema */
+	int (*number)(const TiSchema *schema, const char *name);
+	int *old_numbers;
+	int *new_numbers;
+} Names;
+
+const char *
+mentioned(const Change *change, TiOptionScope scope, int number, const char *name)
+{
+	for (const TiMention *mention = change->new->schema->mentions; mention != NULL;
+		 mention = mention->next)
+	{
+		if (mention->scope == (int) scope && mention->number == number &&
+			pg_strcasecmp(mention->name, name) == 0)
+			return mention->value;
+	}
+	return NULL;
+}
+
+static const char *
+new_name(const Names *names, int number)
+{
+	const TiSchema *schema = names->change->new->schema;
+
+	return names->scope == TI_SET_OPTION ? ti_set(schema, number)->name
+										 : ti_item(schema, number)->name;
+}
+
+static int
+namesake(const Names *names, int number)
+{
+	return names->number(names->change->old->schema, new_name(names, number));
+}
+
+/* The old name that the text declares for this number, if it is another than its own. */
+static const char *
+declared_name(const Names *names, int number)
+{
+	const char *name = mentioned(names->change, names->scope, number, "was");
+
+	return name != NULL && pg_strcasecmp(name, new_name(names, number)) != 0 ? name : NULL;
+}
+
+/*
+ * A file keeps its declarations after it has been applied.  One is still to be done if the base has
+ * the old name, unless both the base and the file have both names: then only if the new name is
+ * being given up.  Returns whether it paired the two.
+ */
+static bool
+pair_renamed(const Names *names, int number)
+{
+	const char *name = declared_name(names, number);
+	int old = name != NULL ? names->number(names->change->old->schema, name) : 0;
+	int holder = namesake(names, number);
+
+	if (name != NULL && old == 0 && holder == 0)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg("%s %s is said to have been %s, but base %s has neither", names->noun,
+					   new_name(names, number), name, names->change->old->name));
+	if (old == 0 || names->old_numbers[number] != 0 ||
+		(holder != 0 && names->new_numbers[holder] == 0 &&
+		 names->number(names->change->new->schema, name) != 0))
+		return false;
+	if (names->new_numbers[old] != 0)
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+				errmsg("%ss %s and %s are both said to have been %s", names->noun,
+					   new_name(names, names->new_numbers[old]), new_name(names, number), name));
+	names->old_numbers[number] = old;
+	names->new_numbers[old] = number;
+	return true;
+}
+
+/* A declaration that was not followed, although the base has its old name. */
+static void
+explain_unpaired(const Names *names, int number)
+{
+	const char *name = declared_name(names, number);
+	int next = number;
+
+	if (name == NULL || names->number(names->change->old->schema, name) == 0)
+		return;
+	for (int i = 0; i < names->count && next != 0 && declared_name(names, next) != NULL; i++)
+	{
+		next = names->number(names->change->new->schema, declared_name(names, next));
+		if (next == number)
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("cannot exchange the names of %ss %s and %s", names->noun,
+						   new_name(names, number), name),
+					errdetail("The file would exchange them again each time that it is applied."),
+					errhint("Give one of them a third name first."));
+	}
+	add_step(names->change, STEP_NOTE, NULL, 0,
+			 "%s %s was=%s is taken as done, since the base has both", names->noun,
+			 new_name(names, number), name);
+}
+
+static void
+pair_names(const Names *names)
+{
+	for (bool paired = true; paired;)
+	{
+		paired = false;
+		for (int number = 1; number <= names->count; number++)
+			paired |= pair_renamed(names, number);
+	}
+	for (int number = 1; number <= names->count; number++)
+	{
+		int old = namesake(names, number);
+
+		if (names->old_numbers[number] != 0)
+			continue;
+		explain_unpaired(names, number);
+		if (old != 0 && names->new_numbers[old] == 0)
+		{
+			names->old_numbers[number] = old;
+			names->new_numbers[old] = number;
+		}
+	}
+}
+
+/* An option that no longer suits its item's type is left at its default. */
+static void
+carry_options(const Change *change, TiOptionScope scope, int old, int new)
+{
+	char error[TI_OPTION_ERROR_SIZE];
+	char value[TI_OPTION_VALUE_SIZE];
+	const char *name;
+
+	for (int nth = 0; (name = ti_option_get(change->old->schema, scope, old, nth, value)) != NULL;
+		 nth++)
+	{
+		if (!ti_option_is_default(change->old->schema, scope, old, nth) &&
+			mentioned(change, scope, new, name) == NULL)
+			(void) ti_option_set(change->new->root.schema, scope, new, name, value, true, error);
+	}
+}
+
+/* A directive that has one value, or else is absent. */
+static bool
+is_requested(const Change *change, TiOptionScope scope, int number, const char *name,
+			 const char *only)
+{
+	const char *value = mentioned(change, scope, number, name);
+
+	if (value != NULL && pg_strcasecmp(value, only) != 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("invalid value \"%s\" for \"%s\"", value, name),
+				errhint("Write %s=%s, or leave it out.", name, only));
+	return value != NULL;
+}
+
+static void
+plan_new_field(const Change *change, FieldChange *field, int item)
+{
+	const char *text = mentioned(change, TI_ITEM_OPTION, item, "fill");
+	const TiItem *to = field->to;
+
+	field->filler = palloc(to->size);
+	field->filled = text != NULL;
+	ti_item_clear(to, field->filler);
+	for (int at = 0; text != NULL && at < to->size; at += to->width)
+	{
+		TiValueError error = ti_value_from_text(to, change->new->schema->options.charset, text,
+												strlen(text), field->filler + at);
+
+		if (error != TI_VALUE_OK)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("cannot fill item %s with \"%s\": %s", to->name, text,
+						   ti_value_error_text(error)));
+	}
+}
+
+static void
+plan_conversion(const Change *change, FieldChange *field, int item)
+{
+	bool relabelled = is_requested(change, TI_ITEM_OPTION, item, "relabel", "on");
+	char from[TI_TYPE_SIZE];
+	char to[TI_TYPE_SIZE];
+
+	ti_item_type(field->from, from);
+	ti_item_type(field->to, to);
+	if (relabelled && field->from->size != field->to->size)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("cannot relabel item %s from %s to %s", field->to->name, from, to),
+				errdetail("The one has %d bytes, and the other %d.", field->from->size,
+						  field->to->size));
+	if (!ti_can_convert(field->from, field->to))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("cannot convert item %s from %s to %s", field->to->name, from, to),
+				errdetail("Plain bytes can become or replace a number only of the same size."),
+				errhint("Change the size in one restructuring, and the type in another."));
+	field->keeps_bytes = relabelled || ti_conversion_keeps_bytes(field->from, field->to);
+}
+
+static int
+old_field(const Change *change, const SetChange *set, int item)
+{
+	int field = ti_field_of(set->old, change->old_items[item]);
+
+	/* An automatic master holds its details' keys, whichever item stands for them. */
+	if (field == TI_NO_FIELD && set->old->type == TI_AUTOMATIC && set->new->type == TI_AUTOMATIC)
+		return 0;
+	return field;
+}
+
+static void
+pair_fields(const Change *change, SetChange *set)
+{
+	set->fields = palloc0(set->new->field_count * sizeof(FieldChange));
+	set->successors = palloc(set->old->field_count * sizeof(int));
+	for (int i = 0; i < set->old->field_count; i++)
+		set->successors[i] = TI_NO_FIELD;
+
+	for (int i = 0; i < set->new->field_count; i++)
+	{
+		FieldChange *field = &set->fields[i];
+		int item = set->new->fields[i].item;
+		const char *keywords =
+			mentioned(change, TI_FIELD_OPTION, ti_field_number(set->new, i), "keywords");
+
+		field->to = ti_item(change->new->schema, item);
+		field->old = old_field(change, set, item);
+		if (field->old == TI_NO_FIELD)
+		{
+			plan_new_field(change, field, item);
+			continue;
+		}
+		field->from = ti_item(change->old->schema, set->old->fields[field->old].item);
+		set->successors[field->old] = i;
+		plan_conversion(change, field, item);
+
+		/* The other options of a field are those of its keyword index. */
+		if (field->to->kind == TI_TEXT &&
+			(keywords == NULL || set->new->fields[i].keywords.enabled))
+			carry_options(change, TI_FIELD_OPTION, ti_field_number(set->old, field->old),
+						  ti_field_number(set->new, i));
+	}
+}
+
+void
+match_schemas(Change *change)
+{
+	const TiSchema *old = change->old->schema;
+	TiSchema *new = change->new->root.schema;
+	char error[TI_OPTION_ERROR_SIZE];
+
+	change->old_items = palloc0((new->item_count + 1) * sizeof(int));
+	change->new_items = palloc0((old->item_count + 1) * sizeof(int));
+	change->old_sets = palloc0((new->set_count + 1) * sizeof(int));
+	change->new_sets = palloc0((old->set_count + 1) * sizeof(int));
+	pair_names(&(Names){change, TI_ITEM_OPTION, "item", new->item_count, ti_item_named,
+						change->old_items, change->new_items});
+	pair_names(&(Names){change, TI_SET_OPTION, "set", new->set_count, ti_set_named,
+						change->old_sets, change->new_sets});
+
+	carry_options(change, TI_BASE_OPTION, 0, 0);
+	if (new->excluded_words == NULL &&
+		mentioned(change, TI_BASE_OPTION, 0, TI_EXCLUDED_WORDS) == NULL)
+		new->excluded_words = old->excluded_words;
+	for (int number = 1; number <= new->item_count; number++)
+	{
+		if (change->old_items[number] != 0)
+			carry_options(change, TI_ITEM_OPTION, change->old_items[number], number);
+	}
+
+	change->sets = palloc0(new->set_count * sizeof(SetChange));
+	for (int number = 1; number <= new->set_count; number++)
+	{
+		SetChange *set = &change->sets[number - 1];
+
+		set->new = ti_set(new, number);
+		set->adopts_orphans = is_requested(change, TI_SET_OPTION, number, "orphans", "add");
+		if (change->old_sets[number] == 0)
+			continue;
+		set->old = ti_set(old, change->old_sets[number]);
+		carry_options(change, TI_SET_OPTION, set->old->number, number);
+		pair_fields(change, set);
+	}
+	if (!ti_options_check(new, error))
+		option_refused(
+			psprintf("%s; options that the text does not mention are the base's", error));
+}

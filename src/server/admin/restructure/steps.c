@@ -1,0 +1,257 @@
+/*
+ * steps.c
+ *	  The plan as the user gets it, and the progress of carrying it out.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "mb/pg_wchar.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+#include "utils/timestamp.h"
+
+#include "server/admin/objects/ddl.h"
+#include "server/admin/restructure/steps.h"
+
+#define MAX_EXAMPLES 5
+#define MAX_SHOWN_BYTES 60
+#define PROGRESS_ENTRIES 8192
+#define PROGRESS_MILLISECONDS 1000
+
+/* The result's columns. */
+enum
+{
+	OUT_STEP,
+	OUT_KIND,
+	OUT_DESCRIPTION,
+	OUT_SET,
+	OUT_ITEM,
+	OUT_EFFECTS,
+	OUT_OLD_BYTES,
+	OUT_NEW_BYTES,
+	OUT_COUNT,
+	OUT_EXAMPLES,
+	OUT_STOPS,
+	OUT_COLUMNS
+};
+
+Step *
+add_step(Change *change, StepKind kind, const SetChange *set, int effects, const char *format, ...)
+{
+	MemoryContext previous = MemoryContextSwitchTo(change->memory);
+	Step *step = palloc(sizeof(Step));
+	va_list arguments;
+
+	va_start(arguments, format);
+	*step = (Step){.kind = kind,
+				   .description = format_text(format, arguments),
+				   .set = set,
+				   .set_name = set != NULL ? set->new->name : NULL,
+				   .effects = effects};
+	va_end(arguments);
+	change->steps = lappend(change->steps, step);
+	MemoryContextSwitchTo(previous);
+	return step;
+}
+
+bool
+step_count(Step *step)
+{
+	return ++step->count <= MAX_EXAMPLES;
+}
+
+void
+step_example(Step *step, const char *format, ...)
+{
+	MemoryContext previous = MemoryContextSwitchTo(GetMemoryChunkContext(step));
+	va_list arguments;
+
+	va_start(arguments, format);
+	step->examples = lappend(step->examples, format_text(format, arguments));
+	va_end(arguments);
+	MemoryContextSwitchTo(previous);
+}
+
+bool
+loss_is_allowed(const Change *change, const char *name)
+{
+	ListCell *cell;
+
+	foreach (cell, change->allowed_losses)
+	{
+		if (pg_strcasecmp(lfirst(cell), name) == 0)
+			return true;
+	}
+	return false;
+}
+
+char *
+shown_value(const TiItem *item, TiCharset charset, const uint8 *value)
+{
+	const char *quote = item->kind == TI_TEXT ? "\"" : "";
+	char text[TI_VALUE_TEXT_SIZE];
+	int length = ti_value_to_text(item, charset, value, text);
+	int shown;
+
+	if (length < 0)
+		length = ti_value_to_text(&(TiItem){.kind = TI_BYTES, .width = item->width}, charset, value,
+								  text);
+	shown = pg_encoding_mbcliplen(PG_UTF8, text, length, MAX_SHOWN_BYTES);
+	for (int i = 0; i < shown; i++)
+	{
+		if ((uint8) text[i] < ' ')
+			text[i] = '?';
+	}
+	return psprintf("%s%s%s%s", quote, pnstrdup(text, shown), shown < length ? "..." : "", quote);
+}
+
+static bool
+stops(const Step *step)
+{
+	return step->kind == STEP_OBSTACLE || (step->kind == STEP_LOSS && !step->allowed);
+}
+
+bool
+has_changes(const Change *change)
+{
+	ListCell *cell;
+
+	foreach (cell, change->steps)
+	{
+		if (((const Step *) lfirst(cell))->kind == STEP_CHANGE)
+			return true;
+	}
+	return false;
+}
+
+bool
+is_stopped(const Change *change)
+{
+	ListCell *cell;
+
+	foreach (cell, change->steps)
+	{
+		if (stops(lfirst(cell)))
+			return true;
+	}
+	return false;
+}
+
+void
+refuse_change(const Change *change)
+{
+	StringInfoData detail;
+	bool loses = false;
+	ListCell *cell;
+
+	initStringInfo(&detail);
+	foreach (cell, change->steps)
+	{
+		const Step *step = lfirst(cell);
+		ListCell *example;
+
+		if (!stops(step))
+			continue;
+		loses |= step->kind == STEP_LOSS;
+		appendStringInfo(&detail, "\n%s", step->description);
+		foreach (example, step->examples)
+			appendStringInfo(&detail, "\n  %s", (const char *) lfirst(example));
+	}
+	ereport(ERROR, errcode(ERRCODE_RESTRICT_VIOLATION),
+			errmsg("cannot restructure base %s", change->old->name),
+			errdetail_internal("%s", detail.data + 1),
+			loses ? errhint("To accept a loss, name its item or set in allow_loss.") : 0);
+}
+
+static Datum
+text_array(const List *strings)
+{
+	ArrayBuildState *array = initArrayResult(TEXTOID, CurrentMemoryContext, false);
+	ListCell *cell;
+
+	foreach (cell, strings)
+		(void) accumArrayResult(array, CStringGetTextDatum(lfirst(cell)), false, TEXTOID,
+								CurrentMemoryContext);
+	return makeArrayResult(array, CurrentMemoryContext);
+}
+
+static List *
+effect_names(const Step *step)
+{
+	static char *const names[] = {"rewrites", "buffer", "renumbers", "reorders", "sql"};
+	int effects = step->effects;
+	List *list = NIL;
+
+	if (step->set == NULL || !step->set->rewritten)
+		effects &= ~EFFECT_REWRITES;
+	for (size_t i = 0; i < lengthof(names); i++)
+	{
+		if (effects & 1 << i)
+			list = lappend(list, names[i]);
+	}
+	return list;
+}
+
+static void
+return_step(const Step *step, int number, ReturnSetInfo *result)
+{
+	static const char *const kinds[] = {[STEP_CHANGE] = "change",
+										[STEP_LOSS] = "loss",
+										[STEP_OBSTACLE] = "obstacle",
+										[STEP_NOTE] = "note"};
+	bool sized = step->effects & EFFECT_BUFFER;
+	bool nulls[OUT_COLUMNS] = {[OUT_SET] = step->set_name == NULL,
+							   [OUT_ITEM] = step->item_name == NULL,
+							   [OUT_OLD_BYTES] = !sized,
+							   [OUT_NEW_BYTES] = !sized,
+							   [OUT_COUNT] = step->count == 0};
+	Datum values[OUT_COLUMNS] = {
+		[OUT_STEP] = Int32GetDatum(number),
+		[OUT_KIND] = CStringGetTextDatum(kinds[step->kind]),
+		[OUT_DESCRIPTION] = CStringGetTextDatum(step->description),
+		[OUT_SET] = CStringGetTextDatum(nulls[OUT_SET] ? "" : step->set_name),
+		[OUT_ITEM] = CStringGetTextDatum(nulls[OUT_ITEM] ? "" : step->item_name),
+		[OUT_EFFECTS] = text_array(effect_names(step)),
+		[OUT_OLD_BYTES] = Int32GetDatum(sized ? step->set->old->entry_size : 0),
+		[OUT_NEW_BYTES] = Int32GetDatum(sized ? step->set->new->entry_size : 0),
+		[OUT_COUNT] = Int64GetDatum(step->count),
+		[OUT_EXAMPLES] = text_array(step->examples),
+		[OUT_STOPS] = BoolGetDatum(stops(step))};
+
+	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+}
+
+void
+return_steps(const Change *change, ReturnSetInfo *result)
+{
+	int number = 0;
+
+	for (StepKind kind = STEP_CHANGE; kind <= STEP_NOTE; kind++)
+	{
+		ListCell *cell;
+
+		foreach (cell, change->steps)
+		{
+			if (((const Step *) lfirst(cell))->kind == kind)
+				return_step(lfirst(cell), ++number, result);
+		}
+	}
+}
+
+void
+show_progress(Change *change, const char *activity, const char *set, int64 entries)
+{
+	TimestampTz now;
+
+	if (!change->shows_progress || entries % PROGRESS_ENTRIES != 0)
+		return;
+	now = GetCurrentTimestamp();
+	if (entries == 0)
+		ereport(INFO, errmsg_internal("%s %s", activity, set));
+	else if (TimestampDifferenceExceeds(change->last_progress, now, PROGRESS_MILLISECONDS))
+		ereport(INFO, errmsg_internal("%s %s: " INT64_FORMAT " entries", activity, set, entries));
+	else
+		return;
+	change->last_progress = now;
+}

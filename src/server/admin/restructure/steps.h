@@ -1,0 +1,68 @@
+/*
+ * steps.h
+ *	  The plan as the user gets it, and the progress of carrying it out.
+ */
+#ifndef STEPS_H
+#define STEPS_H
+
+#include "nodes/execnodes.h"
+
+#include "server/admin/restructure/change.h"
+
+/* In the order in which a plan lists them. */
+typedef enum StepKind
+{
+	STEP_CHANGE,
+	STEP_LOSS,
+	STEP_OBSTACLE,
+	STEP_NOTE
+} StepKind;
+
+typedef enum Effect
+{
+	EFFECT_REWRITES = 1 << 0, /* shown only if the step's set turns out to be rewritten */
+	EFFECT_BUFFER = 1 << 1,
+	EFFECT_RENUMBERS = 1 << 2,
+	EFFECT_REORDERS = 1 << 3,
+	EFFECT_SQL = 1 << 4
+} Effect;
+
+typedef struct Step
+{
+	StepKind kind;
+	const char *description;
+	const SetChange *set; /* or NULL */
+	const char *set_name; /* or NULL */
+	const char *item_name;
+	int effects;
+	int64 count; /* of the entries, keys or names concerned */
+	List *examples;
+	bool allowed; /* a loss */
+} Step;
+
+/* "set" may be NULL. */
+extern Step *add_step(Change *change, StepKind kind, const SetChange *set, int effects,
+					  const char *format, ...) pg_attribute_printf(5, 6);
+
+/* Counts one more case, and returns whether it is among the first few, which are shown. */
+extern bool step_count(Step *step);
+extern void step_example(Step *step, const char *format, ...) pg_attribute_printf(2, 3);
+
+/* Whether the user has accepted the losses of the item or set with this name. */
+extern bool loss_is_allowed(const Change *change, const char *name);
+
+/* An element for a message: quoted if it is text, and in hexadecimal if it is nothing else. */
+extern char *shown_value(const TiItem *item, TiCharset charset, const uint8 *value);
+
+extern bool has_changes(const Change *change);
+extern bool is_stopped(const Change *change);
+
+/* Raises an error that lists what stops the change. */
+extern void refuse_change(const Change *change);
+
+extern void return_steps(const Change *change, ReturnSetInfo *result);
+
+/* With a number of entries, this speaks at most once a second. */
+extern void show_progress(Change *change, const char *activity, const char *set, int64 entries);
+
+#endif
