@@ -127,7 +127,7 @@ DELETE FROM orders.sales WHERE _record = 2;
 RESET ROLE;
 SELECT FROM turboimage.erase('orders');
 SELECT sum(entries) AS entries, sum(high_water) AS marks FROM turboimage.sets;
-SELECT (SELECT count(*) FROM orders._counts) AS counts, (SELECT count(*) FROM orders._free) AS free,
+SELECT (SELECT count(*) FROM orders._counts WHERE entries <> 0) AS counts, (SELECT count(*) FROM orders._free) AS free,
 	orders.class_of('New!'), options->>'ciupdate' AS ciupdate FROM turboimage.bases;
 INSERT INTO orders.product VALUES ('NUT') RETURNING _record;
 

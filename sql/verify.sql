@@ -52,7 +52,7 @@ END $$;
 SELECT pg_temp.trial($$UPDATE _counts SET entries = entries + 1 WHERE chain IN ('\x0600', '\x0602' || 'NUT     '::bytea)$$,
 	$$SELECT count FROM turboimage.dbfind('orders', 'sales', 'stock#', 'NUT')$$);
 SELECT pg_temp.trial($$UPDATE _counts SET misplaced = 0$$);
-SELECT pg_temp.trial($$INSERT INTO _counts VALUES ('\x0602' || 'GONE    '::bytea, 3, 0, 0), ('\x0700', 1, 0, 0), ('', 1, 0, 0)$$);
+SELECT pg_temp.trial($$INSERT INTO _counts VALUES ('\x0602' || 'GONE    '::bytea, 3, 0, 0, 1, 1), ('\x0700', 1, 0, 0, 1, 1), ('', 1, 0, 0, 1, 1)$$);
 SELECT * FROM pg_temp.trial($$DROP TABLE _counts$$, $$SELECT sum(entries) FROM turboimage.sets$$);
 
 -- Masters

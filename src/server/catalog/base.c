@@ -71,9 +71,18 @@ invalidate_name(Datum argument, int cache, uint32 hash)
 	}
 }
 
+/* Base.checked depends on the subscriptions. */
+static void
+invalidate_all(Datum argument, int cache, uint32 hash)
+{
+	invalidate(argument, InvalidOid);
+}
+
 void
 base_cache_init(void)
 {
+	CacheRegisterSyscacheCallback(SUBSCRIPTIONOID, invalidate_all, (Datum) 0);
+	CacheRegisterSyscacheCallback(SUBSCRIPTIONRELMAP, invalidate_all, (Datum) 0);
 	CacheRegisterSyscacheCallback(NAMESPACEOID, invalidate_name, (Datum) 0);
 	CacheRegisterRelcacheCallback(invalidate, (Datum) 0);
 }

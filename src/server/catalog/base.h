@@ -7,8 +7,9 @@
  *
  *	_root		(format integer, definition text, tables text[], salt bytea, passwords bytea)
  *				One row: the schema text, each set's table name, and the hashed passwords.
- *	_counts		(chain bytea, entries bigint, misplaced bigint, stamp bigint); see counts.h
- *				with the index _counts_by_chain (chain)
+ *	_counts		(chain bytea, entries bigint, misplaced bigint, stamp bigint, part bigint,
+ *				lowest bigint, mark integer, arrival bigint); see count_rows.h
+ *				with the key _counts_by_chain (chain, part)
  *	_free		(set smallint, record integer, freed bigint); see records.h
  *				with the key _free_by_record (set, record) and the index _free_by_age (set, freed)
  *	_arrival	a bigint sequence that orders chains and free records
@@ -23,7 +24,8 @@
 #include "core/model/schema.h"
 #include "core/support/arena.h"
 
-#define CATALOG_FORMAT 1
+/* Format 1 differs in _counts, and is used as it is until turboimage.upgrade() converts it. */
+#define CATALOG_FORMAT 2
 
 #define ROOT_TABLE "_root"
 #define COUNTS_TABLE "_counts"
@@ -53,7 +55,14 @@ typedef struct Root
 	Placement *placements; /* likewise; may be NULL for a new base */
 	bytea *salt;
 	bytea *passwords;
+	bool is_format_1;
 } Root;
+
+static inline int
+root_format(const Root *root)
+{
+	return root->is_format_1 ? 1 : CATALOG_FORMAT;
+}
 
 /* A pointer to one is good until the end of the transaction. */
 typedef struct Base
@@ -74,9 +83,10 @@ typedef struct Base
 	Oid free_age_index;
 	Oid arrival;
 
-	Oid *relids;           /* by set number - 1; InvalidOid for a table that is missing */
-	struct Table **tables; /* likewise; bound on first use */
-	uint32 namespace_hash; /* by which the catalog cache reports a change to the schema */
+	Oid *relids;                    /* by set number - 1; InvalidOid for a table that is missing */
+	struct Table **tables;          /* likewise; bound on first use */
+	uint32 namespace_hash;          /* by which the catalog cache reports a change to the schema */
+	uint8 checked[TI_MAX_SETS + 1]; /* see replica.c */
 	bool stale;
 	MemoryContext memory;
 } Base;
@@ -140,6 +150,9 @@ extern _Noreturn void base_damaged(const Base *base, const char *format, ...)
  */
 extern void root_read(Oid oid, Root *root);
 extern void root_write(Oid oid, const Root *root);
+
+/* Deletes the rows that root_read() passes over, under the same lock as root_write(). */
+extern void root_keep_one_row(Oid oid);
 
 /* NULL if the set's table is laid out as a new one is. */
 extern const Placement *set_placement(const Root *root, const TiSet *set);

@@ -20,6 +20,7 @@
 #include "core/dbschema/text.h"
 #include "server/catalog/base.h"
 #include "server/catalog/direct.h"
+#include "server/catalog/scan.h"
 
 enum
 {
@@ -44,27 +45,35 @@ unreadable(Relation relation, const char *detail)
 			errdetail_internal("%s", detail));
 }
 
-/* The row in a new slot, or NULL, as the active snapshot sees it. */
+/*
+ * The row in a new slot, or NULL, as the active snapshot sees it.  A subscriber that was made from
+ * the schema text has its own row and then the publisher's, so the one stored last counts.
+ */
 static TupleTableSlot *
 fetch_row(Relation relation)
 {
+	TupleTableSlot *last = NULL;
 	TupleTableSlot *slot;
 	TableScanDesc scan;
-	bool found;
 
 	if (!relation_has_columns(relation, root_types, ROOT_COLUMNS))
 		unreadable(relation, "Table \"" ROOT_TABLE "\" does not have the expected columns.");
 
 	slot = table_slot_create(relation, NULL);
 	scan = table_beginscan(relation, GetActiveSnapshot(), 0, NULL);
-	found = table_scan_getnextslot(scan, ForwardScanDirection, slot);
-	if (found)
-		ExecMaterializeSlot(slot);
+	while (table_scan_getnextslot(scan, ForwardScanDirection, slot))
+	{
+		if (last == NULL)
+			last = table_slot_create(relation, NULL);
+		else if (TransactionIdPrecedes(row_writer(slot), row_writer(last)))
+			continue;
+		ExecCopySlot(last, slot);
+		ExecMaterializeSlot(last);
+		last->tts_tid = slot->tts_tid;
+	}
 	table_endscan(scan);
-	if (found)
-		return slot;
 	ExecDropSingleTupleTableSlot(slot);
-	return NULL;
+	return last;
 }
 
 static void
@@ -159,8 +168,9 @@ root_read(Oid oid, Root *root)
 	if (memchr(slot->tts_isnull, true, ROOT_COLUMNS) != NULL)
 		unreadable(relation, "Table \"" ROOT_TABLE "\" holds a null.");
 	values = slot->tts_values;
-	if (DatumGetInt32(values[ROOT_FORMAT]) != CATALOG_FORMAT)
-		unreadable(relation, psprintf("It has format %d, and this turboimage reads format %d.",
+	root->is_format_1 = DatumGetInt32(values[ROOT_FORMAT]) == 1;
+	if (DatumGetInt32(values[ROOT_FORMAT]) != root_format(root))
+		unreadable(relation, psprintf("It has format %d, and this turboimage reads 1 to %d.",
 									  DatumGetInt32(values[ROOT_FORMAT]), CATALOG_FORMAT));
 
 	definition = TextDatumGetCString(values[ROOT_DEFINITION]);
@@ -199,7 +209,7 @@ root_write(Oid oid, const Root *root)
 	for (int i = 0; i < set_count; i++)
 		names[i] = table_element(root, &root->schema->sets[i]);
 
-	values[ROOT_FORMAT] = Int32GetDatum(CATALOG_FORMAT);
+	values[ROOT_FORMAT] = Int32GetDatum(root_format(root));
 	values[ROOT_DEFINITION] = CStringGetTextDatum(definition.data);
 	values[ROOT_TABLES] =
 		PointerGetDatum(construct_array(names, set_count, TEXTOID, -1, false, TYPALIGN_INT));
@@ -219,6 +229,34 @@ root_write(Oid oid, const Root *root)
 	}
 	PopActiveSnapshot();
 	CacheInvalidateRelcache(direct.relation);
+	direct_close(&direct);
+	CommandCounterIncrement();
+}
+
+void
+root_keep_one_row(Oid oid)
+{
+	TupleTableSlot *kept;
+	TupleTableSlot *slot;
+	TableScanDesc scan;
+	Direct direct;
+
+	direct_open(&direct, oid, DIRECT_BOOKKEEPING);
+	PushActiveSnapshot(GetLatestSnapshot());
+	kept = fetch_row(direct.relation);
+	slot = table_slot_create(direct.relation, NULL);
+	scan = table_beginscan(direct.relation, GetActiveSnapshot(), 0, NULL);
+	while (table_scan_getnextslot(scan, ForwardScanDirection, slot))
+	{
+		if (!ItemPointerEquals(&slot->tts_tid, &kept->tts_tid) &&
+			!direct_delete(&direct, &slot->tts_tid))
+			elog(ERROR, "catalog row concurrently updated");
+	}
+	table_endscan(scan);
+	ExecDropSingleTupleTableSlot(slot);
+	if (kept != NULL)
+		ExecDropSingleTupleTableSlot(kept);
+	PopActiveSnapshot();
 	direct_close(&direct);
 	CommandCounterIncrement();
 }

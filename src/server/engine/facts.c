@@ -96,7 +96,7 @@ session_facts(const Open *open, const Base *base, TiServerFacts *facts)
 	facts->base_opens = accessor_count(base);
 	facts->postgres_version = PG_VERSION_NUM;
 	facts->port = PostPortNumber;
-	facts->catalog_format = CATALOG_FORMAT;
+	facts->catalog_format = root_format(&base->root);
 	strlcpy(facts->base, base->name, sizeof(facts->base));
 	strlcpy(facts->sql_schema, get_namespace_name(base->namespace), sizeof(facts->sql_schema));
 	strlcpy(facts->database, get_database_name(MyDatabaseId), sizeof(facts->database));

@@ -194,7 +194,7 @@ chain_has_misplaced(const Table *table, const Path *path, const uint8 *image)
 	ChainId id;
 
 	chain_id(table, path, image + path->search->offset, &id);
-	return counts_get(table->base, &id, SnapshotSelf).misplaced != 0;
+	return counts_peek(table->base, &id, SnapshotSelf).misplaced != 0;
 }
 
 Datum

@@ -11,7 +11,9 @@ typedef enum ClaimKind
 {
 	CLAIM_KEY = 21601, /* a master key's hash: from looking for it until it is inserted */
 	CLAIM_RECORD,      /* a master's record number: likewise */
-	CLAIM_SETTLING     /* a share of an automatic master's keys: from the last look until commit */
+	CLAIM_SETTLING,    /* a share of an automatic master's keys: from the last look until commit */
+	CLAIM_COUNT,       /* a chain's hash: from numbering a row of _counts until it is inserted */
+	CLAIM_SEQUENCES    /* a base: while its sequences are brought up to its entries */
 } ClaimKind;
 
 typedef struct Claim

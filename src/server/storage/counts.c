@@ -4,30 +4,20 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/xact.h"
-#include "catalog/pg_type.h"
 #include "common/pg_prng.h"
-#include "storage/lmgr.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
+#include "utils/syscache.h"
 
-#include "server/catalog/direct.h"
-#include "server/catalog/scan.h"
 #include "server/catalog/value.h"
 #include "server/compat.h"
+#include "server/storage/count_rows.h"
 #include "server/storage/keymap.h"
 
 /* A subtransaction that has changed more chains than this writes them out, to bound its memory. */
 #define SPILL_CHAINS 250000
-
-enum
-{
-	COUNTS_CHAIN,
-	COUNTS_ENTRIES,
-	COUNTS_MISPLACED,
-	COUNTS_STAMP,
-	COUNTS_COLUMNS
-};
 
 /* The changes of one level of subtransaction. */
 typedef struct Level
@@ -39,12 +29,14 @@ typedef struct Level
 
 static Level *innermost;
 
+typedef void (*RowWriter)(CountRows *rows, const CountRow *row);
+
 void
 chain_id(const Table *table, const Path *path, const uint8 *key, ChainId *id)
 {
 	id->bytes[0] = table->set->number;
 	id->bytes[1] = path == NULL ? 0 : path->number;
-	id->size = 2;
+	id->size = SET_ID_SIZE;
 	if (path != NULL)
 	{
 		ti_sort_key(path->search->item, key, id->bytes + id->size);
@@ -52,125 +44,66 @@ chain_id(const Table *table, const Path *path, const uint8 *key, ChainId *id)
 	}
 }
 
-static void
-add_tally(Tally *sum, const Tally *part)
+static MapKey
+key_of(const Base *base, const ChainId *id)
 {
-	sum->entries += part->entries;
-	sum->misplaced += part->misplaced;
-	sum->stamp += part->stamp;
+	return (MapKey){base->oid, id->size, id->bytes};
+}
+
+static uint64
+new_stamp(void)
+{
+	return pg_prng_uint64(&pg_global_prng_state);
+}
+
+/* With the latest snapshot, which is the active one until close_latest(). */
+static void
+open_latest(CountRows *rows, const Base *base, CountAccess access)
+{
+	PushActiveSnapshot(GetLatestSnapshot());
+	count_rows_open(rows, base, GetActiveSnapshot(), access);
 }
 
 static void
-open_counts(Reader *scan, const Base *base, Snapshot snapshot)
+close_latest(CountRows *rows)
 {
-	static const Oid types[COUNTS_COLUMNS] = {BYTEAOID, INT8OID, INT8OID, INT8OID};
-
-	LockRelationOid(base->counts, AccessShareLock);
-	scan_open(scan, base->counts, base_side_index(base, COUNTS_INDEX, base->counts_index), types, 1,
-			  snapshot);
-	if (!relation_has_columns(scan->heap, types, COUNTS_COLUMNS))
-		base_damaged(base, "Table \"%s\" does not have the expected columns.", COUNTS_TABLE);
-}
-
-static Tally
-stored_tally(const Base *base, TupleTableSlot *slot)
-{
-	slot_getallattrs(slot);
-	if (memchr(slot->tts_isnull, true, COUNTS_COLUMNS) != NULL)
-		base_damaged(base, "Table \"%s\" holds a null.", COUNTS_TABLE);
-	return (Tally){DatumGetInt64(slot->tts_values[COUNTS_ENTRIES]),
-				   DatumGetInt64(slot->tts_values[COUNTS_MISPLACED]),
-				   DatumGetInt64(slot->tts_values[COUNTS_STAMP])};
+	count_rows_close(rows);
+	PopActiveSnapshot();
 }
 
 static void
-form_row(Datum chain, const Tally *tally, Datum *values)
+write_tally(CountRows *rows, MapKey key, Tally tally, RowWriter write)
 {
-	values[COUNTS_CHAIN] = chain;
-	values[COUNTS_ENTRIES] = Int64GetDatum(tally->entries);
-	values[COUNTS_MISPLACED] = Int64GetDatum(tally->misplaced);
-	values[COUNTS_STAMP] = Int64GetDatum(tally->stamp);
+	CountRow row = {.chain = bytes_datum(key.bytes, key.size), .tally = tally};
+
+	if (key.size == SET_ID_SIZE && rows->numbered)
+		row.marks = sequences_marks(rows->base, key.bytes[0]);
+	write(rows, &row);
+	pfree(DatumGetPointer(row.chain));
 }
 
-/*
- * Folds a change, and every row of the chain that nobody else has taken, into one row.  The last
- * row is updated rather than replaced, which usually leaves the index alone.
- */
 static void
-merge_change(const Base *base, Reader *scan, Direct *direct, Datum chain, Tally sum)
-{
-	Datum values[COUNTS_COLUMNS];
-	bool others_remain = false;
-	bool more = scan_find(scan, chain);
-
-	while (more)
-	{
-		ItemPointerData tid = scan->slot->tts_tid;
-		Tally merged = stored_tally(base, scan->slot);
-
-		add_tally(&merged, &sum);
-		more = scan_next(scan);
-		if (!more && (others_remain || merged.entries != 0 || merged.misplaced != 0))
-		{
-			form_row(chain, &merged, values);
-			if (direct_update(direct, &tid, values, NULL))
-				return;
-			others_remain = true;
-		}
-		else if (direct_delete(direct, &tid))
-			sum = merged;
-		else
-			others_remain = true;
-	}
-
-	/* A stamp matters for as long as the chain may have entries. */
-	if (others_remain || sum.entries != 0 || sum.misplaced != 0)
-	{
-		form_row(chain, &sum, values);
-		direct_insert(direct, values, NULL);
-	}
-}
-
-/*
- * Merging changes rows that may be newer than the transaction's snapshot, which would then see them
- * twice.  So until commit we only add rows.
- */
-static void
-write_changes(keymap_hash *changes, Snapshot merge_snapshot)
+write_changes(keymap_hash *changes, RowWriter write)
 {
 	MemoryContext previous = MemoryContextSwitchTo(changes->ctx);
 	MapEntry **next = keymap_sorted(changes);
 
+	CommandCounterIncrement();
 	while (*next != NULL)
 	{
 		Oid oid = (*next)->key.base;
 		const Base *base = base_being_changed(oid);
-		Direct direct;
-		Reader scan;
+		CountRows rows;
 
-		if (base == NULL)
-		{
-			while (*next != NULL && (*next)->key.base == oid)
-				next++;
-			continue;
-		}
-		direct_open(&direct, base->counts, DIRECT_BOOKKEEPING);
-		open_counts(&scan, base, merge_snapshot == NULL ? SnapshotSelf : merge_snapshot);
+		if (base != NULL)
+			open_latest(&rows, base, COUNT_WRITE);
 		for (; *next != NULL && (*next)->key.base == oid; next++)
 		{
-			Datum chain = bytes_datum((*next)->key.bytes, (*next)->key.size);
-			Datum values[COUNTS_COLUMNS];
-
-			if (merge_snapshot != NULL)
-				merge_change(base, &scan, &direct, chain, (*next)->tally);
-			else
-			{
-				form_row(chain, &(*next)->tally, values);
-				direct_insert(&direct, values, NULL);
-			}
+			if (base != NULL && (*next)->key.bytes[0] <= base->schema->set_count)
+				write_tally(&rows, (*next)->key, (*next)->tally, write);
 		}
-		scan_close(&scan);
-		direct_close(&direct);
+		if (base != NULL)
+			close_latest(&rows);
 	}
 	MemoryContextSwitchTo(previous);
 }
@@ -184,8 +117,8 @@ pop_level(void)
 	keymap_release(level->changes);
 }
 
-static Tally *
-pending_change(MapKey key)
+static void
+add_pending(MapKey key, Tally change)
 {
 	int depth = GetCurrentTransactionNestLevel();
 
@@ -197,24 +130,28 @@ pending_change(MapKey key)
 		*level = (Level){depth, changes, innermost};
 		innermost = level;
 	}
-	return &keymap_enter(innermost->changes, key)->tally;
+	tally_add(&keymap_enter(innermost->changes, key)->tally, &change);
 }
 
 void
 counts_add(const Base *base, const ChainId *id, int64 entries, int64 misplaced)
 {
-	Tally change = {entries, misplaced, entries > 0 ? pg_prng_uint64(&pg_global_prng_state) : 0};
+	bool joins = entries > 0 && id->size > SET_ID_SIZE;
 
-	add_tally(pending_change((MapKey){base->oid, id->size, id->bytes}), &change);
+	add_pending(key_of(base, id), (Tally){entries, misplaced, joins ? new_stamp() : 0});
 }
 
+/*
+ * Merging changes rows that may be newer than the transaction's snapshot, which would then see them
+ * twice.  So until commit we only add rows.
+ */
 void
 counts_spill(void)
 {
 	if (innermost == NULL || innermost->changes->members < SPILL_CHAINS ||
 		innermost->depth != GetCurrentTransactionNestLevel())
 		return;
-	write_changes(innermost->changes, NULL);
+	write_changes(innermost->changes, count_rows_add);
 	pop_level();
 	CommandCounterIncrement();
 }
@@ -224,13 +161,7 @@ counts_apply(void)
 {
 	if (innermost == NULL)
 		return;
-	CommandCounterIncrement();
-
-	/* Reading with an MVCC snapshot would make serializable writers of one chain conflict. */
-	PushActiveSnapshot(GetLatestSnapshot());
-	write_changes(innermost->changes,
-				  IsolationIsSerializable() ? SnapshotSelf : GetActiveSnapshot());
-	PopActiveSnapshot();
+	write_changes(innermost->changes, count_rows_merge);
 	pop_level();
 }
 
@@ -250,7 +181,7 @@ counts_end_subtransaction(bool commit)
 	{
 		/* In key order, since inserting in another table's hash order can be quadratic. */
 		for (MapEntry **next = keymap_sorted(level->changes); *next != NULL; next++)
-			add_tally(&keymap_enter(level->outer->changes, (*next)->key)->tally, &(*next)->tally);
+			tally_add(&keymap_enter(level->outer->changes, (*next)->key)->tally, &(*next)->tally);
 	}
 	pop_level();
 }
@@ -261,52 +192,12 @@ counts_end_transaction(void)
 	innermost = NULL;
 }
 
-Tally
-counts_get(const Base *base, const ChainId *id, Snapshot snapshot)
-{
-	Tally sum = {0};
-	Reader scan;
-
-	open_counts(&scan, base, snapshot);
-	for (bool more = scan_find(&scan, bytes_datum(id->bytes, id->size)); more;
-		 more = scan_next(&scan))
-	{
-		Tally part = stored_tally(base, scan.slot);
-
-		add_tally(&sum, &part);
-	}
-	scan_close(&scan);
-
-	for (const Level *level = innermost; level != NULL; level = level->outer)
-	{
-		const MapEntry *entry =
-			keymap_lookup(level->changes, (MapKey){base->oid, id->size, id->bytes});
-
-		if (entry != NULL)
-			add_tally(&sum, &entry->tally);
-	}
-	return sum;
-}
-
 /* Whether an id lies from "low" to "high", where each stands for all ids that begin with it. */
 static bool
 id_is_within(const MapKey *key, const ChainId *low, const ChainId *high)
 {
 	return key->size >= low->size && memcmp(key->bytes, low->bytes, low->size) >= 0 &&
 		   memcmp(key->bytes, high->bytes, Min(key->size, high->size)) <= 0;
-}
-
-static void
-start_range(Reader *scan, const ChainId *low, const ChainId *high)
-{
-	uint8 beyond[MAX_CHAIN_ID + 1];
-
-	memset(beyond, 0xFF, sizeof(beyond));
-	memcpy(beyond, high->bytes, high->size);
-	scan_start(scan,
-			   &(Span){.low = {BTGreaterEqualStrategyNumber, bytes_datum(low->bytes, low->size)},
-					   .high = {BTLessStrategyNumber, bytes_datum(beyond, sizeof(beyond))}},
-			   ForwardScanDirection);
 }
 
 static void
@@ -332,24 +223,182 @@ visit_pending(const Base *base, const ChainId *low, const ChainId *high, TallyVi
 }
 
 static void
+gather_change(void *changes, const ChainId *id, const Tally *part)
+{
+	tally_add(&keymap_enter(changes, (MapKey){InvalidOid, id->size, id->bytes})->tally, part);
+}
+
+/*
+ * Cancels the changes in a range, after adding them to the rows if those are given.  Outer
+ * subtransactions keep theirs, in case this one is rolled back.
+ */
+static void
+cancel_pending(const Base *base, const ChainId *low, const ChainId *high, CountRows *rows)
+{
+	keymap_hash *changes = keymap_new();
+
+	visit_pending(base, low, high, gather_change, changes);
+	for (MapEntry **next = keymap_sorted(changes); *next != NULL; next++)
+	{
+		MapKey key = {base->oid, (*next)->key.size, (*next)->key.bytes};
+		Tally tally = (*next)->tally;
+
+		if (rows != NULL)
+			write_tally(rows, key, tally, count_rows_add);
+		add_pending(key, (Tally){-tally.entries, -tally.misplaced, -tally.stamp});
+	}
+	keymap_release(changes);
+}
+
+void
+counts_flush(const Base *base)
+{
+	CountRows rows;
+
+	CommandCounterIncrement();
+	open_latest(&rows, base, COUNT_WRITE);
+	cancel_pending(base, &(ChainId){1, {1}}, &(ChainId){1, {base->schema->set_count}}, &rows);
+	close_latest(&rows);
+	CommandCounterIncrement();
+}
+
+/* Whose rows count. */
+typedef enum Writers
+{
+	ANY_WRITER,
+	THIS_TRANSACTION,
+	OTHER_TRANSACTIONS
+} Writers;
+
+static bool
+is_written_by(const CountRows *rows, Writers writers)
+{
+	return writers == ANY_WRITER ||
+		   TransactionIdIsCurrentTransactionId(row_writer(rows->scan.slot)) ==
+			   (writers == THIS_TRANSACTION);
+}
+
+typedef struct Sum
+{
+	Writers writers;
+	Tally tally;
+	Marks marks;
+} Sum;
+
+static void
+add_to_sum(void *context, CountRows *rows, const CountRow *row)
+{
+	Sum *sum = context;
+
+	if (!is_written_by(rows, sum->writers))
+		return;
+	tally_add(&sum->tally, &row->tally);
+	sum->marks.record = Max(sum->marks.record, row->marks.record);
+	sum->marks.arrival = Max(sum->marks.arrival, row->marks.arrival);
+}
+
+static Sum
+sum_chain(const Base *base, const ChainId *id, Snapshot snapshot, CountAccess access,
+		  Writers writers)
+{
+	Sum sum = {.writers = writers};
+	CountRows rows;
+
+	count_rows_open(&rows, base, snapshot, access);
+	count_rows_visit(&rows, bytes_datum(id->bytes, id->size), add_to_sum, &sum);
+	count_rows_close(&rows);
+
+	for (const Level *level = innermost; level != NULL && writers != OTHER_TRANSACTIONS;
+		 level = level->outer)
+	{
+		const MapEntry *entry = keymap_lookup(level->changes, key_of(base, id));
+
+		if (entry != NULL)
+			tally_add(&sum.tally, &entry->tally);
+	}
+	return sum;
+}
+
+Tally
+counts_peek(const Base *base, const ChainId *id, Snapshot snapshot)
+{
+	return sum_chain(base, id, snapshot, COUNT_PEEK, ANY_WRITER).tally;
+}
+
+Marks
+counts_marks(const Base *base, int set, Snapshot snapshot)
+{
+	return sum_chain(base, &(ChainId){SET_ID_SIZE, {set}}, snapshot, COUNT_PEEK, ANY_WRITER).marks;
+}
+
+/* Whether the table's row in pg_class is one that the snapshot may not know. */
+static bool
+table_is_newer(Oid relid, Snapshot snapshot)
+{
+	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relid));
+	TransactionId writer;
+
+	if (!HeapTupleIsValid(tuple))
+		return false;
+	writer = HeapTupleHeaderGetXmin(tuple->t_data);
+	ReleaseSysCache(tuple);
+	return TransactionIdIsCurrentTransactionId(writer) || XidInMVCCSnapshot(writer, snapshot);
+}
+
+bool
+counts_were_reset(const Base *base, int set, Snapshot snapshot)
+{
+	ChainId id = {SET_ID_SIZE, {set}};
+
+	return table_is_newer(base->relids[set - 1], snapshot) &&
+		   sum_chain(base, &id, snapshot, COUNT_PEEK, OTHER_TRANSACTIONS).tally.stamp !=
+			   counts_peek(base, &id, SnapshotSelf).stamp;
+}
+
+/* TRUNCATE takes the entries from older snapshots too, which still see the rows of _counts. */
+static Writers
+writers_that_count(const Base *base, const ChainId *id, Snapshot snapshot)
+{
+	return counts_were_reset(base, id->bytes[0], snapshot) ? THIS_TRANSACTION : ANY_WRITER;
+}
+
+Tally
+counts_get(const Base *base, const ChainId *id, Snapshot snapshot)
+{
+	return sum_chain(base, id, snapshot, COUNT_READ, writers_that_count(base, id, snapshot)).tally;
+}
+
+typedef struct Visit
+{
+	Writers writers;
+	TallyVisitor visit;
+	void *context;
+} Visit;
+
+static void
+visit_row(void *context, CountRows *rows, const CountRow *row)
+{
+	const Visit *visit = context;
+	const bytea *chain = DatumGetByteaPP(row->chain);
+	ChainId id;
+
+	if (!is_written_by(rows, visit->writers))
+		return;
+	id.size = (int) Min(VARSIZE_ANY_EXHDR(chain), MAX_CHAIN_ID);
+	memcpy(id.bytes, VARDATA_ANY(chain), id.size);
+	visit->visit(visit->context, &id, &row->tally);
+}
+
+static void
 visit_range(const Base *base, const ChainId *low, const ChainId *high, Snapshot snapshot,
 			TallyVisitor visit, void *context)
 {
-	Reader scan;
+	Visit each = {writers_that_count(base, low, snapshot), visit, context};
+	CountRows rows;
 
-	open_counts(&scan, base, snapshot);
-	start_range(&scan, low, high);
-	while (scan_next(&scan))
-	{
-		Tally part = stored_tally(base, scan.slot);
-		const bytea *chain = DatumGetByteaPP(scan.slot->tts_values[COUNTS_CHAIN]);
-		ChainId id;
-
-		id.size = (int) Min(VARSIZE_ANY_EXHDR(chain), MAX_CHAIN_ID);
-		memcpy(id.bytes, VARDATA_ANY(chain), id.size);
-		visit(context, &id, &part);
-	}
-	scan_close(&scan);
+	count_rows_open(&rows, base, snapshot, COUNT_READ);
+	count_rows_visit_range(&rows, low, high, visit_row, &each);
+	count_rows_close(&rows);
 	visit_pending(base, low, high, visit, context);
 }
 
@@ -377,38 +426,72 @@ counts_visit(const Table *table, Snapshot snapshot, TallyVisitor visit, void *co
 }
 
 static void
-gather_negation(void *negations, const ChainId *id, const Tally *part)
+delete_row(void *context, CountRows *rows, const CountRow *row)
 {
-	add_tally(&keymap_enter(negations, (MapKey){InvalidOid, id->size, id->bytes})->tally,
-			  &(Tally){-part->entries, -part->misplaced, 0});
+	if (!direct_delete(&rows->direct, &rows->scan.slot->tts_tid))
+		elog(ERROR, "counts of base %s concurrently updated", rows->base->name);
+}
+
+/* Forgets a set's tallies from this path on. */
+static void
+forget(const Table *table, int first_path)
+{
+	ChainId low = {SET_ID_SIZE, {table->set->number, first_path}};
+	ChainId high = {1, {table->set->number}};
+	CountRows rows;
+
+	CommandCounterIncrement();
+	open_latest(&rows, table->base, COUNT_WRITE);
+	count_rows_visit_range(&rows, &low, &high, delete_row, NULL);
+	close_latest(&rows);
+	cancel_pending(table->base, &low, &high, NULL);
+	CommandCounterIncrement();
 }
 
 void
 counts_reset(const Table *table)
 {
-	const Base *base = table->base;
-	ChainId set = {1, {table->set->number}};
-	keymap_hash *negations = keymap_new();
-	Direct direct;
-	Reader scan;
+	ChainId set = {SET_ID_SIZE, {table->set->number}};
 
-	CommandCounterIncrement();
-	direct_open(&direct, base->counts, DIRECT_BOOKKEEPING);
-	open_counts(&scan, base, SnapshotSelf);
-	start_range(&scan, &set, &set);
-	while (scan_next(&scan))
-	{
-		if (!direct_delete(&direct, &scan.slot->tts_tid))
-			elog(ERROR, "counts of set %s concurrently updated", table->set->name);
-	}
-	scan_close(&scan);
-	direct_close(&direct);
+	forget(table, 0);
+	add_pending(key_of(table->base, &set), (Tally){.stamp = new_stamp()});
+}
 
-	/* Outer subtransactions keep their changes, in case this one is rolled back. */
-	visit_pending(base, &set, &set, gather_negation, negations);
-	for (MapEntry **next = keymap_sorted(negations); *next != NULL; next++)
-		add_tally(pending_change((MapKey){base->oid, (*next)->key.size, (*next)->key.bytes}),
-				  &(*next)->tally);
-	keymap_release(negations);
+struct CountsLoad
+{
+	const Table *table;
+	CountRows rows;
+};
+
+CountsLoad *
+counts_load_begin(const Table *table)
+{
+	CountsLoad *load = palloc(sizeof(CountsLoad));
+
+	forget(table, 1);
+	load->table = table;
+	count_rows_open(&load->rows, table->base, RegisterSnapshot(GetLatestSnapshot()), COUNT_WRITE);
+	return load;
+}
+
+void
+counts_load_chain(CountsLoad *load, const ChainId *id, int64 entries, int64 misplaced)
+{
+	/* The transaction's own snapshot may still see a row that would hide one numbered 1. */
+	write_tally(&load->rows, key_of(load->table->base, id),
+				(Tally){entries, misplaced, new_stamp()},
+				IsolationUsesXactSnapshot() ? count_rows_add : count_rows_start);
+}
+
+void
+counts_load_end(CountsLoad *load, int64 entries)
+{
+	const Base *base = load->table->base;
+	ChainId set = {SET_ID_SIZE, {load->table->set->number}};
+
+	count_rows_close(&load->rows);
+	UnregisterSnapshot(load->rows.snapshot);
+	pfree(load);
 	CommandCounterIncrement();
+	counts_add(base, &set, entries - counts_peek(base, &set, SnapshotSelf).entries, 0);
 }

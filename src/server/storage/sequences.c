@@ -13,6 +13,7 @@
 #include "utils/snapmgr.h"
 
 #include "server/storage/records.h"
+#include "server/storage/sequences.h"
 
 /* A gap up to this is closed with nextval(), which waits for nobody. */
 #define SMALL_GAP 1000
@@ -61,6 +62,33 @@ raise_to(const Base *base, Oid oid, int64 value)
 	SetUserIdAndSecContext(base->owner, security | SECURITY_LOCAL_USERID_CHANGE);
 	DirectFunctionCall2(setval_oid, ObjectIdGetDatum(oid), Int64GetDatum(value));
 	SetUserIdAndSecContext(user, security);
+}
+
+static Oid
+mark_of_set(const Base *base, int set)
+{
+	const Table *table = base->tables[set - 1];
+
+	if (table != NULL && !table->stale && !base->stale)
+		return table->mark;
+	return base_object(base, table_object_name(base->root.tables[set - 1], "mark", 0),
+					   RELKIND_SEQUENCE);
+}
+
+Marks
+sequences_marks(const Base *base, int set)
+{
+	Marks marks = {.arrival = last_value(base->arrival)};
+	Oid mark = mark_of_set(base, set);
+
+	/* Whoever holds it exclusively has reset it, and writers of a master need not wait for that. */
+	if (OidIsValid(mark) && ConditionalLockRelationOid(mark, AccessShareLock))
+	{
+		int64 record = last_value(mark);
+
+		marks.record = (int32) Min(record, PG_INT32_MAX);
+	}
+	return marks;
 }
 
 int32

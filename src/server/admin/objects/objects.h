@@ -61,7 +61,7 @@ extern const char *set_type_name(const TiSet *set);
 
 /* Lists of ColumnPlan.  "names" is from column_names(). */
 extern List *set_columns(const TiSchema *schema, const TiSet *set, char *const *names);
-extern List *side_columns(const char *table);
+extern List *side_columns(const Base *base, const char *table);
 
 /* As CREATE TABLE takes them: the type with its collation, and the whole column. */
 extern char *column_type_text(const ColumnPlan *column);

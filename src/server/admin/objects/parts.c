@@ -74,7 +74,10 @@ side_parts(const Base *base, const char *table)
 	if (strcmp(table, ROOT_TABLE) == 0)
 		return list_make2(sequence_part(table, ARRIVAL_SEQUENCE, INT8OID, 1), trigger);
 	if (strcmp(table, COUNTS_TABLE) == 0)
-		return list_make2(index_part(base, table, COUNTS_INDEX, false, "chain"), trigger);
+		return list_make2(base->root.is_format_1
+							  ? index_part(base, table, COUNTS_INDEX, false, "chain")
+							  : primary_key_part(table, COUNTS_INDEX, "chain, part"),
+						  trigger);
 	return list_make3(primary_key_part(table, FREE_RECORD_INDEX, "set, record"),
 					  index_part(base, table, FREE_AGE_INDEX, false, "set, freed"), trigger);
 }

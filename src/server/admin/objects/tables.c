@@ -128,7 +128,7 @@ set_columns(const TiSchema *schema, const TiSet *set, char *const *names)
 }
 
 List *
-side_columns(const char *table)
+side_columns(const Base *base, const char *table)
 {
 	List *columns = NIL;
 
@@ -146,6 +146,12 @@ side_columns(const char *table)
 		add_column(&columns, "entries", INT8OID, "part of the number of entries");
 		add_column(&columns, "misplaced", INT8OID, "part of the number that are out of order");
 		add_column(&columns, "stamp", INT8OID, "changes when an entry joins");
+		if (base->root.is_format_1)
+			return columns;
+		add_column(&columns, "part", INT8OID, "number of this row in its chain");
+		add_column(&columns, "lowest", INT8OID, "no part has a lower number");
+		add_column(&columns, "mark", INT4OID, "a set's high-water mark")->not_null = false;
+		add_column(&columns, "arrival", INT8OID, "a set's last arrival number")->not_null = false;
 	}
 	else
 	{
@@ -218,7 +224,7 @@ set_table_create(const Base *base, const TiSet *set, char *const *names)
 void
 side_table_create(const Base *base, const char *table)
 {
-	create_table(base, table, side_columns(table), "kept by turboimage; do not edit");
+	create_table(base, table, side_columns(base, table), "kept by turboimage; do not edit");
 	if (strcmp(table, COUNTS_TABLE) == 0)
 		ddl_run("ALTER TABLE %s SET (fillfactor = %d)", qualified_name(base, table),
 				COUNTS_FILLFACTOR);
@@ -229,6 +235,7 @@ void
 side_table_protect(const Base *base, const char *table)
 {
 	ddl_run("ALTER TABLE %s ENABLE ROW LEVEL SECURITY, NO FORCE ROW LEVEL SECURITY, "
-			"REPLICA IDENTITY FULL",
-			qualified_name(base, table));
+			"REPLICA IDENTITY %s",
+			qualified_name(base, table),
+			base->root.is_format_1 || strcmp(table, ROOT_TABLE) == 0 ? "FULL" : "DEFAULT");
 }

@@ -18,6 +18,7 @@
 #include "server/catalog/direct.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
+#include "server/storage/counts.h"
 #include "server/storage/records.h"
 
 #define FREE_RECORD_ATTNUM 2
@@ -215,12 +216,18 @@ verify_entries(Verification *verification, const Table *table)
 {
 	Survey survey = {.verification = verification, .table = table};
 	Census *census = census_begin(verification, table);
+	bool truncated = counts_were_reset(table->base, table->set->number, verification->snapshot);
 
 	check_rows(&survey, census);
 	check_mark(&survey);
-	check_free_list(&survey);
+
+	/* TRUNCATE has emptied the table for this snapshot, but not what else it sees. */
+	if (!truncated)
+		check_free_list(&survey);
 
 	/* Before the chains, whose repair takes arrival numbers. */
 	check_arrival(&survey);
 	census_end(census, survey.entries);
+	if (truncated)
+		verification->sound[table->set->number] = false;
 }

@@ -373,7 +373,7 @@ is_protected(Oid relid)
 static bool
 check_side_table(Subject *subject)
 {
-	List *plans = side_columns(subject->table);
+	List *plans = side_columns(subject->base, subject->table);
 	char *fault = column_fault(subject, plans);
 
 	if (fault != NULL && strcmp(subject->table, ROOT_TABLE) != 0)

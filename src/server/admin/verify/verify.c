@@ -107,13 +107,29 @@ load_base(void *outline)
 static void
 verify_strays(Verification *verification, const char *table, const char *condition)
 {
-	uint64 count = ddl_run("%s FROM %s AS stray WHERE NOT stray IS NOT NULL OR %s",
+	uint64 count = ddl_run("%s FROM %s AS stray WHERE (%s) IS NOT FALSE",
 						   verification->repair ? "DELETE" : "SELECT",
 						   qualified_name(verification->outline, table), condition);
 
 	if (count > 0)
 		report_problem(verification, NULL, verification->repair,
 					   "table \"%s\" has rows that belong to no set: " UINT64_FORMAT, table, count);
+}
+
+/* Readers pass over a part that lies below another's "lowest". */
+static char *
+stray_count(const Base *outline)
+{
+	char *condition = psprintf("NOT (entries, misplaced, stamp) IS NOT NULL OR "
+							   "CASE WHEN length(chain) BETWEEN %d AND %d "
+							   "THEN get_byte(chain, 0) NOT BETWEEN 1 AND %d ELSE true END",
+							   SET_ID_SIZE, MAX_CHAIN_ID, outline->schema->set_count);
+
+	if (outline->root.is_format_1)
+		return condition;
+	return psprintf("%s OR lowest IS NULL OR "
+					"part < (SELECT max(lowest) FROM %s WHERE chain = stray.chain)",
+					condition, qualified_name(outline, COUNTS_TABLE));
 }
 
 typedef struct Binding
@@ -192,11 +208,9 @@ verify_data(Verification *verification)
 		return;
 	}
 	find_readable_sets(verification);
-	verify_strays(verification, COUNTS_TABLE,
-				  psprintf("CASE WHEN length(chain) BETWEEN 2 AND %d "
-						   "THEN get_byte(chain, 0) NOT BETWEEN 1 AND %d ELSE true END",
-						   MAX_CHAIN_ID, set_count));
-	verify_strays(verification, FREE_TABLE, psprintf("set NOT BETWEEN 1 AND %d", set_count));
+	verify_strays(verification, COUNTS_TABLE, stray_count(verification->outline));
+	verify_strays(verification, FREE_TABLE,
+				  psprintf("NOT stray IS NOT NULL OR set NOT BETWEEN 1 AND %d", set_count));
 
 	/* A detail's repair may add master entries, which need sound record numbers. */
 	verification->snapshot = RegisterSnapshot(GetTransactionSnapshot());
@@ -217,8 +231,11 @@ verify_base(Verification *verification)
 	if (error != NULL)
 		report_problem(verification, NULL, false, "the stored passwords are malformed");
 	rows = ddl_run("SELECT FROM ONLY %s", qualified_name(outline, ROOT_TABLE));
+	if (rows > 1 && verification->repair)
+		root_keep_one_row(outline->oid);
 	if (rows > 1)
-		report_problem(verification, NULL, false, "table \"%s\" has more than one row", ROOT_TABLE);
+		report_problem(verification, NULL, verification->repair,
+					   "table \"%s\" has more than one row", ROOT_TABLE);
 
 	verify_objects(verification);
 	verify_data(verification);
