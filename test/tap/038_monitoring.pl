@@ -1,0 +1,108 @@
+# Calls by name in pg_stat_activity and the log, and the view stat_calls.
+use strict;
+use warnings;
+
+use PostgreSQL::Test::Utils;
+use Test::More;
+use TurboImage::Terminal;
+use TurboImage::Test;
+
+my $node = start_node('main', conf => "log_statement = none\nlog_parameter_max_length_on_error = -1");
+
+create_bank($node, 3);
+$node->safe_psql('postgres', <<'END');
+CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'refused'; END $$;
+CREATE TRIGGER refuse BEFORE DELETE ON bank.postings FOR EACH ROW EXECUTE FUNCTION refuse();
+CREATE ROLE teller;
+CREATE ROLE stranger;
+GRANT USAGE ON SCHEMA bank TO teller;
+GRANT SELECT ON bank.accounts TO teller;
+END
+
+sub activity
+{
+	my ($program) = @_;
+
+	return query('SELECT query FROM pg_stat_activity WHERE pid = ' . $program->backend);
+}
+
+sub statistics
+{
+	my ($role) = @_;
+
+	return $node->safe_psql('postgres', <<"END");
+SET ROLE $role;
+SELECT base, dset, intrinsic, mode, calls, entries, failures FROM turboimage.stat_calls ORDER BY 2, 3, 4;
+END
+}
+
+# What the server logs while a program with these settings makes some calls.
+sub logged
+{
+	my ($options, @calls) = @_;
+	my $start = -s $node->logfile;
+
+	local $ENV{PGOPTIONS} = $options;
+	my $program = terminal();
+	$program->ask($_) for @calls;
+	$program->finish;
+	return slurp_file($node->logfile, $start);
+}
+
+my $program = terminal('open 1');
+is(activity($program), 'DBOPEN mode 1 on BANK', 'DBOPEN is named');
+$program->must('lock 1', ('put POSTINGS 1 1 0 5') x 3, 'find POSTINGS ACCOUNT 1');
+is(activity($program), 'DBFIND mode 1 on POSTINGS of BANK', 'and a call on a set');
+
+my $waiter = terminal('open 1');
+$waiter->waits('lock 1');
+is(activity($waiter), 'DBLOCK mode 1 on BANK', 'and one that waits');
+$program->must('unlock');
+$waiter->answer;
+$waiter->must('close')->finish;
+$program->must('close')->finish;
+
+is(query("SELECT total_time > 0 FROM turboimage.stat_calls WHERE intrinsic = 'DBLOCK'"), 't', 'time is counted');
+$node->safe_psql('postgres', "SELECT turboimage.reset_stat_calls('bank')");
+is(statistics('NONE'), '', 'a reset forgets everything');
+
+{
+	local $ENV{TURBOIMAGE_READ_AHEAD} = 0;
+	$program = terminal('open 3');
+}
+$program->ask($_)
+  for 'get ACCOUNTS 7 1', 'get ACCOUNTS 7 9', 'put ACCOUNTS 4 1 0', 'put ACCOUNTS 4 1 0',
+  'find POSTINGS ACCOUNT 1', ('get POSTINGS 5') x 4, 'delete POSTINGS', 'close';
+$program->finish;
+
+my $accounts = "BANK|ACCOUNTS|DBGET|7|2|1|1\nBANK|ACCOUNTS|DBPUT|1|2|1|1\n";
+my $postings = "BANK|POSTINGS|DBDELETE|1|1|0|1\nBANK|POSTINGS|DBFIND|1|1|0|0\nBANK|POSTINGS|DBGET|5|4|3|0\n";
+my $base = "BANK||DBCLOSE|1|1|0|0\nBANK||DBOPEN|3|1|0|0";
+is(statistics('NONE'), "$accounts$postings$base", 'calls, entries, conditions and errors are counted');
+is(statistics('teller'), "$accounts$base", 'a role sees only its sets');
+is(statistics('stranger'), '', 'and only its bases');
+for my $argument ("'bank'", '')
+{
+	my (undef, undef, $error) =
+	  $node->psql('postgres', "SET ROLE teller; SELECT turboimage.reset_stat_calls($argument)");
+	like($error, qr/must be (the )?(owner|superuser)/, "it may not reset_stat_calls($argument)");
+}
+
+$node->safe_psql('postgres', <<'END');
+SELECT count(*) FROM generate_series(100, 30000) AS n, LATERAL turboimage.dbclose('bank', 'DAYS', mode => n) AS g
+END
+is(query('SELECT count(*) FROM turboimage.stat_calls'), 8192, 'the figures have a bounded size');
+$node->safe_psql('postgres', 'SELECT turboimage.reset_stat_calls()');
+is(statistics('NONE'), '', 'a superuser resets them all');
+
+my @calls = ('open 3', 'find POSTINGS ACCOUNT 1', 'get POSTINGS 5', 'delete POSTINGS', 'close');
+my $log = logged('-c log_min_duration_statement=0', @calls);
+like($log, qr/duration: \S+ ms  execute turboimage_call: DBFIND mode 1 on POSTINGS of BANK$/m, 'a slow call is named');
+like($log, qr/ERROR:  refused\n.*\n\t.*\n.*STATEMENT:  DBDELETE mode 1 on POSTINGS of BANK$/m, 'and an error');
+unlike($log, qr/\\x|turboimage_call: SET/, 'no request shows');
+
+$log = logged('-c log_statement=all', @calls);
+like($log, qr/call: DBFIND mode 1 on POSTINGS of BANK$/m, 'log_statement has each call');
+unlike($log, qr/\\x|turboimage_call: SET/, 'and no request');
+
+done_testing();
