@@ -89,10 +89,16 @@ turboimage_keywords(PG_FUNCTION_ARGS)
 	{
 		Oid type = get_fn_expr_argtype(fcinfo->flinfo, i);
 
-		if (type != TEXTOID && type != TEXTARRAYOID)
+		if (PG_ARGISNULL(i))
+			continue;
+		if (type == TEXTOID)
+			split_text(&rules, PG_GETARG_DATUM(i), &words);
+		else if (type == UNKNOWNOID)
+			split_text(&rules, CStringGetTextDatum(PG_GETARG_CSTRING(i)), &words);
+		else if (type == TEXTARRAYOID)
+			split_array(&rules, PG_GETARG_DATUM(i), &words);
+		else
 			bad_argument("A field must be of type text or text[].");
-		if (!PG_ARGISNULL(i))
-			(type == TEXTOID ? split_text : split_array)(&rules, PG_GETARG_DATUM(i), &words);
 	}
 
 	elements = palloc(list_length(words) * sizeof(Datum));
