@@ -32,11 +32,16 @@ extern void offer_case(const char *name, void (*run)(const char *name, const voi
 /* By all the process's connections so far. */
 extern int64_t received_bytes(void);
 
+/* Names the library's next connection, so that its backend's own memory can be measured. */
+extern void name_application(char *application, size_t size);
+extern double backend_megabytes(const char *application);
+
 /* Each offers its cases. */
 extern void offer_reads(void);
 extern void offer_read_growth(void);
 extern void offer_jobs(void);
 extern void offer_guesses(void);
+extern void offer_keywords(void);
 extern void offer_writes(void);
 extern void offer_writing_jobs(void);
 extern void offer_growth(void);

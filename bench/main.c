@@ -137,6 +137,7 @@ offer_all(void)
 	offer_read_growth();
 	offer_jobs();
 	offer_guesses();
+	offer_keywords();
 	offer_writes();
 	offer_writing_jobs();
 	offer_growth();

@@ -55,15 +55,14 @@ client_megabytes(void)
 	return private_megabytes(status);
 }
 
-/* For the library's next connection. */
-static void
+void
 name_application(char *application, size_t size)
 {
 	snprintf(application, size, "bench-%d", (int) getpid());
 	setenv("PGAPPNAME", application, 1);
 }
 
-static double
+double
 backend_megabytes(const char *application)
 {
 	PGresult *result = sql_run("SELECT pg_read_file('/proc/' || pid || '/status') "
