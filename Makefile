@@ -23,7 +23,8 @@ PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc
 
 CORE_SOURCES := $(sort $(wildcard src/core/*/*.c))
 SERVER_SOURCES := $(sort $(wildcard src/server/*.c src/server/*/*.c src/server/*/*/*.c))
-CLIENT_SOURCES := $(sort $(wildcard src/client/*.c src/client/*/*.c))
+IMAGE3K_SOURCE := src/client/image3k/image3k.c
+CLIENT_SOURCES := $(filter-out $(IMAGE3K_SOURCE),$(sort $(wildcard src/client/*.c src/client/*/*.c)))
 CLI_SOURCES := $(sort $(wildcard src/cli/*.c src/cli/*/*.c))
 CORE_OBJECTS := $(call objects,obj,$(CORE_SOURCES))
 

@@ -17,13 +17,18 @@ COMMAND = build/bin/turboimage
 CORE_ARCHIVE = build/obj/core.a
 LIBRARY_INPUTS = $(call objects,obj,$(CLIENT_SOURCES)) $(CORE_ARCHIVE)
 
+# The same objects with Eloquence's defaults.  It is installed where no search finds it unasked.
+IMAGE3K_SONAME = libimage3k.so.0
+IMAGE3K_LIBRARY = build/lib/turboimage/libimage3k.so
+IMAGE3K_INPUTS = $(call objects,obj,$(IMAGE3K_SOURCE)) $(filter-out %/client/dialect.o,$(LIBRARY_INPUTS))
+
 LIBPQ_INCLUDES := $(addprefix -isystem ,$(filter-out /usr/include,$(call pg_config,includedir)))
 CLIENT_LIBS := $(addprefix -L,$(call pg_config,libdir)) -lpq -lm -pthread
 PORTABLE_FLAGS = -std=c11 -D_GNU_SOURCE -Isrc $(LIBPQ_INCLUDES) $(WARNINGS)
 
 .PHONY: client library command install-client uninstall-client
 client: $(if $(CLIENT_SOURCES),library) $(if $(CLI_SOURCES),command)
-library: $(SHARED_LIBRARY) $(STATIC_LIBRARY)
+library: $(SHARED_LIBRARY) $(STATIC_LIBRARY) $(IMAGE3K_LIBRARY)
 command: $(COMMAND)
 
 ifneq ($(WITH_CLIENT),no)
@@ -46,12 +51,18 @@ $(CORE_ARCHIVE): $(CORE_OBJECTS)
 
 # Opens belong to the process, so the library stays when COBOL's CANCEL unloads its last user.
 build/lib/$(SONAME): $(LIBRARY_INPUTS) $(EXPORTS)
+$(IMAGE3K_LIBRARY).0: $(IMAGE3K_INPUTS) build/obj/libimage3k.map
+build/lib/$(SONAME) $(IMAGE3K_LIBRARY).0:
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs -Wl,-z,nodelete \
-		-Wl,--version-script=$(EXPORTS) -o $@ $(LIBRARY_INPUTS) $(CLIENT_LIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F) -Wl,-z,defs -Wl,-z,nodelete \
+		-Wl,--version-script=$(filter %.map,$^) -o $@ $(filter-out %.map,$^) $(CLIENT_LIBS)
 
-$(SHARED_LIBRARY): build/lib/$(SONAME)
-	ln -sf $(SONAME) $@
+build/obj/libimage3k.map: $(EXPORTS)
+	@mkdir -p $(@D)
+	sed 's/^global:/& DBMAINT; dbmaint; dbmaint_;/' $< >$@
+
+$(SHARED_LIBRARY) $(IMAGE3K_LIBRARY): %: %.0
+	ln -sf $(<F) $@
 
 # One object whose other names are local, so that none can clash with a program's.
 build/obj/turboimage.o: $(LIBRARY_INPUTS) $(EXPORTS)
@@ -73,25 +84,36 @@ LOADER_DIRS = /lib% /usr/lib% $(shell cat /etc/ld.so.conf /etc/ld.so.conf.d/*.co
 PC_RPATH = -Wl,-rpath,$${libdir}
 from_prefix = $(patsubst $(PREFIX)/%,$${prefix}/%,$(1))
 
+# $(call install_pc,NAME)
+define install_pc
+sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(TI_VERSION)|' \
+	-e 's|@LIBDIR@|$(call from_prefix,$(LIBDIR))|' \
+	-e 's|@INCLUDEDIR@|$(call from_prefix,$(INCLUDEDIR))|' \
+	-e 's|@RPATH@|$(if $(filter $(LOADER_DIRS),$(LIBDIR)),,$(PC_RPATH) )|' \
+	-e 's|@LIBS@|$(CLIENT_LIBS)|' \
+	make/$(1).pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/$(1).pc'
+chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/$(1).pc'
+endef
+
 install-client: client
-	mkdir -p '$(DESTDIR)$(BINDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(INCLUDEDIR)' \
-		'$(DESTDIR)$(MANDIR)/man1'
+	mkdir -p '$(DESTDIR)$(BINDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(LIBDIR)/turboimage' \
+		'$(DESTDIR)$(INCLUDEDIR)/turboimage' '$(DESTDIR)$(MANDIR)/man1'
 	install -m 755 $(COMMAND) '$(DESTDIR)$(BINDIR)'
 	install -m 755 build/lib/$(SONAME) '$(DESTDIR)$(LIBDIR)'
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libturboimage.so'
 	install -m 644 $(STATIC_LIBRARY) '$(DESTDIR)$(LIBDIR)'
 	install -m 644 src/client/turboimage.h '$(DESTDIR)$(INCLUDEDIR)'
 	install -m 644 docs/turboimage.1 '$(DESTDIR)$(MANDIR)/man1'
-	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(TI_VERSION)|' \
-		-e 's|@LIBDIR@|$(call from_prefix,$(LIBDIR))|' \
-		-e 's|@INCLUDEDIR@|$(call from_prefix,$(INCLUDEDIR))|' \
-		-e 's|@RPATH@|$(if $(filter $(LOADER_DIRS),$(LIBDIR)),,$(PC_RPATH) )|' \
-		-e 's|@LIBS@|$(CLIENT_LIBS)|' \
-		make/turboimage.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/turboimage.pc'
-	chmod 644 '$(DESTDIR)$(LIBDIR)/pkgconfig/turboimage.pc'
+	$(call install_pc,turboimage)
+	install -m 755 $(IMAGE3K_LIBRARY).0 '$(DESTDIR)$(LIBDIR)/turboimage'
+	ln -sf $(IMAGE3K_SONAME) '$(DESTDIR)$(LIBDIR)/turboimage/libimage3k.so'
+	install -m 644 src/client/image3k/image3k.h '$(DESTDIR)$(INCLUDEDIR)/turboimage'
+	$(call install_pc,turboimage-image3k)
 	$(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || PATH="$$PATH:/sbin" ldconfig)
 
 uninstall-client:
 	rm -f '$(DESTDIR)$(BINDIR)/turboimage' '$(DESTDIR)$(INCLUDEDIR)/turboimage.h' \
 		'$(DESTDIR)$(MANDIR)/man1/turboimage.1' \
 		$(foreach file,$(SONAME) libturboimage.so libturboimage.a pkgconfig/turboimage.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
+	rm -f '$(DESTDIR)$(INCLUDEDIR)/turboimage/image3k.h' '$(DESTDIR)$(LIBDIR)/pkgconfig/turboimage-image3k.pc' \
+		$(foreach file,$(IMAGE3K_SONAME) libimage3k.so,'$(DESTDIR)$(LIBDIR)/turboimage/$(file)')

@@ -50,6 +50,10 @@ LINKED = $(SHARED_LIBRARY) $(CORE_ARCHIVE)
 build/test/client/%: build/obj/test/client/%.o $(call objects,obj,$(call support,test/client,test_)) $(LINKED)
 	$(call link_with_library,../../lib,-lcmocka)
 
+build/test/client/test_image3k: build/obj/test/client/test_image3k.o \
+		$(call objects,obj,$(call support,test/client,test_)) $(IMAGE3K_LIBRARY) $(CORE_ARCHIVE)
+	$(call link_with_library,../../lib/turboimage,-lcmocka)
+
 $(MODEL_TEST): $(call objects,obj,$(wildcard test/model/*.c)) $(LINKED)
 	$(call link_with_library,../../lib,-lcmocka -lm)
 

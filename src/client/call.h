@@ -47,6 +47,12 @@ extern int call_fail(Call *call, int condition, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
 extern int call_out_of_memory(Call *call);
 
+static inline bool
+call_writes(const Call *call)
+{
+	return call->intrinsic >= TI_DBUPDATE && call->intrinsic <= TI_DBDELETE;
+}
+
 /* Set an element, counted from 1, or the two that begin there. */
 static inline void
 call_set_halfword(const Call *call, size_t element, int value)

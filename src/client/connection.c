@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "client/deadline.h"
+#include "client/dialect.h"
 #include "core/support/lengthof.h"
 
 #define BINARY 1
@@ -97,6 +98,8 @@ report(Call *call, const Connection *connection, const PGresult *error)
 	const char *hint = PQresultErrorField(error, PG_DIAG_MESSAGE_HINT);
 	const char *own = PQerrorMessage(connection->pg);
 
+	if (library_dialect == TI_ELOQUENCE && call_writes(call) && has_state(error, "40P01"))
+		condition = TI_WRITE_DEADLOCK;
 	if (condition == TI_SHARED_CONNECTION)
 		return call_fail(call, condition, TI_SHARED_MESSAGE "\nHINT: " TI_SHARED_HINT);
 	if (primary == NULL || state == NULL)
@@ -106,18 +109,29 @@ report(Call *call, const Connection *connection, const PGresult *error)
 					 hint != NULL ? "\nHINT: " : "", hint != NULL ? hint : "");
 }
 
+const char *
+savepoint_command(const char *verb, int number, char command[SAVEPOINT_COMMAND_SIZE])
+{
+	(void) snprintf(command, SAVEPOINT_COMMAND_SIZE, "%s level_%d", verb, number);
+	return command;
+}
+
 /* Rolls back at once, so that others need not wait for the program's DBXUNDO. */
 static int
 recover(Call *call, Connection *connection, int condition)
 {
 	bool lost = condition == TI_CONNECTION_LOST || condition == TI_SHARED_CONNECTION;
+	char command[SAVEPOINT_COMMAND_SIZE] = "ROLLBACK";
 
+	if (connection->savepoint != 0)
+		savepoint_command("ROLLBACK TO", connection->savepoint, command);
 	if (!lost && PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
 	{
 		call->round_trips++;
-		PQclear(deadline_exec(connection->pg, "ROLLBACK"));
+		PQclear(deadline_exec(connection->pg, command));
 	}
-	if (lost || PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
+	if (lost || PQtransactionStatus(connection->pg) !=
+					(connection->savepoint != 0 ? PQTRANS_INTRANS : PQTRANS_IDLE))
 		connection_close(connection);
 	return condition;
 }
@@ -271,6 +285,7 @@ connection_close(Connection *connection)
 	connection->socket = -1;
 	PQfinish(connection->pg);
 	connection->pg = NULL;
+	connection->savepoint = 0;
 }
 
 bool

@@ -3,7 +3,7 @@
  *	  Requests and replies over libpq, and SQL errors as conditions.
  *
  * Functions that return a condition leave the cause of a failure in the call.  After an SQL error
- * no transaction is open in the server.
+ * the server is back at the connection's savepoint, or without one has no transaction open.
  */
 #ifndef CONNECTION_H
 #define CONNECTION_H
@@ -17,8 +17,11 @@
 typedef struct Connection
 {
 	PGconn *pg;        /* NULL once closed or lost */
+	int savepoint;     /* the number of the one that an error goes back to, or 0 */
 	atomic_int socket; /* or -1; for those who must not touch "pg" */
 } Connection;
+
+#define SAVEPOINT_COMMAND_SIZE 48
 
 typedef struct Reply
 {
@@ -53,6 +56,10 @@ extern int connection_ask(Call *call, Connection *connection, const TiRequest *r
  */
 extern int connection_tell(Call *call, Connection *connection, const char *before,
 						   TiRequest *request, const int *handles, int count, const char *after);
+
+/* Writes a command such as "RELEASE" for a savepoint, and returns it. */
+extern const char *savepoint_command(const char *verb, int number,
+									 char command[SAVEPOINT_COMMAND_SIZE]);
 
 /* Gives up a connection whose server has sent nonsense.  Returns a condition. */
 extern int connection_distrust(Call *call, Connection *connection);

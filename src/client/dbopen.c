@@ -4,70 +4,13 @@
  */
 #include <unistd.h>
 
+#include "client/dialect.h"
 #include "client/open.h"
 #include "client/trace.h"
 #include "client/own.h"
 
-#define SMALLEST_PAGE 4096
-
-static bool
-read_base_name(const char *base, char name[TI_BASE_NAME_LENGTH + 1])
-{
-	size_t length = 0;
-
-	if (base[0] != ' ' || base[1] != ' ')
-		return false;
-	base += 2;
-	while (length <= TI_BASE_NAME_LENGTH && !ti_ends_name((uint8_t) base[length]))
-		length++;
-	return length <= TI_BASE_NAME_LENGTH && ti_base_name(base, length, name);
-}
-
-/*
- * HP lets "/USER" follow a password's terminator or its eighth character, where the argument may
- * just as well have ended.  So this looks on, but never into another page, and keeps nothing
- * unless there is a slash.
- */
-__attribute__((no_sanitize("address"))) static void
-read_user(const char *next, bool argument_goes_on, char user[TI_PASSWORD_LENGTH + 1])
-{
-	size_t room = argument_goes_on ? SIZE_MAX : -(uintptr_t) next % SMALLEST_PAGE;
-	size_t length = 0;
-
-	if (room > 0 && next[0] == '/')
-		for (; length < TI_PASSWORD_LENGTH && length + 1 < room; length++)
-		{
-			char byte = next[length + 1];
-
-			if (ti_ends_name((uint8_t) byte))
-				break;
-			user[length] = byte;
-		}
-	user[length] = '\0';
-}
-
-static void
-read_password(const char *password, TiRequest *request)
-{
-	size_t length = 0;
-
-	while (length < TI_PASSWORD_LENGTH && password[length] != '/' &&
-		   !ti_ends_name((uint8_t) password[length]))
-		length++;
-	memcpy(request->password, password, length);
-	request->password[length] = '\0';
-	request->user[0] = '\0';
-
-	if (length == TI_PASSWORD_LENGTH)
-		read_user(password + length, false, request->user);
-	else if (password[length] == '/')
-		read_user(password + length, true, request->user);
-	else if (password[length] != '\0')
-		read_user(password + length + 1, false, request->user);
-
-	if (password[0] == ';')
-		memcpy(request->password, ";", sizeof(";"));
-}
+/* Eloquence's DBCONTROL mode, whose qualifier is not known */
+#define BYTE_ORDER_MODE 1000
 
 /* Replaces the open's description with the reply's. */
 static int
@@ -158,46 +101,50 @@ connect_and_open(Call *call, const Settings *settings, const TiRequest *request,
 	return condition;
 }
 
-static int
-open_base(Call *call, void *base, const void *password)
+static void
+make_request(const Call *call, const Login *login, const Settings *settings, TiRequest *request)
 {
-	char given[TI_BASE_NAME_LENGTH + 1];
-	Settings settings;
+	request->intrinsic = TI_DBOPEN;
+	request->mode = call->mode;
+	request->process_id = getpid();
+	request->thread = session_thread_key();
+	request->dialect = library_dialect;
+	request->nested = settings->nested;
+	memcpy(request->base, settings->base, sizeof(request->base));
+	memcpy(request->password, login->class_password, sizeof(request->password));
+	memcpy(request->user, login->log_user, sizeof(request->user));
+}
+
+static int
+open_base(Call *call, void *base, Login *login, Settings *settings)
+{
 	TiRequest request;
 	Open *open;
 	int16_t id;
 	int condition;
 
-	if (!read_base_name(base, given))
-		return TI_BAD_BASE;
-	memcpy(call->base_name, given, sizeof(given));
-	condition = settings_read(call, given, &settings);
+	memcpy(call->base_name, login->base, sizeof(login->base));
+	trace_argument(call, "name", login->base, strlen(login->base));
+	condition = settings_read(call, login, settings);
 	if (condition != TI_OK)
 		return condition;
-	memcpy(call->base_name, settings.base, sizeof(settings.base));
+	memcpy(call->base_name, settings->base, sizeof(settings->base));
 	if (call->mode < 1 || call->mode > 8)
 		return TI_BAD_MODE;
-
-	request.intrinsic = TI_DBOPEN;
-	request.mode = call->mode;
-	request.process_id = getpid();
-	request.thread = session_thread_key();
-	request.dialect = TI_HP;
-	request.nested = false;
-	memcpy(request.base, settings.base, sizeof(request.base));
-	read_password(password, &request);
-	trace_argument(call, "name", given, strlen(given));
 
 	condition = open_create(call, &open);
 	if (condition != TI_OK)
 		return condition;
 	id = open->id;
-	memcpy(open->name, settings.base, sizeof(open->name));
+	memcpy(open->name, settings->base, sizeof(open->name));
 	open->order = call->order;
 	open->literal_modes = call->literal_mode;
-	open->read_ahead.enabled = settings.read_ahead;
+	open->least_capacity = settings->least_capacity;
+	open->sicognos = settings->sicognos;
+	open->read_ahead.enabled = settings->read_ahead;
 
-	condition = connect_and_open(call, &settings, &request, open);
+	make_request(call, login, settings, &request);
+	condition = connect_and_open(call, settings, &request, open);
 	if (condition == TI_OK)
 		ti_store(base, 2, call->order, (uint64_t) id);
 	else
@@ -210,11 +157,18 @@ int
 own_dbopen(void *base, const void *password, const void *mode, void *status)
 {
 	Call *call = call_begin(TI_DBOPEN, base, status);
+	Login login;
+	Settings settings;
 	int condition;
 
 	call_guess_order(call, mode);
 	condition = trace_configure(call);
-	return call_end(call, condition != TI_OK ? condition : open_base(call, base, password));
+	if (condition == TI_OK)
+		condition = login_read(base, password, &login) ? open_base(call, base, &login, &settings)
+													   : TI_BAD_BASE;
+	explicit_bzero(&login, sizeof(login));
+	explicit_bzero(&settings, sizeof(settings));
+	return call_end(call, condition);
 }
 
 static int
@@ -297,6 +251,9 @@ control(Call *call, Open *open, void *qualifier)
 	Reply reply;
 	int condition;
 
+	if (call->mode == BYTE_ORDER_MODE && open->access.dialect == TI_ELOQUENCE)
+		return call_fail(call, TI_BAD_MODE,
+						 "DBCONTROL 1000 is not supported; set EQ3K_OPTIONS=BYTEORDER=COBOL");
 	ti_read_control(call->mode, qualifier, call->order, &request.control);
 	if (request.control.function != 0)
 	{

@@ -25,13 +25,26 @@ release(Session *session)
 	free(session->destination);
 	session->destination = NULL;
 	session->transactions = (TiTransactions){0};
+	session->spanning = false;
 	session->orphaned = false;
 	session->in_use = false;
+}
+
+/* A nested transaction outlasts its last DBCLOSE, unless the connection is lost. */
+static bool
+is_idle(const Session *session)
+{
+	return session->opens == NULL &&
+		   (session->transactions.depth == 0 || session->connection.pg == NULL);
 }
 
 void
 session_unlock(Session *session)
 {
+	if (session->transactions.nests)
+		atomic_store_explicit(&session->spanning,
+							  session->transactions.depth > 0 && !is_idle(session),
+							  memory_order_relaxed);
 	if (session->orphaned && session->opens == NULL)
 		release(session);
 	pthread_mutex_unlock(&session->mutex);
@@ -134,7 +147,7 @@ release_idle_sessions(void)
 			link = &session->next_of_thread;
 			continue;
 		}
-		if (session->opens == NULL)
+		if (is_idle(session))
 		{
 			*link = session->next_of_thread;
 			release(session);
@@ -145,21 +158,34 @@ release_idle_sessions(void)
 	}
 }
 
-/* The newest comes first, so that once there is a primary, readers see what was written. */
+/*
+ * Finds a session of the settings' group, or with NULL an idle one of any.  The newest comes first,
+ * so that once there is a primary, readers see what was written.
+ */
 static Session *
-find_and_lock(const char *destination, bool needs_primary)
+find_and_lock(const char *destination, const Settings *settings, bool needs_primary)
 {
 	for (Session *session = own_sessions; session != NULL; session = session->next_of_thread)
 	{
-		if (strcmp(session->destination, destination) != 0)
+		if (strcmp(session->destination, destination) != 0 ||
+			(settings != NULL && (strcmp(session->group, settings->group) != 0 ||
+								  session->transactions.nests != settings->nested)))
 			continue;
 		pthread_mutex_lock(&session->mutex);
-		if (session->connection.pg != NULL &&
+		if (session->connection.pg != NULL && (settings != NULL || is_idle(session)) &&
 			!(needs_primary && connection_is_standby(&session->connection)))
 			return session;
 		pthread_mutex_unlock(&session->mutex);
 	}
 	return NULL;
+}
+
+static void
+dedicate(Session *session, const Settings *settings)
+{
+	memcpy(session->group, settings->group, sizeof(session->group));
+	session->of_reference = settings->of_reference;
+	session->transactions.nests = settings->nested;
 }
 
 int
@@ -173,9 +199,12 @@ session_join(Call *call, const Settings *settings, bool needs_primary, Session *
 	if (process == 0 || (destination = settings_destination(settings)) == NULL)
 		return call_out_of_memory(call);
 
-	*joined = find_and_lock(destination, needs_primary);
+	*joined = find_and_lock(destination, settings, needs_primary);
+	if (*joined == NULL)
+		*joined = find_and_lock(destination, NULL, needs_primary);
 	if (*joined != NULL)
 	{
+		dedicate(*joined, settings);
 		free(destination);
 		return TI_OK;
 	}
@@ -189,6 +218,7 @@ session_join(Call *call, const Settings *settings, bool needs_primary, Session *
 
 	pthread_mutex_lock(&session->mutex);
 	session->destination = destination;
+	dedicate(session, settings);
 	condition = connection_open(call, &session->connection, settings->conninfo, needs_primary);
 	if (condition != TI_OK)
 	{
@@ -199,6 +229,44 @@ session_join(Call *call, const Settings *settings, bool needs_primary, Session *
 	session->next_of_thread = own_sessions;
 	*joined = own_sessions = session;
 	return TI_OK;
+}
+
+/* DUALMODE's reference has transactions of its own. */
+static Session *
+find_nesting(bool of_reference, bool in_transaction)
+{
+	for (Session *session = own_sessions; session != NULL; session = session->next_of_thread)
+		if (session->transactions.nests && session->of_reference == of_reference &&
+			(session->spanning || !in_transaction))
+			return session;
+	return NULL;
+}
+
+Session *
+session_for_nesting(Session *named)
+{
+	Session *session;
+
+	if (named != NULL && (!named->transactions.nests || named->spanning))
+		return named;
+	session = find_nesting(named != NULL && named->of_reference, true);
+	if (session == NULL && named == NULL)
+		session = find_nesting(false, false);
+	if (session == NULL)
+		return named;
+	if (named != NULL)
+		session_unlock(named);
+	pthread_mutex_lock(&session->mutex);
+	return session;
+}
+
+int
+session_check_write(Call *call, const Session *session)
+{
+	if (session->spanning || find_nesting(session->of_reference, true) == NULL)
+		return TI_OK;
+	return call_fail(call, TI_BASES_ON_DIFFERENT_SYSTEMS,
+					 "the transaction in progress is on another connection than this base");
 }
 
 int

@@ -28,6 +28,9 @@ typedef struct Session
 	atomic_bool in_use;
 	bool orphaned; /* its thread has ended */
 	char *destination;
+	char group[TI_BASE_NAME_LENGTH + 1]; /* these two as in Settings */
+	bool of_reference;
+	atomic_bool spanning; /* it has a nested transaction; can be read without the mutex */
 } Session;
 
 /* Finds this thread's session for the settings, or connects, and locks it.  Returns a condition. */
@@ -35,18 +38,29 @@ extern int session_join(Call *call, const Settings *settings, bool needs_primary
 
 extern void session_unlock(Session *session);
 
+/*
+ * Finds the session for a nested transaction's call, whose base does not matter: the one in which
+ * the thread has a transaction, or else "named", or else the thread's newest.  "named" is locked or
+ * NULL, and so is the result, in its place.
+ */
+extern Session *session_for_nesting(Session *named);
+
 /* A random name for the calling thread, by which a server sees that it would wait for itself. */
 extern uint64_t session_thread_key(void);
 
 /* connection_ask(), but an error also fails the dynamic transaction. */
 extern int session_ask(Call *call, Session *session, const TiRequest *request, Reply *reply);
 
-/* TI_CONNECTION_LOST if it has been. */
+/* Refuses a write that would fall outside the thread's nested transaction. */
+extern int session_check_write(Call *call, const Session *session);
+
+/* That, or TI_CONNECTION_LOST if it has been. */
 static inline int
 session_check(Call *call, const Session *session)
 {
 	if (session->connection.pg != NULL)
-		return TI_OK;
+		return session->transactions.nests && call_writes(call) ? session_check_write(call, session)
+																: TI_OK;
 	return call_fail(call, TI_CONNECTION_LOST,
 					 "the connection was lost earlier; close the base and open it again");
 }

@@ -7,12 +7,17 @@
 #include <libpq-fe.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <unistd.h>
 
+#include "client/dialect.h"
 #include "core/support/ascii.h"
 
 #define ORDER_VARIABLE "TURBOIMAGE_BYTE_ORDER"
 #define READ_AHEAD_VARIABLE "TURBOIMAGE_READ_AHEAD"
+#define TRANSACTIONS_VARIABLE "TURBOIMAGE_TRANSACTIONS"
+#define OPTIONS_VARIABLE "EQ3K_OPTIONS"
+#define COBOL_ORDER "BYTEORDER=COBOL"
 #define EQUATION_PREFIX "TURBOIMAGE_BASE_"
 #define ELOQUENCE_PREFIX "EQ3K__"
 #define VARIABLE_SIZE (sizeof(EQUATION_PREFIX) + TI_BASE_NAME_LENGTH)
@@ -33,6 +38,9 @@ settings_override_order(TiByteOrder *order)
 {
 	const char *value = value_of(ORDER_VARIABLE);
 
+	if (value == NULL && library_dialect == TI_ELOQUENCE &&
+		(value = value_of(OPTIONS_VARIABLE)) != NULL)
+		value = ti_ascii_equal(value, COBOL_ORDER) ? "big" : "";
 	if (value == NULL)
 		return true;
 	if (ti_ascii_equal(value, "big"))
@@ -48,8 +56,8 @@ static const char *
 find_equation(const char *prefix, const char *name, char variable[VARIABLE_SIZE])
 {
 	(void) snprintf(variable, VARIABLE_SIZE, "%s%s", prefix, name);
-	for (char *dot = strchr(variable, '.'); dot != NULL; dot = strchr(dot, '.'))
-		*dot = '_';
+	for (char *mark = strpbrk(variable, ".-"); mark != NULL; mark = strpbrk(mark, ".-"))
+		*mark = '_';
 	return value_of(variable);
 }
 
@@ -64,33 +72,119 @@ is_conninfo(const char *text)
 	return parsed || (strchr(text, '=') == NULL && strstr(text, "://") == NULL);
 }
 
-/* The messages quote nothing of the value, as libpq's would, since it may hold a password. */
+/*
+ * Sets the base, and the connection string if the equation has one.  The messages quote nothing of
+ * the value, as libpq's would, since it may hold a password.
+ */
 static int
-apply_equation(Call *call, const char *name, Settings *settings)
+apply_equation(Call *call, Login *login, Settings *settings)
 {
 	char variable[VARIABLE_SIZE];
 	const char *equation = reference_equation;
 	size_t length;
+	bool well_formed = true;
 
 	if (equation != NULL)
 		memcpy(variable, DUALMODE_VARIABLE, sizeof(DUALMODE_VARIABLE));
 	else
-		equation = find_equation(EQUATION_PREFIX, name, variable);
+		equation = find_equation(EQUATION_PREFIX, login->base, variable);
 
 	if (equation != NULL)
+	{
 		length = strcspn(equation, "@");
-	else if ((equation = find_equation(ELOQUENCE_PREFIX, name, variable)) != NULL)
-		length = strlen(equation);
-	else
-		return TI_OK;
+		well_formed = length == 0 || ti_base_name(equation, length, login->base);
+		settings->conninfo = equation[length] == '@' ? equation + length + 1 : NULL;
+	}
+	else if ((equation = find_equation(ELOQUENCE_PREFIX, login->base, variable)) != NULL)
+		well_formed = login_read_name(equation, strlen(equation), login);
 
-	if (length > 0 && !ti_base_name(equation, length, settings->base))
+	if (!well_formed)
 		return call_fail(call, TI_BAD_SETTING, "malformed base name in %s", variable);
-	if (equation[length] == '@')
-		settings->conninfo = equation + length + 1;
-	if (!is_conninfo(settings->conninfo))
+	if (settings->conninfo != NULL && !is_conninfo(settings->conninfo))
 		return call_fail(call, TI_BAD_SETTING, "malformed connection string in %s", variable);
+	memcpy(settings->base, login->base, sizeof(settings->base));
 	return TI_OK;
+}
+
+/*
+ * Reads groups such as "ORDERS+STOCK,A+B", and names the base's group after its first member.
+ * False if they are malformed or have the base twice.
+ */
+static bool
+read_groups(const char *text, Settings *settings)
+{
+	char first[TI_BASE_NAME_LENGTH + 1];
+	int found = 0;
+
+	for (char separator = ','; separator != '\0'; separator = *text++)
+	{
+		size_t length = strcspn(text, "+,");
+		char name[TI_BASE_NAME_LENGTH + 1];
+
+		if (!ti_base_name(text, length, name))
+			return false;
+		if (separator == ',')
+			memcpy(first, name, sizeof(first));
+		if (strcmp(name, settings->base) == 0 && found++ == 0)
+			memcpy(settings->group, first, sizeof(first));
+		text += length;
+	}
+	return found <= 1;
+}
+
+static bool
+read_transactions(Settings *settings)
+{
+	static const char grouped[] = "base:";
+	const char *value = value_of(TRANSACTIONS_VARIABLE);
+
+	if (value == NULL)
+		value = library_dialect == TI_ELOQUENCE ? "nested" : "connection";
+	settings->nested = ti_ascii_equal(value, "nested");
+	if (settings->nested || ti_ascii_equal(value, "connection"))
+		return true;
+	memcpy(settings->group, settings->base, sizeof(settings->group));
+	return ti_ascii_equal(value, "base") || (strncasecmp(value, grouped, strlen(grouped)) == 0 &&
+											 read_groups(value + strlen(grouped), settings));
+}
+
+/* Leaves the number alone if the variable is not set. */
+static int
+read_number(Call *call, const char *variable, int32_t *number)
+{
+	const char *value = value_of(variable);
+	char *end;
+	long long given;
+
+	if (value == NULL)
+		return TI_OK;
+	given = strtoll(value, &end, 10);
+	if (*end != '\0' || given < 0 || given > INT32_MAX)
+		return call_fail(call, TI_BAD_SETTING, "%s must be a number from 0 to %d", variable,
+						 INT32_MAX);
+	*number = (int32_t) given;
+	return TI_OK;
+}
+
+static bool
+has_value(const char *variable, const char *wanted)
+{
+	const char *value = value_of(variable);
+
+	return value != NULL && strcmp(value, wanted) == 0;
+}
+
+/* Our own variables and libpq's come before these. */
+static int
+read_eloquence(Call *call, const Login *login, Settings *settings)
+{
+	if (value_of(READ_AHEAD_VARIABLE) == NULL)
+		settings->read_ahead = !has_value("EQ_DBCACHE", "0");
+	settings->sicognos = has_value("SICOGNOS", "1");
+	if (settings->conninfo == NULL && !login_conninfo(login, settings->login_conninfo))
+		return call_fail(call, TI_BAD_SETTING,
+						 "EQ_DBSERVER, EQ_DBUSER or EQ_DBPASSWORD is too long");
+	return read_number(call, "EQ3K_MINCAPACITY", &settings->least_capacity);
 }
 
 void
@@ -100,19 +194,30 @@ settings_use_reference(const char *equation)
 }
 
 int
-settings_read(Call *call, const char *name, Settings *settings)
+settings_read(Call *call, Login *login, Settings *settings)
 {
 	const char *read_ahead = value_of(READ_AHEAD_VARIABLE);
+	int condition;
 
 	if (!settings_override_order(&call->order))
-		return call_fail(call, TI_BAD_SETTING, ORDER_VARIABLE " must be \"big\" or \"native\"");
+		return call_fail(call, TI_BAD_SETTING,
+						 value_of(ORDER_VARIABLE) != NULL
+							 ? ORDER_VARIABLE " must be \"big\" or \"native\""
+							 : OPTIONS_VARIABLE " can only be " COBOL_ORDER);
 	if (read_ahead != NULL && strcmp(read_ahead, "0") != 0 && strcmp(read_ahead, "1") != 0)
 		return call_fail(call, TI_BAD_SETTING, READ_AHEAD_VARIABLE " must be 0 or 1");
 
-	(void) snprintf(settings->base, sizeof(settings->base), "%s", name);
-	settings->conninfo = "";
-	settings->read_ahead = read_ahead == NULL || read_ahead[0] == '1';
-	return apply_equation(call, name, settings);
+	*settings = (Settings){.of_reference = reference_equation != NULL,
+						   .read_ahead = read_ahead == NULL || read_ahead[0] == '1'};
+	condition = apply_equation(call, login, settings);
+	if (condition == TI_OK && !read_transactions(settings))
+		return call_fail(call, TI_BAD_SETTING,
+						 TRANSACTIONS_VARIABLE " must be connection, nested, base or base:A+B");
+	if (condition == TI_OK && library_dialect == TI_ELOQUENCE)
+		condition = read_eloquence(call, login, settings);
+	if (settings->conninfo == NULL)
+		settings->conninfo = settings->login_conninfo;
+	return condition;
 }
 
 char *
@@ -126,7 +231,7 @@ settings_destination(const Settings *settings)
 	if (stream == NULL)
 		return NULL;
 	written = fputs(settings->conninfo, stream) >= 0;
-	if (reference_equation != NULL)
+	if (settings->of_reference)
 		written &= fputs("\n" DUALMODE_VARIABLE, stream) >= 0;
 	for (char **variable = environ; variable != NULL && *variable != NULL; variable++)
 		if (strncmp(*variable, "PG", 2) == 0)

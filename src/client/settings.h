@@ -6,18 +6,28 @@
 #define SETTINGS_H
 
 #include "client/call.h"
+#include "client/login.h"
 
 #define DUALMODE_VARIABLE "TURBOIMAGE_DUALMODE"
 
 typedef struct Settings
 {
 	char base[TI_BASE_NAME_LENGTH + 1]; /* after any file equation */
-	const char *conninfo;               /* in the environment, or "" */
+	const char *conninfo;               /* in the environment, in "login_conninfo", or "" */
+	char login_conninfo[LOGIN_CONNINFO_SIZE];
+	bool of_reference; /* see settings_use_reference() */
 	bool read_ahead;
+
+	bool nested;                         /* transactions */
+	char group[TI_BASE_NAME_LENGTH + 1]; /* opens of different groups share no connection */
+
+	/* For Eloquence's DBINFO */
+	int32_t least_capacity;
+	bool sicognos;
 } Settings;
 
-/* "name" is the one given to DBOPEN, in its usual form.  Returns a condition. */
-extern int settings_read(Call *call, const char *name, Settings *settings);
+/* A file equation may change the login.  Returns a condition. */
+extern int settings_read(Call *call, Login *login, Settings *settings);
 
 /*
  * Until it is called with NULL, the thread's DBOPENs are those of DUALMODE's reference: they follow
@@ -25,7 +35,7 @@ extern int settings_read(Call *call, const char *name, Settings *settings);
  */
 extern void settings_use_reference(const char *equation);
 
-/* Applies TURBOIMAGE_BYTE_ORDER, if it is set.  False if it is malformed. */
+/* Applies the byte order that the environment asks for, if any.  False if that is malformed. */
 extern bool settings_override_order(TiByteOrder *order);
 
 /*

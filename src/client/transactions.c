@@ -75,45 +75,91 @@ enter_list(TransactionCall *transaction, const uint8_t *list, const void *mode)
 	return TI_OK;
 }
 
-/* Returns how many of the group's opens log their transactions.  A standby cannot. */
-static int
-find_loggers(const Session *session, const TiGroup *group, int *handles)
+static bool
+is_nested(const TransactionCall *transaction)
 {
+	return transaction->session->transactions.nests &&
+		   ti_is_dynamic_call(transaction->call->intrinsic);
+}
+
+static bool
+is_member(const TiGroup *group, const Open *open)
+{
+	for (int i = 0; i < group->count; i++)
+		if (group->members[i] == &open->participant)
+			return true;
+	return false;
+}
+
+/* Returns how many of the call's opens log their transactions.  A standby cannot. */
+static int
+find_loggers(const TransactionCall *transaction, int *handles)
+{
+	const Session *session = transaction->session;
+	const TiGroup *group = &transaction->group;
 	int count = 0;
 
-	for (int i = 0; i < group->count; i++)
-	{
-		Open *open = open_in_session(session, &group->members[i]->base_id);
-
-		if (open->access.schema->options.logging && !connection_is_standby(&session->connection))
+	if (transaction->id != 0 && !is_nested(transaction))
+		group = &group->members[0]->group;
+	for (const Open *open = session->opens; open != NULL; open = open->next)
+		if (open->access.schema->options.logging &&
+			(is_nested(transaction) || is_member(group, open)) &&
+			!connection_is_standby(&session->connection))
 			handles[count++] = open->handle;
-	}
 	return count;
+}
+
+/* The SQL that goes before and after the call's log records.  Either may be NULL. */
+typedef struct Commands
+{
+	const char *before;
+	const char *after;
+	char texts[2][SAVEPOINT_COMMAND_SIZE];
+} Commands;
+
+/* A transaction within another is the savepoint that has its depth for a number. */
+static void
+choose_commands(const Call *call, int depth, Commands *commands)
+{
+	bool undoes = call->intrinsic == TI_DBXUNDO;
+
+	if (call->intrinsic == TI_DBXBEGIN && depth == 0)
+		commands->before = "BEGIN";
+	else if (call->intrinsic == TI_DBXBEGIN)
+		commands->after = savepoint_command("SAVEPOINT", depth + 1, commands->texts[1]);
+	else if (depth == 1 || call->mode == TI_ALL_LEVELS)
+		commands->after = undoes ? "ROLLBACK" : "COMMIT";
+	else
+	{
+		commands->before =
+			undoes ? savepoint_command("ROLLBACK TO", depth, commands->texts[0]) : NULL;
+		commands->after = savepoint_command("RELEASE", depth, commands->texts[1]);
+	}
 }
 
 static int
 tell_server(const TransactionCall *transaction, const void *text, size_t size)
 {
 	Call *call = transaction->call;
-	Session *session = transaction->session;
-	const TiGroup *group =
-		transaction->id != 0 ? &transaction->group.members[0]->group : &transaction->group;
-	const char *before = call->intrinsic == TI_DBXBEGIN ? "BEGIN" : NULL;
-	const char *after = call->intrinsic == TI_DBXEND    ? "COMMIT"
-						: call->intrinsic == TI_DBXUNDO ? "ROLLBACK"
-														: NULL;
-	int handles[TI_MAX_TRANSACTION_BASES];
+	const TiTransactions *state = &transaction->session->transactions;
+	Connection *connection = &transaction->session->connection;
+	Commands commands = {0};
+	int handles[TI_MAX_OPENS];
 	TiRequest request;
 
-	if (session->transactions.failed)
+	if (state->failed && connection->savepoint == 0)
 		return TI_OK; /* it has been rolled back */
+	if (ti_is_dynamic_call(call->intrinsic))
+		choose_commands(call, state->depth, &commands);
+	if (call->mode == TI_ALL_LEVELS)
+		connection->savepoint = 0;
 
 	request.intrinsic = call->intrinsic;
 	request.mode = call->mode;
 	request.data = text;
 	request.data_size = size;
-	return connection_tell(call, &session->connection, before, &request, handles,
-						   find_loggers(session, group, handles), after);
+	return connection_tell(call, connection, commands.before, &request, handles,
+						   find_loggers(transaction, handles), commands.after);
 }
 
 /* Beside a literal mode, the length may be a literal too. */
@@ -143,15 +189,31 @@ carry_out(TransactionCall *transaction, const void *text, const void *textlen)
 
 	/* A dynamic transaction ends even if the server refuses to commit it. */
 	if (condition == TI_OK || call->intrinsic == TI_DBXEND || call->intrinsic == TI_DBXUNDO)
-		ti_transaction_apply(state, call->intrinsic, &transaction->group);
+		ti_transaction_apply(state, call->intrinsic, call->mode, &transaction->group);
 	else
 		ti_transaction_fail(state);
+	transaction->session->connection.savepoint = state->depth > 1 ? state->depth : 0;
 
 	if (call->intrinsic == TI_DBXEND && condition != TI_OK && condition != TI_CONNECTION_LOST)
 		return TI_COMMIT_FAILED;
 	if (condition == TI_OK && begins(call) && transaction->group.listed)
-		ti_store((void *) call->base, 4, call->order, (uint32_t) transaction->group.members[0]->id);
+		ti_store((void *) call->base, 4, call->order,
+				 (uint32_t) ti_transaction_id(state, transaction->group.members[0]));
 	return condition;
+}
+
+/* A nested transaction's call ignores its base, and so anything that is wrong with it. */
+static int
+enter_nested(TransactionCall *transaction, int condition)
+{
+	Session *named = transaction->session;
+
+	transaction->session = session_for_nesting(named);
+	if (transaction->session == NULL || !is_nested(transaction))
+		return condition;
+	if (condition != TI_OK || transaction->session != named)
+		transaction->group = (TiGroup){0};
+	return TI_OK;
 }
 
 static int
@@ -164,10 +226,14 @@ run(TiIntrinsic intrinsic, const void *base, const void *text, const void *mode,
 
 	/* The mode says what "base" is, so it must be read before the open is known. */
 	call_guess_order(call, mode);
-	if (ti_transaction_takes_list(intrinsic, call->mode))
+	if (base == NULL)
+		condition = TI_BAD_BASE;
+	else if (ti_transaction_takes_list(intrinsic, call->mode))
 		condition = enter_list(&transaction, base, mode);
 	else
 		condition = enter(&transaction, base, mode) ? TI_OK : TI_BAD_BASE;
+	if (ti_is_dynamic_call(intrinsic))
+		condition = enter_nested(&transaction, condition);
 
 	if (condition == TI_OK)
 		condition = session_check(call, transaction.session);

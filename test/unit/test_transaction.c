@@ -31,7 +31,7 @@ call_by_id(TiIntrinsic intrinsic, int mode, const char *letters, int32_t id)
 		group.members[group.count++] = &opens[*letters++ - 'a'];
 	condition = ti_transaction_check(&connection, intrinsic, mode, -512, &group, id);
 	if (condition == TI_OK)
-		ti_transaction_apply(&connection, intrinsic, &group);
+		ti_transaction_apply(&connection, intrinsic, mode, &group);
 	return condition;
 }
 

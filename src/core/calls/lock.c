@@ -55,6 +55,8 @@ ranges_meet(const TiLockRules *rules, const TiLock *a, const TiLock *b)
 int
 ti_lock_conflict(const TiLockRules *rules, const TiLock *wanted, const TiLock *held)
 {
+	if (wanted->shared && held->shared)
+		return TI_OK;
 	if (wanted->set == 0 || held->set == 0)
 		return TI_BASE_LOCKED;
 	if (wanted->set != held->set)
@@ -90,7 +92,8 @@ ti_lock_write_conflict(const TiLockRules *rules, const TiLock *lock, int set, co
 bool
 ti_lock_covers(const TiLockRules *rules, const TiLock *lock, int set, const uint8_t *image)
 {
-	return (image || lock->item == 0) && ti_lock_write_conflict(rules, lock, set, image) != TI_OK;
+	return !lock->shared && (image || lock->item == 0) &&
+		   ti_lock_write_conflict(rules, lock, set, image) != TI_OK;
 }
 
 bool

@@ -5,8 +5,7 @@
 #ifndef TI_LOCK_H
 #define TI_LOCK_H
 
-#include "core/model/schema.h"
-#include "core/model/status.h"
+#include "core/model/access.h"
 
 #define TI_MAX_DESCRIPTOR_BYTES 4094
 
@@ -24,6 +23,22 @@
  * reading no others.  A malformed descriptor array is measured as far as its fault.
  */
 extern size_t ti_lock_qualifier_size(int mode, const void *qualifier, TiByteOrder order);
+
+/* Eloquence's modes 11 to 16 are HP's 1 to 6 for a read lock.  The rest of this takes only HP's. */
+static inline int
+ti_lock_hp_mode(TiDialect dialect, int mode)
+{
+	return dialect == TI_ELOQUENCE && mode >= 11 && mode <= 16 ? mode - 10 : mode;
+}
+
+/* Eloquence's DBUNLOCK takes every mode of DBLOCK. */
+static inline bool
+ti_is_unlock_mode(TiDialect dialect, int mode)
+{
+	int hp_mode = ti_lock_hp_mode(dialect, mode);
+
+	return hp_mode >= 1 && hp_mode <= (dialect == TI_ELOQUENCE ? 6 : 1);
+}
 
 static inline bool
 ti_lock_mode_waits(int mode)
@@ -44,6 +59,7 @@ typedef struct TiLock
 	int item; /* 0 for the whole set; the rest is then unset */
 	TiLockRelation relation;
 	const uint8_t *value; /* in stored form */
+	bool shared;          /* a read lock, which agrees with others and covers nothing */
 } TiLock;
 
 /* What it takes to compare the locks of one base. */
@@ -68,7 +84,7 @@ typedef struct TiLockList
 extern int ti_lock_parse(const TiLockRules *rules, int mode, const uint8_t *qualifier, size_t size,
 						 TiByteOrder order, TiLockList *list);
 
-/* A total order, in which equal locks are the same lock. */
+/* A total order, in which equal locks are on the same entries. */
 extern int ti_lock_compare(const TiLockRules *rules, const TiLock *a, const TiLock *b);
 
 /* The condition that refuses "wanted" while another has "held", or TI_OK. */

@@ -4,8 +4,8 @@
  */
 #include "core/calls/transaction.h"
 
-static bool
-is_dynamic_call(TiIntrinsic intrinsic)
+bool
+ti_is_dynamic_call(TiIntrinsic intrinsic)
 {
 	return intrinsic == TI_DBXBEGIN || intrinsic == TI_DBXEND || intrinsic == TI_DBXUNDO;
 }
@@ -13,7 +13,7 @@ is_dynamic_call(TiIntrinsic intrinsic)
 bool
 ti_transaction_takes_list(TiIntrinsic intrinsic, int mode)
 {
-	return intrinsic != TI_DBMEMO && (mode == 3 || (mode == 4 && !is_dynamic_call(intrinsic)));
+	return intrinsic != TI_DBMEMO && (mode == 3 || (mode == 4 && !ti_is_dynamic_call(intrinsic)));
 }
 
 static bool
@@ -88,29 +88,43 @@ int
 ti_transaction_check(const TiTransactions *state, TiIntrinsic intrinsic, int mode, int textlen,
 					 const TiGroup *group, int32_t id)
 {
-	if (has_repeats(group))
+	bool nested = state->nests && ti_is_dynamic_call(intrinsic);
+
+	if (!nested && has_repeats(group))
 		return TI_BAD_BASE_LIST;
 	if (state->failed && intrinsic != TI_DBXUNDO)
 		return TI_UNDO_ONLY;
-	if (!is_mode_of(intrinsic, mode))
+	if (!is_mode_of(intrinsic, mode) &&
+		!(nested && intrinsic != TI_DBXBEGIN && mode == TI_ALL_LEVELS))
 		return TI_BAD_MODE;
 	if (ti_transaction_text_size(textlen) > TI_MAX_LOG_TEXT)
 		return TI_TEXT_TOO_LONG;
 
 	if (intrinsic == TI_DBMEMO)
 		return TI_OK;
+	if (nested)
+		return intrinsic == TI_DBXBEGIN || state->depth > 0 ? TI_OK : TI_NO_DYNAMIC_TRANSACTION;
 	if (intrinsic == TI_DBBEGIN || intrinsic == TI_DBXBEGIN)
-		return check_begin(state, is_dynamic_call(intrinsic), group);
-	return check_end(is_dynamic_call(intrinsic), group, id);
+		return check_begin(state, ti_is_dynamic_call(intrinsic), group);
+	return check_end(ti_is_dynamic_call(intrinsic), group, id);
+}
+
+static int32_t
+id_of(int64_t number, const TiParticipant *first)
+{
+	return (int32_t) ((number - 1) % INT16_MAX + 1) << 16 | first->base_id;
 }
 
 static void
 begin(TiTransactions *state, TiTransactionKind kind, const TiGroup *group)
 {
-	int32_t id = (int32_t) (state->begun++ % INT16_MAX + 1) << 16 | group->members[0]->base_id;
+	int32_t id = id_of(++state->begun, group->members[0]);
 
 	if (kind == TI_DYNAMIC_TRANSACTION)
+	{
 		state->dynamic = state->begun;
+		state->depth = 1;
+	}
 	for (int i = 0; i < group->count; i++)
 	{
 		TiParticipant *member = group->members[i];
@@ -131,6 +145,7 @@ end(TiTransactions *state, const TiParticipant *participant)
 	if (participant->kind == TI_DYNAMIC_TRANSACTION)
 	{
 		state->dynamic = 0;
+		state->depth = 0;
 		state->failed = false;
 	}
 	for (int i = 0; i < group.count; i++)
@@ -141,10 +156,27 @@ end(TiTransactions *state, const TiParticipant *participant)
 	}
 }
 
-void
-ti_transaction_apply(TiTransactions *state, TiIntrinsic intrinsic, const TiGroup *group)
+static void
+apply_nested(TiTransactions *state, TiIntrinsic intrinsic, int mode)
 {
-	if (intrinsic == TI_DBBEGIN)
+	if (intrinsic == TI_DBXBEGIN)
+	{
+		if (state->depth++ == 0)
+			state->dynamic = ++state->begun;
+		return;
+	}
+	state->depth = mode == TI_ALL_LEVELS ? 0 : state->depth - 1;
+	state->failed = false;
+	if (state->depth == 0)
+		state->dynamic = 0;
+}
+
+void
+ti_transaction_apply(TiTransactions *state, TiIntrinsic intrinsic, int mode, const TiGroup *group)
+{
+	if (state->nests && ti_is_dynamic_call(intrinsic))
+		apply_nested(state, intrinsic, mode);
+	else if (intrinsic == TI_DBBEGIN)
 		begin(state, TI_STATIC_TRANSACTION, group);
 	else if (intrinsic == TI_DBXBEGIN)
 		begin(state, TI_DYNAMIC_TRANSACTION, group);
@@ -183,13 +215,22 @@ ti_transaction_close(TiTransactions *state, TiParticipant *participant)
 	/*
 	 * Its locks are about to go while its changes are not committed, so another program could
 	 * read the old values and write them back.  The members learn of the undo by TI_UNDO_ONLY.
+	 * In a nested transaction the server keeps the locks instead.
 	 */
-	if (state->dynamic != 0 && participant->wrote_in == state->dynamic)
+	if (!state->nests && state->dynamic != 0 && participant->wrote_in == state->dynamic)
 	{
 		ti_transaction_fail(state);
 		return TI_CLOSED_AND_UNDONE;
 	}
 	return kind == TI_STATIC_TRANSACTION ? TI_STATIC_TRANSACTION_OPEN : TI_OK;
+}
+
+int32_t
+ti_transaction_id(const TiTransactions *state, const TiParticipant *participant)
+{
+	return participant->id == 0 && state->nests && state->depth > 0
+			   ? id_of(state->dynamic, participant)
+			   : participant->id;
 }
 
 void
@@ -201,9 +242,9 @@ ti_transaction_facts(const TiTransactions *state, const TiParticipant *participa
 	facts->static_transaction = 0;
 	if (participant->kind == TI_STATIC_TRANSACTION)
 		facts->static_transaction = group->listed ? 2 : 1;
-	facts->dynamic_transaction = state->dynamic != 0;
+	facts->dynamic_transaction = state->depth;
 	facts->transaction_number = participant->begun;
-	facts->transaction_id = participant->id;
+	facts->transaction_id = ti_transaction_id(state, participant);
 	facts->transaction_base_count = group->listed ? group->count : 0;
 	for (int i = 0; i < facts->transaction_base_count; i++)
 		facts->transaction_bases[i] = group->members[i]->base_id;

@@ -6,6 +6,9 @@
  * transaction, so a connection has at most one, and it covers every open there.  Still, only the
  * opens that began it, its members, can end it: a subroutine that works on another base must not
  * commit or undo its caller's work.
+ *
+ * Nested transactions, which are Eloquence's, have no members.  Any call ends the innermost, and
+ * those within the first are savepoints.
  */
 #ifndef TI_TRANSACTION_H
 #define TI_TRANSACTION_H
@@ -49,8 +52,16 @@ typedef struct TiTransactions
 {
 	int64_t begun;
 	int64_t dynamic; /* the value of "begun" for the dynamic transaction in progress, or 0 */
-	bool failed;     /* its work is lost, and only DBXUNDO ends it */
+	bool failed;     /* its work, or the innermost's, is lost, and only DBXUNDO ends it */
+	bool nests;
+	int depth; /* of dynamic transactions */
 } TiTransactions;
+
+/* The mode of DBXEND and DBXUNDO that ends all nested transactions */
+#define TI_ALL_LEVELS 5
+
+/* Whether it is DBXBEGIN, DBXEND or DBXUNDO. */
+extern bool ti_is_dynamic_call(TiIntrinsic intrinsic);
 
 /* Whether a call's first parameter is a base ID list. */
 extern bool ti_transaction_takes_list(TiIntrinsic intrinsic, int mode);
@@ -63,13 +74,14 @@ extern int ti_transaction_text_size(int textlen);
 
 /*
  * Returns the condition that one of the six calls must give.  "id" is 0 unless the program named
- * the transaction by it, and then the group holds the first member alone.
+ * the transaction by it, and then the group holds the first member alone.  A nested
+ * transaction's calls need no group.
  */
 extern int ti_transaction_check(const TiTransactions *state, TiIntrinsic intrinsic, int mode,
 								int textlen, const TiGroup *group, int32_t id);
 
 /* Records a call that passed the check and has been carried out. */
-extern void ti_transaction_apply(TiTransactions *state, TiIntrinsic intrinsic,
+extern void ti_transaction_apply(TiTransactions *state, TiIntrinsic intrinsic, int mode,
 								 const TiGroup *group);
 
 /* Record a successful write, and an error that rolled the server's transaction back. */
@@ -85,6 +97,9 @@ extern bool ti_transaction_allows(const TiTransactions *state, const TiParticipa
  * roll back.
  */
 extern int ti_transaction_close(TiTransactions *state, TiParticipant *participant);
+
+/* The ID of the transaction that the open is a member of, or else of a nested one; or 0. */
+extern int32_t ti_transaction_id(const TiTransactions *state, const TiParticipant *participant);
 
 /* Fills in what DBINFO tells of transactions. */
 extern void ti_transaction_facts(const TiTransactions *state, const TiParticipant *participant,

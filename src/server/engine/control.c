@@ -20,6 +20,8 @@ is_wildcard(int character)
 static int
 defer_output(TiAccess *access, bool on)
 {
+	if (access->dialect == TI_ELOQUENCE)
+		return TI_OK;
 	if (access->open_mode != EXCLUSIVE_OPEN_MODE)
 		return TI_WRONG_OPEN_MODE;
 	if (on && IsTransactionBlock())

@@ -53,7 +53,8 @@ may_write(const Call *call, const Entry *entry)
 	bool covered =
 		shared && locks_cover(open->accessor, call->table, whole_set ? NULL : entry->image);
 
-	if (shared && !covered && call->base->schema->options.covering_locks)
+	if (shared && !covered && call->base->schema->options.covering_locks &&
+		open->access.dialect == TI_HP)
 		return false;
 
 	/* SQL can unlock or close before it commits, so its locks are not enough. */
@@ -233,6 +234,15 @@ act_on_current_entry(Call *call, EntryAction act)
 	}
 }
 
+static bool
+may_change_critical(const Call *call)
+{
+	const TiAccess *access = &call->open->access;
+
+	return (access->ciupdate || call->request->mode == 2) &&
+		   (!ti_is_master(call->table->set) || access->dialect == TI_ELOQUENCE);
+}
+
 /* Finds the listed items that change, and returns 42 or 41 if one of them must not. */
 static int
 check_changes(const Call *call, const Entry *old, const Entry *entry, const Column **changed,
@@ -254,10 +264,20 @@ check_changes(const Call *call, const Entry *old, const Entry *entry, const Colu
 		if (!ti_can_update(access, set, item))
 			return TI_READ_ONLY_ITEM;
 		if (ti_is_critical(set, item) && entry_differs(column, old, entry) &&
-			(ti_is_master(set) || !access->ciupdate))
+			!may_change_critical(call))
 			condition = TI_CRITICAL_ITEM;
 	}
 	return condition;
+}
+
+/* Eloquence lets a master's key change while it has no details.  The caller releases the claim. */
+static int
+claim_new_key(const Table *table, const Entry *old, const Entry *entry, Claim *claim)
+{
+	if (master_has_details(table, old->image + table->key->offset))
+		return TI_CRITICAL_ITEM;
+	return master_key_taken(table, entry->image + table->key->offset, claim) ? TI_DUPLICATE_KEY
+																			 : TI_OK;
 }
 
 static int
@@ -268,6 +288,8 @@ update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 	int count = 0;
 	int condition;
 	int orphaned;
+	bool new_key;
+	Claim claim;
 	Entry entry;
 	Store store;
 
@@ -284,7 +306,8 @@ update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 		return condition;
 
 	/* Even if nothing changes, wait for a rival: the values are to be the last written. */
-	*again = !scan_lock(scan, LockTupleNoKeyExclusive, true);
+	new_key = table->key != NULL && entry_differs(table->key, old, &entry);
+	*again = !scan_lock(scan, new_key ? LockTupleExclusive : LockTupleNoKeyExclusive, true);
 	if (*again || count == 0)
 		return TI_OK;
 	orphaned = hold_masters(table, old, &entry);
@@ -293,10 +316,14 @@ update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 		call->reply->result.element3 = TI_NO_MASTER_ENTRY + orphaned;
 		return TI_CRITICAL_ITEM;
 	}
+	if (new_key && (condition = claim_new_key(table, old, &entry, &claim)) != TI_OK)
+		return condition;
 
 	store_open(&store, table, STORE_CALLED);
 	store_update(&store, &scan->slot->tts_tid, old, &entry);
 	store_close(&store);
+	if (new_key)
+		claim_release(claim);
 	call->cursor->moved = true;
 	return TI_OK;
 }

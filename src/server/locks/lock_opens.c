@@ -35,7 +35,7 @@ conflicting_open(const Base *base, int open_mode, TiResult *result)
 
 	foreach_accessor (other, LIST_ALL)
 		if (other->open_mode != 0 && accessor_is_of(other, base) &&
-			(!found || other->pid == MyProcPid) &&
+			!(other->pid == MyProcPid && other->closed) && (!found || other->pid == MyProcPid) &&
 			!ti_open_modes_agree(open_mode, other->open_mode, result))
 			found = other;
 	return found;

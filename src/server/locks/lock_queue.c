@@ -161,10 +161,15 @@ first_conflict(const LockRequest *request, const Accessor *other, uint32 size, i
 	{
 		TiLock held = stake_lock(theirs);
 
+		if (theirs->released && other->pid == me->pid)
+			continue;
 		foreach_stake (mine, me, me->granted, me->stakes.used)
 		{
 			TiLock wanted = stake_lock(mine);
 
+			/* An open may have a read lock and a write lock on the same entries. */
+			if (other == me && wanted.shared != held.shared)
+				continue;
 			if (me->writer)
 				*condition =
 					ti_lock_write_conflict(&request->rules, &held, wanted.set, wanted.value);

@@ -235,6 +235,8 @@ stake_push(Accessor *accessor, const TiLock *lock, size_t size)
 	stake->turn = accessor->turn;
 	stake->since = GetCurrentStatementStartTimestamp();
 	stake->subtransaction = GetCurrentSubTransactionId();
+	stake->shared = lock->shared;
+	stake->released = false;
 	stake->set = lock->set;
 	stake->item = lock->item;
 	stake->relation = lock->relation;
@@ -243,6 +245,14 @@ stake_push(Accessor *accessor, const TiLock *lock, size_t size)
 		memcpy(stake->bytes, lock->value, size);
 	if (first)
 		list_link(LIST_ACTIVE, accessor);
+}
+
+void
+stake_set_released(const Stake *stake, bool released)
+{
+	lock_table_enter(LW_EXCLUSIVE);
+	unconstify(Stake *, stake)->released = released;
+	lock_table_leave();
 }
 
 void

@@ -42,11 +42,14 @@ typedef struct SharedBuffer
 	uint32 capacity;
 } SharedBuffer;
 
+/* During an upgrade two releases share the table, so no member of a stake or accessor may move. */
 typedef struct Stake
 {
 	uint64 turn;
 	TimestampTz since;
-	SubTransactionId subtransaction;
+	SubTransactionId subtransaction : 30;
+	uint32 shared : 1;
+	uint32 released : 1; /* see lock_release.c */
 	int16 set;
 	int16 item;
 	int16 relation;
@@ -81,6 +84,7 @@ struct Accessor
 	int proc_number;
 	uint64 thread; /* see locks_identify_thread() */
 	bool writer;   /* its stakes are announced writes */
+	bool closed;   /* see lock_release.c; only its own backend reads it */
 
 	int open_mode; /* 0 for a writer, and for SQL without dbopen() */
 	int user_class;
@@ -119,6 +123,9 @@ extern void *buffer_extend(SharedBuffer *buffer, size_t size);
 /* Adds to the accessor's request.  For a write, "lock" has the set and, as its value, the image. */
 extern void stake_push(Accessor *accessor, const TiLock *lock, size_t size);
 
+/* For a stake of this backend's.  It takes the LWLock itself. */
+extern void stake_set_released(const Stake *stake, bool released);
+
 /* Keeps only the first "size" bytes of its stakes. */
 extern void stakes_truncate(Accessor *accessor, uint32 size);
 
@@ -132,7 +139,7 @@ static inline TiLock
 stake_lock(const Stake *stake)
 {
 	return (TiLock){stake->set, stake->item, (TiLockRelation) stake->relation,
-					stake->size > 0 ? stake->bytes : NULL};
+					stake->size > 0 ? stake->bytes : NULL, stake->shared};
 }
 
 /* Over the stakes between two byte offsets. */
@@ -205,6 +212,9 @@ extern void watch_client(void);
 
 /* Sleeps, but can be cancelled. */
 extern void lock_pause(long milliseconds);
+
+/* lock_release.c */
+extern void lingering_end_transaction(void);
 
 /* lock_writes.c */
 extern void writes_end_transaction(void);

@@ -184,7 +184,7 @@ emit_stake(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy, 
 	add_text(&row, base->name);
 	add_value(&row, Int32GetDatum(accessor->pid), true);
 	add_value(&row, Int32GetDatum(accessor->process_id), accessor->process_id != 0);
-	add_text(&row, accessor->writer ? "write" : "dblock");
+	add_text(&row, accessor->writer ? "write" : lock.shared ? "read" : "dblock");
 	add_text(&row, lock.set != 0 ? ti_set(base->schema, lock.set)->name : NULL);
 	add_text(&row, lock.item != 0 ? ti_item(base->schema, lock.item)->name : NULL);
 	add_text(&row, lock.item != 0 ? relations[lock.relation] : NULL);

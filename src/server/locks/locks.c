@@ -1,6 +1,6 @@
 /*
  * locks.c
- *	  DBLOCK and DBUNLOCK, and what the end of a transaction does to the lock table.
+ *	  DBLOCK, and what the end of a transaction does to the lock table.
  */
 #include "postgres.h"
 
@@ -26,10 +26,12 @@ transaction_ends(XactEvent event, void *unused)
 		case XACT_EVENT_ABORT:
 			stakes_abort(TopSubTransactionId);
 			writes_end_transaction();
+			lingering_end_transaction();
 			break;
 		case XACT_EVENT_COMMIT: /* by now, new snapshots see the transaction's rows */
 		case XACT_EVENT_PREPARE:
 			writes_end_transaction();
+			lingering_end_transaction();
 			break;
 		default:
 			break;
@@ -54,22 +56,26 @@ locks_init(void)
 	lock_rows_init();
 }
 
-static bool
-has_lock(const Accessor *accessor, const TiLockRules *rules, const TiLock *lock)
+static const Stake *
+find_lock(const Accessor *accessor, const TiLockRules *rules, const TiLock *lock)
 {
 	foreach_stake (stake, accessor, 0, accessor->granted)
 	{
 		TiLock held = stake_lock(stake);
 
-		if (ti_lock_compare(rules, lock, &held) == 0)
-			return true;
+		if (lock->shared == held.shared && ti_lock_compare(rules, lock, &held) == 0)
+			return stake;
 	}
-	return false;
+	return NULL;
 }
 
-/* Leaves in the list the locks that are new and have room.  False if some have none. */
+/*
+ * Leaves in the list the locks that are new and have room.  False if some have none.  Those that
+ * linger are taken back, and counted in "retaken".
+ */
 static bool
-choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *list, size_t *sizes)
+choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *list, size_t *sizes,
+			 int *retaken)
 {
 	size_t used = accessor->granted;
 	int given = list->count;
@@ -79,8 +85,14 @@ choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *lis
 	{
 		const TiLock *lock = &list->locks[i];
 		size_t size = lock->item != 0 ? ti_item(rules->schema, lock->item)->size : 0;
+		const Stake *held = find_lock(accessor, rules, lock);
 
-		if (has_lock(accessor, rules, lock))
+		if (held != NULL && held->released)
+		{
+			stake_set_released(held, false);
+			++*retaken;
+		}
+		if (held != NULL)
 			continue;
 		used += stake_size(size);
 		if (used > MAX_LOCK_BYTES)
@@ -108,20 +120,24 @@ require_readable_items(const Base *base, const TiLockList *list)
 }
 
 void
-locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *qualifier, size_t size,
-			  TiByteOrder order, TiResult *result)
+locks_take(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
 {
+	int mode = call->mode;
 	LockRequest request = {accessor, base, lock_rules(base), .wait = ti_lock_mode_waits(mode)};
 	TiLockList list;
 	size_t sizes[TI_MAX_DESCRIPTORS] = {0};
+	int retaken = 0;
 	bool all_fit;
 
 	result->element2 = 0;
-	result->condition = ti_lock_parse(&request.rules, mode, qualifier, size, order, &list);
+	result->condition =
+		ti_lock_parse(&request.rules, mode, call->qualifier, call->size, call->order, &list);
 	if (result->condition != TI_OK)
 		return;
 	require_readable_items(base, &list);
-	all_fit = choose_locks(accessor, &request.rules, &list, sizes);
+	for (int i = 0; i < list.count; i++)
+		list.locks[i].shared = call->shared;
+	all_fit = choose_locks(accessor, &request.rules, &list, sizes, &retaken);
 
 	/* A call that waits is one request.  One that does not keeps what it got before a refusal. */
 	request_begin(&request);
@@ -136,23 +152,13 @@ locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *quali
 	}
 	request_end(&request);
 
+	result->element2 += retaken;
 	result->condition =
 		request.condition == TI_OK && !all_fit ? TI_LOCK_TABLE_FULL : request.condition;
 	if (result->condition == TI_BASE_LOCKED)
 		result->element3 = !request.base_is_locked;
 	if (result->condition == TI_OK && mode <= 4)
 		result->element2 = 1;
-}
-
-int
-locks_release(Accessor *accessor)
-{
-	int count = 0;
-
-	foreach_stake (stake, accessor, 0, accessor->granted)
-		count++;
-	stakes_release(accessor, 0);
-	return count;
 }
 
 bool
@@ -164,7 +170,7 @@ locks_cover(const Accessor *accessor, const Table *table, const uint8 *image)
 	{
 		TiLock held = stake_lock(stake);
 
-		if (ti_lock_covers(&rules, &held, table->set->number, image))
+		if (!stake->released && ti_lock_covers(&rules, &held, table->set->number, image))
 			return true;
 	}
 	return false;

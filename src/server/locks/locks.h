@@ -33,17 +33,49 @@ extern Accessor *accessor_open(const Base *base, int open_mode, int user_class, 
 /* Releases its locks too.  The base may have been dropped. */
 extern void accessor_close(Accessor *accessor);
 
+/* The same, but if it wrote or has locks, other sessions see it until the transaction ends. */
+extern void accessor_close_at_end(Accessor *accessor, bool wrote);
+
 extern int accessor_count(const Base *base);
 
 /* For utilities: an error if the base is open; otherwise keeps DBOPEN out until commit. */
 extern void accessors_exclude(const Base *base);
 
-/* DBLOCK, with a qualifier as a program passes it.  Every byte of it is checked. */
-extern void locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *qualifier,
-						  size_t size, TiByteOrder order, TiResult *result);
+/* A DBLOCK or DBUNLOCK, with a qualifier as a program passes it.  Every byte of it is checked. */
+typedef struct LockCall
+{
+	int mode; /* as HP numbers DBLOCK's */
+	bool shared;
+	const uint8 *qualifier;
+	size_t size;
+	TiByteOrder order;
+} LockCall;
 
-/* DBUNLOCK.  Returns the number of descriptors released. */
-extern int locks_release(Accessor *accessor);
+extern void locks_take(Accessor *accessor, const Base *base, const LockCall *call,
+					   TiResult *result);
+
+/*
+ * Releases all its locks in modes 1 and 2, and otherwise those that the qualifier would take.  With
+ * "at_end", other sessions see them until the transaction ends.
+ */
+extern void locks_give_up(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
+						  TiResult *result);
+
+static inline void
+locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *qualifier, size_t size,
+			  TiByteOrder order, TiResult *result)
+{
+	locks_take(accessor, base, &(LockCall){mode, false, qualifier, size, order}, result);
+}
+
+static inline int
+locks_release(Accessor *accessor)
+{
+	TiResult result = {0};
+
+	locks_give_up(accessor, NULL, &(LockCall){.mode = 1}, false, &result);
+	return result.element2;
+}
 
 /* Whether the accessor's own locks cover this entry, or with a NULL image the whole set. */
 extern bool locks_cover(const Accessor *accessor, const Table *table, const uint8 *image);

@@ -1,0 +1,140 @@
+/*
+ * lock_release.c
+ *	  DBUNLOCK, and the locks and opens that linger until their transaction ends.
+ *
+ * A program with nested transactions may unlock and close before it commits.  Others must still be
+ * kept out until then, or they could read the old values and write them back.  So what it gives up
+ * is only marked, and is no longer in the way of its own backend.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "server/locks/lock_table.h"
+
+static List *lingering; /* of accessors */
+
+static void
+linger(Accessor *accessor)
+{
+	MemoryContext previous = MemoryContextSwitchTo(TopMemoryContext);
+
+	lingering = list_append_unique_ptr(lingering, accessor);
+	MemoryContextSwitchTo(previous);
+}
+
+static bool
+is_listed(const TiLockRules *rules, const TiLockList *list, const Stake *stake)
+{
+	TiLock held = stake_lock(stake);
+
+	for (int i = 0; i < list->count; i++)
+		if (ti_lock_compare(rules, &list->locks[i], &held) == 0)
+			return true;
+	return false;
+}
+
+/* Marks the listed locks, or with NULL all, and returns how many were not marked before. */
+static int
+mark_released(Accessor *accessor, const TiLockRules *rules, const TiLockList *list)
+{
+	int count = 0;
+
+	foreach_stake (stake, accessor, 0, accessor->granted)
+		if (!stake->released && (list == NULL || is_listed(rules, list, stake)))
+		{
+			stake_set_released(stake, true);
+			count++;
+		}
+	return count;
+}
+
+static void
+drop_released(Accessor *accessor)
+{
+	char *stakes = buffer_data(&accessor->stakes);
+	uint32 kept = 0;
+	uint32 size;
+
+	lock_table_enter(LW_EXCLUSIVE);
+	for (uint32 offset = 0; offset < accessor->granted; offset += size)
+	{
+		const Stake *stake = stake_at(accessor, offset);
+
+		size = stake_size(stake->size);
+		if (stake->released)
+			continue;
+		memmove(stakes + kept, stake, size);
+		kept += size;
+	}
+	stakes_truncate(accessor, kept);
+	lock_table_leave();
+	stakes_release(accessor, kept);
+}
+
+static int
+release_all_now(Accessor *accessor)
+{
+	int count = 0;
+
+	foreach_stake (stake, accessor, 0, accessor->granted)
+		count++;
+	stakes_release(accessor, 0);
+	return count;
+}
+
+void
+locks_give_up(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
+			  TiResult *result)
+{
+	if (call->mode <= 2 && !at_end)
+	{
+		result->element2 = release_all_now(accessor);
+		return;
+	}
+	if (call->mode <= 2)
+		result->element2 = mark_released(accessor, NULL, NULL);
+	else
+	{
+		TiLockRules rules = lock_rules(base);
+		TiLockList list;
+
+		result->condition =
+			ti_lock_parse(&rules, call->mode, call->qualifier, call->size, call->order, &list);
+		if (result->condition == TI_OK)
+			result->element2 = mark_released(accessor, &rules, &list);
+	}
+
+	if (result->element2 > 0 && at_end)
+		linger(accessor);
+	else if (result->element2 > 0)
+		drop_released(accessor);
+}
+
+void
+accessor_close_at_end(Accessor *accessor, bool wrote)
+{
+	if (!wrote && accessor->granted == 0)
+	{
+		accessor_close(accessor);
+		return;
+	}
+	linger(accessor);
+	mark_released(accessor, NULL, NULL);
+	accessor->closed = true;
+}
+
+void
+lingering_end_transaction(void)
+{
+	while (lingering != NIL)
+	{
+		Accessor *accessor = llast(lingering);
+
+		lingering = list_delete_last(lingering);
+		if (accessor->closed)
+			accessor_close(accessor);
+		else
+			drop_released(accessor);
+	}
+}
