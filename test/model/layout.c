@@ -16,7 +16,7 @@
 		.name = (n), .count = (c), .type = (t), .length = (l), .variety = (v), .grant = (g)        \
 	}
 
-static Item items[] = {
+static const Item first_items[] = {
 	ITEM("CODE", 1, 'X', 6, 14, CLERK_READS),
 	ITEM("TAG", 1, 'U', 4, 16, CLERK_READS),
 	ITEM("FROM-TAG", 1, 'U', 4, 16, CLERK_WRITES),
@@ -58,17 +58,7 @@ static Item items[] = {
 	ITEM("FLAGS", 2, 'K', 1, 0, CLERK_READS),
 };
 
-/* A segment that is part of an item has a start, from 1, and a size. */
-static const struct
-{
-	const char *name;
-	struct
-	{
-		const char *item;
-		int start;
-		int size;
-	} segments[MAX_SEGMENTS];
-} index_items[] = {
+static const IndexItem first_index_items[INDEX_ITEM_COUNT] = {
 	{"BY-CAPTION", {{"CAPTION", 0, 0}}},
 	{"BY-GRADE", {{"GRADE", 0, 0}, {"STEP", 0, 0}}},
 	{"BY-PIECE", {{"CAPTION", 2, 2}, {"AMOUNT", 0, 0}}},
@@ -77,7 +67,7 @@ static const struct
 
 #define SET(n, k, g, c, e) .name = (n), .kind = (k), .grant = (g), .capacity = (c), .entry = (e)
 
-static Set sets[SET_COUNT] = {
+static const Set first_sets[SET_COUNT] = {
 	{SET("M-TEXT", 'M', CLERK_READS, 7, "CAPTION,CODE(2),SALARY,MONTHS"), .indexed = true,
 	 .index_names = {"BY-CAPTION"}},
 	{SET("A-UPPER", 'A', CLERK_READS, 9, "TAG(2)"), .indexed = true},
@@ -112,33 +102,47 @@ static Set sets[SET_COUNT] = {
 	{SET("D-BARE", 'D', CLERK_BARRED, 10, "STEP,FLAGS")},
 };
 
+static const Layout *in_use;
+
+const Layout *
+layout_in_use(void)
+{
+	return in_use;
+}
+
+void
+layout_use(const Layout *layout)
+{
+	in_use = layout;
+}
+
 const Set *
 set_by_number(int number)
 {
-	return number >= 1 && number <= SET_COUNT ? &sets[number - 1] : NULL;
+	return number >= 1 && number <= SET_COUNT ? &in_use->sets[number - 1] : NULL;
 }
 
 const Set *
 set_by_name(const char *name)
 {
 	for (int i = 0; i < SET_COUNT; i++)
-		if (strcmp(sets[i].name, name) == 0)
-			return &sets[i];
+		if (strcmp(in_use->sets[i].name, name) == 0)
+			return &in_use->sets[i];
 	return NULL;
 }
 
 const Item *
 item_by_number(int number)
 {
-	return number >= 1 && number <= lengthof(items) ? &items[number - 1] : NULL;
+	return number >= 1 && number <= in_use->item_count ? &in_use->items[number - 1] : NULL;
 }
 
 const Item *
 item_by_name(const char *name)
 {
-	for (int i = 0; i < lengthof(items); i++)
-		if (strcmp(items[i].name, name) == 0)
-			return &items[i];
+	for (int i = 0; i < in_use->item_count; i++)
+		if (strcmp(in_use->items[i].name, name) == 0)
+			return &in_use->items[i];
 	return NULL;
 }
 
@@ -168,7 +172,7 @@ field_is_critical(const Set *set, const Field *field)
 
 /* Reads "ITEM", "KEY(2)", "ITEM(MASTER)" and "ITEM(!MASTER(SORT))". */
 static void
-derive_fields(Set *set)
+derive_fields(Layout *layout, Set *set)
 {
 	char sorts[MAX_PATHS][17] = {""};
 	int marked = -1;
@@ -185,9 +189,10 @@ derive_fields(Set *set)
 		next += strcspn(next, ",");
 		*field = (Field){item_by_name(name), set->size};
 		set->size += field->item->size;
+		layout->items[field->item->number - 1].key |= linked;
+		layout->items[field->item->number - 1].plain |= !linked;
 		if (!linked)
 			continue;
-		items[field->item->number - 1].key = true;
 		if (isdigit((unsigned char) link[0]))
 		{
 			set->key = field;
@@ -211,57 +216,76 @@ derive_index(Set *set, int which)
 	Index *index = &set->indexes[set->index_count++];
 	Key *key = &index->key;
 
-	index->name = index_items[which].name;
+	index->name = in_use->index_items[which].name;
 	index->number = FIRST_INDEX_ITEM + which;
-	for (int i = 0; i < MAX_SEGMENTS && index_items[which].segments[i].item; i++)
+	for (int i = 0; i < MAX_SEGMENTS && in_use->index_items[which].segments[i].item; i++)
 	{
-		const Field *field = set_field(set, item_by_name(index_items[which].segments[i].item));
-		int start = index_items[which].segments[i].start;
+		const Field *field =
+			set_field(set, item_by_name(in_use->index_items[which].segments[i].item));
+		int start = in_use->index_items[which].segments[i].start;
 
 		key->segments[i].item = field->item;
 		key->segments[i].offset = field->offset + (start ? start - 1 : 0);
-		key->segments[i].size = start ? index_items[which].segments[i].size : field->item->size;
+		key->segments[i].size =
+			start ? in_use->index_items[which].segments[i].size : field->item->size;
 		key->size += key->segments[i].size;
 		key->count++;
 	}
 }
 
 void
-layout_init(void)
+item_derive(Item *item)
 {
-	for (int i = 0; i < lengthof(items); i++)
-	{
-		Item *item = &items[i];
+	item->width = item->type == 'P'           ? item->length / 2
+				  : strchr("XUZ", item->type) ? item->length
+											  : item->length * 2;
+	item->size = item->width * item->count;
+}
 
-		item->number = i + 1;
-		item->width = item->type == 'P'           ? item->length / 2
-					  : strchr("XUZ", item->type) ? item->length
-												  : item->length * 2;
-		item->size = item->width * item->count;
+void
+layout_derive(Layout *layout)
+{
+	in_use = layout;
+	for (int i = 0; i < layout->item_count; i++)
+	{
+		layout->items[i].number = i + 1;
+		layout->items[i].key = layout->items[i].plain = false;
+		item_derive(&layout->items[i]);
 	}
 	for (int i = 0; i < SET_COUNT; i++)
 	{
-		Set *set = &sets[i];
+		Set *set = &layout->sets[i];
 
 		set->number = i + 1;
-		derive_fields(set);
+		derive_fields(layout, set);
 		for (int j = 0; j < MAX_INDEXES && set->index_names[j]; j++)
-			for (int k = 0; k < lengthof(index_items); k++)
-				if (strcmp(set->index_names[j], index_items[k].name) == 0)
+			for (int k = 0; k < INDEX_ITEM_COUNT; k++)
+				if (strcmp(set->index_names[j], in_use->index_items[k].name) == 0)
 					derive_index(set, k);
 	}
+}
+
+void
+layout_init(void)
+{
+	static Layout first = {.item_count = lengthof(first_items)};
+
+	memcpy(first.items, first_items, sizeof(first_items));
+	memcpy(first.index_items, first_index_items, sizeof(first_index_items));
+	memcpy(first.sets, first_sets, sizeof(first_sets));
+	layout_derive(&first);
 }
 
 static void
 print_index_item(FILE *out, int which)
 {
-	fprintf(out, "%s = ", index_items[which].name);
-	for (int i = 0; i < MAX_SEGMENTS && index_items[which].segments[i].item; i++)
+	fprintf(out, "%s = ", in_use->index_items[which].name);
+	for (int i = 0; i < MAX_SEGMENTS && in_use->index_items[which].segments[i].item; i++)
 	{
-		fprintf(out, "%s%s", i ? ", " : "", index_items[which].segments[i].item);
-		if (index_items[which].segments[i].start)
-			fprintf(out, ":%d.%d", index_items[which].segments[i].start,
-					index_items[which].segments[i].size);
+		fprintf(out, "%s%s", i ? ", " : "", in_use->index_items[which].segments[i].item);
+		if (in_use->index_items[which].segments[i].start)
+			fprintf(out, ":%d.%d", in_use->index_items[which].segments[i].start,
+					in_use->index_items[which].segments[i].size);
 	}
 	fprintf(out, ";\n");
 }
@@ -274,14 +298,14 @@ layout_print_schema(FILE *out)
 
 	fprintf(out, "BEGIN DATA BASE %s;\nPASSWORDS: %d %s;\nITEMS:\n", BASE_NAME, CLERK_CLASS,
 			CLERK_PASSWORD);
-	for (const Item *item = items; item < items + lengthof(items); item++)
+	for (const Item *item = in_use->items; item < in_use->items + in_use->item_count; item++)
 		fprintf(out, "%s, %d%c%d%s;\n", item->name, item->count, item->type, item->length,
 				lists[item->grant]);
 	fprintf(out, "IITEMS:\n");
-	for (int i = 0; i < lengthof(index_items); i++)
+	for (int i = 0; i < INDEX_ITEM_COUNT; i++)
 		print_index_item(out, i);
 	fprintf(out, "SETS:\n");
-	for (const Set *set = sets; set < sets + SET_COUNT; set++)
+	for (const Set *set = in_use->sets; set < in_use->sets + SET_COUNT; set++)
 	{
 		fprintf(out, "NAME: %s, %c%s%s;\nENTRY: %s;\n", set->name, set->kind,
 				set->indexed ? "/INDEXED" : "", lists[set->grant], set->entry);

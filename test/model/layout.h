@@ -17,6 +17,8 @@
 #define FIRST_INDEX_ITEM 10001
 
 #define SET_COUNT 18
+#define INDEX_ITEM_COUNT 4
+#define MAX_ITEMS 80
 #define MAX_FIELDS 16
 #define MAX_PATHS 4
 #define MAX_INDEXES 2
@@ -41,8 +43,9 @@ typedef struct Item
 	Grant grant;
 	char type;
 
-	/* Set by layout_init() */
-	bool key; /* of a master, or a search item */
+	/* Set by layout_derive() */
+	bool key;   /* of a master, or a search item */
+	bool plain; /* some set has it as neither */
 	int number;
 	int width; /* bytes of a sub-item */
 	int size;
@@ -94,7 +97,7 @@ typedef struct Set
 	const char *entry; /* the ENTRY clause */
 	const char *index_names[MAX_INDEXES];
 
-	/* Set by layout_init() */
+	/* Set by layout_derive() */
 	int number;
 	int size;
 	int field_count;
@@ -107,7 +110,35 @@ typedef struct Set
 	Index indexes[MAX_INDEXES];
 } Set;
 
+/* A segment that is part of an item has a start, from 1, and a size. */
+typedef struct IndexItem
+{
+	const char *name;
+	struct
+	{
+		const char *item;
+		int start;
+		int size;
+	} segments[MAX_SEGMENTS];
+} IndexItem;
+
+typedef struct Layout
+{
+	int item_count;
+	Item items[MAX_ITEMS];
+	IndexItem index_items[INDEX_ITEM_COUNT];
+	Set sets[SET_COUNT];
+} Layout;
+
+/* Everything else goes by the layout in use.  The first is made by layout_init(). */
 extern void layout_init(void);
+extern const Layout *layout_in_use(void);
+extern void layout_use(const Layout *layout);
+
+/* Completes a new layout, and uses it. */
+extern void layout_derive(Layout *layout);
+extern void item_derive(Item *item);
+
 extern void layout_print_schema(FILE *out);
 
 /* Each gives NULL for what does not exist. */

@@ -78,7 +78,7 @@ character(const Item *item, uint8_t byte)
 	for (int i = 0; i < lengthof(known); i++)
 		if (known[i].byte == byte)
 			return known[i].text;
-	if (byte == '\0' && item->key)
+	if (byte == '\0' && item->key && !item->plain)
 		return "\u2400";
 	itself[0] = (char) byte;
 	return isprint(byte) && byte != '\\' ? itself : NULL;

@@ -354,6 +354,12 @@ store_adopt_mark(const Set *set, int32_t mark)
 }
 
 void
+store_replace(const Contents contents[SET_COUNT])
+{
+	memcpy(stored, contents, sizeof(stored));
+}
+
+void
 store_begin(void)
 {
 	memcpy(saved, stored, sizeof(stored));

@@ -69,6 +69,9 @@ extern int store_delete(const Set *set, const Entry *entry);
 extern void store_adopt_record(const Set *master, const Entry *entry, int32_t record);
 extern void store_adopt_mark(const Set *set, int32_t mark);
 
+/* After a restructuring: the entries of every set, by its new number. */
+extern void store_replace(const Contents contents[SET_COUNT]);
+
 extern void store_begin(void);
 extern void store_undo(void);
 

@@ -245,7 +245,7 @@ fill(void)
 	{
 		const Set *set = set_by_number(number);
 
-		for (int i = 0; set->kind != 'A' && i < population(set); i++)
+		for (int i = store_contents(set)->count; set->kind != 'A' && i < population(set); i++)
 			act_put(writer, set);
 	}
 }
@@ -294,6 +294,8 @@ workload_run(const Scenario *chosen, int steps)
 	focus = some_set();
 	if (writer->mode == 1)
 		act_plain(LOCK, writer, NULL, 1);
+	check_choices(writer);
+	read_everything(observer_of(writer));
 	fill();
 	for (int i = 0; i < steps; i++)
 		step();

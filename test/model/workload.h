@@ -23,7 +23,7 @@ typedef struct Scenario
 	} opens[2];
 } Scenario;
 
-/* Opens the base, takes so many steps, reads everything once more, and closes it. */
+/* Opens the base, reads everything, takes so many steps, reads everything again, and closes it. */
 extern void workload_run(const Scenario *scenario, int steps);
 
 /* actions.c: each makes a call or a few, with arguments of its own choice. */
