@@ -21,7 +21,8 @@ sorter_open(Sorter *sorter)
 	*sorter =
 		(Sorter){.state = tuplesort_begin_datum(
 					 BYTEAOID, lookup_type_cache(BYTEAOID, TYPECACHE_LT_OPR)->lt_opr, InvalidOid,
-					 false, maintenance_work_mem / SORTERS_AT_ONCE, NULL, TUPLESORT_NONE)};
+					 false, maintenance_work_mem / SORTERS_AT_ONCE, NULL, TUPLESORT_NONE),
+				 .memory = CurrentMemoryContext};
 }
 
 void
@@ -42,6 +43,7 @@ sorter_put(Sorter *sorter, const uint8 *bytes, int size)
 const uint8 *
 sorter_next(Sorter *sorter)
 {
+	MemoryContext previous = MemoryContextSwitchTo(sorter->memory);
 	Datum value;
 	bool null;
 
@@ -54,5 +56,6 @@ sorter_next(Sorter *sorter)
 	sorter->current = copy_next_sorted_datum(sorter->state, &value, &null)
 						  ? (bytea *) DatumGetPointer(value)
 						  : NULL;
+	MemoryContextSwitchTo(previous);
 	return sorter->current == NULL ? NULL : (const uint8 *) VARDATA(sorter->current);
 }

@@ -12,6 +12,7 @@ typedef struct Sorter
 	Tuplesortstate *state;
 	bool sorted;
 	bytea *current;
+	MemoryContext memory; /* that of sorter_open(), so that it can be read from any */
 } Sorter;
 
 extern void sorter_open(Sorter *sorter);
