@@ -32,9 +32,9 @@
 
 static object_access_hook_type next_object_access;
 
-/* An object's row in its system catalog, with the running command's changes. */
+/* An object's row in its system catalog, with the running command's changes; or NULL. */
 static HeapTuple
-newest_row(Oid class, Oid oid)
+find_row(Oid class, Oid oid)
 {
 	Relation catalog = table_open(class, AccessShareLock);
 	ScanKeyData key;
@@ -47,6 +47,14 @@ newest_row(Oid class, Oid oid)
 	row = heap_copytuple(systable_getnext(scan));
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
+	return row;
+}
+
+static HeapTuple
+newest_row(Oid class, Oid oid)
+{
+	HeapTuple row = find_row(class, oid);
+
 	if (row == NULL)
 		elog(ERROR, "could not find object %u of catalog %u", oid, class);
 	return row;
@@ -89,13 +97,14 @@ check_dropped_relation(Oid relid, AttrNumber attnum)
 static void
 check_dropped_constraint(Oid oid)
 {
-	HeapTuple row = newest_row(ConstraintRelationId, oid);
-	Form_pg_constraint constraint = (Form_pg_constraint) GETSTRUCT(row);
+	HeapTuple row = find_row(ConstraintRelationId, oid);
+	Form_pg_constraint constraint = row != NULL ? (Form_pg_constraint) GETSTRUCT(row) : NULL;
 	Guarded table;
 	bool needed;
 	bool null;
 
-	if (!find_guarded_oid(constraint->conrelid, &table))
+	/* That of a constraint trigger goes before the trigger. */
+	if (constraint == NULL || !find_guarded_oid(constraint->conrelid, &table))
 		return;
 	if (is_not_null_constraint(constraint->contype))
 	{
