@@ -171,7 +171,7 @@ check_choices(const Open *open)
 {
 	Open *observer = observer_of(open);
 
-	for (int number = 1; number <= SET_COUNT; number++)
+	for (int number = 1; observer->mode != 0 && number <= SET_COUNT; number++)
 	{
 		const Set *set = set_by_number(number);
 		Frame frame;
