@@ -40,7 +40,6 @@ struct Bulk
 	MemoryContext scratch;
 
 	uint32 offered;
-	int64 stored;
 	bool numbered; /* these two as the first entry had them */
 	bool ordered;
 	Numbers *records; /* those that were given, or a master's addresses */
@@ -150,7 +149,6 @@ store(Bulk *bulk, Entry *entry)
 			entry->orders[i] = chain_order_natural(table, &table->paths[i], entry->image, arrival);
 	}
 	bulk_rows_add(bulk->rows, entry);
-	bulk->stored++;
 }
 
 /*
@@ -291,6 +289,7 @@ store_masters(Bulk *bulk)
 {
 	const Numbers *duplicates = find_duplicates(bulk);
 	Entry entry;
+	int64 stored = 0;
 	int64 tag;
 
 	MemoryContextSwitchTo(bulk->scratch);
@@ -301,11 +300,15 @@ store_masters(Bulk *bulk)
 		else if (numbers_have(duplicates, i))
 			leave_out(bulk, tag, &entry, TI_DUPLICATE_KEY);
 		else
+		{
 			store(bulk, &entry);
+			stored++;
+		}
 		MemoryContextReset(bulk->scratch);
 	}
 	MemoryContextSwitchTo(bulk->memory);
 	spool_close(&bulk->waiting);
+	counts_load_end(counts_load_begin(bulk->table), stored);
 }
 
 void
@@ -313,7 +316,6 @@ bulk_end(Bulk *bulk)
 {
 	const Table *table = bulk->table;
 	MemoryContext previous = MemoryContextSwitchTo(bulk->memory);
-	ChainId set;
 
 	if (table->key != NULL)
 		store_masters(bulk);
@@ -324,8 +326,6 @@ bulk_end(Bulk *bulk)
 	}
 	bulk_rows_end(bulk->rows);
 
-	chain_id(table, NULL, NULL, &set);
-	counts_add(table->base, &set, bulk->stored, 0);
 	records_raise_mark(table, bulk->highest_record);
 	arrival_raise(table->base, bulk->latest_arrival);
 	CommandCounterIncrement();

@@ -11,6 +11,7 @@
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
+#include "core/model/status.h"
 #include "server/storage/automatic.h"
 #include "server/storage/bulk.h"
 #include "server/storage/bulk_chains.h"
@@ -201,6 +202,7 @@ store_counts(BulkChains *chains, Sorter *needed, int64 *needed_counts)
 {
 	const Table *detail = chains->detail;
 	const uint8 *next = sorter_next(&chains->by_chain);
+	CountsLoad *counts = counts_load_begin(detail);
 
 	while (next != NULL)
 	{
@@ -210,8 +212,7 @@ store_counts(BulkChains *chains, Sorter *needed, int64 *needed_counts)
 		ChainId id;
 
 		chain_id(detail, path, bytes + NEEDED_KEY, &id);
-		counts_add(detail->base, &id, sum.entries, sum.misplaced);
-		counts_spill();
+		counts_load_chain(counts, &id, sum.entries, sum.misplaced);
 		if (chains->masters[path->number - 1]->set->type != TI_AUTOMATIC)
 			continue;
 		bytes[NEEDED_MASTER] = (uint8) path->master;
@@ -220,6 +221,7 @@ store_counts(BulkChains *chains, Sorter *needed, int64 *needed_counts)
 		sorter_put(needed, bytes, NEEDED_KEY + path->search->item->size);
 		needed_counts[path->master]++;
 	}
+	counts_load_end(counts, chains->entries);
 }
 
 /* Several paths may bring one master the same key. */
