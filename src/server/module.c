@@ -16,8 +16,10 @@
 #include "server/storage/automatic.h"
 #include "server/storage/chain.h"
 #include "server/storage/counts.h"
+#include "server/storage/free_list.h"
 #include "server/storage/offers.h"
 #include "server/storage/records.h"
+#include "server/storage/restart.h"
 
 PG_MODULE_MAGIC;
 
@@ -36,6 +38,8 @@ at_transaction(XactEvent event, void *argument)
 			/* Deleting automatic entries changes counts, so it comes first. */
 			automatic_settle();
 			offers_settle();
+			if (event == XACT_EVENT_PRE_COMMIT)
+				restart_emptied();
 			counts_apply();
 			records_inserted();
 			return;
@@ -50,6 +54,8 @@ at_transaction(XactEvent event, void *argument)
 	}
 	automatic_end_transaction();
 	counts_end_transaction();
+	free_list_forget(event != XACT_EVENT_COMMIT);
+	restart_end_transaction(event == XACT_EVENT_ABORT);
 	records_forget();
 	open_forget_changes(TopSubTransactionId);
 }
@@ -63,6 +69,7 @@ at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId par
 	{
 		counts_end_subtransaction(false);
 		chain_forget_floors();
+		free_list_forget(true);
 		records_forget();
 		open_forget_changes(own);
 	}

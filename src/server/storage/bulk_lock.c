@@ -83,7 +83,7 @@ set_obstacle(const Table *table)
 {
 	if (table_has_entries(table))
 		return "it has entries";
-	if (records_free_head(table, SnapshotSelf) != 0)
+	if (records_free_head(table) != 0)
 		return "it has deleted records to reuse";
 	return definition_obstacle(table);
 }

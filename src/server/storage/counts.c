@@ -15,6 +15,7 @@
 #include "server/compat.h"
 #include "server/storage/count_rows.h"
 #include "server/storage/keymap.h"
+#include "server/storage/replica.h"
 
 /* A subtransaction that has changed more chains than this writes them out, to bound its memory. */
 #define SPILL_CHAINS 250000
@@ -139,6 +140,12 @@ counts_add(const Base *base, const ChainId *id, int64 entries, int64 misplaced)
 	bool joins = entries > 0 && id->size > SET_ID_SIZE;
 
 	add_pending(key_of(base, id), (Tally){entries, misplaced, joins ? new_stamp() : 0});
+}
+
+void
+counts_touch(const Table *table)
+{
+	counts_add(table->base, &(ChainId){SET_ID_SIZE, {table->set->number}}, 0, 0);
 }
 
 /*
@@ -365,6 +372,7 @@ writers_that_count(const Base *base, const ChainId *id, Snapshot snapshot)
 Tally
 counts_get(const Base *base, const ChainId *id, Snapshot snapshot)
 {
+	replica_require_counts(base, id->bytes[0]);
 	return sum_chain(base, id, snapshot, COUNT_READ, writers_that_count(base, id, snapshot)).tally;
 }
 
@@ -413,6 +421,7 @@ counts_sum(const Base *base, const ChainId *low, const ChainId *high, Snapshot s
 {
 	int64 sum = 0;
 
+	replica_require_counts(base, low->bytes[0]);
 	visit_range(base, low, high, snapshot, sum_entries, &sum);
 	return sum;
 }

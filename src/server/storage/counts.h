@@ -44,6 +44,9 @@ extern void chain_id(const Table *table, const Path *path, const uint8 *key, Cha
 
 extern void counts_add(const Base *base, const ChainId *id, int64 entries, int64 misplaced);
 
+/* Has the commit record the set's marks, as any change of its count does. */
+extern void counts_touch(const Table *table);
+
 /* Writes the changes out if there are very many.  Snapshots taken earlier then miss them. */
 extern void counts_spill(void);
 

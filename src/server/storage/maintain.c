@@ -11,6 +11,7 @@
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
 #include "server/storage/records.h"
+#include "server/storage/replica.h"
 
 /* A given arrival number must leave the base's sequence room to go on. */
 #define MAX_GIVEN_ARRIVAL (PG_INT64_MAX / 2)
@@ -95,7 +96,10 @@ maintain_place(const Table *table, const Entry *old, Entry *new, bool hwmput)
 	int64 arrival = 0;
 
 	if (old != NULL)
+	{
+		replica_prepare_write(table);
 		new->record = old->record;
+	}
 	else if (new->record != 0)
 		records_claim(table, new->record);
 	else
@@ -154,6 +158,8 @@ count_path(const Table *table, const Path *path, const Entry *old, const Entry *
 		count_change(table, path, old, -1, -was_misplaced);
 	if (new != NULL)
 		count_change(table, path, new, 1, is_misplaced);
+	if (old != NULL && new != NULL)
+		counts_touch(table);
 }
 
 /* Acts on the automatic masters of "entry" that it does not share with "other". */
@@ -176,6 +182,8 @@ void
 maintain_links(const Table *table, const Entry *old, const Entry *new)
 {
 	records_inserted();
+	if (new == NULL)
+		replica_prepare_write(table);
 	if (old == NULL || new == NULL)
 		count_change(table, NULL, NULL, old == NULL ? 1 : -1, 0);
 	if (old != NULL && new == NULL)

@@ -57,7 +57,7 @@ extern int32 records_high_water(const Table *table);
 extern int32 records_capacity(const Table *table);
 
 /* The number that would be reused first, or 0. */
-extern int32 records_free_head(const Table *table, Snapshot snapshot);
+extern int32 records_free_head(const Table *table);
 
 /* The free numbers, from the one deleted first. */
 extern void records_visit_free(const Table *table, Snapshot snapshot,

@@ -38,11 +38,22 @@ last_value(Oid oid)
 }
 
 static void
+set_value(const Base *base, Oid oid, int64 value, bool given)
+{
+	Oid user;
+	int security;
+
+	GetUserIdAndSecContext(&user, &security);
+	SetUserIdAndSecContext(base->owner, security | SECURITY_LOCAL_USERID_CHANGE);
+	DirectFunctionCall3(setval3_oid, ObjectIdGetDatum(oid), Int64GetDatum(value),
+						BoolGetDatum(given));
+	SetUserIdAndSecContext(user, security);
+}
+
+static void
 raise_to(const Base *base, Oid oid, int64 value)
 {
 	int64 last = last_value(oid);
-	Oid user;
-	int security;
 
 	if (value - last <= SMALL_GAP)
 	{
@@ -56,12 +67,8 @@ raise_to(const Base *base, Oid oid, int64 value)
 
 	/* setval() could step back over a number given meanwhile, so keep nextval() out. */
 	LockRelationOid(oid, ShareRowExclusiveLock);
-	if (last_value(oid) >= value)
-		return;
-	GetUserIdAndSecContext(&user, &security);
-	SetUserIdAndSecContext(base->owner, security | SECURITY_LOCAL_USERID_CHANGE);
-	DirectFunctionCall2(setval_oid, ObjectIdGetDatum(oid), Int64GetDatum(value));
-	SetUserIdAndSecContext(user, security);
+	if (last_value(oid) < value)
+		set_value(base, oid, value, true);
 }
 
 static Oid
@@ -89,6 +96,12 @@ sequences_marks(const Base *base, int set)
 		marks.record = (int32) Min(record, PG_INT32_MAX);
 	}
 	return marks;
+}
+
+void
+sequences_restart(const Table *detail)
+{
+	set_value(detail->base, detail->mark, 1, false);
 }
 
 int32

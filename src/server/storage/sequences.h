@@ -17,4 +17,7 @@ typedef struct Marks
 /* Needs nothing of the set's table, which may be damaged or gone. */
 extern Marks sequences_marks(const Base *base, int set);
 
+/* Sets the mark back to 0.  A rollback does not undo that; see restart.c. */
+extern void sequences_restart(const Table *detail);
+
 #endif

@@ -28,7 +28,7 @@ renumber_sets(const Change *change)
 	}
 	if (!any)
 		return;
-	counts_apply();
+	counts_flush(change->old);
 
 	/* Rows first go to numbers that no set has, since two sets may exchange theirs. */
 	new_number = psprintf("('{%s}'::integer[])", numbers.data);

@@ -20,6 +20,7 @@
 #include "server/catalog/scan.h"
 #include "server/storage/counts.h"
 #include "server/storage/records.h"
+#include "server/storage/replica.h"
 
 #define FREE_RECORD_ATTNUM 2
 #define FREE_AGE_ATTNUM 3
@@ -31,6 +32,7 @@ typedef struct Survey
 	int64 entries;
 	int32 highest_record;
 	int64 highest_arrival;
+	Marks excused; /* how far the sequences may be behind with no damage */
 
 	/* The row in hand */
 	TupleTableSlot *row;
@@ -130,14 +132,29 @@ check_rows(Survey *survey, Census *census)
 	table_close(relation, NoLock);
 }
 
-/* Sequences know no snapshot, but can only have advanced since ours was taken. */
+/*
+ * A detail may have been restarted since our snapshot was taken, or that of the dump that it was
+ * restored from; and a subscription moves no sequence.  The next write makes up for both.
+ */
+static Marks
+excused_marks(const Verification *verification, const Table *table)
+{
+	Marks marks = counts_marks(table->base, table->set->number, verification->snapshot);
+
+	if (verification->repair)
+		return (Marks){0};
+	if (replica_feeder(table->relid) != NULL)
+		return marks;
+	return (Marks){.record = ti_is_master(table->set) ? 0 : marks.record};
+}
+
 static void
 check_mark(const Survey *survey)
 {
 	const Table *table = survey->table;
 	int32 mark = records_mark(table);
 
-	if (survey->highest_record <= mark ||
+	if (survey->highest_record <= Max(mark, survey->excused.record) ||
 		survey->highest_record < records_first_sequential(table->base->schema, table->set))
 		return;
 	if (survey->verification->repair)
@@ -152,7 +169,8 @@ check_arrival(const Survey *survey)
 {
 	const Base *base = survey->table->base;
 
-	if (survey->highest_arrival <= arrival_last(base))
+	if (survey->highest_arrival <= survey->excused.arrival ||
+		survey->highest_arrival <= arrival_last(base))
 		return;
 	if (survey->verification->repair)
 		arrival_raise(base, survey->highest_arrival);
@@ -179,10 +197,12 @@ check_free_list(Survey *survey)
 	const Table *table = survey->table;
 	const Base *base = table->base;
 	int32 first = records_first_sequential(base->schema, table->set);
+	int32 recorded = counts_marks(base, table->set->number, verification->snapshot).record;
 	int32 mark = records_mark(table);
 	Reader records;
 	Reader list;
 
+	mark = Max(mark, recorded);
 	LockRelationOid(base->free, AccessShareLock);
 	scan_open_records(&records, table, verification->snapshot);
 	scan_open(&list, base->free, base_side_index(base, FREE_RECORD_INDEX, base->free_record_index),
@@ -199,6 +219,8 @@ check_free_list(Survey *survey)
 		if (given && !scan_find(&records, Int32GetDatum(record)))
 		{
 			survey->highest_arrival = Max(survey->highest_arrival, age);
+			if (verification->repair)
+				records_raise_mark(table, record);
 			continue;
 		}
 		if (verification->repair)
@@ -214,7 +236,9 @@ check_free_list(Survey *survey)
 void
 verify_entries(Verification *verification, const Table *table)
 {
-	Survey survey = {.verification = verification, .table = table};
+	Survey survey = {.verification = verification,
+					 .table = table,
+					 .excused = excused_marks(verification, table)};
 	Census *census = census_begin(verification, table);
 	bool truncated = counts_were_reset(table->base, table->set->number, verification->snapshot);
 
@@ -228,6 +252,8 @@ verify_entries(Verification *verification, const Table *table)
 	/* Before the chains, whose repair takes arrival numbers. */
 	check_arrival(&survey);
 	census_end(census, survey.entries);
+	if (verification->repair && replica_feeder(table->base->counts) == NULL)
+		counts_touch(table);
 	if (truncated)
 		verification->sound[table->set->number] = false;
 }

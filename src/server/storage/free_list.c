@@ -1,0 +1,318 @@
+/*
+ * free_list.c
+ *	  The rows of _free.
+ *
+ * Numbers are reused from the newest down, so those that have been taken lie in the way of the
+ * next.  They stay in the index until their transaction commits, and beside an old snapshot for as
+ * long as that lasts.  A backend therefore remembers long runs of them, and leaps over those.
+ *
+ * A number that another transaction was taking or freeing just then is leapt over too.  It is not
+ * lost: other backends find it, and so does this one once the run's rows can be pruned.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "server/catalog/direct.h"
+#include "server/catalog/scan.h"
+#include "server/storage/free_list.h"
+#include "server/storage/records.h"
+
+/* Fewer rows than this are quicker to step over. */
+#define MIN_RUN_ROWS 32
+
+enum
+{
+	FREE_SET,
+	FREE_RECORD,
+	FREE_AGE,
+	FREE_COLUMNS
+};
+
+/* Ages in a set's list among which there was nothing to take. */
+typedef struct Run
+{
+	Oid relid;
+	int64 oldest;
+	int64 newest;
+	int64 rows;
+	FullTransactionId noted; /* the latest transaction when its first part was noted */
+} Run;
+
+/* Those of each set are in order, newest first. */
+static List *runs;
+
+/* Whether a run has numbers that only this transaction's snapshot kept us from taking. */
+static bool runs_are_transient;
+
+static void
+check_free_columns(const Base *base, Relation relation)
+{
+	if (!relation_has_columns(relation, (Oid[]){INT2OID, INT4OID, INT8OID}, FREE_COLUMNS))
+		base_damaged(base, "Table \"%s\" does not have the expected columns.", FREE_TABLE);
+}
+
+static void
+open_free_list(Reader *scan, const Base *base, bool by_age, Snapshot snapshot)
+{
+	LockRelationOid(base->free, AccessShareLock);
+	scan_open(scan, base->free,
+			  by_age ? base_side_index(base, FREE_AGE_INDEX, base->free_age_index)
+					 : base_side_index(base, FREE_RECORD_INDEX, base->free_record_index),
+			  (Oid[]){INT2OID, by_age ? INT8OID : INT4OID}, 2, snapshot);
+	check_free_columns(base, scan->heap);
+}
+
+static Span
+set_span(const Table *table)
+{
+	return (Span){.fixed = 1, .values = {Int16GetDatum(table->set->number)}};
+}
+
+static Datum
+free_value(const Table *table, const Reader *scan, int column)
+{
+	bool null;
+	Datum value = slot_getattr(scan->slot, column + 1, &null);
+
+	if (null)
+		base_damaged(table->base, "Table \"%s\" holds a null.", FREE_TABLE);
+	return value;
+}
+
+/* Deletes the scan's row, unless another transaction is doing so. */
+static bool
+take(const Table *table, const Reader *scan)
+{
+	Direct direct;
+	bool taken;
+
+	direct_open(&direct, table->base->free, DIRECT_BOOKKEEPING);
+	taken = direct_delete(&direct, &scan->slot->tts_tid);
+	direct_close(&direct);
+	return taken;
+}
+
+void
+free_list_add(const Table *table, int32 record)
+{
+	Datum values[FREE_COLUMNS];
+	Direct direct;
+
+	values[FREE_SET] = Int16GetDatum(table->set->number);
+	values[FREE_RECORD] = Int32GetDatum(record);
+	values[FREE_AGE] = Int64GetDatum(arrival_next(table->base));
+	direct_open(&direct, table->base->free, DIRECT_BOOKKEEPING);
+	check_free_columns(table->base, direct.relation);
+	direct_insert(&direct, values, NULL);
+	direct_close(&direct);
+}
+
+/* A search for the newest number. */
+typedef struct Search
+{
+	const Table *table;
+	bool takes;
+	Reader scan; /* gives every row that cannot be pruned */
+	Span span;
+	Run passed;
+} Search;
+
+static bool
+is_available(const Reader *scan)
+{
+	if (!table_tuple_satisfies_snapshot(scan->heap, scan->slot, SnapshotSelf))
+		return false;
+
+	/* If our snapshot still has the deleted entry, it would see the number twice. */
+	if (IsolationUsesXactSnapshot() &&
+		!table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
+	{
+		runs_are_transient = true;
+		return false;
+	}
+	return true;
+}
+
+static void
+pass(Run *passed, int64 oldest, int64 newest, int64 rows)
+{
+	passed->oldest = oldest;
+	passed->newest = Max(passed->newest, newest);
+	passed->rows += rows;
+}
+
+static int32
+search_span(Search *search)
+{
+	const Table *table = search->table;
+	Reader *scan = &search->scan;
+
+	scan_start(scan, &search->span, BackwardScanDirection);
+	while (scan_next(scan))
+	{
+		int64 age = DatumGetInt64(free_value(table, scan, FREE_AGE));
+
+		if (is_available(scan) && (!search->takes || take(table, scan)))
+			return DatumGetInt32(free_value(table, scan, FREE_RECORD));
+		pass(&search->passed, age, age, 1);
+	}
+	return 0;
+}
+
+/* Looks above each run in turn.  Those that it passes become one. */
+static int32
+search_between_runs(Search *search, GlobalVisState *horizon)
+{
+	Run *passed = &search->passed;
+	ListCell *cell;
+
+	foreach (cell, runs)
+	{
+		Run *run = lfirst(cell);
+
+		if (run->relid != passed->relid)
+			continue;
+		if (!GlobalVisTestIsRemovableFullXid(horizon, run->noted))
+		{
+			int32 record;
+
+			search->span.low = (Edge){BTGreaterStrategyNumber, Int64GetDatum(run->newest)};
+			record = search_span(search);
+			if (record != 0)
+				return record;
+			search->span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(run->oldest)};
+			pass(passed, run->oldest, run->newest, run->rows);
+			passed->noted = run->noted;
+		}
+		runs = foreach_delete_current(runs, cell);
+		pfree(run);
+	}
+	search->span.low.strategy = InvalidStrategy;
+	return search_span(search);
+}
+
+static void
+note_run(Run run)
+{
+	MemoryContext previous = MemoryContextSwitchTo(TopMemoryContext);
+
+	if (!FullTransactionIdIsValid(run.noted))
+	{
+		run.noted = ReadNextFullTransactionId();
+		FullTransactionIdRetreat(&run.noted);
+	}
+	runs = lcons(memcpy(palloc(sizeof(run)), &run, sizeof(run)), runs);
+	MemoryContextSwitchTo(previous);
+}
+
+static int32
+find_newest(const Table *table, bool takes)
+{
+	Search search = {
+		.table = table, .takes = takes, .span = set_span(table), .passed = {.relid = table->relid}};
+	SnapshotData unpruned;
+	int32 record;
+
+	CommandCounterIncrement();
+	open_free_list(&search.scan, table->base, true, &unpruned);
+	InitNonVacuumableSnapshot(unpruned, GlobalVisTestFor(search.scan.heap));
+	record = search_between_runs(&search, unpruned.vistest);
+	scan_close(&search.scan);
+	if (search.passed.rows >= MIN_RUN_ROWS)
+		note_run(search.passed);
+	return record;
+}
+
+int32
+free_list_take_newest(const Table *table)
+{
+	return find_newest(table, true);
+}
+
+int32
+records_free_head(const Table *table)
+{
+	return find_newest(table, false);
+}
+
+void
+free_list_forget(bool undone)
+{
+	if (undone || runs_are_transient)
+	{
+		list_free_deep(runs);
+		runs = NIL;
+	}
+	runs_are_transient = false;
+}
+
+void
+free_list_take(const Table *table, int32 record)
+{
+	Span span = {.fixed = 2, .values = {Int16GetDatum(table->set->number), Int32GetDatum(record)}};
+	TransactionId rival;
+	Reader scan;
+
+	CommandCounterIncrement();
+	open_free_list(&scan, table->base, false, SnapshotSelf);
+
+	/* Whoever is taking the number or freeing it may yet roll back. */
+	while (scan_find_any(&scan, &span, &rival))
+	{
+		if (TransactionIdIsValid(rival))
+			XactLockTableWait(rival, NULL, NULL, XLTW_None);
+		else if (scan_lock(&scan, LockTupleExclusive, true) && take(table, &scan))
+			break;
+		CHECK_FOR_INTERRUPTS();
+	}
+	scan_close(&scan);
+}
+
+int32
+free_list_highest(const Table *table, Snapshot snapshot)
+{
+	Span span = set_span(table);
+	int32 record = 0;
+	Reader scan;
+
+	open_free_list(&scan, table->base, false, snapshot);
+	scan_start(&scan, &span, BackwardScanDirection);
+	if (scan_next(&scan))
+		record = DatumGetInt32(free_value(table, &scan, FREE_RECORD));
+	scan_close(&scan);
+	return record;
+}
+
+void
+records_visit_free(const Table *table, Snapshot snapshot,
+				   void (*visit)(void *context, int32 record), void *context)
+{
+	Span span = set_span(table);
+	Reader scan;
+
+	open_free_list(&scan, table->base, true, snapshot);
+	scan_start(&scan, &span, ForwardScanDirection);
+	while (scan_next(&scan))
+		visit(context, DatumGetInt32(free_value(table, &scan, FREE_RECORD)));
+	scan_close(&scan);
+}
+
+void
+free_list_clear(const Table *table)
+{
+	Span span = set_span(table);
+	Reader scan;
+
+	CommandCounterIncrement();
+	open_free_list(&scan, table->base, true, SnapshotSelf);
+	scan_start(&scan, &span, ForwardScanDirection);
+	while (scan_next(&scan))
+		take(table, &scan);
+	scan_close(&scan);
+}

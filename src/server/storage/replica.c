@@ -1,0 +1,240 @@
+/*
+ * replica.c
+ *	  Using a base whose rows may have come from elsewhere.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "access/xact.h"
+#include "catalog/pg_subscription.h"
+#include "catalog/pg_subscription_rel.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/catcache.h"
+#include "utils/snapmgr.h"
+#include "utils/syscache.h"
+
+#include "server/catalog/row.h"
+#include "server/catalog/scan.h"
+#include "server/storage/chain_order.h"
+#include "server/storage/claim.h"
+#include "server/storage/counts.h"
+#include "server/storage/records.h"
+#include "server/storage/replica.h"
+
+/* In Base.checked, by set number.  For 0, the second tells of the arrival numbers. */
+#define CHECKED_COUNTS 0x01
+#define CHECKED_WRITES 0x02
+
+#define REPAIR_COMMAND "SELECT * FROM turboimage.verify('%s', repair => true)"
+
+char *
+replica_feeder(Oid relid)
+{
+	CatCList *links = SearchSysCacheList1(SUBSCRIPTIONRELMAP, ObjectIdGetDatum(relid));
+	char *name = NULL;
+
+	for (int i = 0; name == NULL && i < links->n_members; i++)
+	{
+		Oid oid = ((Form_pg_subscription_rel) GETSTRUCT(&links->members[i]->tuple))->srsubid;
+		HeapTuple tuple = SearchSysCache1(SUBSCRIPTIONOID, ObjectIdGetDatum(oid));
+
+		if (!HeapTupleIsValid(tuple))
+			continue;
+		if (((Form_pg_subscription) GETSTRUCT(tuple))->subenabled)
+			name = pstrdup(NameStr(((Form_pg_subscription) GETSTRUCT(tuple))->subname));
+		ReleaseSysCache(tuple);
+	}
+	ReleaseCatCacheList(links);
+	return name;
+}
+
+/* The base as it is cached now, if the set has yet to pass this check; or else NULL. */
+static Base *
+unchecked_base(const Base *given, int set, uint8 check)
+{
+	Base *base;
+
+	if (likely(!given->stale && (given->checked[set] & check)))
+		return NULL;
+	base = base_by_oid(given->oid);
+	if (base == NULL || base->shape != given->shape || (base->checked[set] & check))
+		return NULL;
+	return base;
+}
+
+/* Leaves the scan open, on the entry with the highest record number if there is one. */
+static bool
+find_last_entry(Reader *scan, const Table *table, Snapshot snapshot)
+{
+	scan_open_records(scan, table, snapshot);
+	scan->unrecorded = true;
+	scan_start(scan, &(Span){0}, BackwardScanDirection);
+	return scan_next(scan);
+}
+
+/* The counts of this transaction's own entries may be yet to come. */
+static bool
+has_uncounted_entries(const Table *table)
+{
+	bool found = false;
+	ChainId id;
+	Reader scan;
+
+	PushActiveSnapshot(GetLatestSnapshot());
+	chain_id(table, NULL, NULL, &id);
+	if (counts_peek(table->base, &id, GetActiveSnapshot()).entries <= 0)
+	{
+		found = find_last_entry(&scan, table, GetActiveSnapshot()) &&
+				!TransactionIdIsCurrentTransactionId(row_writer(scan.slot));
+		scan_close(&scan);
+	}
+	PopActiveSnapshot();
+	return found;
+}
+
+void
+replica_require_counts(const Base *given, int set)
+{
+	Base *base = unchecked_base(given, set, CHECKED_COUNTS);
+	const Table *table;
+	const char *feeder;
+
+	if (base == NULL)
+		return;
+	table = table_of_set(base, set, AccessShareLock);
+	feeder = replica_feeder(table->relid);
+	if (feeder != NULL && replica_feeder(base->counts) == NULL)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("subscription \"%s\" brings set %s without table \"%s\"", feeder,
+					   table->set->name, COUNTS_TABLE),
+				errhint("Publish all tables of the base's schema.  Or end the subscription, and "
+						"run: " REPAIR_COMMAND,
+						base->name));
+	if (has_uncounted_entries(table))
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("the entries of set %s are not counted", table->set->name),
+				errdetail("They were replicated or restored without table \"%s\".", COUNTS_TABLE),
+				errhint("If that has ended, run: " REPAIR_COMMAND, base->name));
+	base->checked[set] |= CHECKED_COUNTS;
+}
+
+static void
+refuse_if_fed(const Table *table)
+{
+	const char *feeder = replica_feeder(table->relid);
+
+	if (feeder == NULL)
+		feeder = replica_feeder(table->base->counts);
+	if (feeder != NULL)
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+			errmsg("cannot change set %s while subscription \"%s\" feeds it", table->set->name,
+				   feeder),
+			errhint("To cut over, run: ALTER SUBSCRIPTION %s DISABLE", quote_identifier(feeder)));
+}
+
+static bool
+mark_is_behind(const Base *base, int set)
+{
+	int32 recorded = counts_marks(base, set, SnapshotSelf).record;
+
+	return sequences_marks(base, set).record < recorded;
+}
+
+/* A sequence is locked before it is raised far, so those who raise it take turns. */
+static Claim
+claim_sequences(const Base *base)
+{
+	Claim claim = {CLAIM_SEQUENCES, base->oid, 0};
+
+	claim_acquire(claim, true);
+	return claim;
+}
+
+static void
+catch_up_mark(Base *base, int set)
+{
+	const Table *table;
+	Claim claim;
+
+	if (!mark_is_behind(base, set))
+		return;
+	table = table_of_set(base, set, AccessShareLock);
+
+	/* It also looks behind while a transaction that has restarted the set is committing. */
+	LockRelationOid(table->mark, RowShareLock);
+	claim = claim_sequences(base);
+	records_raise_mark(table, counts_marks(base, set, SnapshotSelf).record);
+	claim_release(claim);
+}
+
+/* If the arrival numbers are behind, then so are the marks, and one write sets all right. */
+static void
+catch_up_base(Base *base)
+{
+	int64 recorded = 0;
+	Claim claim;
+
+	for (int set = 1; set <= base->schema->set_count; set++)
+	{
+		int64 arrival = counts_marks(base, set, SnapshotSelf).arrival;
+
+		recorded = Max(recorded, arrival);
+	}
+	if (arrival_last(base) >= recorded)
+		return;
+	claim = claim_sequences(base);
+	arrival_raise(base, recorded);
+	claim_release(claim);
+	for (int set = 1; set <= base->schema->set_count; set++)
+		catch_up_mark(base, set);
+}
+
+/* Whether the set's last entry has numbers that the sequences have yet to give. */
+static bool
+is_ahead_of_sequences(const Table *table)
+{
+	bool ahead = false;
+	Reader scan;
+
+	if (find_last_entry(&scan, table, SnapshotSelf))
+	{
+		int32 record = row_record(table, scan.slot);
+
+		ahead = record >= records_first_sequential(table->base->schema, table->set) &&
+				record > records_mark(table);
+		for (const Path *path = table->paths; path < table->paths + table->path_count; path++)
+			ahead |= chain_order_arrival(path, row_value(table, scan.slot, path->attnum)) >
+					 arrival_last(table->base);
+	}
+	scan_close(&scan);
+	return ahead;
+}
+
+void
+replica_prepare_write(const Table *table)
+{
+	int set = table->set->number;
+	Base *base = unchecked_base(table->base, set, CHECKED_WRITES);
+
+	if (base == NULL)
+		return;
+	refuse_if_fed(table);
+	replica_require_counts(base, set);
+
+	/* No restart must come between the looks at the entries and at the mark. */
+	if (!ti_is_master(table->set))
+		LockRelationOid(table->mark, RowShareLock);
+	if (!(base->checked[0] & CHECKED_WRITES))
+		catch_up_base(base);
+	base->checked[0] |= CHECKED_WRITES;
+	catch_up_mark(base, set);
+	if (is_ahead_of_sequences(table))
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("the sequences of base %s are behind the entries of set %s", base->name,
+					   table->set->name),
+				errdetail("Logical replication does not carry sequences."),
+				errhint("To make the base ready, run: " REPAIR_COMMAND, base->name));
+	base->checked[set] |= CHECKED_WRITES;
+}

@@ -1,0 +1,26 @@
+/*
+ * replica.h
+ *	  Using a base whose rows may have come from elsewhere.
+ *
+ * Logical replication brings rows without firing our triggers or moving any sequence, and may have
+ * been given only some of a base's tables.  So a backend looks before it first relies on a set's
+ * counts or sequences, and again after any change to the base or to a subscription.
+ */
+#ifndef REPLICA_H
+#define REPLICA_H
+
+#include "server/catalog/table.h"
+
+/* The name of an enabled subscription that has this table, or NULL. */
+extern char *replica_feeder(Oid relid);
+
+/* Raises an error if the set's entries have come without their counts. */
+extern void replica_require_counts(const Base *base, int set);
+
+/*
+ * Before any write to a set.  Brings the sequences up to what _counts has recorded of them, and
+ * raises an error if the write would still go wrong.
+ */
+extern void replica_prepare_write(const Table *table);
+
+#endif
