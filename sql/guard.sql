@@ -55,7 +55,7 @@ SELECT outcomes(
 	'DROP TABLE _root',
 	'DROP INDEX _sales_path1',
 	'DROP INDEX _product_btree',
-	'DROP INDEX _counts_by_chain',
+	'DROP INDEX _free_by_age',
 	'ALTER INDEX _sales_path1 RENAME TO path',
 	'ALTER TABLE product ADD UNIQUE USING INDEX _product_record',
 	'ALTER TABLE sales DROP CONSTRAINT _sales_master1',
