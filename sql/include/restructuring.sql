@@ -35,6 +35,8 @@ BEGIN
 	RETURN QUERY SELECT 'DAMAGE: ' || problem FROM turboimage.verify('orders');
 	RETURN QUERY SELECT 'AGAIN: ' || line FROM pg_temp.plan(schema) line;
 END $$;
+\set SHOW_CONTEXT never
+SET client_min_messages = warning;
 \pset format unaligned
 \pset tuples_only on
 \set ECHO all

@@ -3,7 +3,10 @@
  *	  Random calls with dirty data go to the library and to an IMAGE in memory, which must agree on
  *	  every byte of every argument.
  *
+ * The last scenario begins with a random schema, and restructures it again and again.
+ *
  * MODEL_SEED chooses the run, MODEL_STEPS its length, and MODEL_VERBOSE prints every call.
+ * MODEL_ONLY is a pattern for the names of the tests to run.
  */
 #include <setjmp.h>
 #include <stdarg.h>
@@ -15,12 +18,17 @@
 
 #include "check.h"
 #include "dirt.h"
+#include "edit.h"
 #include "program.h"
 #include "reach.h"
+#include "restructure.h"
 #include "sql.h"
 #include "workload.h"
 
 #define DEFAULT_STEPS 3000
+#define FIRST_EDITS 30
+#define STEPS_PER_RESTRUCTURING 250
+#define STEPS_AFTER_RESTRUCTURING 80
 
 static Scenario scenarios[] = {
 	{.read_ahead = true,
@@ -66,6 +74,36 @@ run_scenario(void **state)
 	sql_compare();
 }
 
+static void
+run_restructurings(void **state)
+{
+	static const Scenario scenario = {
+		.read_ahead = true,
+		.processes = 1,
+		.sql_writes = true,
+		.population = 16,
+		.opens = {{.mode = 1}, {.mode = 1, .big_endian = true, .clerk = true}}};
+	uint64_t seed = setting("MODEL_SEED", 1);
+	Edited edited;
+
+	(void) state;
+	dirt_seed(~seed);
+	edit_layout(FIRST_EDITS, &edited);
+	image_init();
+	check_begin(seed, scenario.read_ahead);
+	programs_start(scenario.read_ahead);
+	sql_create_base();
+	workload_run(&scenario, STEPS_PER_RESTRUCTURING);
+	for (long rounds = setting("MODEL_STEPS", DEFAULT_STEPS) / STEPS_PER_RESTRUCTURING; rounds > 0;
+		 rounds--)
+	{
+		while (!restructure_randomly())
+			continue;
+		workload_run(&scenario, STEPS_AFTER_RESTRUCTURING);
+		sql_compare();
+	}
+}
+
 static int
 clean_up(void **state)
 {
@@ -94,8 +132,11 @@ main(void)
 		{"two opens on one connection", run_scenario, NULL, clean_up, &scenarios[2]},
 		{"two processes taking turns", run_scenario, NULL, clean_up, &scenarios[3]},
 		cmocka_unit_test(every_case_was_reached),
+		{"random restructurings", run_restructurings, NULL, clean_up, NULL},
 	};
 
+	if (getenv("MODEL_ONLY"))
+		cmocka_set_test_filter(getenv("MODEL_ONLY"));
 	layout_init();
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,138 @@
+\i sql/include/setup.sql
+\i sql/include/small_orders.sql
+\i sql/include/restructuring.sql
+SET search_path = orders, turboimage, public;
+CREATE ROLE regress_keeper;
+CREATE ROLE regress_clerk;
+CREATE SCHEMA reports;
+GRANT ALL ON SCHEMA reports TO regress_keeper, regress_clerk;
+SELECT set_owner('orders', 'regress_keeper');
+GRANT USAGE ON SCHEMA orders TO regress_clerk;
+GRANT SELECT (account, quantity), UPDATE (quantity) ON sales TO regress_clerk;
+
+-- One of everything, on a column that is to be renamed and to change its type.
+CREATE VIEW reports.big WITH (security_barrier) AS SELECT account, quantity FROM sales WHERE quantity > 2;
+CREATE VIEW reports.bigger AS
+	SELECT b.quantity, s.price FROM reports.big b JOIN sales s USING (quantity) WHERE quantity > 3;
+GRANT SELECT ON reports.big TO regress_clerk;
+COMMENT ON VIEW reports.big IS 'of the view';
+COMMENT ON COLUMN sales.quantity IS 'of the column';
+ALTER TABLE sales ALTER quantity SET DEFAULT 1;
+CREATE UNIQUE INDEX by_quantity ON sales (quantity, account) WHERE quantity > 0;
+COMMENT ON INDEX by_quantity IS 'of the index';
+CREATE STATISTICS reports.together ON quantity, price FROM sales;
+ALTER TABLE sales ADD CONSTRAINT few CHECK (quantity < 1000),
+	ADD CONSTRAINT dear CHECK (price > 100) NOT VALID;
+COMMENT ON CONSTRAINT few ON sales IS 'of the constraint';
+ALTER TABLE sales ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+CREATE POLICY small ON sales USING (quantity < 4) WITH CHECK (quantity < 500);
+CREATE TABLE reports.log (line text);
+GRANT INSERT ON reports.log TO regress_keeper;
+CREATE FUNCTION reports.note() RETURNS trigger LANGUAGE plpgsql AS
+	$$ BEGIN INSERT INTO reports.log VALUES (TG_NAME); RETURN NULL; END $$;
+CREATE TRIGGER watch AFTER INSERT OR UPDATE OF quantity ON sales
+	FOR EACH ROW WHEN (new.quantity > 1) EXECUTE FUNCTION reports.note();
+CREATE TRIGGER asleep AFTER UPDATE OF quantity ON sales FOR EACH ROW EXECUTE FUNCTION reports.note();
+ALTER TABLE sales DISABLE TRIGGER asleep;
+CREATE RULE tell AS ON DELETE TO sales DO ALSO INSERT INTO reports.log VALUES (old.quantity);
+CREATE FUNCTION reports.units() RETURNS numeric LANGUAGE sql RETURN (SELECT sum(quantity) FROM sales);
+CREATE TABLE reports.visits (account integer REFERENCES customer);
+INSERT INTO reports.visits VALUES (500);
+SET client_min_messages = error;
+CREATE PUBLICATION regress_large FOR TABLE sales (account, quantity) WHERE (quantity > 1)
+	WITH (publish = 'insert');
+SET client_min_messages = warning;
+
+CREATE VIEW reports.objects AS
+	SELECT pg_get_indexdef('by_quantity'::text::regclass)
+	UNION ALL SELECT pg_get_constraintdef(oid) FROM pg_constraint
+		WHERE conname IN ('few', 'dear', 'visits_account_fkey')
+	UNION ALL SELECT concat_ws(' ', policyname, qual, with_check) FROM pg_policies
+	UNION ALL SELECT concat_ws(' ', tgenabled, pg_get_triggerdef(oid)) FROM pg_trigger
+		WHERE tgname IN ('watch', 'asleep')
+	UNION ALL SELECT pg_get_statisticsobjdef(oid) FROM pg_statistic_ext WHERE stxname = 'together'
+	UNION ALL SELECT concat_ws(' ', pubname, attnames, rowfilter) FROM pg_publication_tables
+	UNION ALL SELECT description FROM pg_description WHERE description LIKE 'of the %'
+	UNION ALL SELECT concat_ws(' ', relname, reloptions, has_table_privilege('regress_clerk', oid, 'SELECT'))
+		FROM pg_class WHERE relname = 'big';
+
+SELECT pg_temp.edited('QUANTITY, I1', 'UNITS, I2', 'QUANTITY', 'UNITS', 'ACCOUNT, J2', 'ACCOUNT, J4',
+	'END\.', 'END. << turboimage: item UNITS was=QUANTITY >>') AS wider \gset
+
+-- The owner of the base may not touch what belongs to others.
+SET ROLE regress_keeper;
+SELECT regexp_replace(line, '"[^"]*"', '"..."') FROM pg_temp.plan(:'wider') line WHERE line ~ '^obstacle';
+RESET ROLE;
+
+SELECT pg_temp.apply(:'wider');
+SELECT * FROM reports.objects ORDER BY 1;
+SELECT pg_typeof(quantity), * FROM reports.bigger;
+SELECT reports.units(), count(*) FROM reports.log;
+INSERT INTO sales (account, stock_no, price, purch_date, deliv_date)
+	VALUES (2, 'NUT', 500, '260101', '260101') RETURNING units;
+UPDATE sales SET units = 70 WHERE _record = 5;
+DELETE FROM sales WHERE _record = 5;
+SELECT * FROM reports.log;
+DELETE FROM customer WHERE account = 500;
+SET ROLE regress_clerk;
+SELECT units FROM sales ORDER BY 1;
+RESET ROLE;
+
+-- What needs a dropped field or set stops the plan, and no allowance helps.
+SELECT pg_temp.apply(pg_temp.edited(' UNITS, PRICE', ' PRICE'), 'UNITS');
+CREATE INDEX by_supplier ON inventory (supplier);
+SELECT line FROM pg_temp.plan(pg_temp.edited('NAME: INVENTORY.*?NAME:', 'NAME:', 'DATE\(3\)', 'DATE(2)',
+	'STOCK#\(2\)', 'STOCK#(1)', 'SUPPLIER\(1\)', 'SUPPLIER(0)')) line WHERE line ~ '^obstacle';
+
+-- So does what cannot take the new type.  A plan finds that out, and leaves no trace.
+CREATE FUNCTION pg_temp.obstacles(VARIADIC edits text[]) RETURNS SETOF text LANGUAGE sql AS
+	$$ SELECT line FROM pg_temp.plan(pg_temp.edited(VARIADIC edits)) line WHERE line ~ '^(obstacle|note: whether)' $$;
+CREATE VIEW reports.taxed AS SELECT tax + 1 AS more FROM sales;
+SELECT pg_temp.obstacles('TAX, J2', 'TAX, X4');
+SELECT sum(more) FROM reports.taxed;
+BEGIN READ ONLY;
+SELECT pg_temp.obstacles('TAX, J2', 'TAX, X4');
+COMMIT;
+CREATE INDEX by_city ON customer (lower(city));
+SELECT pg_temp.obstacles('CITY, X12', 'CITY, I2');
+CREATE MATERIALIZED VIEW reports.totals AS SELECT total FROM sales;
+SELECT pg_temp.obstacles('TOTAL, J2', 'TOTAL, J4');
+CREATE TABLE reports.stock (stock_no text REFERENCES product);
+SELECT pg_temp.obstacles('STOCK#\(2\), DESCRIPTION', 'STOCK#, DESCRIPTION(0)', '\(!?PRODUCT\)', '');
+CREATE VIEW orders.vendors AS SELECT 1;
+SELECT pg_temp.obstacles('SUP-MASTER', 'VENDORS', 'END\.', 'END. << turboimage: set VENDORS was=SUP-MASTER >>');
+CREATE FUNCTION reports.shout() RETURNS trigger LANGUAGE plpgsql AS
+	$$ BEGIN NEW.description := upper(NEW.description); RETURN NEW; END $$;
+CREATE TRIGGER shout BEFORE INSERT ON product FOR EACH ROW EXECUTE FUNCTION reports.shout();
+SELECT pg_temp.obstacles('DESCRIPTION', 'TITLE', 'END\.', 'END. << turboimage: item TITLE was=DESCRIPTION >>');
+
+-- Another role's view is not made to call a function that the base's owner has planted.
+SET ROLE regress_clerk;
+CREATE FUNCTION reports.shown(integer) RETURNS text LANGUAGE sql RETURN 'own';
+CREATE VIEW reports.counted AS SELECT reports.shown(onhandqty) FROM inventory;
+SET ROLE regress_keeper;
+CREATE FUNCTION reports.shown(bigint) RETURNS text LANGUAGE sql RETURN 'planted';
+RESET ROLE;
+SELECT pg_temp.obstacles('ONHANDQTY, J2', 'ONHANDQTY, J4');
+
+-- Constraints are checked against the converted values.
+INSERT INTO reports.stock VALUES ('BOLT');
+UPDATE product SET description = 'Steel nut' WHERE stock_no = 'NUT';
+CREATE UNIQUE INDEX by_description ON product (description);
+SELECT pg_temp.apply(pg_temp.edited('DESCRIPTION, X20', 'DESCRIPTION, X4'), 'DESCRIPTION');
+SELECT pg_temp.apply(pg_temp.edited('STOCK#, U8', 'STOCK#, U2'), 'STOCK#');
+SELECT stock_no, description FROM product ORDER BY 1;
+
+-- Grants on single columns are not extended, and the plan says so.
+SELECT line FROM pg_temp.apply(pg_temp.edited('SETS:', 'NOTE, X4; SETS:', 'DELIV-DATE\(DATE-MASTER\);',
+	'DELIV-DATE(DATE-MASTER), NOTE;')) line WHERE line !~ '^change';
+
+-- Only the owner may plan or apply.
+SET ROLE regress_clerk;
+SELECT count(*) FROM restructure('orders', :'wider');
+RESET ROLE;
+
+DROP PUBLICATION regress_large;
+DROP SCHEMA reports CASCADE;
+SELECT purge('orders');
+DROP ROLE regress_keeper, regress_clerk;
