@@ -18,6 +18,24 @@ cursor_create(ReadAheadPool *pool)
 	return cursor;
 }
 
+void
+cursor_drop(Cursor *cursor)
+{
+	if (cursor == NULL)
+		return;
+	read_ahead_drop(&cursor->ahead);
+	lookups_drop(cursor->lookups);
+}
+
+void
+cursor_destroy(Cursor *cursor)
+{
+	cursor_drop(cursor);
+	if (cursor != NULL)
+		free(cursor->lookups);
+	free(cursor);
+}
+
 static void
 compare_lists(Cursor *cursor)
 {

@@ -5,7 +5,7 @@
 #ifndef CURSOR_H
 #define CURSOR_H
 
-#include "client/read_ahead.h"
+#include "client/lookups.h"
 
 /* A listed item whose bytes a program holds in another order. */
 typedef struct Reordering
@@ -17,7 +17,8 @@ typedef struct Reordering
 typedef struct Cursor
 {
 	ReadAhead ahead;
-	int32_t record; /* the current one, as the program last heard of it */
+	Lookups *lookups; /* NULL until a keyed call may have been fed */
+	int32_t record;   /* the current one, as the program last heard of it */
 
 	bool has_list;
 	TiList list;
@@ -47,8 +48,12 @@ is_spelled(const uint8_t *argument, const uint8_t *spelling, size_t size)
 	return size > 0;
 }
 
-/* NULL if memory is short.  To be freed with free(), once its read-ahead has been dropped. */
+/* NULL if memory is short. */
 extern Cursor *cursor_create(ReadAheadPool *pool);
+
+/* These take NULL too.  The first drops the set's batch and its look-ups. */
+extern void cursor_drop(Cursor *cursor);
+extern void cursor_destroy(Cursor *cursor);
 
 /* Makes the argument the current list, and returns a condition. */
 extern int cursor_read_list(Call *call, Cursor *cursor, const TiAccess *access, const TiSet *set,

@@ -2,7 +2,7 @@
  * data.c
  *	  DBFIND, DBGET, DBPUT, DBUPDATE and DBDELETE.
  */
-#include "client/open.h"
+#include "client/follow.h"
 #include "client/trace.h"
 #include "client/own.h"
 #include "core/calls/keyword_search.h"
@@ -78,11 +78,28 @@ replace_keyword_result(Open *open, const TiSet *set)
 }
 
 static int
+find_at_server(Call *call, Open *open, const DataCall *data, TiRequest *request, TiResult *result)
+{
+	Reply reply;
+	int condition = open_ask_at(call, open, data->set->number, request, &reply);
+
+	if (condition == TI_OK && !read_ahead_accept(&data->cursor->ahead, &reply, 0))
+		condition = connection_distrust(call, &open->session->connection);
+	if (condition == TI_OK)
+	{
+		*result = reply.header.result;
+		follow_add_source(open, data->set->number);
+	}
+	PQclear(reply.result);
+	return condition;
+}
+
+static int
 find(Call *call, Open *open, void *arguments)
 {
 	DataCall *data = arguments;
 	TiRequest request;
-	Reply reply;
+	Followed followed;
 	ReadAhead *ahead;
 	bool keywords;
 	int condition = prepare(call, open, data);
@@ -99,19 +116,20 @@ find(Call *call, Open *open, void *arguments)
 	ti_list_copy(&request.list, cursor_predict_list(data->cursor, &open->access, data->set));
 	request.ahead = read_ahead_plan_find(ahead, data->set, keywords, request.list.size);
 	request.ahead_mode = ahead->mode == 6 || ahead->mode == 26 ? 6 : 5;
+	request.feed = 0;
 
-	condition = open_ask_at(call, open, data->set->number, &request, &reply);
-	if (condition == TI_OK && !read_ahead_accept(ahead, &reply, 0))
-		condition = connection_distrust(call, &open->session->connection);
+	if (follow_call(call, open, data->set->number, &request, &followed))
+		condition = followed.condition;
+	else
+		condition = find_at_server(call, open, data, &request, &followed.result);
 	if (condition == TI_OK)
-		set_status(call, data->cursor, 0, &reply.header.result);
+		set_status(call, data->cursor, 0, &followed.result);
 	else
 		read_ahead_cancel(ahead);
 	if (condition == TI_NO_ENTRY && (keywords || request.search.kind == TI_SEARCH_INDEX))
 		data->cursor->record = 0;
 	if (keywords && (condition == TI_OK || condition == TI_NO_ENTRY))
 		replace_keyword_result(open, data->set);
-	PQclear(reply.result);
 	return condition;
 }
 
@@ -163,58 +181,81 @@ read_argument(const Call *call, const Open *open, const DataCall *data, uint8_t 
 }
 
 static int
-get_from_server(Call *call, Open *open, const DataCall *data)
+get_at_server(Call *call, Open *open, const DataCall *data, TiRequest *request)
 {
-	Cursor *cursor = data->cursor;
+	ReadAhead *ahead = &data->cursor->ahead;
 	bool sequential = is_sequential_mode(call->mode);
-	size_t size = (size_t) cursor->list.size;
-	uint8_t argument[TI_MAX_ITEM_BYTES];
-	TiRequest request;
+	size_t size = (size_t) request->list.size;
 	Reply reply;
-	int condition;
+	int condition = open_ask_at(call, open, data->set->number, request, &reply);
 
-	ti_list_copy(&request.list, &cursor->list);
-	argument[0] = 0; /* gcc 14 cannot tell that an empty argument is not read */
-	request.data = argument;
-	request.data_size = read_argument(call, open, data, argument);
-	trace_argument(call, "argument", argument, request.data_size);
-	request.ahead = 0;
-	if (sequential)
-	{
-		cursor_begin_reading(cursor);
-		request.ahead = read_ahead_plan_get(&cursor->ahead, data->set, call->mode, (int) size);
-	}
-	else
-		read_ahead_drop(&cursor->ahead);
-
-	condition = open_ask_at(call, open, data->set->number, &request, &reply);
 	if (condition == TI_OK &&
-		!(sequential ? read_ahead_accept(&cursor->ahead, &reply, size) : reply.size == size))
+		!(sequential ? read_ahead_accept(ahead, &reply, size) : reply.size == size))
 		condition = connection_distrust(call, &open->session->connection);
 
 	if (condition == TI_OK)
 		deliver(call, open, data, &reply.header.result, reply.body);
 	if (sequential)
-		read_ahead_record(&cursor->ahead, condition);
+	{
+		follow_add_source(open, data->set->number);
+		read_ahead_record(ahead, condition);
+	}
 	PQclear(reply.result);
 	return condition;
 }
 
 static int
-read_entry(Call *call, Open *open, const DataCall *data)
+get_sequential(Call *call, Open *open, const DataCall *data)
 {
+	Cursor *cursor = data->cursor;
 	const uint8_t *entry;
+	TiRequest request;
 	int condition;
 
-	if (!is_sequential_mode(call->mode) ||
-		!read_ahead_serve(&data->cursor->ahead, call->mode, data->cursor->reading_list_is_current,
-						  &entry, &condition))
-		return get_from_server(call, open, data);
+	if (read_ahead_serve(&cursor->ahead, call->mode, cursor->reading_list_is_current, &entry,
+						 &condition))
+	{
+		trace_served_ahead(call);
+		cursor->has_reading_list = true;
+		if (condition == TI_OK)
+			deliver_ahead(call, open, data, entry);
+		return condition;
+	}
 
-	data->cursor->has_reading_list = true;
-	if (condition == TI_OK)
-		deliver_ahead(call, open, data, entry);
-	return condition;
+	/* The place in a keyword result outlasts other reads, so no look-up may hide news of it. */
+	if (call->mode >= 25)
+		lookups_drop(cursor->lookups);
+	cursor_begin_reading(cursor);
+	ti_list_copy(&request.list, &cursor->list);
+	request.ahead = read_ahead_plan_get(&cursor->ahead, data->set, call->mode, cursor->list.size);
+	request.feed = 0;
+	request.data_size = 0;
+	return get_at_server(call, open, data, &request);
+}
+
+static int
+get_one(Call *call, Open *open, const DataCall *data)
+{
+	uint8_t argument[TI_MAX_ITEM_BYTES];
+	TiRequest request;
+	Followed followed;
+
+	ti_list_copy(&request.list, &data->cursor->list);
+	request.ahead = request.feed = 0;
+	argument[0] = 0; /* gcc 14 cannot tell that an empty argument is not read */
+	request.data = argument;
+	request.data_size = read_argument(call, open, data, argument);
+	trace_argument(call, "argument", argument, request.data_size);
+	read_ahead_drop(&data->cursor->ahead);
+	if (call->mode == 1)
+		lookups_spend_current(data->cursor->lookups);
+
+	if ((call->mode != 7 && call->mode != 8) ||
+		!follow_call(call, open, data->set->number, &request, &followed))
+		return get_at_server(call, open, data, &request);
+	if (followed.condition == TI_OK)
+		deliver_ahead(call, open, data, followed.entry);
+	return followed.condition;
 }
 
 static int
@@ -225,7 +266,7 @@ get(Call *call, Open *open, void *arguments)
 
 	if (condition != TI_OK)
 		return condition;
-	condition = read_entry(call, open, data);
+	condition = (is_sequential_mode(call->mode) ? get_sequential : get_one)(call, open, data);
 	if (condition >= TI_BEGINNING_OF_FILE && condition <= TI_NO_ENTRY)
 		call_set_word(call, 3, data->cursor->record);
 	return condition;
@@ -280,9 +321,9 @@ write_entry(Call *call, Open *open, void *arguments)
 		request.data = values;
 		request.data_size = (size_t) request.list.size;
 	}
-	open_drop_written(open, data->set);
 
 	condition = open_ask_at(call, open, data->set->number, &request, &reply);
+	open_drop_written(open, data->set, condition == TI_OK ? reply.header.reach : TI_REACH_SET);
 	if (condition == TI_OK)
 	{
 		ti_transaction_wrote(&open->session->transactions, &open->participant);

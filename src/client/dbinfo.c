@@ -48,7 +48,8 @@ inform(Call *call, Open *open, void *arguments)
 	caller = (TiCallerFacts){.remote = connection_is_remote(&open->session->connection),
 							 .server_calls = open->server_calls,
 							 .process_opens = open_count(),
-							 .read_ahead_bytes = (int32_t) open->read_ahead.bytes,
+							 .read_ahead_bytes =
+								 (int32_t) (open->read_ahead.bytes + open->read_ahead.lookup_bytes),
 							 .least_capacity = open->least_capacity,
 							 .sicognos = open->sicognos};
 	ti_transaction_facts(&open->session->transactions, &open->participant, &caller);

@@ -142,6 +142,7 @@ open_base(Call *call, void *base, Login *login, Settings *settings)
 	open->least_capacity = settings->least_capacity;
 	open->sicognos = settings->sicognos;
 	open->read_ahead.enabled = settings->read_ahead;
+	open->read_ahead.looks_ahead = settings->read_ahead && settings->look_ahead;
 
 	make_request(call, login, settings, &request);
 	condition = connect_and_open(call, settings, &request, open);

@@ -98,9 +98,8 @@ open_destroy(Open *open)
 	slot->session = NULL;
 	slot->taken = false;
 
-	read_ahead_drop_all(&open->read_ahead);
 	for (int set = 1; set <= TI_MAX_SETS; set++)
-		free(open->cursors[set]);
+		cursor_destroy(open->cursors[set]);
 	ti_arena_release(&open->description);
 	free(open);
 }
@@ -139,19 +138,30 @@ open_in_session(const Session *session, const void *id)
 	return slot->session == session && slot->open->id == number ? slot->open : NULL;
 }
 
-Open *
-open_lock(const void *id)
+static inline Open *
+lock_by(const void *id, int (*lock)(pthread_mutex_t *))
 {
 	Session *session = slots[read_id(id) >> 8].session;
 	Open *open;
 
-	if (session == NULL)
+	if (session == NULL || lock(&session->mutex) != 0)
 		return NULL;
-	pthread_mutex_lock(&session->mutex);
 	open = open_in_session(session, id);
 	if (open == NULL)
 		pthread_mutex_unlock(&session->mutex);
 	return open;
+}
+
+Open *
+open_lock(const void *id)
+{
+	return lock_by(id, pthread_mutex_lock);
+}
+
+Open *
+open_try_lock(const void *id)
+{
+	return lock_by(id, pthread_mutex_trylock);
 }
 
 static bool
@@ -245,53 +255,21 @@ open_ask(Call *call, Open *open, TiRequest *request, Reply *reply)
 int
 open_ask_at(Call *call, Open *open, int set, TiRequest *request, Reply *reply)
 {
-	ReadAhead *ahead = open->cursors[set] != NULL ? &open->cursors[set]->ahead : NULL;
+	Cursor *cursor = open->cursors[set];
 	int condition;
 
 	request->set = set;
-	request->batch = ahead != NULL ? ahead->batch : 0;
-	request->served = ahead != NULL ? ahead->served : 0;
+	request->position = cursor != NULL ? cursor->ahead.position : (TiPosition){0};
 	condition = open_ask(call, open, request, reply);
-	if (ahead != NULL && reply->result != NULL)
-	{
-		ahead->batch = reply->header.batch;
-		ahead->served = 0;
-	}
+	if (cursor == NULL)
+		return condition;
+
+	/* After an error the server may take no more news of the position until it has replied again.
+	 */
+	if (reply->result == NULL)
+		lookups_drop(cursor->lookups);
+	else
+		cursor->ahead.position =
+			(TiPosition){.batch = reply->header.batch, .feeds = request->position.feeds};
 	return condition;
-}
-
-void
-open_drop_all_read_ahead(const Session *session)
-{
-	for (Open *open = session->opens; open != NULL; open = open->next)
-		read_ahead_drop_all(&open->read_ahead);
-}
-
-static void
-drop_set(const Open *open, int set)
-{
-	if (open->cursors[set] != NULL)
-		read_ahead_drop(&open->cursors[set]->ahead);
-}
-
-/*
- * The writer knows every path of its set, or it could not change a search item; the reader knows
- * whether the master is automatic.
- */
-void
-open_drop_written(const Open *writer, const TiSet *set)
-{
-	for (const Open *open = writer->session->opens; open != NULL; open = open->next)
-	{
-		if (open != writer && strcmp(open->name, writer->name) != 0)
-			continue;
-		drop_set(open, set->number);
-		for (int i = 0; i < set->path_count; i++)
-		{
-			const TiSet *other = ti_reachable_set(&open->access, set->paths[i].set);
-
-			if (other != NULL && other->type == TI_AUTOMATIC)
-				drop_set(open, other->number);
-		}
-	}
 }

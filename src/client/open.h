@@ -50,6 +50,9 @@ extern int open_count(void);
 /* The open that an ID in either byte order stands for, with its session locked; or NULL. */
 extern Open *open_lock(const void *id);
 
+/* The same, but NULL rather than a wait. */
+extern Open *open_try_lock(const void *id);
+
 /* The session of such an ID, or NULL; and its open there, if that session is locked. */
 extern const Session *open_session(const void *id);
 extern Open *open_in_session(const Session *session, const void *id);
@@ -81,8 +84,8 @@ extern int open_ask(Call *call, Open *open, TiRequest *request, Reply *reply);
 /* The same for a call that works on a set's position. */
 extern int open_ask_at(Call *call, Open *open, int set, TiRequest *request, Reply *reply);
 
-/* Drop read-ahead in every open of the session: all of it, or what a write to a set outdates. */
+/* outdate.c.  Drop read-ahead in every open of the session: all, or what a write outdates. */
 extern void open_drop_all_read_ahead(const Session *session);
-extern void open_drop_written(const Open *writer, const TiSet *set);
+extern void open_drop_written(const Open *writer, const TiSet *set, TiReach reach);
 
 #endif

@@ -21,11 +21,49 @@ coarse_now(void)
 	return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
 }
 
+int64_t
+read_ahead_deadline(void)
+{
+	return coarse_now() + LIFETIME_NS;
+}
+
+bool
+read_ahead_expired(int64_t deadline)
+{
+	return coarse_now() >= deadline;
+}
+
+Held
+read_ahead_name(const uint8_t *values, size_t size, int count)
+{
+	static _Atomic uint64_t batches;
+
+	return (Held){++batches, values, size, size + TI_LINKS_BYTES, count, NO_CURRENT_ENTRY, 0};
+}
+
+static void
+hold(ReadAhead *ahead, const Held *entries)
+{
+	uint64_t reads = ahead->held.reads;
+
+	ahead->held = *entries;
+	ahead->held.reads = reads;
+}
+
+static void
+make_current(ReadAhead *ahead, int index)
+{
+	ahead->held.current = index;
+	ahead->held.reads++;
+	ahead->next = index + 1;
+}
+
 void
 read_ahead_init(ReadAhead *ahead, ReadAheadPool *pool)
 {
 	*ahead = (ReadAhead){.pool = pool,
 						 .chain_mode = 5,
+						 .held.current = NO_CURRENT_ENTRY,
 						 .after_find = {.length = FIRST_FIND_ENTRIES},
 						 .after_drop = {.length = 1}};
 }
@@ -37,6 +75,8 @@ discard_batch(ReadAhead *ahead)
 	ahead->pool->bytes -= ahead->bytes;
 	ahead->result = NULL;
 	ahead->bytes = 0;
+	ahead->held.batch = 0;
+	ahead->held.current = NO_CURRENT_ENTRY;
 	ahead->left = 0;
 	ahead->end = 0;
 }
@@ -77,13 +117,17 @@ learn(ReadAhead *ahead)
 		return;
 	expected->length = run.length;
 	expected->ended = ran_out;
+	expected->stopped = !ran_out;
 }
 
 void
 read_ahead_drop(ReadAhead *ahead)
 {
 	if (ahead->expected == NULL)
+	{
+		discard_batch(ahead);
 		return;
+	}
 	learn(ahead);
 	read_ahead_cancel(ahead);
 }
@@ -128,7 +172,7 @@ read_ahead_serve(ReadAhead *ahead, int mode, bool same_list, const uint8_t **ent
 	}
 	if (ahead->left == 0 && ahead->end == 0)
 		return false;
-	if (coarse_now() >= ahead->deadline)
+	if (read_ahead_expired(ahead->deadline))
 	{
 		read_ahead_drop(ahead);
 		return false;
@@ -137,15 +181,15 @@ read_ahead_serve(ReadAhead *ahead, int mode, bool same_list, const uint8_t **ent
 	if (ahead->left == 0)
 	{
 		*entry = NULL;
-		*condition = ahead->end;
+		*condition = ahead->position.end = ahead->end;
 		read_ahead_record(ahead, ahead->end);
 		return true;
 	}
-	*entry = ahead->next;
+	make_current(ahead, ahead->next);
+	*entry = held_values(&ahead->held, ahead->held.current) - TI_LINKS_BYTES;
 	*condition = TI_OK;
-	ahead->next += ahead->stride;
 	ahead->left--;
-	ahead->served++;
+	ahead->position.served++;
 	read_ahead_record(ahead, TI_OK);
 	return true;
 }
@@ -161,7 +205,11 @@ forecast(const ReadAhead *ahead)
 	/* What is asked for beyond a chain's end costs nothing. */
 	if (expected->ended)
 		return longest * GROWTH > GENEROUS_ENTRIES ? longest * GROWTH : GENEROUS_ENTRIES;
-	return so_far < expected->length ? expected->length - so_far : so_far * GROWTH;
+	if (so_far < expected->length)
+		return expected->length - so_far;
+
+	/* A program that has stopped short once may do so anywhere. */
+	return expected->stopped ? so_far : so_far * GROWTH;
 }
 
 /* Keeps the pool within its limit, at the cost of its oldest runs. */
@@ -187,18 +235,18 @@ plan(ReadAhead *ahead, const TiSet *set, int size, int own)
 	int wanted;
 
 	discard_batch(ahead);
-	ahead->stride = (size_t) size + TI_LINKS_BYTES;
+	ahead->held.size = (size_t) size;
 	if (!ahead->pool->enabled)
 		return 0;
 
-	most = TI_MAX_BATCH_BYTES / (int) ahead->stride;
+	most = TI_MAX_BATCH_BYTES / (size + TI_LINKS_BYTES);
 	if (most > TI_MAX_BATCH_ENTRIES)
 		most = TI_MAX_BATCH_ENTRIES;
 	wanted = set->bulk_read ? most : forecast(ahead) - own;
 
 	make_room(ahead->pool);
 	/* The entries are as old as the request, not as its reply. */
-	ahead->deadline = coarse_now() + LIFETIME_NS;
+	ahead->deadline = read_ahead_deadline();
 	return wanted < 0 ? 0 : wanted < most ? wanted : most;
 }
 
@@ -228,7 +276,9 @@ read_ahead_plan_find(ReadAhead *ahead, const TiSet *set, bool keywords, int size
 bool
 read_ahead_accept(ReadAhead *ahead, Reply *reply, size_t own)
 {
-	if (reply->size != own + ahead->stride * (size_t) reply->header.ahead)
+	size_t size = ahead->held.size;
+
+	if (reply->size != own + (size + TI_LINKS_BYTES) * (size_t) reply->header.ahead)
 		return false;
 
 	if (!ahead->pool->enabled)
@@ -237,11 +287,45 @@ read_ahead_accept(ReadAhead *ahead, Reply *reply, size_t own)
 	ahead->left = reply->header.ahead;
 	if (ahead->left > 0)
 	{
+		/* The call's own entry has no links before it, so all values lie a stride apart. */
+		Held entries = read_ahead_name(reply->body + (own > 0 ? 0 : TI_LINKS_BYTES), size,
+									   ahead->left + (own > 0));
+
+		hold(ahead, &entries);
+		ahead->next = 0;
+		if (own > 0)
+			make_current(ahead, 0);
 		ahead->result = reply->result;
-		ahead->next = reply->body + own;
 		ahead->bytes = reply->size;
 		ahead->pool->bytes += reply->size;
 		reply->result = NULL;
 	}
 	return true;
+}
+
+int
+read_ahead_plan_lookup(const ReadAhead *ahead, int wanted)
+{
+	return wanted > 0 && ahead->after_find.ended ? TI_MAX_BATCH_ENTRIES : wanted;
+}
+
+void
+read_ahead_borrow_result(ReadAhead *ahead, const Held *entries, const TiLookup *lookup,
+						 int64_t deadline)
+{
+	int end = ahead->mode == 6 ? TI_BEGINNING_OF_CHAIN : TI_END_OF_CHAIN;
+
+	hold(ahead, entries);
+	ahead->next = lookup->first;
+	ahead->left = lookup->entries;
+	ahead->end = lookup->ended ? end : 0;
+	ahead->deadline = deadline;
+}
+
+void
+read_ahead_borrow_entry(ReadAhead *ahead, const Held *entries, int index)
+{
+	hold(ahead, entries);
+	make_current(ahead, index);
+	ahead->position.served = 1;
 }

@@ -10,26 +10,28 @@
 #define READ_AHEAD_H
 
 #include "client/connection.h"
+#include "client/held.h"
 
 /* One open's runs. */
 typedef struct ReadAheadPool
 {
 	bool enabled;
+	bool looks_ahead; /* look-ups are followed, and a batch can outlast a DBUPDATE */
 	size_t bytes;
+	size_t lookup_bytes;
 	struct ReadAhead *running; /* the oldest last */
 } ReadAheadPool;
 
 typedef struct Run
 {
-	int length; /* entries read */
-	bool ended; /* at the end of its chain or set */
+	int length;   /* entries read */
+	bool ended;   /* at the end of its chain or set */
+	bool stopped; /* before that */
 } Run;
 
 typedef struct ReadAhead
 {
-	/* What the set's next request tells the server.  A drop leaves these alone. */
-	int batch;
-	int served;
+	TiPosition position; /* for the set's next request; a drop leaves it alone */
 
 	int mode;       /* of the run in progress, or of the last */
 	int chain_mode; /* of the last chained read */
@@ -41,17 +43,24 @@ typedef struct ReadAhead
 	Run after_find;
 	Run after_drop;
 
-	/* The batch */
+	/* The batch.  Without a result, its entries are borrowed from look-ups. */
 	PGresult *result;
 	size_t bytes;
-	const uint8_t *next;
-	size_t stride;
+	Held held;
+	int next;
 	int left;
 	int end;
 	int64_t deadline;
 } ReadAhead;
 
 extern void read_ahead_init(ReadAhead *ahead, ReadAheadPool *pool);
+
+/* When what is asked for now will be too old. */
+extern int64_t read_ahead_deadline(void);
+extern bool read_ahead_expired(int64_t deadline);
+
+/* Describes a reply's entries, of which none is current yet. */
+extern Held read_ahead_name(const uint8_t *values, size_t size, int count);
 
 /* Whether DBGET reads ahead in this mode. */
 static inline bool
@@ -84,6 +93,14 @@ extern int read_ahead_plan_find(ReadAhead *ahead, const TiSet *set, bool keyword
  * call's own entry.  False if the rest is not the entries that the header says.
  */
 extern bool read_ahead_accept(ReadAhead *ahead, Reply *reply, size_t own);
+
+/* How many entries of each result to ask for in look-ups, where one DBFIND would want so many. */
+extern int read_ahead_plan_lookup(const ReadAhead *ahead, int wanted);
+
+/* Instead of a request: makes a look-up the planned DBFIND's batch, or an entry the current one. */
+extern void read_ahead_borrow_result(ReadAhead *ahead, const Held *entries, const TiLookup *lookup,
+									 int64_t deadline);
+extern void read_ahead_borrow_entry(ReadAhead *ahead, const Held *entries, int index);
 
 /* Counts a DBGET that the server answered. */
 extern void read_ahead_record(ReadAhead *ahead, int condition);

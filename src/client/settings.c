@@ -15,6 +15,7 @@
 
 #define ORDER_VARIABLE "TURBOIMAGE_BYTE_ORDER"
 #define READ_AHEAD_VARIABLE "TURBOIMAGE_READ_AHEAD"
+#define LOOK_AHEAD_VARIABLE "TURBOIMAGE_LOOK_AHEAD"
 #define TRANSACTIONS_VARIABLE "TURBOIMAGE_TRANSACTIONS"
 #define OPTIONS_VARIABLE "EQ3K_OPTIONS"
 #define COBOL_ORDER "BYTEORDER=COBOL"
@@ -193,10 +194,19 @@ settings_use_reference(const char *equation)
 	reference_equation = equation;
 }
 
+/* One that is on unless it is set to 0.  Returns a condition. */
+static int
+read_switch(Call *call, const char *variable, bool *on)
+{
+	*on = !has_value(variable, "0");
+	if (*on && value_of(variable) != NULL && !has_value(variable, "1"))
+		return call_fail(call, TI_BAD_SETTING, "%s must be 0 or 1", variable);
+	return TI_OK;
+}
+
 int
 settings_read(Call *call, Login *login, Settings *settings)
 {
-	const char *read_ahead = value_of(READ_AHEAD_VARIABLE);
 	int condition;
 
 	if (!settings_override_order(&call->order))
@@ -204,12 +214,13 @@ settings_read(Call *call, Login *login, Settings *settings)
 						 value_of(ORDER_VARIABLE) != NULL
 							 ? ORDER_VARIABLE " must be \"big\" or \"native\""
 							 : OPTIONS_VARIABLE " can only be " COBOL_ORDER);
-	if (read_ahead != NULL && strcmp(read_ahead, "0") != 0 && strcmp(read_ahead, "1") != 0)
-		return call_fail(call, TI_BAD_SETTING, READ_AHEAD_VARIABLE " must be 0 or 1");
 
-	*settings = (Settings){.of_reference = reference_equation != NULL,
-						   .read_ahead = read_ahead == NULL || read_ahead[0] == '1'};
-	condition = apply_equation(call, login, settings);
+	*settings = (Settings){.of_reference = reference_equation != NULL};
+	condition = read_switch(call, READ_AHEAD_VARIABLE, &settings->read_ahead);
+	if (condition == TI_OK)
+		condition = read_switch(call, LOOK_AHEAD_VARIABLE, &settings->look_ahead);
+	if (condition == TI_OK)
+		condition = apply_equation(call, login, settings);
 	if (condition == TI_OK && !read_transactions(settings))
 		return call_fail(call, TI_BAD_SETTING,
 						 TRANSACTIONS_VARIABLE " must be connection, nested, base or base:A+B");

@@ -17,6 +17,7 @@ typedef struct Settings
 	char login_conninfo[LOGIN_CONNINFO_SIZE];
 	bool of_reference; /* see settings_use_reference() */
 	bool read_ahead;
+	bool look_ahead; /* counts only with the former */
 
 	bool nested;                         /* transactions */
 	char group[TI_BASE_NAME_LENGTH + 1]; /* opens of different groups share no connection */

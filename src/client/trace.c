@@ -78,6 +78,15 @@ trace_argument(Call *call, const char *label, const void *bytes, size_t size)
 	(void) snprintf(call->notes + used, sizeof(call->notes) - used, " %s=%s", label, text);
 }
 
+void
+trace_number(Call *call, const char *label, int number)
+{
+	size_t used = call->traced ? strlen(call->notes) : 0;
+
+	if (call->traced)
+		(void) snprintf(call->notes + used, sizeof(call->notes) - used, " %s=%d", label, number);
+}
+
 static void
 format_outcome(const Call *call, char *text, size_t size)
 {

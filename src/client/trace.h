@@ -15,5 +15,14 @@ extern void trace_end(const Call *call);
 
 /* Adds an argument to the call's line, if there will be one.  Never for a password. */
 extern void trace_argument(Call *call, const char *label, const void *bytes, size_t size);
+extern void trace_number(Call *call, const char *label, int number);
+
+/* The call is being answered from what an earlier one fetched. */
+static inline void
+trace_served_ahead(Call *call)
+{
+	if (call->traced)
+		trace_number(call, "ahead", 1);
+}
 
 #endif

@@ -42,7 +42,7 @@ requests(void **state)
 	assert_request("\0\1\1\222\37\101\0\1\0\2\360", .intrinsic = TI_DBINFO, .mode = 8001,
 				   .handle = 65538, .set = 240);
 	assert_request("\0\1\1\223\0\3\0\0\0\1\2\377\377\20\0", .intrinsic = TI_DBCLOSE, .mode = 3,
-				   .handle = 1, .set = 2, .batch = 65535, .served = 4096);
+				   .handle = 1, .set = 2, .position = {.batch = 65535, .served = 4096});
 	assert_request("\0\1\1\224\377\230\0\0\0\1\2\0\0\0\0\0\0\40\6\2\47\21\0\0\1\1\0\1Q\1\0\0\1?",
 				   .intrinsic = TI_DBFIND, .mode = -104, .handle = 1, .set = 2, .ahead = 32,
 				   .ahead_mode = 6,
@@ -51,8 +51,12 @@ requests(void **state)
 							  .high = {true, true, 1, "Q"},
 							  .pattern = {1, true, false, "?"}});
 	assert_request("\0\1\1\225\0\7\0\0\0\1\2\0\3\0\4\2\4\260\0\1\0\5\0\2xy", .intrinsic = TI_DBGET,
-				   .mode = 7, .handle = 1, .set = 2, .batch = 3, .served = 4,
+				   .mode = 7, .handle = 1, .set = 2, .position = {.batch = 3, .served = 4},
 				   .list = {2, 0, {1200, 1}}, .ahead = 5, .data = data, .data_size = 2);
+	assert_request("\0\2\1\225\0\7\0\0\0\1\2\0\3\0\4\17\20\0\6\200\1\0\0\0\2\0\11\0\2xy",
+				   .intrinsic = TI_DBGET, .mode = 7, .handle = 1, .set = 2,
+				   .position = {3, 4, 15, 16, 6, 0x8001}, .feed = 2, .room = 9, .data = data,
+				   .data_size = 2);
 	assert_request("\0\1\1\227\0\1\0\0\0\1\2\0\0\0\0\1\0\11\0\2xy", .intrinsic = TI_DBPUT,
 				   .mode = 1, .handle = 1, .set = 2, .list = {1, 0, {9}}, .data = data,
 				   .data_size = 2);
@@ -104,7 +108,7 @@ the_largest_requests_fit(void **state)
 static void
 replies(void **state)
 {
-	const TiReply reply = {{-107, 1, 2, 3, INT32_MAX, 5, 6}, 70000, 65535, 4096, 15};
+	const TiReply reply = {{-107, 1, 2, 3, INT32_MAX, 5, 6}, 70000, 65535, 4096, 15, TI_REACH_SET};
 	const TiServerFacts facts = {1, 2, 3, 4, true, 0, 5, 6, 7, 8, 9, "a", "b", "c", "d", "e", "f"};
 	TiReply read;
 	TiServerFacts told = {0};

@@ -18,9 +18,19 @@ lay_out_version(TiMessage *message)
 static void
 lay_out_position(TiMessage *message, TiRequest *request)
 {
+	TiPosition *position = &request->position;
+
+	if (message->reading)
+		*position = (TiPosition){0};
 	ti_message_int(message, &request->set, 0, TI_MAX_SETS);
-	ti_message_int(message, &request->batch, 0, UINT16_MAX);
-	ti_message_int(message, &request->served, 0, TI_MAX_BATCH_ENTRIES);
+	ti_message_int(message, &position->batch, 0, UINT16_MAX);
+	ti_message_int(message, &position->served, 0, TI_MAX_BATCH_ENTRIES);
+	if (message->version < 2)
+		return;
+	ti_message_int(message, &position->end, 0, UINT8_MAX);
+	ti_message_int(message, &position->feed, 0, TI_MAX_FEEDS);
+	ti_message_int(message, &position->lookup, 0, TI_MAX_BATCH_ENTRIES);
+	ti_message_int(message, &position->feeds, 0, UINT16_MAX);
 }
 
 static void
@@ -107,13 +117,27 @@ lay_out_data(TiMessage *message, TiRequest *request, int most)
 		ti_message_bytes(message, (uint8_t *) request->data, request->data_size);
 }
 
+/* Whether look-ups are wanted, whose keys then follow. */
+static bool
+lay_out_feed(TiMessage *message, TiRequest *request)
+{
+	if (message->version < 2)
+		return false;
+	ti_message_int(message, &request->feed, 0, TI_MAX_FEEDS);
+	if (request->feed == 0)
+		return false;
+	ti_message_int(message, &request->room, 1, TI_MAX_BATCH_ENTRIES);
+	lay_out_data(message, request, TI_MAX_KEYS_BYTES);
+	return true;
+}
+
 static void
 lay_out_unlock(TiMessage *message, TiRequest *request)
 {
 	if (message->version >= 2 && request->mode != 1)
 	{
 		TI_MESSAGE_SCALAR(message, request->order, TI_BIG_ENDIAN, TI_LITTLE_ENDIAN);
-		lay_out_data(message, request, TI_MAX_REQUEST_BYTES);
+		lay_out_data(message, request, TI_MAX_QUALIFIER_BYTES);
 	}
 	else if (message->reading)
 	{
@@ -150,20 +174,25 @@ lay_out_request(TiMessage *message, TiRequest *request)
 			ti_message_int(message, &request->ahead, 0, TI_MAX_BATCH_ENTRIES);
 			ti_message_int(message, &request->ahead_mode, 5, 6);
 			lay_out_search(message, &request->search);
+			lay_out_feed(message, request);
 			break;
 		case TI_DBGET:
+			lay_out_position(message, request);
+			lay_out_list(message, &request->list);
+			ti_message_int(message, &request->ahead, 0, TI_MAX_BATCH_ENTRIES);
+			if (!lay_out_feed(message, request))
+				lay_out_data(message, request, TI_MAX_ENTRY_BYTES);
+			break;
 		case TI_DBUPDATE:
 		case TI_DBPUT:
 			lay_out_position(message, request);
 			lay_out_list(message, &request->list);
-			if (request->intrinsic == TI_DBGET)
-				ti_message_int(message, &request->ahead, 0, TI_MAX_BATCH_ENTRIES);
 			lay_out_data(message, request, TI_MAX_ENTRY_BYTES);
 			break;
 		case TI_DBLOCK:
 			TI_MESSAGE_SCALAR(message, request->order, TI_BIG_ENDIAN, TI_LITTLE_ENDIAN);
 			ti_message_bytes(message, &request->thread, sizeof(request->thread));
-			lay_out_data(message, request, TI_MAX_REQUEST_BYTES);
+			lay_out_data(message, request, TI_MAX_QUALIFIER_BYTES);
 			break;
 		case TI_DBUNLOCK:
 			lay_out_unlock(message, request);
@@ -205,6 +234,7 @@ ti_request_decode(const uint8_t *message, size_t size, TiRequest *request)
 	TiMessage decoder = ti_message_decoder(ti_wire_version(message, size), message, size);
 
 	request->version = decoder.version;
+	request->feed = 0;
 	ti_message_require(&decoder, ti_wire_is_known(decoder.version) && size <= TI_MAX_REQUEST_BYTES);
 	lay_out_request(&decoder, request);
 	return ti_message_is_complete(&decoder);
@@ -224,7 +254,13 @@ lay_out_reply(TiMessage *message, TiReply *reply)
 	ti_message_word(message, &reply->handle);
 	ti_message_int(message, &reply->batch, 0, UINT16_MAX);
 	ti_message_int(message, &reply->ahead, 0, TI_MAX_BATCH_ENTRIES);
-	ti_message_halfword(message, &reply->end);
+
+	/* In wire 1 this is the high byte of "end". */
+	if (message->version >= 2 || message->reading)
+		TI_MESSAGE_SCALAR(message, reply->reach, TI_REACH_SET, TI_REACH_ANY);
+	else
+		ti_message_bytes(message, &(uint8_t){0}, 1);
+	ti_message_int(message, &reply->end, 0, UINT8_MAX);
 }
 
 void

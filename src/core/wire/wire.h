@@ -17,13 +17,15 @@
 #include "core/calls/transaction.h"
 #include "core/dbinfo/info.h"
 #include "core/support/arena.h"
+#include "core/wire/lookup.h"
 
 #define TI_WIRE_VERSION 2
 #define TI_FIRST_WIRE_VERSION 1
 #define TI_VERSION_SQLSTATE "TI001"
 #define TI_STATEMENT "turboimage_call" /* the name that the library prepares */
 #define TI_QUERY "SELECT turboimage.call($1)"
-#define TI_MAX_REQUEST_BYTES 8192
+#define TI_MAX_QUALIFIER_BYTES 8192
+#define TI_MAX_REQUEST_BYTES (8192 + TI_MAX_KEYS_BYTES)
 
 /* The error for a request that has reached another session than its program's */
 #define TI_SHARED_SQLSTATE "TI002"
@@ -33,6 +35,17 @@
 /* A batch keeps to both limits. */
 #define TI_MAX_BATCH_ENTRIES 4096
 #define TI_MAX_BATCH_BYTES (250 * 1024) /* with its headers, a reply fits a buffer of 256 kB */
+
+/* How far the program has come in a set since the server last heard.  Wire 1 has the first two. */
+typedef struct TiPosition
+{
+	int batch;  /* the number of the set's last batch */
+	int served; /* how many of its entries ahead the program was given, or of the look-up's */
+	int end;    /* the condition that it was given after those, or 0 */
+	int feed;   /* if not 0, it was given this feed's look-up with the number "lookup" */
+	int lookup;
+	int feeds; /* ti_feed_bit() of those whose look-ups the library still holds */
+} TiPosition;
 
 /* Beside each member are the calls that send it.  The others leave it unset. */
 typedef struct TiRequest
@@ -44,12 +57,13 @@ typedef struct TiRequest
 
 	/* DBFIND, DBGET, DBPUT, DBUPDATE, DBDELETE, DBCLOSE; for DBINFO only "set", which may be 0 */
 	int set;
-	int batch;  /* the number of the set's last batch */
-	int served; /* how many of its entries ahead the program was given */
+	TiPosition position;
 
 	TiList list;    /* DBFIND, DBGET, DBPUT, DBUPDATE; decoding does not set its size */
 	int ahead;      /* DBFIND, DBGET: entries wanted beyond what the call itself returns */
 	int ahead_mode; /* DBFIND: the DBGET mode to read ahead for, 5 or 6 */
+	int feed;       /* DBFIND, DBGET: 0, unless look-ups are wanted instead of the call */
+	int room;       /* with a feed: the most entries to bring for all keys together */
 
 	TiSearch search;   /* DBFIND */
 	TiControl control; /* DBCONTROL */
@@ -101,13 +115,22 @@ extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *re
 #define TI_REPLY_HEADER_BYTES 34
 #define TI_LINKS_BYTES 12
 
+/* What a write may have changed of all that was read ahead. */
+typedef enum TiReach
+{
+	TI_REACH_SET,   /* its set, and what the set's paths imply */
+	TI_REACH_ENTRY, /* the current entry, which has kept its place in every order */
+	TI_REACH_ANY    /* any set, since users' triggers or rules may have run */
+} TiReach;
+
 typedef struct TiReply
 {
 	TiResult result;
-	int handle; /* DBOPEN */
-	int batch;  /* numbers this batch, modulo 65536 */
-	int ahead;  /* entries ahead in the body */
-	int end;    /* the condition that the read after those would give, or 0 if not known */
+	int handle;    /* DBOPEN */
+	int batch;     /* numbers this batch, modulo 65536 */
+	int ahead;     /* entries ahead in the body */
+	int end;       /* the condition that the read after those would give, or 0 if not known */
+	TiReach reach; /* DBPUT, DBUPDATE, DBDELETE; not in wire 1 */
 } TiReply;
 
 extern void ti_reply_encode(const TiReply *reply, int version,

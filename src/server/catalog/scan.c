@@ -108,8 +108,8 @@ scan_close(Reader *scan)
 	table_close(scan->heap, NoLock);
 }
 
-static void
-set_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy, Datum value)
+void
+scan_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy, Datum value)
 {
 	ScanKeyEntryInitialize(key, 0, (AttrNumber) (column + 1), strategy, InvalidOid,
 						   scan->index->rd_indcollation[column],
@@ -160,16 +160,16 @@ start_level(Reader *scan)
 	int count = 0;
 
 	for (; count < scan->level; count++)
-		set_key(scan, &keys[count], count, BTEqualStrategyNumber, span->values[count]);
+		scan_key(scan, &keys[count], count, BTEqualStrategyNumber, span->values[count]);
 	if (span->resume)
-		set_key(scan, &keys[count++], scan->level,
-				ScanDirectionIsForward(scan->direction) ? BTGreaterStrategyNumber
-														: BTLessStrategyNumber,
-				span->values[scan->level]);
+		scan_key(scan, &keys[count++], scan->level,
+				 ScanDirectionIsForward(scan->direction) ? BTGreaterStrategyNumber
+														 : BTLessStrategyNumber,
+				 span->values[scan->level]);
 	if (scan->level == span->fixed && span->low.strategy != InvalidStrategy)
-		set_key(scan, &keys[count++], scan->level, span->low.strategy, span->low.value);
+		scan_key(scan, &keys[count++], scan->level, span->low.strategy, span->low.value);
 	if (scan->level == span->fixed && span->high.strategy != InvalidStrategy)
-		set_key(scan, &keys[count++], scan->level, span->high.strategy, span->high.value);
+		scan_key(scan, &keys[count++], scan->level, span->high.strategy, span->high.value);
 
 	if (scan->scans[count] == NULL)
 	{
@@ -237,7 +237,7 @@ scan_find_any(Reader *scan, const Span *span, TransactionId *rival)
 	end_index_scans(scan);
 	InitDirtySnapshot(dirty);
 	for (int i = 0; i < span->fixed; i++)
-		set_key(scan, &keys[i], i, BTEqualStrategyNumber, span->values[i]);
+		scan_key(scan, &keys[i], i, BTEqualStrategyNumber, span->values[i]);
 	probe = begin_index_scan(scan->heap, scan->index, &dirty, span->fixed);
 	index_rescan(probe, keys, span->fixed, NULL, 0);
 	while (!found && index_getnext_tid(probe, ForwardScanDirection) != NULL)

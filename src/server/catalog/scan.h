@@ -69,6 +69,10 @@ extern void scan_close(Reader *scan);
 extern void scan_start(Reader *scan, const Span *span, ScanDirection direction);
 extern bool scan_next(Reader *scan);
 
+/* A condition on a column of the reader's index, counted from 0. */
+extern void scan_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy,
+					 Datum value);
+
 /* Until the next start there are no rows. */
 static inline void
 scan_stop(Reader *scan)

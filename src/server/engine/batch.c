@@ -3,7 +3,7 @@
  *	  The entries that one reply brings, with their places and chain pointers.
  *
  * Along a chain an entry's neighbours are simply those read before and after it.  In any other
- * order they cost two probes of the path's index, which a set's "chain_status" option saves.
+ * order they must be sought in the path's index, which a set's "chain_status" option saves.
  */
 #include "postgres.h"
 
@@ -12,6 +12,7 @@
 #include "server/catalog/privileges.h"
 #include "server/engine/batch.h"
 #include "server/storage/chain.h"
+#include "server/storage/neighbours.h"
 
 /*
  * A reply is copied twice on its way out.  By default glibc would return that memory to the kernel
@@ -42,14 +43,31 @@ batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, 
 	batch->path = path;
 	batch->search = search;
 	batch->own = own;
-	batch->limit = own + Max(ahead, 0);
+	batch->room = batch->limit = own + Max(ahead, 0);
 	batch->places = MemoryContextAlloc(call->cursor->spare, batch->limit * sizeof(Place));
-	batch->count = 0;
+	batch->first = batch->count = 0;
 	batch->ended = false;
 	batch->start = call->body->len;
-	batch->probing = false;
+	batch->loose = batch->probing = false;
 	if (batch->limit > 0)
 		enlargeStringInfo(call->body, batch->limit * (TI_LINKS_BYTES + call->request->list.size));
+}
+
+bool
+batch_begin_run(Batch *batch, int entries)
+{
+	batch->first = batch->count;
+	batch->limit = Min(batch->count + entries, batch->room);
+	batch->ended = false;
+	return batch->count + entries <= batch->room;
+}
+
+void
+batch_cancel_run(Batch *batch)
+{
+	batch->call->body->len -=
+		(batch->count - batch->first) * (TI_LINKS_BYTES + batch->call->request->list.size);
+	batch->count = batch->first;
 }
 
 static bool
@@ -64,8 +82,8 @@ pointer(Place *place, ScanDirection direction)
 	return ScanDirectionIsForward(direction) ? &place->forward : &place->backward;
 }
 
-static void
-probe(Batch *batch, Place *place, ScanDirection direction)
+static Reader *
+path_scan(Batch *batch)
 {
 	const Table *table = batch->call->table;
 
@@ -75,8 +93,7 @@ probe(Batch *batch, Place *place, ScanDirection direction)
 		batch->neighbours.policed = policed_table(table);
 		batch->probing = true;
 	}
-	*pointer(place, direction) =
-		chain_neighbour(&batch->neighbours, table, batch->path, place->chain, direction);
+	return &batch->neighbours;
 }
 
 static Place *
@@ -98,20 +115,11 @@ append_entry(Batch *batch, TupleTableSlot *slot, MemoryContext scratch)
 	return place;
 }
 
-static void
-probe_both_ways(Batch *batch, Place *place)
-{
-	probe(batch, place, BackwardScanDirection);
-	probe(batch, place, ForwardScanDirection);
-}
-
 void
 batch_add(Batch *batch, TupleTableSlot *slot)
 {
-	Place *place = append_entry(batch, slot, CurrentMemoryContext);
-
-	if (wants_pointers(batch))
-		probe_both_ways(batch, place);
+	append_entry(batch, slot, CurrentMemoryContext);
+	batch->loose = wants_pointers(batch);
 }
 
 int32
@@ -122,6 +130,7 @@ batch_fill(Batch *batch, Walk *walk, int32 skip)
 	Place *last = NULL;
 	int32 first = 0;
 
+	batch->loose = wants_pointers(batch) && !chained;
 	while (walk_next(walk))
 	{
 		int32 record = row_record(walk->table, walk->entries.slot);
@@ -137,12 +146,11 @@ batch_fill(Batch *batch, Walk *walk, int32 skip)
 			return first;
 
 		place = append_entry(batch, walk->entries.slot, walk->scratch);
-		if (wants_pointers(batch) && !chained)
-			probe_both_ways(batch, place);
-		else if (chained && !walk->new_chain && last != NULL)
+		if (chained && !walk->new_chain && last != NULL)
 			*pointer(place, back) = last->record;
 		else if (chained && !walk->new_chain)
-			probe(batch, place, back);
+			*pointer(place, back) =
+				chain_neighbour(path_scan(batch), walk->table, batch->path, place->chain, back);
 		last = place;
 	}
 	batch->ended = true;
@@ -156,6 +164,8 @@ batch_finish(Batch *batch, int end)
 	int ahead = batch->count - batch->own;
 	uint8 *links = (uint8 *) call->body->data + batch->start;
 
+	if (batch->loose && batch->count > 0)
+		neighbours_find(path_scan(batch), call->table, batch->path, batch->places, batch->count);
 	if (batch->probing)
 		scan_close(&batch->neighbours);
 	if (ahead < 0)

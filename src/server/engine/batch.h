@@ -13,13 +13,18 @@ typedef struct Batch
 	const Path *path;       /* on which places and pointers are, or NULL */
 	const TiSearch *search; /* or NULL */
 	int own;                /* entries that the call itself returns: 1 for DBGET, 0 for DBFIND */
-	int limit;              /* of entries, own and ahead */
+	int room;               /* for entries, own and ahead */
 
 	Place *places; /* in cursor->spare */
 	int count;
-	bool ended; /* the walk has no more */
-	int start;  /* of the first entry in the reply's body */
+	int start; /* of the first entry in the reply's body */
 
+	/* A run is the entries of one walk.  Only look-ups have more than one. */
+	int first;
+	int limit;  /* of "count" */
+	bool ended; /* the walk has no more */
+
+	bool loose; /* entries were not read along their chains, and still lack their pointers */
 	bool probing;
 	Reader neighbours;
 } Batch;
@@ -27,6 +32,10 @@ typedef struct Batch
 /* The request's list must be checked, unless no entries are wanted. */
 extern void batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, int own,
 						int ahead);
+
+/* Begins another run.  False if there is no room for so many entries, and it gets what is left. */
+extern bool batch_begin_run(Batch *batch, int entries);
+extern void batch_cancel_run(Batch *batch);
 
 /* Adds one entry. */
 extern void batch_add(Batch *batch, TupleTableSlot *slot);

@@ -13,6 +13,7 @@
 #include "server/catalog/privileges.h"
 #include "server/engine/activity.h"
 #include "server/engine/engine.h"
+#include "server/engine/lookups.h"
 #include "server/engine/statistics.h"
 #include "server/storage/counts.h"
 
@@ -89,7 +90,9 @@ enter_set(Call *call, LOCKMODE lockmode)
 {
 	call->table = table_of_set(call->base, call->request->set, lockmode);
 	call->cursor = open_cursor(call->open, call->table);
-	cursor_settle(call->cursor, call->table, call->request->batch, call->request->served);
+	lookups_settle(call->cursor, call->table, &call->request->position);
+	cursor_settle(call->cursor, call->table, &call->request->position,
+				  call->request->intrinsic == TI_DBUPDATE);
 	call->reply->batch = call->cursor->batch = (call->cursor->batch + 1) & PG_UINT16_MAX;
 }
 
@@ -112,6 +115,8 @@ data_call(Call *call, int (*run)(Call *call), bool writes)
 	{
 		if (call->open->first_change == InvalidSubTransactionId)
 			call->open->first_change = GetCurrentSubTransactionId();
+		if (!call->table->plain)
+			call->reply->reach = TI_REACH_ANY;
 		counts_spill();
 		CommandCounterIncrement();
 		if (call->open->access.deferred && !IsTransactionBlock())
@@ -179,9 +184,9 @@ dispatch(Call *call)
 	switch (call->request->intrinsic)
 	{
 		case TI_DBFIND:
-			return data_call(call, engine_find, false);
+			return data_call(call, call->request->feed != 0 ? engine_look_up : engine_find, false);
 		case TI_DBGET:
-			return data_call(call, engine_get, false);
+			return data_call(call, call->request->feed != 0 ? engine_look_up : engine_get, false);
 		case TI_DBPUT:
 			return data_call(call, engine_put, true);
 		case TI_DBUPDATE:

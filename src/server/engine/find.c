@@ -12,7 +12,7 @@
 
 #include "server/catalog/privileges.h"
 #include "server/catalog/row.h"
-#include "server/engine/batch.h"
+#include "server/engine/find.h"
 #include "server/engine/keywords.h"
 #include "server/storage/counts.h"
 #include "server/storage/range.h"
@@ -91,13 +91,13 @@ report(const Batch *batch, Walk *walk, const Place *start, TiResult *result)
 		result->count = result->forward = result->backward = TI_UNCOUNTED;
 	else if (!batch->ended)
 		measure(walk, start, result);
-	else if (batch->count > 0)
+	else if (batch->count > batch->first)
 	{
-		int first = ScanDirectionIsForward(walk->direction) ? 0 : batch->count - 1;
+		bool forward = ScanDirectionIsForward(walk->direction);
 
-		result->count = batch->count;
-		result->forward = batch->places[first].record;
-		result->backward = batch->places[batch->count - 1 - first].record;
+		result->count = batch->count - batch->first;
+		result->forward = batch->places[forward ? batch->first : batch->count - 1].record;
+		result->backward = batch->places[forward ? batch->count - 1 : batch->first].record;
 	}
 	if (ti_is_master(walk->table->set))
 		result->forward = result->backward = 0;
@@ -136,8 +136,8 @@ has_empty_chain(const Walk *walk, const Place *start)
 }
 
 /* The list is the library's guess, so one that will not do is no error. */
-static int
-entries_ahead(Call *call)
+int
+find_entries_ahead(Call *call)
 {
 	const TiRequest *request = call->request;
 
@@ -147,6 +147,33 @@ entries_ahead(Call *call)
 	return request->ahead;
 }
 
+const Path *
+find_path(const Call *call)
+{
+	const Path *path = search_prepare(call->table, &call->request->search);
+
+	return path != NULL ? path : call_visible_path(call);
+}
+
+bool
+find_first_entries(Batch *batch, Walk *walk, Place *start, TiResult *result)
+{
+	bool backward = batch->call->request->ahead_mode == 6;
+	MemoryContext previous = MemoryContextSwitchTo(batch->call->cursor->spare);
+
+	*start = place_of_search(batch->path, batch->search);
+	MemoryContextSwitchTo(previous);
+	walk_start(walk, start, backward ? BackwardScanDirection : ForwardScanDirection);
+	if (batch_fill(batch, walk, 0) == 0)
+	{
+		if (!has_empty_chain(walk, start))
+			return false;
+		start->empty = batch->search->counted;
+	}
+	report(batch, walk, start, result);
+	return true;
+}
+
 int
 engine_find(Call *call)
 {
@@ -154,7 +181,6 @@ engine_find(Call *call)
 	bool backward = call->request->ahead_mode == 6;
 	Cursor *cursor = call->cursor;
 	int condition = ti_check_search(&call->open->access, call->table->set, search);
-	MemoryContext previous;
 	const Path *path;
 	Place start;
 	Batch batch;
@@ -164,20 +190,11 @@ engine_find(Call *call)
 	if (condition != TI_OK)
 		return condition;
 	if (search->kind == TI_SEARCH_KEYWORDS)
-		return keywords_find(call, entries_ahead(call));
-	path = search_prepare(call->table, search);
-	if (path == NULL)
-		path = call_visible_path(call);
-	previous = MemoryContextSwitchTo(cursor->spare);
-	start = place_of_search(path, search);
-	MemoryContextSwitchTo(previous);
-
-	batch_begin(&batch, call, path, search, 0, entries_ahead(call));
+		return keywords_find(call, find_entries_ahead(call));
+	path = find_path(call);
+	batch_begin(&batch, call, path, search, 0, find_entries_ahead(call));
 	walk_open(&walk, walk_kind(call->table, search), call->table, path, search);
-	walk_start(&walk, &start, backward ? BackwardScanDirection : ForwardScanDirection);
-	found = batch_fill(&batch, &walk, 0) != 0 || has_empty_chain(&walk, &start);
-	if (found)
-		report(&batch, &walk, &start, &call->reply->result);
+	found = find_first_entries(&batch, &walk, &start, &call->reply->result);
 	walk_close(&walk);
 	batch_finish(&batch, !found ? 0 : backward ? TI_BEGINNING_OF_CHAIN : TI_END_OF_CHAIN);
 

@@ -280,6 +280,12 @@ open_resolve(Open *open)
 	return base;
 }
 
+MemoryContext
+cursor_new_memory(const Open *open)
+{
+	return AllocSetContextCreate(open->memory, "turboimage places", ALLOCSET_START_SMALL_SIZES);
+}
+
 Cursor *
 open_cursor(Open *open, const Table *table)
 {
@@ -291,27 +297,43 @@ open_cursor(Open *open, const Table *table)
 	cursor = MemoryContextAllocZero(open->memory, sizeof(Cursor));
 	cursor->signature = table->signature;
 	cursor->path = table->set->primary_path;
-	cursor->memory =
-		AllocSetContextCreate(open->memory, "turboimage places", ALLOCSET_START_SMALL_SIZES);
-	cursor->spare =
-		AllocSetContextCreate(open->memory, "turboimage places", ALLOCSET_START_SMALL_SIZES);
+	cursor->memory = cursor_new_memory(open);
+	cursor->spare = cursor_new_memory(open);
 	open->cursors[table->set->number - 1] = cursor;
 	return cursor;
 }
 
-void
-cursor_settle(Cursor *cursor, const Table *table, int batch, int served)
+static void
+set_place(Cursor *cursor, const Place *place, int32 count)
 {
-	if (batch == cursor->batch && served > 0 && served <= cursor->ahead_count)
+	cursor->place = *place;
+	cursor->count = count;
+	cursor->moved = false;
+	cursor->end_given[0] = cursor->end_given[1] = false;
+	cursor->lender = NULL;
+}
+
+void
+cursor_settle(Cursor *cursor, const Table *table, const TiPosition *position, bool keep)
+{
+	bool news = position->batch == cursor->batch;
+	int served = position->served;
+
+	if (news && served > 0 && served <= cursor->ahead_count)
 	{
-		cursor->place = cursor->ahead[served - 1];
-		cursor->count = ti_is_master(table->set) ? 1 : 0;
-		cursor->moved = false;
+		set_place(cursor, &cursor->ahead[served - 1], ti_is_master(table->set) ? 1 : 0);
+		cursor->ahead += served;
+		cursor->ahead_count -= served;
 		if (cursor->keywords_ahead)
 			cursor->keyword_record = cursor->place.record;
 	}
-	cursor->ahead_count = 0;
-	cursor->keywords_ahead = false;
+	if (news && (position->end == TI_BEGINNING_OF_CHAIN || position->end == TI_END_OF_CHAIN))
+		cursor->end_given[position->end == TI_END_OF_CHAIN] = true;
+	if (!keep)
+	{
+		cursor->ahead_count = 0;
+		cursor->keywords_ahead = false;
+	}
 	MemoryContextReset(cursor->spare);
 }
 
@@ -320,9 +342,7 @@ cursor_move(Cursor *cursor, const Place *place, int32 count)
 {
 	MemoryContext old = cursor->memory;
 
-	cursor->place = *place;
-	cursor->count = count;
-	cursor->moved = false;
+	set_place(cursor, place, count);
 	cursor->memory = cursor->spare;
 	cursor->spare = old;
 	MemoryContextReset(old);

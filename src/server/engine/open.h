@@ -5,7 +5,7 @@
 #ifndef OPEN_H
 #define OPEN_H
 
-#include "core/model/access.h"
+#include "core/wire/wire.h"
 #include "server/locks/locks.h"
 #include "server/storage/walk.h"
 
@@ -20,13 +20,18 @@ typedef struct Cursor
 	int32
 		keyword_record; /* the place in the open's keyword result, which other reads leave alone */
 
+	bool end_given[2]; /* backward, forward: a read from this place has found no more */
+
 	/* The places of the entries that the last reply brought ahead */
 	int batch;
 	int ahead_count;
 	Place *ahead;
 	bool keywords_ahead; /* they are of the keyword result */
 
-	/* All places are in "memory".  A call makes new ones in "spare", and swaps if it succeeds. */
+	struct Lookups *lookups[TI_MAX_FEEDS]; /* see lookups.c */
+	MemoryContext lender;                  /* of those that have the current place, or NULL */
+
+	/* Other places are in "memory".  A call makes new ones in "spare", and swaps if it succeeds. */
 	MemoryContext memory;
 	MemoryContext spare;
 
@@ -91,8 +96,12 @@ extern Base *open_resolve(Open *open);
 
 extern Cursor *open_cursor(Open *open, const Table *table);
 
-/* Moves on by the entries that the program was given from this batch, and forgets the batch. */
-extern void cursor_settle(Cursor *cursor, const Table *table, int batch, int served);
+/* For a cursor's places. */
+extern MemoryContext cursor_new_memory(const Open *open);
+
+/* Moves on by what the program was given from the batch, and forgets the rest unless "keep". */
+extern void cursor_settle(Cursor *cursor, const Table *table, const TiPosition *position,
+						  bool keep);
 
 /* Makes a place current.  Its values, and those of any places ahead, must be in cursor->spare. */
 extern void cursor_move(Cursor *cursor, const Place *place, int32 count);

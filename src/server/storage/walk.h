@@ -27,6 +27,7 @@ typedef struct Place
 	int32 backward; /* its neighbours on the current path */
 	int32 forward;
 	bool in_chain;                  /* "chain" is set; with record 0 only its first value is */
+	bool empty;                     /* with record 0: DBFIND has reported no entries */
 	Datum chain[MAX_INDEX_COLUMNS]; /* in the current path's index */
 	Datum key;                      /* in the search's B-tree or index item, on that set itself */
 } Place;
@@ -63,6 +64,13 @@ extern void walk_close(Walk *walk);
 
 /* The place's values must last while the walk is read. */
 extern void walk_start(Walk *walk, const Place *from, ScanDirection direction);
+
+/* Passes over the rest of the chain on which the walk was started. */
+static inline void
+walk_leave_chain(Walk *walk)
+{
+	scan_stop(&walk->entries);
+}
 
 /* Moves on, and empties walk->scratch, which the caller may use for each entry. */
 extern bool walk_next(Walk *walk);
