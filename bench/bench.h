@@ -45,6 +45,8 @@ extern void offer_keywords(void);
 extern void offer_writes(void);
 extern void offer_writing_jobs(void);
 extern void offer_growth(void);
+extern void offer_snapshot(void);
+extern void offer_subscriber(void);
 extern void offer_memory(void);
 extern void offer_imports(void);
 extern void offer_first_loads(void);

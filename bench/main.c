@@ -141,6 +141,8 @@ offer_all(void)
 	offer_writes();
 	offer_writing_jobs();
 	offer_growth();
+	offer_snapshot();
+	offer_subscriber();
 	offer_memory();
 	offer_imports();
 	offer_first_loads();
