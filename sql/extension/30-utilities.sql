@@ -71,6 +71,12 @@ CREATE FUNCTION turboimage.verify(base pg_catalog.text, repair boolean DEFAULT f
 COMMENT ON FUNCTION turboimage.verify(pg_catalog.text, boolean) IS
     'list what is wrong with a base, and on request repair what is derived';
 
+CREATE FUNCTION turboimage.upgrade(base pg_catalog.text)
+    RETURNS boolean
+    LANGUAGE c AS 'MODULE_PATHNAME', 'turboimage_upgrade';
+COMMENT ON FUNCTION turboimage.upgrade(pg_catalog.text) IS
+    'convert a base that an earlier release made; false if it needs nothing';
+
 CREATE FUNCTION turboimage.schema_text(base pg_catalog.text)
     RETURNS pg_catalog.text
     LANGUAGE c AS 'MODULE_PATHNAME', 'turboimage_schema_text';

@@ -143,3 +143,9 @@ CREATE OPERATOR CLASS turboimage.keyword_ops FOR TYPE pg_catalog.bytea[] USING g
     STORAGE pg_catalog.bytea;
 COMMENT ON OPERATOR CLASS turboimage.keyword_ops USING gin IS 'for keyword indexes';
 COMMENT ON OPERATOR FAMILY turboimage.keyword_ops USING gin IS 'for keyword indexes';
+
+CREATE FUNCTION turboimage.upgrade(base pg_catalog.text)
+    RETURNS boolean
+    LANGUAGE c AS 'MODULE_PATHNAME', 'turboimage_upgrade';
+COMMENT ON FUNCTION turboimage.upgrade(pg_catalog.text) IS
+    'convert a base that an earlier release made; false if it needs nothing';
