@@ -260,11 +260,14 @@ interrupt(Open *reader, const Set *set)
 void
 act_run(Open *open, const Set *set, int mode, bool busy)
 {
-	static const int opposite[] = {[2] = 3, [3] = 2, [5] = 6, [6] = 5, [15] = 16, [16] = 15};
+	static const int opposite[] = {
+		[2] = 3, [3] = 2, [5] = 6, [6] = 5, [15] = 16, [16] = 15, [25] = 26, [26] = 25};
 	int length = one_in(6) ? 100 : 3 + below(15);
 	int calm = one_in(2) ? 4 : 30;
 	int ends = 0;
 
+	if ((mode == 5 || mode == 6) && open->keywords.set == set && one_in(3))
+		mode += 20;
 	for (int i = 0; i < length && ends < 2; i++)
 	{
 		bool new_list = i == 0 || one_in(3 * calm);

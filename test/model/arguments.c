@@ -163,5 +163,8 @@ some_value(const Set *set, const Field *field, uint8_t *value)
 			some_key(path->master, value);
 			return;
 		}
-	dirt_value(field->item, value);
+	if (field->item->prose)
+		some_prose(field->item, value);
+	else
+		dirt_value(field->item, value);
 }

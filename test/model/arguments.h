@@ -35,4 +35,8 @@ extern void some_key(const Set *master, uint8_t *value);
 /* find_arguments.c: a DBFIND of any mode, which now and then has one fault. */
 extern Frame some_find(const Open *open, const Set *set);
 
+/* keyword_arguments.c.  The search is also left in written_query. */
+extern void some_prose(const Item *item, uint8_t *value);
+extern Frame keyword_find(const Open *open, const Set *set);
+
 #endif

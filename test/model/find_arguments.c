@@ -103,7 +103,8 @@ spoil_item(const Open *open, const Set *set, Frame *frame)
 		set_halfword(frame->mode, open->big_endian, one_in(2) ? 2 : 25);
 	else if (one_in(2))
 		set_halfword(frame->list, open->big_endian, NO_SUCH_ITEM);
-	else if (!field->item->key && can_read(open, set, field->item))
+	else if (!field->item->key && !set_keywords(set, field->item) &&
+			 can_read(open, set, field->item))
 		write_reference(open, field->item->name, field->item->number, frame->list);
 }
 
@@ -251,6 +252,8 @@ some_find(const Open *open, const Set *set)
 	bool has_items = set->key || set->path_count > 0;
 	Frame frame;
 
+	if (set->keywords[0].name && one_in(2))
+		return keyword_find(open, set);
 	if (set->index_count > 0 && (!has_items || one_in(3)))
 		return index_find(open, set, &set->indexes[below(set->index_count)]);
 	if (has_items)

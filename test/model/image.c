@@ -231,6 +231,8 @@ image_close(Call *call)
 	if (call->mode == 2 && call->open == transaction_owner)
 		return -232;
 	*call->cursor = (Cursor){.list = call->cursor->list, .search.path = call->cursor->search.path};
+	if (call->open->keywords.set == call->set)
+		call->open->keywords.record = 0;
 	return 0;
 }
 

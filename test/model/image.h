@@ -7,9 +7,10 @@
 #ifndef IMAGE_H
 #define IMAGE_H
 
-#include "store.h"
+#include "words.h"
 
 #define MAX_OPENS 6
+#define MAX_QUERIES 4
 
 typedef enum Intrinsic
 {
@@ -76,7 +77,8 @@ typedef struct Search
 		NOTHING,
 		CHAIN,
 		BTREE,
-		INDEX
+		INDEX,
+		KEYWORDS
 	} kind;
 	int path; /* the current path, which outlasts the rest */
 	Key key;
@@ -101,6 +103,24 @@ typedef struct Cursor
 	bool ambiguous;
 } Cursor;
 
+typedef struct KeywordResult
+{
+	const Set *set; /* NULL if there is none */
+	int query_count;
+	Query queries[MAX_QUERIES];
+	int count;
+	int32_t records[MAX_ENTRIES];
+} KeywordResult;
+
+typedef struct Keywords
+{
+	const Set *set; /* of the last search */
+	bool missed;
+	int32_t record; /* read last */
+	KeywordResult current;
+	KeywordResult previous;
+} Keywords;
+
 typedef struct Open
 {
 	int process;
@@ -115,6 +135,7 @@ typedef struct Open
 	bool locked;
 	const Set *locked_set; /* NULL for the base */
 	Cursor cursors[SET_COUNT];
+	Keywords keywords;
 } Open;
 
 /* One call, on its way through the model. */
@@ -161,6 +182,14 @@ extern Search search_of_chain(const Set *set, int path, const uint8_t *key);
 extern const Entry *search_next(const Set *set, const Search *search, const Entry *place,
 								int direction);
 extern int32_t search_count(const Set *set, const Search *search);
+
+/* image_keywords.c */
+extern Query written_query; /* what the argument of the next keyword search says */
+
+/* NULL unless the item is a keyword field whose whole group may be read. */
+extern const KeywordField *usable_keywords(const Open *open, const Set *set, const Item *item);
+extern int image_find_keywords(Call *call, const Item *item);
+extern const Entry *keywords_next(const Keywords *keywords, const Set *set, int direction);
 
 /* image_entry.c */
 /* What DBGET 2, 3, 5 or 6 would read, if the current entry has not moved; or NULL. */

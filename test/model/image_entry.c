@@ -31,6 +31,13 @@ transfer(const Call *call, uint8_t *image, bool to_buffer)
 	return (int) (buffer - call->frame->buffer) / 2;
 }
 
+static bool
+reads_keywords(const Call *call)
+{
+	return call->mode == 25 || call->mode == 26 ||
+		   ((call->mode == 5 || call->mode == 6) && call->cursor->search.kind == KEYWORDS);
+}
+
 static void
 make_current(const Call *call, const Entry *entry, bool keep_result)
 {
@@ -44,7 +51,7 @@ make_current(const Call *call, const Entry *entry, bool keep_result)
 		cursor->reported[0] = 1;
 	if (set->path_count > 0)
 		chain = search_of_chain(set, path, entry->image + set->paths[path].search->offset);
-	if (set->path_count > 0 && !set->no_chain_status)
+	if (set->path_count > 0 && !set->no_chain_status && !reads_keywords(call))
 	{
 		cursor->reported[0] = call->intrinsic == PUT ? search_count(set, &chain) : 0;
 		cursor->reported[1] = record_of(search_next(set, &chain, entry, -1));
@@ -67,6 +74,8 @@ image_peek(const Open *open, const Set *set, int mode)
 
 	if (mode >= 5 && cursor->search.kind == NOTHING)
 		return NULL;
+	if (mode >= 5 && cursor->search.kind == KEYWORDS)
+		return keywords_next(&open->keywords, set, direction);
 	if (mode >= 5)
 		return search_next(set, &cursor->search, cursor->record ? &cursor->place : NULL, direction);
 	FOR_EACH_ENTRY (entry, set)
@@ -148,6 +157,11 @@ find_entry(const Call *call, const Entry **entry)
 {
 	bool forward = call->mode == 2 || call->mode % 10 == 5;
 
+	if (reads_keywords(call))
+	{
+		*entry = keywords_next(&call->open->keywords, call->set, forward ? 1 : -1);
+		return call->open->keywords.set != call->set ? -260 : forward ? 15 : 14;
+	}
 	switch (call->mode)
 	{
 		case 1:
@@ -179,7 +193,8 @@ image_get(Call *call)
 	const Entry *entry = NULL;
 	int condition;
 
-	if ((mode < 1 || mode > (call->set->key ? 8 : 6)) && mode != 15 && mode != 16)
+	if ((mode < 1 || mode > (call->set->key ? 8 : 6)) && mode != 15 && mode != 16 &&
+		!reads_keywords(call))
 		return -31;
 	if ((condition = read_list(call)) != 0)
 		return condition;
@@ -189,6 +204,11 @@ image_get(Call *call)
 	if (entry == NULL)
 		return condition;
 
+	if (reads_keywords(call))
+	{
+		call->cursor->search.kind = KEYWORDS;
+		call->open->keywords.record = entry->record;
+	}
 	make_current(call, entry,
 				 mode == 1 ? call->cursor->search.kind != NOTHING
 						   : mode % 10 == 5 || mode % 10 == 6);

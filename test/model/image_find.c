@@ -297,8 +297,6 @@ read_index_search(const Call *call, const Index *index, Search *search)
 
 	search->kind = INDEX;
 	search->key = index->key;
-	if (mode == 12)
-		return -259;
 	if (mode == 11 || mode == 22)
 	{
 		add_term(call, search, NOT_BELOW, argument, index->key.size);
@@ -336,8 +334,8 @@ read_search(const Call *call, Search *search)
 	return read_item_search(call, item, search);
 }
 
-int
-image_find(Call *call)
+static int
+find_in_order(Call *call)
 {
 	const Set *set = call->set;
 	Search search = {.path = call->cursor->search.path};
@@ -387,4 +385,18 @@ image_find(Call *call)
 		  : set->key           ? "a master"
 							   : "a detail");
 	return 0;
+}
+
+int
+image_find(Call *call)
+{
+	char name[17];
+	int number = read_reference(call->open, call->frame->list, name);
+	const Item *item = name[0] ? item_by_name(name) : item_by_number(number);
+	bool plain = call->mode == 1 || call->mode == 21;
+
+	if (call->mode == 12 || call->mode == 13 ||
+		(plain && usable_keywords(call->open, call->set, item) && !item->key))
+		return image_find_keywords(call, item);
+	return find_in_order(call);
 }

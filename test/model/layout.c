@@ -56,6 +56,9 @@ static const Item first_items[] = {
 	ITEM("PAIR", 2, 'R', 2, 0, CLERK_READS),
 	ITEM("WORDS", 2, 'X', 3, 0, CLERK_WRITES),
 	ITEM("FLAGS", 2, 'K', 1, 0, CLERK_READS),
+	{.name = "PHRASE", .count = 1, .type = 'X', .length = 24, .grant = CLERK_WRITES, .prose = true},
+	{.name = "LINES", .count = 2, .type = 'X', .length = 9, .grant = CLERK_BARRED, .prose = true},
+	{.name = "LABEL", .count = 1, .type = 'U', .length = 10, .grant = CLERK_READS, .prose = true},
 };
 
 static const IndexItem first_index_items[INDEX_ITEM_COUNT] = {
@@ -70,8 +73,11 @@ static const IndexItem first_index_items[INDEX_ITEM_COUNT] = {
 static const Set first_sets[SET_COUNT] = {
 	{SET("M-TEXT", 'M', CLERK_READS, 7, "CAPTION,CODE(2),SALARY,MONTHS"), .indexed = true,
 	 .index_names = {"BY-CAPTION"}},
-	{SET("A-UPPER", 'A', CLERK_READS, 9, "TAG(2)"), .indexed = true},
-	{SET("M-INTEGER", 'M', CLERK_WRITES, 20, "ACCOUNT(1),BALANCE,TAIL"), .initial = 11,
+	{SET("A-UPPER", 'A', CLERK_READS, 9, "TAG(2)"), .indexed = true,
+	 .keywords = {{.name = "TAG", .length = 12}}},
+	{SET("M-INTEGER", 'M', CLERK_WRITES, 20, "ACCOUNT(1),BALANCE,TAIL,PHRASE,LABEL"), .initial = 11,
+	 .keywords = {{.name = "PHRASE", .length = 12, .all_words = true},
+				  {.name = "LABEL", .length = 8, .unsplit = true}},
 	 .indexed = true},
 	{SET("A-SHORT", 'A', CLERK_BARRED, 5, "BIN(1)")},
 	{SET("M-PACKED", 'M', CLERK_READS, 50, "PACKED-KEY(1),A-SIXTEEN-LETTER"), .indexed = true},
@@ -83,7 +89,11 @@ static const Set first_sets[SET_COUNT] = {
 	{SET("M-WIDE", 'M', CLERK_BARRED, 13, "WORDS,WIDE-KEY(0)"), .indexed = true},
 	{SET("A-PLAIN", 'A', CLERK_READS, 3, "SHELF(1)")},
 	{SET("D-ORDERS", 'D', CLERK_WRITES, 60,
-		 "CODE(M-TEXT(GRADE)),FROM-TAG(A-UPPER),TO-TAG(A-UPPER),ACCOUNT(M-INTEGER),GRADE,STEP,AMOUNT"),
+		 "CODE(M-TEXT(GRADE)),FROM-TAG(A-UPPER),TO-TAG(A-UPPER),ACCOUNT(M-INTEGER),GRADE,STEP,AMOUNT,"
+		 "PHRASE,LINES,LABEL"),
+	 .keywords = {{.name = "PHRASE", .length = 12, .group = 1},
+				  {.name = "LINES", .length = 12, .group = 1},
+				  {.name = "LABEL", .length = 4, .case_sensitive = true}},
 	 .index_names = {"BY-GRADE"}},
 	{SET("D-NOTES", 'D', CLERK_READS, 500,
 		 "BIN(!A-SHORT(PRIORITY)),SHELF(A-PLAIN),PRIORITY,BODY,TAIL"),
@@ -97,7 +107,9 @@ static const Set first_sets[SET_COUNT] = {
 	 .no_chain_status = true},
 	{SET("D-LOOSE", 'D', CLERK_READS, 25,
 		 "CAPTION,AMOUNT,A-SIXTEEN-LETTER,SALARY,BALANCE,TRIPLE,HUGE,MEASURE,ODD-REAL,MONTHS,RATES,"
-		 "DIGITS,PAIR,WORDS,FLAGS"),
+		 "DIGITS,PAIR,WORDS,FLAGS,PHRASE"),
+	 .keywords = {{.name = "PHRASE", .length = 20, .group = 2},
+				  {.name = "A-SIXTEEN-LETTER", .length = 20, .group = 2}},
 	 .index_names = {"BY-CAPTION", "BY-PIECE"}},
 	{SET("D-BARE", 'D', CLERK_BARRED, 10, "STEP,FLAGS")},
 };
@@ -153,6 +165,21 @@ set_field(const Set *set, const Item *item)
 		if (set->fields[i].item == item)
 			return &set->fields[i];
 	return NULL;
+}
+
+const KeywordField *
+set_keywords(const Set *set, const Item *item)
+{
+	for (const KeywordField *field = set->keywords; item && field->name; field++)
+		if (strcmp(field->name, item->name) == 0)
+			return field;
+	return NULL;
+}
+
+bool
+keywords_are_grouped(const KeywordField *a, const KeywordField *b)
+{
+	return a == b || (a->group != 0 && a->group == b->group);
 }
 
 Key
@@ -322,6 +349,12 @@ layout_print_schema(FILE *out)
 			fprintf(out, "<< turboimage: set %s chain_status=off >>\n", set->name);
 		if (set->bulk_read)
 			fprintf(out, "<< turboimage: set %s bulk_read=on >>\n", set->name);
+		for (const KeywordField *field = set->keywords; field->name; field++)
+			fprintf(out,
+					"<< turboimage: field %s.%s keywords=on word_length=%d group=%d\n"
+					"case_sensitive=%d split=%d exclude=%d >>\n",
+					set->name, field->name, field->length, field->group, field->case_sensitive,
+					!field->unsplit, !field->all_words);
 	}
-	fprintf(out, "END.\n");
+	fprintf(out, "<< turboimage: base excluded_words=" EXCLUDED_WORDS " >>\nEND.\n");
 }

@@ -24,6 +24,8 @@
 #define MAX_INDEXES 2
 #define MAX_SEGMENTS 2
 #define MAX_KEY 16
+#define MAX_KEYWORD_FIELDS 3
+#define EXCLUDED_WORDS "THE,OF,AB"
 #define MAX_IMAGE 800
 
 /* What the lists of a set or an item give to the restricted class. */
@@ -42,6 +44,7 @@ typedef struct Item
 	int variety; /* how many values it takes, or 0 for any */
 	Grant grant;
 	char type;
+	bool prose; /* its values are made of words */
 
 	/* Set by layout_derive() */
 	bool key;   /* of a master, or a search item */
@@ -84,6 +87,16 @@ typedef struct Index
 	Key key;
 } Index;
 
+typedef struct KeywordField
+{
+	const char *name;
+	int length;
+	int group;
+	bool case_sensitive;
+	bool unsplit;
+	bool all_words;
+} KeywordField;
+
 typedef struct Set
 {
 	const char *name;
@@ -96,6 +109,7 @@ typedef struct Set
 	int initial;       /* 0 unless it is expandable */
 	const char *entry; /* the ENTRY clause */
 	const char *index_names[MAX_INDEXES];
+	KeywordField keywords[MAX_KEYWORD_FIELDS + 1]; /* ends with no name */
 
 	/* Set by layout_derive() */
 	int number;
@@ -147,6 +161,9 @@ extern const Set *set_by_name(const char *name);
 extern const Item *item_by_number(int number);
 extern const Item *item_by_name(const char *name);
 extern const Field *set_field(const Set *set, const Item *item);
+extern const KeywordField *set_keywords(const Set *set, const Item *item);
+
+extern bool keywords_are_grouped(const KeywordField *a, const KeywordField *b);
 
 extern Key key_of_field(const Field *field);
 

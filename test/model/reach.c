@@ -10,7 +10,7 @@
 
 /* A line gives a beginning and, between bars, its endings. */
 static const char *const required[] = {
-	"DBFIND gives |0|17|-11|-21|-31|-52|-258|-259|-426|-429|-430|-431|-433|-438|-444|-446|-904",
+	"DBFIND gives |0|17|-11|-21|-31|-52|-258|-259|-260|-426|-429|-430|-431|-433|-438|-444|-446|-904",
 	"DBGET gives |0|10|11|12|13|14|15|17|-11|-21|-31|-51|-52|-260|-904",
 	"DBPUT gives |0|43|101|104|-12|-14|-21|-23|-24|-31|-52|-53|-904",
 	"DBUPDATE gives |0|17|41|42|-12|-14|-21|-24|-31|-52|-904",
@@ -19,7 +19,7 @@ static const char *const required[] = {
 	"DBCONTROL gives |0|-14|-432",
 	"DBINFO gives |0|-21",
 	"DBX|BEGIN gives 0|BEGIN gives -221|END gives 0|UNDO gives 0",
-	"DBGET |1|2|3|4|5|6|7|8|15|16|5 crosses into another chain|6 crosses into another chain",
+	"DBGET |1|2|3|4|5|6|7|8|15|16|25|26|5 crosses into another chain|6 crosses into another chain",
 	"DBFIND 1 on |a master|a detail|an index item",
 	"DBFIND 21 on |a master|a detail|an index item",
 	"DBFIND |4 on a master|10 on a master|24 on a master",
@@ -29,6 +29,8 @@ static const char *const required[] = {
 	"operator |= |< |<=|> |>=|[]|@c|PK",
 	"B-tree on |X|U|I|K|P|Z|R|E",
 	"index text: |pattern|>|>=|<|<=|<>",
+	"keywords: |afresh|narrowing|widening|undo|undo of a miss|only excluded words",
+	"keywords: a |changed entry is passed|deleted entry is passed",
 	"list: |*|@|@ with items hidden|empty|names|numbers",
 	"a |wildcard in a simple argument|super-chain of empty chains|read goes past the matches",
 	"a |master outgrows its capacity|detail outgrows its capacity|record is reused",
@@ -42,7 +44,7 @@ static const char *const required[] = {
 	"D-|ORDERS: an entry joins a chain that has drifted",
 	"D-|NOTES: an entry joins a chain that has drifted",
 	"D-|FIGURES: an entry joins a chain that has drifted",
-	"read-ahead serves DBGET |2|3|5|6",
+	"read-ahead serves DBGET |2|3|5|6|25|26",
 	"SQL |inserts|updates|deletes|is refused with 23503|is refused with 23505",
 	"the second process |writes",
 };
