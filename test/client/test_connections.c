@@ -170,11 +170,13 @@ open_with_server(const char *body)
 {
 	Db db;
 
-	sql("ALTER FUNCTION turboimage.call RENAME TO real_call; CREATE FUNCTION "
+	sql("SET turboimage.guard = off; "
+		"ALTER FUNCTION turboimage.call RENAME TO real_call; CREATE FUNCTION "
 		"turboimage.call(m bytea) RETURNS bytea LANGUAGE sql AS $$ SELECT %s $$",
 		body);
 	db_open(&db, "SHOP", ";", 6);
-	sql("DROP FUNCTION turboimage.call; ALTER FUNCTION turboimage.real_call RENAME TO call");
+	sql("DROP FUNCTION turboimage.call; ALTER FUNCTION turboimage.real_call RENAME TO call; "
+		"RESET turboimage.guard");
 	return element(1);
 }
 

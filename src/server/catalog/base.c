@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/xact.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_namespace.h"
@@ -26,6 +27,9 @@
 #include "core/codec/language.h"
 #include "server/catalog/names.h"
 #include "server/catalog/table.h"
+
+/* How often, in microseconds, an open base looks for a change to _root that nobody announced. */
+#define ROOT_COMPARISON_INTERVAL 100000
 
 uint64 base_cache_epoch;
 
@@ -249,6 +253,8 @@ load(Base *base)
 					   GetDatabaseEncodingName()),
 				errhint("Use a database with encoding UTF8."));
 
+	base->root_version = root_version(base->oid);
+	base->root_compared = GetCurrentStatementStartTimestamp();
 	root_read(base->oid, &base->root);
 	base->schema = base->root.schema;
 	base->collation = language_collation(base);
@@ -283,8 +289,26 @@ retire_stale_bases(void)
 	}
 }
 
-Base *
-base_by_oid(Oid oid)
+/*
+ * Logical replication writes _root without firing its trigger, so no invalidation comes.  Whoever
+ * has the table locked against us is sure to send one.
+ */
+static void
+compare_root(Base *base, int64 interval)
+{
+	TimestampTz now = GetCurrentStatementStartTimestamp();
+
+	if ((now >= base->root_compared && now - base->root_compared <= interval) ||
+		!ConditionalLockRelationOid(base->oid, AccessShareLock))
+		return;
+	base->root_compared = now;
+	if (!base->stale && root_version(base->oid) != base->root_version)
+		base->stale = true;
+	UnlockRelationOid(base->oid, AccessShareLock);
+}
+
+static Base *
+find_base(Oid oid, int64 comparison_interval)
 {
 	ListCell *cell;
 	MemoryContext memory;
@@ -295,7 +319,10 @@ base_by_oid(Oid oid)
 	foreach (cell, cached_bases)
 	{
 		base = lfirst(cell);
-		if (base->oid == oid && !base->stale)
+		if (base->oid != oid || base->stale)
+			continue;
+		compare_root(base, comparison_interval);
+		if (!base->stale)
 			return base;
 	}
 	retire_stale_bases();
@@ -323,6 +350,12 @@ base_by_oid(Oid oid)
 	MemoryContextSetParent(memory, CacheMemoryContext);
 	MemoryContextSwitchTo(previous);
 	return base;
+}
+
+Base *
+base_by_oid(Oid oid)
+{
+	return find_base(oid, ROOT_COMPARISON_INTERVAL);
 }
 
 Base *
@@ -355,7 +388,7 @@ base_by_name(const char *name)
 		return NULL;
 	namespace = LookupExplicitNamespace(base_schema_name(normal), true);
 	oid = OidIsValid(namespace) ? base_in_namespace(namespace) : InvalidOid;
-	return OidIsValid(oid) ? base_by_oid(oid) : NULL;
+	return OidIsValid(oid) ? find_base(oid, 0) : NULL;
 }
 
 Base *

@@ -19,6 +19,7 @@
 #ifndef BASE_H
 #define BASE_H
 
+#include "datatype/timestamp.h"
 #include "utils/relcache.h"
 
 #include "core/model/schema.h"
@@ -87,6 +88,8 @@ typedef struct Base
 	struct Table **tables;          /* likewise; bound on first use */
 	uint32 namespace_hash;          /* by which the catalog cache reports a change to the schema */
 	uint8 checked[TI_MAX_SETS + 1]; /* see replica.c */
+	uint64 root_version;
+	TimestampTz root_compared; /* the start of the statement that last looked */
 	bool stale;
 	MemoryContext memory;
 } Base;
@@ -150,6 +153,9 @@ extern _Noreturn void base_damaged(const Base *base, const char *format, ...)
  */
 extern void root_read(Oid oid, Root *root);
 extern void root_write(Oid oid, const Root *root);
+
+/* Changes whenever the contents of _root do.  The table must be locked. */
+extern uint64 root_version(Oid oid);
 
 /* Deletes the rows that root_read() passes over, under the same lock as root_write(). */
 extern void root_keep_one_row(Oid oid);

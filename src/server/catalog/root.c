@@ -4,10 +4,12 @@
  */
 #include "postgres.h"
 
+#include "access/relation.h"
 #include "access/table.h"
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "catalog/pg_type.h"
+#include "common/hashfn.h"
 #include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
@@ -185,6 +187,27 @@ root_read(Oid oid, Root *root)
 	ExecDropSingleTupleTableSlot(slot);
 	PopActiveSnapshot();
 	table_close(relation, NoLock);
+}
+
+uint64
+root_version(Oid oid)
+{
+	Relation relation = relation_open(oid, NoLock);
+	uint64 version = 0;
+
+	if (relation_has_columns(relation, root_types, ROOT_COLUMNS))
+	{
+		TupleTableSlot *slot = table_slot_create(relation, NULL);
+		TableScanDesc scan = table_beginscan(relation, SnapshotSelf, 0, NULL);
+
+		while (table_scan_getnextslot(scan, ForwardScanDirection, slot))
+			version += hash_bytes_extended((const uint8 *) &slot->tts_tid, sizeof(ItemPointerData),
+										   row_writer(slot));
+		table_endscan(scan);
+		ExecDropSingleTupleTableSlot(slot);
+	}
+	relation_close(relation, NoLock);
+	return version;
 }
 
 void

@@ -451,7 +451,7 @@ turboimage_unload(PG_FUNCTION_ARGS)
 
 	if (exact)
 	{
-		int32 mark = records_mark(table);
+		int32 mark = records_high_water(table);
 
 		records_visit_free(table, GetActiveSnapshot(), emit_free_record, rows);
 		if (mark > 0)

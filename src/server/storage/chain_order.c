@@ -149,14 +149,19 @@ find_neighbours(const Table *table, const Path *path, const uint8 *image, int32 
 	previous = MemoryContextSwitchTo(scratch);
 	while (greater && scan_next(&scan))
 	{
-		if (row_record(table, scan.slot) == record)
-			continue;
+		Datum order;
+
+		MemoryContextReset(scratch);
+		order = row_value(table, scan.slot, path->attnum);
 		row_image(table, scan.slot, other_image);
+
+		/* An entry with a malformed order is nobody's neighbour, until a repair has moved it. */
+		if (row_record(table, scan.slot) == record ||
+			!chain_order_is_valid(table, path, other_image, order))
+			continue;
 		get_sort_field(table, path, other_image, other);
 		greater = memcmp(other->bytes, field->bytes, field->size) > 0;
-		if (!get_order(row_value(table, scan.slot, path->attnum), greater ? after : before))
-			base_damaged(table->base, "Set %s has a malformed chain order.", table->set->name);
-		MemoryContextReset(scratch);
+		(void) get_order(order, greater ? after : before);
 	}
 	MemoryContextSwitchTo(previous);
 	scan_close(&scan);

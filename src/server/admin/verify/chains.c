@@ -123,6 +123,28 @@ census_begin(Verification *verification, const Table *table)
 	return census;
 }
 
+/* On a collated path, the order only tells apart entries whose sort items are equal. */
+static void
+set_place(Fact *fact, const Path *path, const uint8 *image, Datum order, uint8 *buffer)
+{
+	if (path->order == ORDER_SORTED)
+	{
+		const bytea *sorted = DatumGetByteaPP(order);
+
+		fact->order = (const uint8 *) VARDATA_ANY(sorted);
+		fact->order_size = (int) VARSIZE_ANY_EXHDR(sorted);
+		return;
+	}
+	fact->order = buffer;
+	fact->order_size = sizeof(int64);
+	ti_store(buffer, sizeof(int64), TI_BIG_ENDIAN, DatumGetInt64(order));
+	if (path->order == ORDER_COLLATED)
+	{
+		memcpy(buffer + fact->order_size, image + path->sort->offset, path->sort->item->size);
+		fact->order_size += path->sort->item->size;
+	}
+}
+
 int64
 census_add(Census *census, TupleTableSlot *row, const uint8 *image)
 {
@@ -136,18 +158,16 @@ census_add(Census *census, TupleTableSlot *row, const uint8 *image)
 		Fact fact = {.tail = {.member = true, .entries = 1}};
 		bool null;
 		Datum order = slot_getattr(row, path->attnum, &null);
-		int64 arrival;
+		uint8 place[sizeof(int64) + TI_MAX_ITEM_BYTES];
 
 		chain_id(table, path, image + path->search->offset, &fact.id);
 		ti_store(fact.tail.record, 4, TI_BIG_ENDIAN, (uint32) row_record(table, row));
 		if (!null && chain_order_is_valid(table, path, image, order))
 		{
-			const bytea *sorted = path->order == ORDER_SORTED ? DatumGetByteaPP(order) : NULL;
+			int64 arrival = chain_order_arrival(path, order);
 
-			arrival = chain_order_arrival(path, order);
 			highest_arrival = Max(highest_arrival, arrival);
-			fact.order = (const uint8 *) (sorted != NULL ? VARDATA_ANY(sorted) : (char *) &arrival);
-			fact.order_size = (int) (sorted != NULL ? VARSIZE_ANY_EXHDR(sorted) : sizeof(arrival));
+			set_place(&fact, path, image, order, place);
 			fact.tail.misplaced = chain_order_is_misplaced(table, path, image, order) ? 1 : 0;
 		}
 		add_fact(census, &fact);
@@ -333,7 +353,9 @@ take_fact(Census *census, const Fact *fact)
 	}
 	tally->entries += fact->tail.entries;
 	tally->misplaced += fact->tail.misplaced;
-	if (fact->tail.member)
+
+	/* A repair could not read the neighbours among which an entry belongs. */
+	if (fact->tail.member && census->added == census->entries)
 		check_member(census, fact);
 }
 

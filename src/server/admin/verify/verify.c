@@ -221,6 +221,37 @@ verify_data(Verification *verification)
 	UnregisterSnapshot(verification->snapshot);
 }
 
+/*
+ * A new version of a collation may sort differently.  PostgreSQL records one version for the whole
+ * database, and to refresh that is for whoever has rebuilt all the indexes, so there is no repair.
+ */
+static void
+verify_collations(Verification *verification)
+{
+	const Base *base = verification->outline;
+
+	for (int number = 1; number <= base->schema->set_count; number++)
+	{
+		ListCell *cell;
+
+		foreach (cell,
+				 ddl_query("SELECT relname, collname, collversion, actual FROM pg_index "
+						   "JOIN pg_class ON pg_class.oid = indexrelid "
+						   "JOIN pg_collation ON pg_collation.oid = ANY (indcollation), "
+						   "pg_collation_actual_version(pg_collation.oid) AS actual "
+						   "WHERE indrelid = %u AND collversion <> actual ORDER BY 1, 2",
+						   base_object(base, base->root.tables[number - 1], RELKIND_RELATION)))
+		{
+			char **row = lfirst(cell);
+
+			report_problem(verification, ti_set(base->schema, number), false,
+						   "index \"%s\" uses collation \"%s\", whose version has changed from %s "
+						   "to %s; REINDEX it, then run ALTER COLLATION ... REFRESH VERSION",
+						   row[0], row[1], row[2], row[3]);
+		}
+	}
+}
+
 static void
 verify_base(Verification *verification)
 {
@@ -238,6 +269,7 @@ verify_base(Verification *verification)
 					   "table \"%s\" has more than one row", ROOT_TABLE);
 
 	verify_objects(verification);
+	verify_collations(verification);
 	verify_data(verification);
 	verify_foreign_keys(verification);
 	report_unlisted(verification);

@@ -136,7 +136,7 @@ measure_usage(void *argument)
 		return;
 	chain_id(table, NULL, NULL, &id);
 	usage->entries = counts_get(usage->base, &id, GetActiveSnapshot()).entries;
-	usage->mark = records_mark(table);
+	usage->mark = records_high_water(table);
 	usage->known = true;
 }
 
