@@ -61,7 +61,7 @@ set_facts(const Table *table, TiServerFacts *facts)
 	{
 		chain_id(table, NULL, NULL, &id);
 		facts->entries = (int32) counts_get(table->base, &id, GetActiveSnapshot()).entries;
-		facts->high_water_mark = records_mark(table);
+		facts->high_water_mark = records_high_water(table);
 		facts->free_head = records_free_head(table);
 	}
 
