@@ -20,6 +20,9 @@ UNIT_TESTS = $(addprefix build/test/unit/,$(call names,test/unit/test_*.c))
 FUZZERS = $(addprefix build/test/fuzz/,$(call names,test/fuzz/fuzz_*.c))
 CLIENT_TESTS = $(addprefix build/test/client/,$(call names,test/client/test_*.c))
 MODEL_TEST = build/test/model/model
+MODEL_ARCHIVE = build/obj/test/model/model.a
+DUAL_TEST = build/test/dual/test_random
+DUAL_REFERENCE = build/test/dual/libreference.so
 TEST_PROGRAMS = $(patsubst %.c,build/%,$(wildcard test/programs/*.c))
 BENCH = build/bin/bench
 
@@ -57,6 +60,18 @@ build/test/client/test_image3k: build/obj/test/client/test_image3k.o \
 $(MODEL_TEST): $(call objects,obj,$(wildcard test/model/*.c)) $(LINKED)
 	$(call link_with_library,../../lib,-lcmocka -lm)
 
+$(MODEL_ARCHIVE): $(call objects,obj,$(call support,test/model,test_))
+	rm -f $@ && $(AR) crs $@ $^
+
+# DUALMODE's reference: the model, and nothing of the product.
+$(DUAL_REFERENCE): $(call objects,obj,$(call support,test/dual,test_)) $(MODEL_ARCHIVE)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-z,defs -o $@ $^ -lm
+
+$(DUAL_TEST): $(call objects,obj,test/dual/test_random.c test/dual/numbering.c) $(MODEL_ARCHIVE) \
+		$(LINKED) | $(DUAL_REFERENCE)
+	$(call link_with_library,../../lib,-Xlinker --wrap=check_call -lcmocka -lm)
+
 build/test/programs/%: build/obj/test/programs/%.o $(LINKED)
 	$(call link_with_library,../../lib)
 
@@ -72,7 +87,7 @@ test:
 	@scripts/install-packages build demo sanitize test
 	@scripts/run-all
 
-test-programs: all releases $(UNIT_TESTS) $(FUZZERS) $(CLIENT_TESTS) $(MODEL_TEST) $(TEST_PROGRAMS) $(BENCH)
+test-programs: all releases $(UNIT_TESTS) $(FUZZERS) $(CLIENT_TESTS) $(MODEL_TEST) $(DUAL_TEST) $(TEST_PROGRAMS) $(BENCH)
 
 test-unit: $(UNIT_TESTS)
 	@scripts/run-suite cmocka $(UNIT_TESTS)
@@ -84,9 +99,9 @@ test-isolation: extension
 	@$(on_server) scripts/run-suite isolation $(call names,test/isolation/specs/*.spec)
 test-client: extension $(CLIENT_TESTS)
 	@$(on_server) scripts/run-suite cmocka $(CLIENT_TESTS)
-test-model: extension $(MODEL_TEST)
-	@$(on_server) scripts/run-suite cmocka $(MODEL_TEST)
-test-tap: all releases $(TEST_PROGRAMS) $(BENCH)
+test-model: extension $(MODEL_TEST) $(DUAL_TEST)
+	@$(on_server) scripts/run-suite cmocka $(filter %$(T),$(MODEL_TEST) $(DUAL_TEST))
+test-tap: all releases $(DUAL_REFERENCE) $(TEST_PROGRAMS) $(BENCH)
 	@scripts/run-tap $(call names,test/tap/*.pl)
 
 releases:

@@ -8,10 +8,6 @@
 #include "client/trace.h"
 #include "client/own.h"
 
-/* A base ID list is a word for the transaction's ID, a count, and the IDs. */
-#define COUNT_OFFSET 4
-#define IDS_OFFSET 6
-
 typedef struct TransactionCall
 {
 	Call *call;
@@ -54,15 +50,15 @@ enter_list(TransactionCall *transaction, const uint8_t *list, const void *mode)
 		return enter(transaction, &first, mode) ? TI_OK : TI_BAD_TRANSACTION_ID;
 	}
 
-	count = ti_load_halfword(list + COUNT_OFFSET, order);
+	count = ti_load_halfword(list + TI_LIST_COUNT_OFFSET, order);
 	if (count < 1 || count > TI_MAX_TRANSACTION_BASES)
 		return TI_BAD_BASE_COUNT;
-	if (!enter(transaction, list + IDS_OFFSET, mode))
+	if (!enter(transaction, list + TI_LIST_IDS_OFFSET, mode))
 		return TI_BAD_BASE_LIST;
 
 	for (size_t i = 1; i < (size_t) count; i++)
 	{
-		const uint8_t *id = list + IDS_OFFSET + 2 * i;
+		const uint8_t *id = list + TI_LIST_IDS_OFFSET + 2 * i;
 		const Session *own = open_session(id);
 		Open *open = open_in_session(transaction->session, id);
 

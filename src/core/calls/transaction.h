@@ -18,6 +18,10 @@
 
 #define TI_MAX_LOG_TEXT 512
 
+/* A base ID list is a word for the transaction's ID, a count, and the IDs. */
+#define TI_LIST_COUNT_OFFSET 4
+#define TI_LIST_IDS_OFFSET 6
+
 typedef enum TiTransactionKind
 {
 	TI_NO_TRANSACTION,

@@ -1,0 +1,52 @@
+/*
+ * survey.h
+ *	  How far a set is the same in the reference as on our side.
+ *
+ * A program's buffers are laid out for the reference.  Our side must not read them by another
+ * layout, as it would after a restructuring.
+ */
+#ifndef SURVEY_H
+#define SURVEY_H
+
+#include "client/dual/mirror.h"
+
+typedef struct Survey
+{
+	int set_number; /* these are the reference's */
+	int field_count;
+	struct
+	{
+		int number; /* 0 if it lacks the item */
+		char type[TI_TYPE_SIZE];
+		bool alike;
+	} fields[TI_MAX_FIELDS]; /* by our field */
+
+	bool same_entry; /* the list "@" means the same */
+	bool all_shown;  /* the common items are all of our entry */
+
+	/* The items that are alike, and a list argument for them */
+	TiList common;
+	char common_names[TI_MAX_LIST_EXTENT + 2];
+} Survey;
+
+/* Asks the reference about the mirror's set.  False if it cannot answer just now. */
+extern bool survey_take(Mirror *mirror, Survey *survey);
+
+/*
+ * Each checks that an argument means the same on both sides.  If not, it logs why, gives up our
+ * side, and returns false.
+ */
+extern bool survey_check_set(Mirror *mirror, const Survey *survey, bool by_number);
+extern bool survey_check_item(Mirror *mirror, const Survey *survey, int item, bool by_number);
+extern bool survey_check_entry(Mirror *mirror, const Survey *survey);
+
+/* The same for a number that must be equal. */
+extern bool survey_check_number(Mirror *mirror, const char *what, int reference, int own);
+
+extern bool survey_is_alike(const Survey *survey, const TiSet *set, int item);
+
+/* Spells a name as an argument. */
+#define NAME_ARGUMENT_SIZE (TI_NAME_LENGTH + 2)
+extern const char *name_argument(const char *name, char argument[NAME_ARGUMENT_SIZE]);
+
+#endif

@@ -1,0 +1,150 @@
+/*
+ * writing.c
+ *	  DBPUT, DBUPDATE and DBDELETE in DUALMODE.
+ */
+#include "client/dual/calls.h"
+#include "client/dual/track.h"
+
+/* Conditions that only a set of fixed size can give */
+#define SET_FULL 16
+#define FIRST_PATH_FULL 200
+#define LAST_PATH_FULL 499
+
+static bool
+is_full(int condition)
+{
+	return condition == SET_FULL || (condition >= FIRST_PATH_FULL && condition <= LAST_PATH_FULL);
+}
+
+/* Our side would have room, and must not take what the reference has refused. */
+static bool
+refused_for_room(Mirror *mirror)
+{
+	const TiResult *answer = &mirror->answer;
+
+	if (!is_full(answer->condition == TI_CRITICAL_ITEM ? answer->element3 : answer->condition))
+		return false;
+	mirror_compare(mirror, EXPECTED_CAPACITY, "condition", answer->condition, TI_OK);
+	return true;
+}
+
+void
+mirror_dbput(Mirror *mirror)
+{
+	Track *track = track_answer(mirror);
+	bool added = mirror->answer.condition == TI_OK;
+	Values values;
+	TiResult own;
+
+	if (track == NULL)
+		return;
+	values_init(&values, mirror->access->schema, mirror->set);
+	values_take(&values, &track->survey.common, NULL, mirror->pair->order);
+	values_take(&values, &track->list.items, mirror->program->buffer, mirror->pair->order);
+	track_note_entry(mirror, track, &values);
+	mirror->record = added ? mirror->answer.record : 0;
+	if (refused_for_room(mirror))
+		return;
+
+	own = mirror_repeat(mirror, track_parameters(mirror, track));
+	if (!track_compare_conditions(mirror, REAL_CONDITION, own.condition))
+		track->adrift = true;
+	else if (added)
+	{
+		track_compare_status(mirror, &own);
+		track->adrift = false;
+	}
+
+	if (own.condition == TI_OK)
+		track->own_record = own.record;
+	if (added)
+	{
+		track->route = ROUTE_CHAIN;
+		track_settle(mirror, track, &values, own.condition == TI_OK ? own.record : 0);
+	}
+	else if (own.condition == TI_OK)
+		mirror_ask_own(mirror, 1,
+					   (Parameters){.intrinsic = TI_DBDELETE, .subject = mirror->program->subject});
+}
+
+static bool
+move_to(Mirror *mirror, Track *track, Pairing pairing)
+{
+	Values values;
+
+	if (pairing.own == 0)
+		return false;
+	track->adrift = true;
+	if (track_read_record(mirror, track, pairing.own, &values).condition != TI_OK ||
+		values_fingerprint(&values) != pairing.fingerprint)
+		return false;
+	track_settle(mirror, track, &values, pairing.own);
+	return true;
+}
+
+/*
+ * Makes sure that our current entry is the reference's.  The reference writes to whatever its
+ * current record holds by now, so if that can have changed since the read, we look again.
+ */
+static bool
+stand_on_current(Mirror *mirror, Track *track)
+{
+	Pairing latest = records_of_reference(mirror, track->current.reference);
+
+	if (track->current.own == 0)
+		return false;
+	if (latest.reference == 0 && !records_is_taken(mirror, track->current.own, mirror->record))
+		latest = track->current;
+	if (latest.own == track->current.own && latest.own == track->own_record &&
+		latest.fingerprint == track->current.fingerprint && track->epoch == records_epoch())
+		return true;
+	return move_to(mirror, track, latest);
+}
+
+static bool
+can_repeat_change(Mirror *mirror, Track *track)
+{
+	int condition = mirror->answer.condition;
+
+	if (track->current.reference == 0 && condition != TI_OK)
+		return track->own_record == 0 && !track->adrift;
+	if (condition == TI_NO_ENTRY || refused_for_room(mirror))
+		return false;
+	if (stand_on_current(mirror, track))
+		return true;
+	if (condition == TI_OK)
+		mirror_log(mirror, REAL_SKIPPED, NULL, NULL, NULL,
+				   "the reference's current entry could not be found on our side");
+	return false;
+}
+
+void
+mirror_change(Mirror *mirror)
+{
+	Track *track = track_answer(mirror);
+	int condition;
+
+	if (track == NULL)
+		return;
+	mirror->record = track->current.reference;
+	track_note_key(mirror, track, track->key_item, track->key);
+	if (track->current.own != 0)
+		track_note_entry(mirror, track, &track->values);
+	if (!can_repeat_change(mirror, track))
+		return;
+
+	condition = mirror_repeat(mirror, track_parameters(mirror, track)).condition;
+	track_compare_conditions(mirror, REAL_CONDITION, condition);
+	if (condition != TI_OK)
+		return;
+
+	/* On HP's side a synonym may move into a deleted entry's record. */
+	if (mirror->program->intrinsic == TI_DBDELETE)
+		track->epoch = 0;
+	else
+	{
+		values_take(&track->values, &track->list.items, mirror->program->buffer,
+					mirror->pair->order);
+		track_settle(mirror, track, &track->values, track->own_record);
+	}
+}
