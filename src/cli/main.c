@@ -66,6 +66,8 @@ static const Command commands[] = {
 	 FLAG_RANGE(FLAG_SCHEMA, FLAG_NATIVE), WITHOUT_BASE},
 	{"diagram", "BASE", "draw sets and paths for Graphviz", run_diagram, 0, 1,
 	 FLAG_BIT(FLAG_SCHEMA), WITHOUT_BASE},
+	{"differences", "FILE...", "sum up what DUALMODE has logged", run_differences, 1, MANY, 0,
+	 "No server is needed. The exit status is 3 if any difference is real."},
 };
 
 static void

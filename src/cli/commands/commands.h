@@ -20,6 +20,7 @@ extern ExitCode run_copy(const Arguments *arguments);
 extern ExitCode run_purge(const Arguments *arguments);
 extern ExitCode run_copybook(const Arguments *arguments);
 extern ExitCode run_diagram(const Arguments *arguments);
+extern ExitCode run_differences(const Arguments *arguments);
 
 /* addindex, dropindex and rebuildindex */
 extern ExitCode run_index_command(const Arguments *arguments);
