@@ -37,7 +37,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	const TiSchema *schema = open->whole.schema;
 	const TiSet *set = ti_reachable_set(&open->described, input[1] % SAMPLE_SETS + 1);
 	const uint8_t *argument = input + 2;
-	int index_item = ti_read_index_item(schema, argument, open->order);
+	int index_item = ti_read_index_item(&(TiAccess){.schema = schema}, argument, open->order);
 
 	if (set != NULL)
 		try_list(open, set, argument);

@@ -23,8 +23,8 @@ static inline bool
 same_item(const TiItem *a, const TiItem *b)
 {
 	return SAME_TEXT(name) && SAME(type) && SAME(count) && SAME(length) && SAME(readers) &&
-		   SAME(writers) && SAME(plain_bytes) && SAME(sign) && SAME(decimals) && SAME(kind) &&
-		   SAME(size) && SAME(elements) && SAME(width);
+		   SAME(writers) && SAME(plain_bytes) && SAME(sign) && SAME(decimals) && SAME(format) &&
+		   SAME(kind) && SAME(size) && SAME(elements) && SAME(width);
 }
 
 static inline bool

@@ -73,8 +73,10 @@ every_number_works(void **state)
 		}
 		for (int n = TI_FIRST_INDEX_ITEM; n < TI_FIRST_INDEX_ITEM + TI_MAX_INDEX_ITEMS; n++)
 		{
-			assert_int_equal(ti_read_index_item(schema, halfword(n, order), order), n);
-			assert_int_equal(ti_read_index_item(schema, halfword(-n, order), order), n);
+			assert_int_equal(
+				ti_read_index_item(&(TiAccess){.schema = schema}, halfword(n, order), order), n);
+			assert_int_equal(
+				ti_read_index_item(&(TiAccess){.schema = schema}, halfword(-n, order), order), n);
 			assert_int_equal(ti_read_item(schema, halfword(n, order), order), 0);
 		}
 	}
@@ -91,7 +93,8 @@ names_that_look_like_numbers(void **state)
 	assert_int_equal(ti_read_item(small, exact("A", 2), TI_LITTLE_ENDIAN), 1);
 	assert_int_equal(ti_read_item(small, text("a'b "), TI_LITTLE_ENDIAN), 2);
 	assert_int_equal(ti_read_item(small, text("A*;"), TI_LITTLE_ENDIAN), 3);
-	assert_int_equal(ti_read_index_item(small, text("B'"), TI_LITTLE_ENDIAN), 0);
+	assert_int_equal(ti_read_index_item(&(TiAccess){.schema = small}, text("B'"), TI_LITTLE_ENDIAN),
+					 0);
 
 	/* Where both are legal, the name needs another terminator. */
 	assert_int_equal(ti_read_item(schema, exact("A", 2), TI_LITTLE_ENDIAN), 'A');

@@ -144,8 +144,8 @@ check_pair(TiLockRelation a, int a_bound, TiLockRelation b, int b_bound)
 {
 	uint8_t bounds[2][2];
 	uint8_t image[4] = {0};
-	TiLock first = {1, 2, a, bounds[0]};
-	TiLock second = {1, 2, b, bounds[1]};
+	TiLock first = {1, 2, a, bounds[0], false};
+	TiLock second = {1, 2, b, bounds[1], false};
 	bool meet = false;
 
 	ti_store(bounds[0], 2, TI_BIG_ENDIAN, a_bound);

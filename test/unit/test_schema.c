@@ -57,8 +57,10 @@ test_orders_model(void **state)
 	const TiItem *city = ti_item(schema, 3);
 	const TiPath sales_paths[] = {{2, 1, 1, 14}, {3, 2, 17, 0}, {1, 3, 14, 0}, {1, 4, 6, 0}};
 	const TiPath date_paths[] = {{5, 3, 11, 0}, {6, 3, 14, 0}, {6, 4, 6, 0}};
-	const TiField sales_fields[] = {{1, 0},   {17, 4},  {15, 12}, {13, 14},
-									{20, 18}, {21, 22}, {14, 26}, {6, 32}};
+	const TiField sales_fields[] = {{.item = 1, .offset = 0},   {.item = 17, .offset = 4},
+									{.item = 15, .offset = 12}, {.item = 13, .offset = 14},
+									{.item = 20, .offset = 18}, {.item = 21, .offset = 22},
+									{.item = 14, .offset = 26}, {.item = 6, .offset = 32}};
 
 	(void) state;
 	assert_string_equal(schema->name, "ORDERS");
@@ -329,8 +331,8 @@ test_out_of_memory(void **state)
 static void
 test_base_names(void **state)
 {
-	static const char *const malformed[] = {"",    ".A",  "A.",  "A..B", "1A",
-											"A.1", "A-B", "A B", "A\xC4"};
+	static const char *const malformed[] = {"",    ".A",   "A.",  "A..B", "1A",
+											"A.1", "A.-B", "A B", "A\xC4"};
 	char name[TI_BASE_NAME_LENGTH + 1];
 	char longest[TI_BASE_NAME_LENGTH + 1];
 

@@ -61,7 +61,7 @@ test_outline(void **state)
 		{BEGIN ITEMS "SETS:\n" SET "END^\n", "E \"END.\""},
 		{BEGIN ITEMS "SETS:\n" SET "^END;\n", "E \"END.\""},
 		{BEGIN ITEMS "SETS: N: S, D; E: A,^", "E an item name before the end"},
-		{WITH_ITEMS("G, X2; ^<< never closed"), "E not closed"},
+		{WITH_ITEMS("G, X2; ^<< never closed"), "N end with its line"},
 		{WITH_ITEMS("^<< one\nG, X2; << two >>"), "N is a \">>\" missing?"},
 	};
 
@@ -164,7 +164,7 @@ test_set_clauses(void **state)
 		{WITH_SETS("N: S, D; ^ENTYR: A, B; C: 9;"), "E \"ENTRY:\""},
 		{WITH_SETS("N: S, D; ^A, B; C: 9;"), "E \"ENTRY:\""},
 		{WITH_SETS(MASTER "N: S, D; ^C: 9;"), "E \"ENTRY:\""},
-		{WITH_SETS("N: D, D; E: A, B;\n^" SET), "E \"CAPACITY:\""},
+		{WITH_SETS("N: D, D; E: A, B;\n^" SET), "N without CAPACITY"},
 		{WITH_SETS("N: S, D; E: A, B; ^CAPACITY 9;"), "E \"CAPACITY:\""},
 		{WITH_CAPACITY("^;"), "E expected a capacity"},
 		{WITH_CAPACITY("^-1;"), "E expected a capacity"},

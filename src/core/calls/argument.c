@@ -172,12 +172,13 @@ ti_read_item(const TiSchema *schema, const void *argument, TiByteOrder order)
 }
 
 int
-ti_read_index_item(const TiSchema *schema, const void *argument, TiByteOrder order)
+ti_read_index_item(const TiAccess *access, const void *argument, TiByteOrder order)
 {
 	TiReference reference;
 
-	ti_read_item_reference(schema, argument, order, &reference);
-	return ti_resolve_index_item(schema, &reference);
+	ti_read_item_reference(access->schema, argument, order, &reference);
+	ti_unshift_reference(access, &reference);
+	return ti_resolve_index_item(access->schema, &reference);
 }
 
 int

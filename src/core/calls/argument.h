@@ -45,7 +45,7 @@ extern int ti_resolve_index_item(const TiSchema *schema, const TiReference *refe
  */
 extern int ti_read_set(const TiSchema *schema, const void *argument, TiByteOrder order);
 extern int ti_read_item(const TiSchema *schema, const void *argument, TiByteOrder order);
-extern int ti_read_index_item(const TiSchema *schema, const void *argument, TiByteOrder order);
+extern int ti_read_index_item(const TiAccess *access, const void *argument, TiByteOrder order);
 
 /*
  * The same for terminated text that is a name or a decimal number, as in SQL and on a command

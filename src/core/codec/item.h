@@ -43,6 +43,8 @@ typedef enum TiSignForm
 	TI_SIGN_ASCII     /* Z: plain digits, or GnuCOBOL's p-y for minus */
 } TiSignForm;
 
+#define TI_MAX_FORMAT_NUMBER 127
+
 typedef struct TiItem
 {
 	char name[TI_NAME_LENGTH + 1]; /* empty in a description, if the class cannot reach it */
@@ -51,6 +53,7 @@ typedef struct TiItem
 	int length;                    /* of a sub-item, in the type's unit */
 	TiClasses readers;             /* includes the writers */
 	TiClasses writers;
+	int format; /* Eloquence's format number, which only DBINFO uses */
 
 	/* Options, fixed when the base is created */
 	bool plain_bytes;

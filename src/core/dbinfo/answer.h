@@ -17,14 +17,17 @@
 #define TI_HALFWORD 1
 #define TI_WORD 2
 
-/* Set either "buffer" and "order", or "write" and "context", and zero the rest. */
+/* Set either "buffer" and the three members after it, or "write" and "context", and zero the rest.
+ */
 typedef struct TiAnswer
 {
 	uint8_t *buffer;
 	TiByteOrder order;
-	int length;     /* halfwords so far */
-	int count_at;   /* where the open list's count goes */
-	int list_count; /* its elements so far */
+	int index_item_shift; /* see ti_index_item_shift() */
+	bool items_writable;  /* all are said to be */
+	int length;           /* halfwords so far */
+	int count_at;         /* where the open list's count goes */
+	int list_count;       /* its elements so far */
 
 	void (*write)(void *context, const char *text, size_t length);
 	void *context;

@@ -237,12 +237,14 @@ answer_key(TiAnswer *answer, const TiInquiry *inquiry)
 	int key = ti_can_read(inquiry->access, set, set->key_item) ? set->key_item : 0;
 	int key_size = key != 0 ? ti_item(schema, key)->size : 0;
 	int extension = ti_is_master(set) ? key_size : RECORD_NUMBER_BYTES;
+	bool sicognos = inquiry->caller->sicognos;
 
 	ti_answer_item_right(answer, schema, inquiry->item,
 						 ti_item_right(inquiry->access, set, inquiry->item));
 	ti_answer_letter(answer, "key_type", key_type(inquiry));
 	ti_answer_number(answer, "bytes", index.size, TI_JSON_ONLY);
-	ti_answer_number(answer, "extended_bytes", index.size + extension, TI_HALFWORD);
+	ti_answer_number(answer, "extended_bytes", index.size + (sicognos ? 0 : extension),
+					 TI_HALFWORD);
 	ti_answer_number(answer, "group_set_number", group.count > 0 ? set->number : 0, TI_HALFWORD);
 	ti_answer_item_reference(answer, schema, "group_item_number", "group_item", group.items[0]);
 	ti_answer_item_reference(answer, schema, "key_item_number", "key_item", key);
@@ -256,7 +258,7 @@ answer_key(TiAnswer *answer, const TiInquiry *inquiry)
 
 		ti_answer_begin(answer);
 		ti_answer_item_reference(answer, schema, "item_number", "item", segment->item);
-		ti_answer_number(answer, "start", segment->start + 1, TI_HALFWORD);
+		ti_answer_number(answer, "start", segment->start + (sicognos ? 0 : 1), TI_HALFWORD);
 		ti_answer_number(answer, "bytes", segment->size, TI_HALFWORD);
 		ti_answer_item_type(answer, ti_item(schema, segment->item));
 		ti_answer_end(answer);

@@ -19,20 +19,24 @@ typedef struct Candidates
 } Candidates;
 
 static const TiInfoMode *
+find_in_family(const TiInfoMode *family, int mode)
+{
+	for (const TiInfoMode *entry = family; entry->mode != 0; entry++)
+		if (entry->mode == mode)
+			return entry;
+	return NULL;
+}
+
+static const TiInfoMode *
 find_mode(int mode)
 {
 	static const TiInfoMode *const families[] = {ti_structure_modes, ti_index_modes, ti_state_modes,
 												 ti_openturbo_modes, NULL};
+	const TiInfoMode *entry = NULL;
 
-	for (int i = 0; families[i] != NULL; i++)
-	{
-		for (const TiInfoMode *entry = families[i]; entry->mode != 0; entry++)
-		{
-			if (entry->mode == mode)
-				return entry;
-		}
-	}
-	return NULL;
+	for (int i = 0; families[i] != NULL && entry == NULL; i++)
+		entry = find_in_family(families[i], mode);
+	return entry;
 }
 
 static bool
@@ -150,7 +154,7 @@ ti_read_question(const TiAccess *access, int mode, const void *qualifier, TiByte
 	if (takes_item(entry->qualifier))
 		candidates.item = ti_read_item(access->schema, part, order);
 	if (takes_index_item(entry->qualifier))
-		candidates.index_item = ti_read_index_item(access->schema, part, order);
+		candidates.index_item = ti_read_index_item(access, part, order);
 	return resolve(access, entry, candidates, question);
 }
 
@@ -213,7 +217,8 @@ static void
 answer_question(TiAnswer *answer, const TiAccess *access, const TiQuestion *question,
 				const TiServerFacts *server, const TiCallerFacts *caller)
 {
-	const TiInfoMode *entry = find_mode(question->mode);
+	const TiInfoMode *entry =
+		access->dialect == TI_ELOQUENCE ? find_in_family(ti_eloquence_modes, question->mode) : NULL;
 	const TiInquiry inquiry = {.access = access,
 							   .schema = access->schema,
 							   .set = ti_reachable_set(access, question->set),
@@ -221,6 +226,8 @@ answer_question(TiAnswer *answer, const TiAccess *access, const TiQuestion *ques
 							   .server = server,
 							   .caller = caller};
 
+	if (entry == NULL)
+		entry = find_mode(question->mode);
 	ti_answer_begin(answer);
 	if (entry != NULL)
 		entry->answer(answer, &inquiry);
@@ -231,7 +238,10 @@ int
 ti_info_buffer(const TiAccess *access, const TiQuestion *question, const TiServerFacts *server,
 			   const TiCallerFacts *caller, TiByteOrder order, void *buffer)
 {
-	TiAnswer answer = {.buffer = buffer, .order = order};
+	TiAnswer answer = {.buffer = buffer,
+					   .order = order,
+					   .index_item_shift = ti_index_item_shift(access),
+					   .items_writable = access->dialect == TI_ELOQUENCE};
 
 	answer_question(&answer, access, question, server, caller);
 	return answer.length;

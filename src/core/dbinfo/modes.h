@@ -49,6 +49,9 @@ extern const TiInfoMode ti_index_modes[];
 extern const TiInfoMode ti_state_modes[];
 extern const TiInfoMode ti_openturbo_modes[];
 
+/* In Eloquence's dialect these answer in place of the above, with the same qualifiers and facts. */
+extern const TiInfoMode ti_eloquence_modes[];
+
 /* The most that the class may do with an item or index item. */
 typedef enum TiRight
 {
@@ -86,6 +89,10 @@ extern void ti_answer_items(TiAnswer *answer, const TiInquiry *inquiry);
 
 /* Mode 102. */
 extern void ti_answer_item(TiAnswer *answer, const TiInquiry *inquiry);
+
+/* Mode 202, with these two figures. */
+extern void ti_answer_set(TiAnswer *answer, const TiInquiry *inquiry, int blocking_factor,
+						  int32_t capacity);
 
 /* Modes 203, 204 and 705: the sets, or those that have the inquiry's item or index item. */
 extern void ti_answer_sets(TiAnswer *answer, const TiInquiry *inquiry);

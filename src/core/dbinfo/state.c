@@ -109,11 +109,17 @@ answer_dynamic_rollback(TiAnswer *answer, const TiInquiry *inquiry)
 	answer_log_id(answer, inquiry);
 	answer_log_flags(answer, inquiry);
 	answer_static_transaction(answer, caller);
-	ti_answer_number(answer, "transaction_number", caller->transaction_number, TI_WORD);
+	ti_answer_number(answer, "transaction_number",
+					 inquiry->access->dialect == TI_ELOQUENCE ? caller->transaction_id
+															  : caller->transaction_number,
+					 TI_WORD);
 	ti_answer_zeros(answer, TI_WORD);
 	ti_answer_text(answer, "log_set_type", "LN", TI_HALFWORD);
 	ti_answer_flag(answer, "attached", true, TI_HALFWORD);
-	ti_answer_flag(answer, "dynamic_transaction", caller->dynamic_transaction, TI_HALFWORD);
+	if (inquiry->access->dialect == TI_ELOQUENCE)
+		ti_answer_number(answer, TI_BUFFER_ONLY, caller->dynamic_transaction, TI_HALFWORD);
+	else
+		ti_answer_flag(answer, "dynamic_transaction", caller->dynamic_transaction, TI_HALFWORD);
 	ti_answer_text(answer, TI_BUFFER_ONLY, NULL, 12);
 }
 

@@ -11,6 +11,12 @@ item_name(const TiSchema *schema, int item)
 	return ti_is_index_item(item) ? ti_index_item(schema, item)->name : ti_item(schema, item)->name;
 }
 
+static int
+item_number(const TiAnswer *answer, int item)
+{
+	return ti_is_index_item(item) ? item - answer->index_item_shift : item;
+}
+
 static void
 answer_signed_number(TiAnswer *answer, int number, const char *name, bool writable)
 {
@@ -37,14 +43,15 @@ ti_answer_item_number(TiAnswer *answer, const TiSchema *schema, int item)
 void
 ti_answer_item_right(TiAnswer *answer, const TiSchema *schema, int item, TiRight right)
 {
-	answer_signed_number(answer, item, item_name(schema, item), right == TI_WRITE_RIGHT);
+	answer_signed_number(answer, item_number(answer, item), item_name(schema, item),
+						 right == TI_WRITE_RIGHT || answer->items_writable);
 }
 
 void
 ti_answer_item_reference(TiAnswer *answer, const TiSchema *schema, const char *number_field,
 						 const char *name_field, int item)
 {
-	answer_reference(answer, number_field, item, name_field,
+	answer_reference(answer, number_field, item_number(answer, item), name_field,
 					 item != 0 ? item_name(schema, item) : NULL);
 }
 
@@ -71,7 +78,9 @@ ti_answer_item(TiAnswer *answer, const TiInquiry *inquiry)
 	ti_answer_number(answer, "number", inquiry->item, TI_JSON_ONLY);
 	ti_answer_text(answer, "name", item->name, TI_NAME_HALFWORDS);
 	ti_answer_item_type(answer, item);
-	ti_answer_zeros(answer, 2);
+	ti_answer_number(answer, TI_BUFFER_ONLY,
+					 inquiry->access->dialect == TI_ELOQUENCE ? item->format : 0, TI_HALFWORD);
+	ti_answer_zeros(answer, 1);
 	ti_answer_number(answer, "bytes", item->size, TI_JSON_ONLY);
 }
 
@@ -121,8 +130,8 @@ current_capacity(const TiInquiry *inquiry)
 							   inquiry->server->high_water_mark);
 }
 
-static void
-answer_set_with_capacity(TiAnswer *answer, const TiInquiry *inquiry, int32_t capacity)
+void
+ti_answer_set(TiAnswer *answer, const TiInquiry *inquiry, int blocking_factor, int32_t capacity)
 {
 	const TiSet *set = inquiry->set;
 
@@ -130,7 +139,7 @@ answer_set_with_capacity(TiAnswer *answer, const TiInquiry *inquiry, int32_t cap
 	ti_answer_text(answer, "name", set->name, TI_NAME_HALFWORDS);
 	ti_answer_letter(answer, "type", (char) set->type);
 	ti_answer_number(answer, "entry_length", set->entry_size / 2, TI_HALFWORD);
-	ti_answer_number(answer, "blocking_factor", set->blocking_factor, TI_HALFWORD);
+	ti_answer_number(answer, "blocking_factor", blocking_factor, TI_HALFWORD);
 	ti_answer_zeros(answer, 2);
 	ti_answer_number(answer, "entries", inquiry->server->entries, TI_WORD);
 	ti_answer_number(answer, "capacity", capacity, TI_WORD);
@@ -144,7 +153,8 @@ answer_set(TiAnswer *answer, const TiInquiry *inquiry)
 	const TiSet *set = inquiry->set;
 	bool initial = ti_is_master(set) && inquiry->server->capacity == set->maximum;
 
-	answer_set_with_capacity(answer, inquiry, initial ? set->initial : current_capacity(inquiry));
+	ti_answer_set(answer, inquiry, set->blocking_factor,
+				  initial ? set->initial : current_capacity(inquiry));
 }
 
 void
@@ -170,7 +180,7 @@ answer_expansion(TiAnswer *answer, const TiInquiry *inquiry)
 {
 	const TiSet *set = inquiry->set;
 
-	answer_set_with_capacity(answer, inquiry, current_capacity(inquiry));
+	ti_answer_set(answer, inquiry, set->blocking_factor, current_capacity(inquiry));
 	ti_answer_number(answer, "high_water_mark", inquiry->server->high_water_mark, TI_WORD);
 	ti_answer_number(answer, "maximum_capacity", inquiry->server->capacity, TI_WORD);
 	ti_answer_number(answer, "initial_capacity", set->initial, TI_WORD);

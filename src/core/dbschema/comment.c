@@ -45,7 +45,7 @@ ti_note_comment(TiParser *parser, TiPlace start, const char *end)
 		if (ti_ascii_upper(*start.at) != *mark)
 			return;
 	skip_blanks(&start);
-	if (*start.at++ != ':')
+	if (start.at >= end || *start.at++ != ':')
 		return;
 
 	/* An old schema's prose may begin with the product's name. */

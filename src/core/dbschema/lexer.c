@@ -38,37 +38,69 @@ next_line(TiPlace *place)
 	place->line++;
 }
 
-/* Skips a comment.  One that is never closed is taken to end with its line. */
+/* Whether another comment begins on a later line before this one is closed. */
+static bool
+is_left_open(const char *comment)
+{
+	bool later = false;
+
+	for (const char *at = comment + 2; *at != '\0' && strncmp(at, ">>", 2) != 0; at++)
+	{
+		later = later || *at == '\n';
+		if (later && strncmp(at, "<<", 2) == 0)
+			return true;
+	}
+	return false;
+}
+
+bool
+ti_lex_has_open_comment(const char *text)
+{
+	for (; text != NULL && (text = strstr(text, "<<")) != NULL; text = strstr(text + 2, ">>"))
+		if (is_left_open(text))
+			return true;
+	return false;
+}
+
+/* The ">>" that closes a comment, or NULL if it ends with its line. */
+static const char *
+comment_end(TiParser *parser, const char *comment)
+{
+	const char *end;
+
+	if ((parser->unclosed != NULL && comment >= parser->unclosed) ||
+		(parser->line_comments && is_left_open(comment)))
+		return NULL;
+	end = strstr(comment + 2, ">>");
+	if (end == NULL)
+		parser->unclosed = comment;
+	return end;
+}
+
 static void
 skip_comment(TiParser *parser)
 {
 	TiPlace *place = &parser->place;
 	TiPlace start = *place;
-	bool hopeless = parser->unclosed != NULL && start.at >= parser->unclosed;
-	const char *end = hopeless ? NULL : strstr(start.at + 2, ">>");
-	bool swallows = false;
+	const char *closing = comment_end(parser, start.at);
+	const char *end = closing != NULL ? closing : start.at + strcspn(start.at, "\n");
 
-	if (end == NULL)
-	{
-		if (!hopeless)
-			parser->unclosed = start.at;
-		place->at += strcspn(start.at, "\n");
-		if (!parser->peeking)
-			ti_parser_error(parser, start, "the comment is not closed by \">>\"");
-		return;
-	}
 	while (place->at < end)
 	{
-		swallows = swallows || (place->line > start.line && strncmp(place->at, "<<", 2) == 0);
 		if (*place->at == '\n')
 			next_line(place);
 		else
 			place->at++;
 	}
-	place->at += 2;
+	if (closing != NULL)
+		place->at += 2;
 	if (parser->peeking)
 		return;
-	if (swallows)
+	if (closing == NULL)
+		ti_parser_accept_form(
+			parser, TI_OPEN_COMMENT, start,
+			"a comment without \">>\" is taken to end with its line, as in Eloquence");
+	else if (is_left_open(start.at))
 		ti_parser_notice(
 			parser, start,
 			"the comment runs on to line %d, past another \"<<\"; is a \">>\" missing?",

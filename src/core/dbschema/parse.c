@@ -15,6 +15,15 @@
 #define DEFAULT_ERROR_LIMIT 100
 #define HP_BASE_NAME_LENGTH 6
 
+static bool
+is_base_name(const TiWord *name)
+{
+	char usual[TI_BASE_NAME_LENGTH + 1];
+
+	return name->length <= TI_NAME_LENGTH && ti_base_name(name->text, name->length, usual) &&
+		   strchr(usual, '.') == NULL;
+}
+
 static void
 parse_base_name(TiParser *parser)
 {
@@ -22,10 +31,10 @@ parse_base_name(TiParser *parser)
 
 	if (ti_lex_heading(parser) != TI_NO_HEADING || !ti_lex_word(parser, &name))
 		ti_parser_expected(parser, "the name of the base");
-	else if (name.length > TI_NAME_LENGTH || !ti_ascii_identifier(name.text))
+	else if (!is_base_name(&name))
 		ti_parser_error(
 			parser, name.place,
-			"the name of the base must be up to %d letters and digits, beginning with a letter",
+			"the name of the base must be up to %d letters, digits and dashes, beginning with a letter",
 			TI_NAME_LENGTH);
 	else
 	{
@@ -33,6 +42,10 @@ parse_base_name(TiParser *parser)
 			ti_parser_notice(parser, name.place,
 							 "the name of the base is over %d characters; that is no limit here",
 							 HP_BASE_NAME_LENGTH);
+		if (strchr(name.text, '-') != NULL)
+			ti_parser_accept_form(
+				parser, TI_DASHED_NAME, name.place,
+				"a dash in the name of the base is Eloquence's; SQL must put the name in double quotes");
 		memcpy(parser->schema->name, name.text, name.length);
 	}
 }
@@ -328,14 +341,22 @@ parse_schema(TiParser *parser)
 	ti_apply_option_comments(parser);
 }
 
+/* One way to read a schema. */
+typedef struct Reading
+{
+	const char *text;
+	bool line_comments;
+} Reading;
+
 /* Parses the text afresh, and returns the number of errors: INT_MAX if it had to stop. */
 static int
-run_parser(TiParser *parser, const char *text, bool trial)
+run_parser(TiParser *parser, Reading reading, bool trial)
 {
 	*parser = (TiParser){.allocator = parser->allocator,
 						 .reporter = parser->reporter,
 						 .control = {.root = true, .table = true},
-						 .place = {text, text, 1},
+						 .place = {reading.text, reading.text, 1},
+						 .line_comments = reading.line_comments,
 						 .trial = trial,
 						 .error_limit = DEFAULT_ERROR_LIMIT,
 						 .block_max = TI_DEFAULT_BLOCK};
@@ -346,15 +367,37 @@ run_parser(TiParser *parser, const char *text, bool trial)
 }
 
 /*
- * HP reads 72 columns, but a file written since may simply have longer lines.  No line can tell by
- * itself, so whole lines are preferred unless the other reading has fewer errors.
+ * HP reads 72 columns, but a file written since may simply have longer lines.  And a comment that
+ * is left open may run on, as HP's do, or end with its line, as Eloquence's.  No line can tell by
+ * itself.  So the first reading that HP would accept is taken, with whole lines if possible, and
+ * failing that the one with the fewest errors.
  */
-static bool
-reads_better_as_cards(TiParser *parser, const char *text, const char *cards)
+static Reading
+choose_reading(TiParser *parser, const char *text, const char *cards)
 {
-	int errors = run_parser(parser, text, true);
+	const Reading readings[] = {{text, false}, {cards, false}, {text, true}, {cards, true}};
+	int count = ti_lex_has_open_comment(text) ? 4 : 2;
+	Reading best = readings[0];
+	int fewest = INT_MAX;
 
-	return errors == INT_MAX || (errors > 0 && run_parser(parser, cards, true) < errors);
+	if (count == 2 && cards == NULL)
+		return best;
+	for (const Reading *reading = readings; reading < readings + count; reading++)
+	{
+		int errors;
+
+		if (reading->text == NULL)
+			continue;
+		errors = run_parser(parser, *reading, true);
+		if (errors == 0 && (parser->forms == 0 || reading->line_comments))
+			return *reading;
+		if (errors < fewest || fewest == INT_MAX)
+		{
+			best = *reading;
+			fewest = errors;
+		}
+	}
+	return best;
 }
 
 TiSchema *
@@ -364,6 +407,7 @@ ti_schema_parse(const char *text, size_t length, TiAllocator allocator, TiReport
 	TiParser parser = {.allocator = allocator, .reporter = reporter};
 	const char *source;
 	TiCards cards;
+	Reading reading;
 
 	if (control != NULL)
 		*control = (TiSchemaControl){.root = true, .table = true};
@@ -379,14 +423,11 @@ ti_schema_parse(const char *text, size_t length, TiAllocator allocator, TiReport
 		reporter.report(reporter.context, TI_SCHEMA_ERROR, 1, 1, "out of memory");
 		return NULL;
 	}
-	if (cards.text != NULL && reads_better_as_cards(&parser, source, cards.text))
-	{
-		source = cards.text;
-		if (cards.remark_line != 0)
-			reporter.report(reporter.context, TI_NOTICE, cards.remark_line, TI_CARD_COLUMNS + 1,
-							"remarks past column 72 are ignored");
-	}
-	run_parser(&parser, source, false);
+	reading = choose_reading(&parser, source, cards.text);
+	if (reading.text == cards.text && cards.remark_line != 0)
+		reporter.report(reporter.context, TI_NOTICE, cards.remark_line, TI_CARD_COLUMNS + 1,
+						"remarks past column 72 are ignored");
+	run_parser(&parser, reading, false);
 	if (control != NULL)
 		*control = parser.control;
 	return parser.failed ? NULL : parser.schema;

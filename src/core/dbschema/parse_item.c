@@ -8,8 +8,6 @@
 
 #include "core/support/ascii.h"
 
-#define MAX_FORMAT_NUMBER 127
-
 bool
 ti_parse_number(TiParser *parser, const char *what, int64_t least, int64_t most, int64_t *number)
 {
@@ -73,17 +71,18 @@ at_format_number(TiParser *parser)
 
 /* Eloquence's "(n)".  It is also what a class list without its slash looks like. */
 static void
-skip_format_number(TiParser *parser)
+parse_format_number(TiParser *parser, TiItem *item)
 {
 	int64_t number;
 
 	if (!parser->format_noticed)
 		ti_parser_notice(
 			parser, parser->place,
-			"\"(n)\" is taken for an Eloquence format number and ignored; a class list needs a \"/\"");
+			"\"(n)\" is taken for an Eloquence format number; a class list needs a \"/\"");
 	parser->format_noticed = true;
 	ti_lex_accept(parser, '(');
-	ti_parse_number(parser, "a format number", 0, MAX_FORMAT_NUMBER, &number);
+	ti_parse_number(parser, "a format number", 0, TI_MAX_FORMAT_NUMBER, &number);
+	item->format = (int) number;
 	ti_lex_accept(parser, ')');
 }
 
@@ -98,17 +97,41 @@ parse_factor(TiParser *parser, const char *what, int most, int *factor)
 	return valid;
 }
 
+/* Eloquence's own reals, which have no length: S is short and L is long. */
+static bool
+parse_native_real(TiParser *parser, TiItem *item)
+{
+	if ((item->type != 'S' && item->type != 'L') || ti_ascii_letter(parser->place.at[1]) ||
+		ti_ascii_digit(parser->place.at[1]))
+		return false;
+	ti_parser_accept_form(
+		parser, TI_NATIVE_REAL, parser->place,
+		"Eloquence's S and L are taken for E2 and E4; the lengths of I and R still count halfwords");
+	item->length = item->type == 'S' ? 2 : 4;
+	item->type = 'E';
+	ti_lex_advance(parser, 1);
+	return true;
+}
+
+static bool
+parse_letter_and_length(TiParser *parser, TiItem *item)
+{
+	item->type = ti_ascii_upper(ti_lex_peek(parser));
+	if (parse_native_real(parser, item))
+		return true;
+	if (ti_type_nibbles(item->type) == 0 || ti_ascii_letter(parser->place.at[1]))
+		return ti_parser_expected(parser, "a type: E, I, J, K, P, R, U, X or Z");
+	ti_lex_advance(parser, 1);
+	return parse_factor(parser, "a sub-item length", TI_MAX_SUB_ITEM_LENGTH, &item->length);
+}
+
 static bool
 parse_type(TiParser *parser, TiItem *item)
 {
 	TiPlace place = parser->place;
 	bool valid = parse_factor(parser, "a sub-item count", TI_MAX_SUB_ITEMS, &item->count);
 
-	item->type = ti_ascii_upper(ti_lex_peek(parser));
-	if (ti_type_nibbles(item->type) == 0 || ti_ascii_letter(parser->place.at[1]))
-		return ti_parser_expected(parser, "a type: E, I, J, K, P, R, U, X or Z");
-	ti_lex_advance(parser, 1);
-	if (!parse_factor(parser, "a sub-item length", TI_MAX_SUB_ITEM_LENGTH, &item->length) || !valid)
+	if (!parse_letter_and_length(parser, item) || !valid)
 		return false;
 	ti_item_derive(item);
 	return ti_check_item_type(parser, item, place);
@@ -142,7 +165,7 @@ ti_parse_item(TiParser *parser)
 	if (!parse_type(parser, item))
 		symbol->faulty = true;
 	if (at_format_number(parser))
-		skip_format_number(parser);
+		parse_format_number(parser, item);
 	ti_parse_access(parser, &item->readers, &item->writers);
 }
 

@@ -200,6 +200,23 @@ parse_capacity(TiParser *parser, TiSet *set)
 	ti_lex_end_statement(parser);
 }
 
+/* Eloquence needs no CAPACITY clause.  Returns false unless the set has ended without one. */
+static bool
+assume_capacity(TiParser *parser, TiSet *set)
+{
+	TiHeading next = ti_lex_heading(parser);
+	TiCapacity capacity = {.place = parser->place, .maximum = 1, .block_max = parser->block_max};
+
+	if ((next != TI_NAME_HEADING && next != TI_END_HEADING) || ti_lex_peek(parser) == '\0' ||
+		parser->recovering)
+		return false;
+	ti_parser_accept_form(parser, TI_NO_CAPACITY, parser->place,
+						  "a set without CAPACITY is given the least, and grows, as in Eloquence");
+	if (set->entry_size <= TI_MAX_ENTRY_BYTES)
+		ti_check_capacity(parser, set, &capacity);
+	return true;
+}
+
 /* Begins a set, and returns its symbol.  One without a name still has its clauses checked. */
 static TiSymbol *
 add_set(TiParser *parser)
@@ -247,7 +264,8 @@ ti_parse_set(TiParser *parser)
 	else
 		symbol->faulty = parser->paths_lost = true;
 	parse_index_clauses(parser, set, complete);
-	if (parse_heading(parser, TI_CAPACITY_HEADING, "\"CAPACITY:\""))
+	if (!assume_capacity(parser, set) &&
+		parse_heading(parser, TI_CAPACITY_HEADING, "\"CAPACITY:\""))
 		parse_capacity(parser, set);
 
 	/* Where the INDEX clause goes in Eloquence is not certain, so it may come last. */

@@ -52,6 +52,15 @@ typedef enum TiHeading
 	TI_END_HEADING /* "END.", or the end of the text */
 } TiHeading;
 
+/* Eloquence's forms that are errors to HP. */
+typedef enum TiForm
+{
+	TI_DASHED_NAME = 1,
+	TI_NATIVE_REAL = 2,
+	TI_NO_CAPACITY = 4,
+	TI_OPEN_COMMENT = 8
+} TiForm;
+
 typedef enum TiNameSpace
 {
 	TI_ITEM_NAMES,
@@ -91,6 +100,7 @@ typedef struct TiParser
 	TiPlace place;        /* of the next token */
 	TiPlace token_end;    /* of the last one */
 	const char *unclosed; /* no ">>" comes after this, if it is set */
+	bool line_comments;   /* a comment that is left open ends with its line */
 	bool peeking;         /* looking ahead: comments and commands have no effect yet */
 	TiOptionComment *option_comments;
 	TiOptionComment *last_option_comment;
@@ -102,6 +112,7 @@ typedef struct TiParser
 	bool paths_lost; /* an error may have hidden a path */
 	int errors;
 	int notices;
+	unsigned forms; /* the TiForms that were met */
 
 	/* $CONTROL */
 	int error_limit;
@@ -142,6 +153,9 @@ extern void ti_parser_report(TiParser *parser, TiSeverity severity, TiPlace plac
  */
 extern bool ti_parser_expected(TiParser *parser, const char *what);
 
+/* Records a form, and gives the notice if this is its first use. */
+extern void ti_parser_accept_form(TiParser *parser, TiForm form, TiPlace place, const char *notice);
+
 /* Reports an error and abandons the parse. */
 extern _Noreturn void ti_parser_stop(TiParser *parser, TiPlace place, const char *format, ...)
 	TI_PRINTF(3);
@@ -158,6 +172,9 @@ ti_lex_peek(const TiParser *parser)
 {
 	return *parser->place.at;
 }
+
+/* Whether some comment is left open, so that HP would take it to run over the next one's "<<". */
+extern bool ti_lex_has_open_comment(const char *text);
 
 /* Moves on by characters of the current line, then past blanks, comments and commands. */
 extern void ti_lex_advance(TiParser *parser, size_t length);

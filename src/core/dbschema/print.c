@@ -163,6 +163,8 @@ print_item(Output *out, int number)
 
 	ti_item_type(item, type);
 	put(out, "  %s,%*s%s", item->name, NAME_COLUMNS - (int) strlen(item->name), "", type);
+	if (item->format != 0)
+		put(out, " (%d)", item->format);
 	print_access(out, item->readers, item->writers);
 	put(out, ";\n");
 	print_options(out, TI_ITEM_OPTION, number, item->name);

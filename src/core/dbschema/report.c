@@ -59,6 +59,14 @@ ti_parser_expected(TiParser *parser, const char *what)
 	return false;
 }
 
+void
+ti_parser_accept_form(TiParser *parser, TiForm form, TiPlace place, const char *notice)
+{
+	if ((parser->forms & form) == 0)
+		ti_parser_notice(parser, place, "%s", notice);
+	parser->forms |= form;
+}
+
 _Noreturn void
 ti_parser_stop(TiParser *parser, TiPlace place, const char *format, ...)
 {

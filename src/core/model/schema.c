@@ -99,7 +99,7 @@ ti_base_name(const char *given, size_t length, char name[TI_BASE_NAME_LENGTH + 1
 
 		if (in_part && (c == '.' || c == '_'))
 			name[i] = '.';
-		else if (ti_ascii_letter(c) || (in_part && ti_ascii_digit(c)))
+		else if (ti_ascii_letter(c) || (in_part && (ti_ascii_digit(c) || c == '-')))
 			name[i] = ti_ascii_upper(c);
 		else
 			return false;

@@ -205,7 +205,8 @@ extern bool ti_set_has_index(const TiSet *set, int index_item);
 
 /*
  * Puts a base's name in its usual form: capitals, with dots between the parts.  Each part is a
- * letter and then letters or digits; an underscore counts as a dot.  False if it is malformed.
+ * letter and then letters, digits or dashes; an underscore counts as a dot.  False if it is
+ * malformed.
  */
 #define TI_BASE_NAME_LENGTH 48
 extern bool ti_base_name(const char *given, size_t length, char name[TI_BASE_NAME_LENGTH + 1]);

@@ -110,6 +110,8 @@ lay_out_item(TiMessage *message, const TiAccess *access, TiItem *item)
 	ti_message_bool(message, &item->plain_bytes);
 	TI_MESSAGE_SCALAR(message, item->sign, TI_SIGN_DEFAULT, TI_SIGN_ASCII);
 	ti_message_int(message, &item->decimals, 0, 2 * TI_MAX_ITEM_BYTES);
+	if (message->version >= 2)
+		ti_message_int(message, &item->format, 0, TI_MAX_FORMAT_NUMBER);
 	if (message->reading && !message->failed)
 	{
 		memcpy(item->name, name, sizeof(name));
