@@ -21,6 +21,7 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
 #include "core/calls/argument.h"
@@ -401,6 +402,23 @@ base_required(const char *name)
 				errmsg("base \"%s\" does not exist", name),
 				errhint("The view turboimage.bases lists the bases of this database."));
 	return base;
+}
+
+void
+base_check_snapshot(Base *base)
+{
+	const TiSchema *seen = NULL;
+
+	if (!FirstSnapshotSet || base->snapshot_checked == GetCurrentTransactionStartTimestamp())
+		return;
+	if (!TransactionIdIsCurrentTransactionId(base->root.writer) &&
+		XidInMVCCSnapshot(base->root.writer, GetTransactionSnapshot()))
+		seen = root_schema_as_of(base->oid, GetTransactionSnapshot());
+	if (seen != NULL && shape_of(seen) != base->shape)
+		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+				errmsg("base %s was restructured after this transaction's snapshot was taken",
+					   base->name));
+	base->snapshot_checked = GetCurrentTransactionStartTimestamp();
 }
 
 bool

@@ -21,6 +21,7 @@
 
 #include "datatype/timestamp.h"
 #include "utils/relcache.h"
+#include "utils/snapshot.h"
 
 #include "core/model/schema.h"
 #include "core/support/arena.h"
@@ -57,6 +58,7 @@ typedef struct Root
 	bytea *salt;
 	bytea *passwords;
 	bool is_format_1;
+	TransactionId writer; /* of the row that was read */
 } Root;
 
 static inline int
@@ -88,6 +90,8 @@ typedef struct Base
 	struct Table **tables;          /* likewise; bound on first use */
 	uint32 namespace_hash;          /* by which the catalog cache reports a change to the schema */
 	uint8 checked[TI_MAX_SETS + 1]; /* see replica.c */
+	TimestampTz
+		snapshot_checked; /* the start of the last transaction to pass base_check_snapshot() */
 	uint64 root_version;
 	TimestampTz root_compared; /* the start of the statement that last looked */
 	bool stale;
@@ -133,6 +137,9 @@ extern Base *base_by_name(const char *name);
 /* The same, but that there is none is an error. */
 extern Base *base_required(const char *name);
 
+/* Refuses a transaction whose one snapshot is older than a restructuring, and has other numbers. */
+extern void base_check_snapshot(Base *base);
+
 /* Whether the current user has the rights of the base's owner. */
 extern bool base_is_owned(const Base *base);
 extern void base_require_owner(const Base *base);
@@ -153,6 +160,9 @@ extern _Noreturn void base_damaged(const Base *base, const char *format, ...)
  */
 extern void root_read(Oid oid, Root *root);
 extern void root_write(Oid oid, const Root *root);
+
+/* The schema that a snapshot sees in _root, or NULL. */
+extern TiSchema *root_schema_as_of(Oid oid, Snapshot snapshot);
 
 /* Changes whenever the contents of _root do.  The table must be locked. */
 extern uint64 root_version(Oid oid);

@@ -153,13 +153,46 @@ read_tables(Relation relation, Datum array, Root *root)
 	}
 }
 
+static TiSchema *
+parse_definition(Relation relation, Datum value)
+{
+	char *definition = TextDatumGetCString(value);
+	TiSchema *schema =
+		ti_schema_parse(definition, strlen(definition), context_allocator(CurrentMemoryContext),
+						(TiReporter){report_fault, relation}, NULL);
+
+	pfree(definition);
+	return schema;
+}
+
+TiSchema *
+root_schema_as_of(Oid oid, Snapshot snapshot)
+{
+	Relation relation = table_open(oid, AccessShareLock);
+	TiSchema *schema = NULL;
+	TupleTableSlot *slot;
+
+	PushActiveSnapshot(snapshot);
+	slot = fetch_row(relation);
+	if (slot != NULL)
+	{
+		bool null;
+		Datum definition = slot_getattr(slot, ROOT_DEFINITION + 1, &null);
+
+		schema = null ? NULL : parse_definition(relation, definition);
+		ExecDropSingleTupleTableSlot(slot);
+	}
+	PopActiveSnapshot();
+	table_close(relation, NoLock);
+	return schema;
+}
+
 void
 root_read(Oid oid, Root *root)
 {
 	Relation relation = table_open(oid, AccessShareLock);
 	TupleTableSlot *slot;
 	const Datum *values;
-	char *definition;
 
 	/* Like a system catalog, it ignores the isolation level.  Detoasting needs the snapshot too. */
 	PushActiveSnapshot(GetLatestSnapshot());
@@ -175,11 +208,8 @@ root_read(Oid oid, Root *root)
 		unreadable(relation, psprintf("It has format %d, and this turboimage reads 1 to %d.",
 									  DatumGetInt32(values[ROOT_FORMAT]), CATALOG_FORMAT));
 
-	definition = TextDatumGetCString(values[ROOT_DEFINITION]);
-	root->schema =
-		ti_schema_parse(definition, strlen(definition), context_allocator(CurrentMemoryContext),
-						(TiReporter){report_fault, relation}, NULL);
-	pfree(definition);
+	root->writer = row_writer(slot);
+	root->schema = parse_definition(relation, values[ROOT_DEFINITION]);
 	read_tables(relation, values[ROOT_TABLES], root);
 	root->salt = DatumGetByteaPCopy(values[ROOT_SALT]);
 	root->passwords = DatumGetByteaPCopy(values[ROOT_PASSWORDS]);

@@ -6,6 +6,7 @@
 
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "access/xact.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_index.h"
 #include "catalog/pg_type.h"
@@ -374,6 +375,8 @@ table_of_set(Base *base, int set, LOCKMODE lockmode)
 	MemoryContext previous;
 	Oid relid;
 
+	if (unlikely(IsolationUsesXactSnapshot()))
+		base_check_snapshot(base);
 	if (old != NULL && !old->stale)
 	{
 		/* Taking the lock is what delivers any invalidation. */

@@ -37,12 +37,10 @@ renumber_sets(const Change *change)
 			"UPDATE %1$s SET set = -set WHERE set < 0",
 			free, new_number);
 
-	/* A set's own row gets a new stamp, which tells older snapshots that they cannot read it. */
 	ddl_run(
 		"DELETE FROM %1$s WHERE %2$s[get_byte(chain, 0)] = 0; "
 		"UPDATE %1$s SET chain = decode('00', 'hex') || chain WHERE %2$s[get_byte(chain, 0)] <> get_byte(chain, 0); "
-		"UPDATE %1$s SET chain = set_byte(substr(chain, 2), 0, %2$s[get_byte(chain, 1)]), "
-		"stamp = CASE length(chain) WHEN 3 THEN (random() * 1e18)::bigint ELSE stamp END "
+		"UPDATE %1$s SET chain = set_byte(substr(chain, 2), 0, %2$s[get_byte(chain, 1)]) "
 		"WHERE get_byte(chain, 0) = 0",
 		counts, new_number);
 }

@@ -1,0 +1,89 @@
+# The restructure command, and that a restructured base is as good as any other.
+use strict;
+use warnings;
+
+use JSON::PP;
+use PostgreSQL::Test::Utils;
+use Test::More;
+use TurboImage::Command;
+use TurboImage::Dirty;
+use TurboImage::Test;
+
+my $node = start_node();
+enter_scratch();
+create_orders($node);
+succeeds([ 'import', 'orders', source_path('examples/migration/unload') ]);
+
+sub sql { return $node->safe_psql('postgres', shift); }
+
+my $original = slurp_file(source_path('examples/orders/orders.schema'));
+write_file('short.schema', $original =~ s/DESCRIPTION, +X20/DESCRIPTION, X4/r =~ s/QUANTITY, +I1/QUANTITY, I2/r);
+my $products = sql('SELECT count(*) FROM orders.product WHERE length(description) > 4');
+
+my ($code, $plan, $errors) = turboimage('restructure orders short.schema');
+is($code, 3, 'a plan with a loss says so in its exit code');
+like($plan, $_, "the plan has $_")
+  for qr/convert field SALES.QUANTITY from I1 \(2 bytes\) to I2 \(4 bytes\)\n +\[rewrites the set; changes the entry buffer: 38 to 40 bytes\]/,
+  qr/$products values of PRODUCT.DESCRIPTION do not fit X4\n +\[needs --allow-loss DESCRIPTION\]\n +record \d+: "/;
+fails('restructure orders short.schema --apply --allow-loss QUANTITY', 3, qr/nothing was changed.*PRODUCT.DESCRIPTION/s);
+like(succeeds('restructure orders short.schema --allow-loss description'), qr/Say --apply/, 'an allowed loss');
+is(sql('SELECT DISTINCT pg_typeof(quantity) FROM orders.sales'), 'smallint', 'nothing has changed so far');
+
+my $json = decode_json((turboimage('restructure orders short.schema --apply --json'))[1]);
+my ($loss) = grep { $_->{kind} eq 'loss' } @{ $json->{steps} };
+is_deeply([ map { $_ + 0 } @$json{qw(applied stopped)}, $loss->{count} ], [ 0, 1, $products ], 'a refusal as JSON');
+
+($code, my $screen) = on_terminal('restructure orders short.schema --apply --allow-loss DESCRIPTION');
+like($screen, qr/reading SALES.*writing SALES.*indexing SALES.*BASE ORDERS RESTRUCTURED/s, 'progress on a terminal');
+is(sql('SELECT DISTINCT pg_typeof(quantity) FROM orders.sales'), 'integer', 'it is applied');
+like(succeeds('restructure orders short.schema --apply --allow-loss DESCRIPTION'), qr/nothing to do/, 'once');
+is_deeply(decode_json(succeeds('restructure orders - --json', slurp_file('short.schema')))->{steps}, [], 'standard input');
+
+fails([ 'restructure', 'orders', write_file('bad.schema', $original =~ s/X20/Q20/r) ], 3, qr/^bad.schema:\d+:\d+: /m);
+fails([ 'restructure', 'orders', write_file('check.schema', "\$CONTROL NOROOT\n$original"), '--apply' ], 3, qr/NOROOT/);
+fails('restructure nope short.schema', 1, qr/NOPE/);
+like(($node->psql('postgres', 'ALTER TABLE orders.sales ADD note text'))[2], qr/HINT: .*turboimage restructure/, "the guard's hint");
+
+# A base of the first release goes through changes that leave its columns scattered, and comes back.
+sql(slurp_file(source_path('test/release/0.1.0/dirty.dump')));
+my $dirty = sql("SELECT turboimage.schema_text('dirty')");
+
+sub restructure_dirty
+{
+	my ($text) = @_;
+
+	succeeds([ qw(restructure dirty --apply), write_file('dirty.schema', $text) ]);
+	return;
+}
+restructure_dirty($dirty =~ s/^ITEMS:/ITEMS: EXTRA, P8; LAST, X2;/mr =~ s/^SETS:/SETS: NAME: FIRST, M; ENTRY: LAST(0); C: 1;/mr
+	  =~ s/(PK\(PACKS\),)/$1 EXTRA,/r);
+restructure_dirty($dirty);
+restructure_dirty($dirty =~ s/^ITEMS:/ITEMS: EXTRA, P8;/mr =~ s/ENTRY: +ID\(1\),\s+NOTE/ENTRY: NOTE, EXTRA, ID(1)/r);
+restructure_dirty($dirty);
+is(sql("SELECT count(*) FROM pg_attribute WHERE attrelid IN ('dirty.facts'::regclass, 'dirty.ids'::regclass) AND attisdropped"),
+	2, 'its tables have dropped columns');
+
+sql('CREATE DATABASE restored');
+command_ok([ 'pg_dump', '-f', 'all.sql', 'postgres' ], 'it is dumped');
+$node->safe_psql('restored', slurp_file('all.sql'));
+check_dirty($node, 'restored', 'restored');
+
+# With a new last field, the orders of its sorted path cover only part of an entry.
+my $chain = "SELECT array_agg(_record) FROM turboimage.chain(NULL::%s.facts, 'id', 3)";
+succeeds('copy dirty grown');
+write_file('grown.schema', $dirty =~ s/^ITEMS:/ITEMS: LAST, X2;/mr =~ s/ RAW;/ RAW, LAST;/r);
+succeeds('restructure grown grown.schema --apply');
+succeeds('copy grown twin');
+succeeds('export grown exact --exact');
+succeeds('schema grown.schema --name fresh');
+succeeds('import fresh exact --exact');
+for my $base (qw(grown twin fresh))
+{
+	sql("INSERT INTO $base.facts (id, code, pk, rank, note, last) VALUES (3, 'AB', 1, 9, 'same', 'B'), (3, 'AB', 1, 9, 'same', 'A')");
+	is(sql(sprintf $chain, $base), '{2,6,1,4,5,3}', "$base: the new field breaks ties");
+	succeeds("repack $base facts");
+	succeeds("verify $base");
+}
+check_dirty($node, 'postgres', 'restructured');
+
+done_testing();
