@@ -118,9 +118,6 @@ extern bool is_retyped(const SetChange *set, int place);
 /* Whether a field's column could hold something else than before, were its bytes the same. */
 extern bool reads_differently(const SetChange *set, int field);
 
-/* describe.c: a step for each difference between the schemas. */
-extern void describe_differences(Change *change, TiClasses new_passwords);
-
 /* survey.c */
 
 /* Calls back with each row of an old table, in physical order and in memory that is then reset. */

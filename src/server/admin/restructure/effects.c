@@ -4,13 +4,12 @@
  */
 #include "postgres.h"
 
-#include "access/table.h"
-#include "storage/bufmgr.h"
 #include "utils/lsyscache.h"
 
 #include "core/codec/language.h"
 #include "server/admin/restructure/change.h"
 #include "server/catalog/names.h"
+#include "server/catalog/scan.h"
 #include "server/compat.h"
 #include "server/storage/chain_order.h"
 
@@ -173,12 +172,9 @@ natural_size(const Table *table, const Path *path)
 static int
 order_limit(const SetChange *set, const Path *old, const Path *new)
 {
-	Relation relation = table_open(set->table->relid, NoLock);
-	bool empty = RelationGetNumberOfBlocks(relation) == 0;
 	int size = natural_size(set->table, old);
 
-	table_close(relation, NoLock);
-	return !empty && size < natural_size(set->layout, new) ? size : 0;
+	return size < natural_size(set->layout, new) && table_has_entries(set->table) ? size : 0;
 }
 
 static void

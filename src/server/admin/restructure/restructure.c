@@ -15,7 +15,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/restructure/dependents.h"
-#include "server/admin/restructure/steps.h"
+#include "server/admin/restructure/describe.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
