@@ -50,5 +50,6 @@ extern void offer_subscriber(void);
 extern void offer_memory(void);
 extern void offer_imports(void);
 extern void offer_first_loads(void);
+extern void offer_restructurings(void);
 
 #endif

@@ -146,6 +146,7 @@ offer_all(void)
 	offer_memory();
 	offer_imports();
 	offer_first_loads();
+	offer_restructurings();
 }
 
 static double
