@@ -112,10 +112,14 @@ rows_fetched(void)
 	return (int) strtol((char *) buffer, NULL, 10);
 }
 
+/* Without look-ahead every DBUPDATE drops the batch, as one of a critical item always does. */
 static void
 updating_loops_fetch_nothing_in_vain(void **state)
 {
 	(void) state;
+	assert_ok(db_close(&shop, NULL, 1));
+	setenv("TURBOIMAGE_LOOK_AHEAD", "0", 1);
+	assert_ok(db_open(&shop, "SHOP", ";", 4));
 	load_moves("AB1", 1000);
 	sql("CREATE FUNCTION shop.probe() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.note := "
 		"(SELECT sum(pg_stat_get_xact_tuples_fetched(indexrelid)) FROM pg_index "
@@ -194,7 +198,7 @@ act(int event)
 			assert_int_equal(next_seq(&shop, 1), 1);
 			break;
 		case 5:
-			assert_ok(db_update(&shop, "MOVES;", "NOTE;", pack("x8", "seen")));
+			assert_condition(db_update(&shop, "MOVES;", "DAY;", pack("h", 9)), 41);
 			break;
 		default:
 			milliseconds += 100;

@@ -280,6 +280,31 @@ claim_new_key(const Table *table, const Entry *old, const Entry *entry, Claim *c
 																			 : TI_OK;
 }
 
+/* Whether the entries that were read ahead of this one are still what would follow it. */
+static bool
+keeps_its_place(const Call *call, const Column **changed, int count)
+{
+	const Table *table = call->table;
+	const TiSearch *search = call->cursor->search;
+	const TiIndexItem *index = search != NULL && search->kind == TI_SEARCH_INDEX
+								   ? ti_index_item(call->base->schema, search->item)
+								   : NULL;
+
+	for (int i = 0; i < count; i++)
+	{
+		int item = table->set->fields[changed[i] - table->columns].item;
+
+		if (ti_is_critical(table->set, item))
+			return false;
+		for (int j = 0; index != NULL && j < index->segment_count; j++)
+		{
+			if (index->segments[j].item == item)
+				return false;
+		}
+	}
+	return policed_table(table) == NULL;
+}
+
 static int
 update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 {
@@ -308,6 +333,7 @@ update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 	/* Even if nothing changes, wait for a rival: the values are to be the last written. */
 	new_key = table->key != NULL && entry_differs(table->key, old, &entry);
 	*again = !scan_lock(scan, new_key ? LockTupleExclusive : LockTupleNoKeyExclusive, true);
+	call->reply->reach = keeps_its_place(call, changed, count) ? TI_REACH_ENTRY : TI_REACH_SET;
 	if (*again || count == 0)
 		return TI_OK;
 	orphaned = hold_masters(table, old, &entry);
