@@ -155,15 +155,22 @@ check_call(Intrinsic intrinsic, Open *open, const Frame *frame)
 	compare_frames(open, &expected, actual);
 	reach("%s gives %d", names[intrinsic], condition);
 
-	if (intrinsic == GET && condition == 0 && !asked_server)
+	if ((intrinsic == GET || intrinsic == FIND) && condition >= 0 && !asked_server)
 	{
-		if (!reading_ahead || mode == 1 || mode == 4 || mode == 7 || mode == 8)
+		if (!reading_ahead || (intrinsic == GET && (mode == 1 || mode == 4)))
 			check_fail("this read must go to the server");
-		reach("read-ahead serves DBGET %d", mode);
+		if (condition == 0)
+			reach("read-ahead serves %s %d", names[intrinsic], mode);
 	}
 	if (intrinsic == PUT && condition == 0 && open->process == 1)
 		reach("the second process writes");
 	return condition;
+}
+
+bool
+check_asked_server(void)
+{
+	return asked_server;
 }
 
 void

@@ -20,6 +20,9 @@ extern void check_begin(uint64_t seed, bool read_ahead);
 /* Returns the condition. */
 extern int check_call(Intrinsic intrinsic, Open *open, const Frame *frame);
 
+/* Whether the last call did. */
+extern bool check_asked_server(void);
+
 /* Learns the record numbers of new master entries, and the marks after an undo. */
 extern void check_choices(const Open *open);
 

@@ -94,6 +94,7 @@ typedef struct Cursor
 	int32_t record;
 	int32_t reported[3]; /* elements 5-10 of the call that made the entry current */
 	Entry place;         /* the entry as it was then */
+	bool promised[2];    /* the status has said that the chain has no more, backward and forward */
 	bool updated;        /* by this open, since */
 
 	/*

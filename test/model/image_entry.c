@@ -57,6 +57,9 @@ make_current(const Call *call, const Entry *entry, bool keep_result)
 		cursor->reported[1] = record_of(search_next(set, &chain, entry, -1));
 		cursor->reported[2] = record_of(search_next(set, &chain, entry, 1));
 	}
+	for (int i = 0; i < 2; i++)
+		cursor->promised[i] =
+			set->path_count > 0 && !set->no_chain_status && cursor->reported[1 + i] == 0;
 	if (!keep_result || cursor->search.kind == CHAIN)
 		cursor->search = chain;
 	cursor->record = entry->record;
@@ -97,7 +100,7 @@ next_chained(const Call *call, int direction)
 {
 	static const char *const kinds[] = {"nothing", "chain", "B-tree", "index"};
 	const Set *set = call->set;
-	const Cursor *cursor = call->cursor;
+	Cursor *cursor = call->cursor;
 	const Entry *place = cursor->record ? &cursor->place : NULL;
 	const Entry *now = store_by_record(set, cursor->record);
 	Search search = cursor->search;
@@ -108,6 +111,17 @@ next_chained(const Call *call, int direction)
 	if (call->mode > 10 && place)
 		search.term_count = 0;
 	entry = search_next(set, &search, place, direction);
+
+	/* What has joined the chain since is passed over, until the end has been given. */
+	while (entry && cursor->promised[direction > 0] && search.kind != INDEX &&
+		   (place == NULL || !in_other_chain(set, &search, entry, place)))
+	{
+		reach("%s: a read keeps to the end that was reported",
+			  place ? kinds[search.kind] : "empty");
+		entry = search_next(set, &search, entry, direction);
+	}
+	if (entry == NULL)
+		cursor->promised[direction > 0] = false;
 
 	/* One that another has moved may be met twice, as it may be a new entry in a reused record. */
 	if (cursor->updated && place && entry && entry == now &&

@@ -378,6 +378,8 @@ find_in_order(Call *call)
 			links[i] = INT32_MAX;
 
 	*call->cursor = (Cursor){.list = call->cursor->list, .search = search};
+	call->cursor->promised[0] = call->cursor->promised[1] =
+		set->key == NULL && !set->no_chain_status && links[0] == 0;
 	report(call, 0, 0, links);
 	reach("DBFIND %d%s on %s", abs(call->mode) >= 100 ? abs(call->mode) / 100 : call->mode,
 		  abs(call->mode) >= 100 ? "nn" : "",

@@ -45,6 +45,10 @@ static const char *const required[] = {
 	"D-|NOTES: an entry joins a chain that has drifted",
 	"D-|FIGURES: an entry joins a chain that has drifted",
 	"read-ahead serves DBGET |2|3|5|6|25|26",
+	"look-ahead serves DBGET 7| first| within another| with 17",
+	"look-ahead serves DBFIND| first| within another| with 17| on an index item",
+	"|chain: a read keeps to the end that was reported",
+	"|B-tree: a read keeps to the end that was reported",
 	"SQL |inserts|updates|deletes|is refused with 23503|is refused with 23505",
 	"the second process |writes",
 };

@@ -7,6 +7,7 @@
  */
 #include "arguments.h"
 #include "check.h"
+#include "loops.h"
 #include "sql.h"
 #include "workload.h"
 
@@ -53,6 +54,11 @@ some_set(void)
 static void
 write_by_sql(void)
 {
+	Frame find = some_find(writer, focus);
+	bool finding = one_in(3);
+
+	if (finding)
+		check_call(FIND, writer, &find);
 	for (int i = below(6); i >= 0; i--)
 	{
 		const Set *set = one_in(2) ? focus : some_set();
@@ -62,10 +68,10 @@ write_by_sql(void)
 		check_choices(writer);
 	}
 
-	/* These need no lock to see it. */
-	if (one_in(3))
+	/* These need no lock to see it, the first since it is a repetition. */
+	if (finding)
 	{
-		int condition = act_find(writer, focus);
+		int condition = check_call(FIND, writer, &find);
 
 		if (condition == 0 || condition == 17)
 			act_run(writer, focus, 5 + below(2), false);
@@ -139,22 +145,28 @@ search(Open *open)
 			true);
 }
 
-/* Lets another process or an SQL user change an entry, between two of the writer's locks. */
+/* Lets another process or an SQL user change an entry, while the writer has no lock. */
 static void
-disturb_from_outside(const Entry *entry)
+change_by_outsider(const Set *set, const Entry *entry)
 {
 	Open *other = &opens[(1 - writer->process) * OPENS_PER_PROCESS];
 
-	act_plain(UNLOCK, writer, NULL, 1);
 	if (scenario->processes > 1 && one_in(2))
 	{
 		act_plain(LOCK, other, NULL, 1);
-		act_disturb(other, focus, entry);
+		act_disturb(other, set, entry);
 		act_plain(UNLOCK, other, NULL, 1);
 	}
-	else if (focus->kind != 'A')
-		sql_change(focus, entry);
+	else if (set->kind != 'A')
+		sql_change(set, entry);
 	check_choices(writer);
+}
+
+static void
+disturb_from_outside(const Entry *entry)
+{
+	act_plain(UNLOCK, writer, NULL, 1);
+	change_by_outsider(focus, entry);
 	act_plain(LOCK, writer, NULL, 1);
 }
 
@@ -215,6 +227,10 @@ step(void)
 		change_entry(open);
 	else if (choice < 42)
 		ambush();
+	else if (choice < 44 && scenario->read_ahead)
+		loops_run(writer, scenario->sql_writes ? change_by_outsider : NULL);
+	else if (choice < 46 && store_contents(focus)->count < population(focus))
+		loops_chase_the_end(writer, focus);
 	else if (choice < 60)
 		search(open);
 	else if (choice < 70)

@@ -83,12 +83,29 @@ get_calculated(Call *call)
 	return get_one(call, &scan, value_read(key, call->request->data).value, NULL);
 }
 
+/*
+ * Whether the status has told the program that its chain has no more this way.  As at HP, the next
+ * read keeps to that, whatever was added since; or a loop that adds at the end would never get
+ * there.
+ */
+static bool
+was_told_end(const Call *call, bool forward)
+{
+	const Place *place = &call->cursor->place;
+
+	if (call->table->set->skip_chain_status || call->cursor->end_given[forward])
+		return false;
+	return place->record == 0 ? place->empty : (forward ? place->forward : place->backward) == 0;
+}
+
 static int
 get_next(Call *call, WalkKind kind, ScanDirection direction, int end)
 {
-	const Cursor *cursor = call->cursor;
+	Cursor *cursor = call->cursor;
+	bool forward = ScanDirectionIsForward(direction);
 	const TiSearch *search = kind == WALK_SERIAL ? NULL : cursor->search;
 	const Path *path = call_visible_path(call);
+	bool told_end;
 	Batch batch;
 	Walk walk;
 
@@ -98,10 +115,18 @@ get_next(Call *call, WalkKind kind, ScanDirection direction, int end)
 	batch_begin(&batch, call, path, search, 1, call->request->ahead);
 	walk_open(&walk, kind, call->table, path, search);
 	walk_start(&walk, &cursor->place, direction);
-	batch_fill(&batch, &walk, cursor->moved ? cursor->place.record : 0);
+	told_end = walk_follows_chains(&walk) && was_told_end(call, forward);
+	if (told_end)
+		walk_leave_chain(&walk);
+	if (!told_end || cursor->place.record != 0)
+		batch_fill(&batch, &walk, cursor->moved ? cursor->place.record : 0);
 	walk_close(&walk);
 	batch_finish(&batch, end);
-	return batch.count == 0 ? end : deliver(call, &batch);
+	if (batch.count > 0)
+		return deliver(call, &batch);
+	if (kind != WALK_SERIAL)
+		cursor->end_given[forward] = true;
+	return end;
 }
 
 static int
