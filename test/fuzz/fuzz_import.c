@@ -7,6 +7,7 @@
  */
 #include <stdlib.h>
 
+#include "cli/formats/exp_labels.h"
 #include "cli/formats/reader.h"
 #include "cli/formats/writer.h"
 #include "cli/transfer/exact.h"
@@ -17,7 +18,8 @@
 static const char schema_text[] =
 	"BEGIN DATA BASE F; PASSWORDS: ITEMS: KEY#, X4; COUNT, I1; PRICE, P8; ZONE, Z4; RATE, R2;\n"
 	"PAIR, 2K1; BLOB, X2; ODD, R3; WIDE, E4; SETS:\n"
-	"N: ALL, M; E: KEY#(0), COUNT, PRICE, ZONE, RATE, PAIR, BLOB, ODD, WIDE; C: 9; END.\n";
+	"N: ALL, M; E: KEY#(0), COUNT, PRICE, ZONE, RATE, PAIR, BLOB, ODD, WIDE; C: 9;\n"
+	"N: SOME, D; E: PAIR, KEY#; C: 9; END.\n";
 
 extern int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -49,12 +51,12 @@ check_problem(void *context, const char *item, const char *message)
 static const Listener listener = {check_problem, check_message, NULL};
 
 static const Layout *
-the_layout(void)
+layout_of(int set)
 {
 	static TiArena arena;
-	static Layout layout;
+	static Layout layouts[2];
 
-	if (!layout.set)
+	if (!layouts[0].set)
 	{
 		TiSchema *schema =
 			ti_schema_parse(schema_text, strlen(schema_text), ti_arena_allocator(&arena),
@@ -64,15 +66,15 @@ the_layout(void)
 		ti_item(schema, ti_item_named(schema, "PRICE"))->decimals = 2;
 		blob->plain_bytes = true;
 		ti_item_derive(blob);
-		layout_init(&layout, schema, ti_set(schema, 1));
+		for (int i = 0; i < schema->set_count; i++)
+			layout_init(&layouts[i], schema, &schema->sets[i]);
 	}
-	return &layout;
+	return &layouts[set - 1];
 }
 
 static void
-check_round_trip(const uint8_t *entry, Format format, bool spreadsheet)
+check_round_trip(const Layout *layout, const uint8_t *entry, Format format, bool spreadsheet)
 {
-	const Layout *layout = the_layout();
 	Writer writer = {
 		.layout = layout, .format = format, .spreadsheet = spreadsheet, .keep_signs = true};
 	ReadOptions options = {.format = format, .spreadsheet = spreadsheet};
@@ -80,10 +82,13 @@ check_round_trip(const uint8_t *entry, Format format, bool spreadsheet)
 	Reader reader;
 	FILE *file;
 
-	writer_begin(&writer, &text);
+	writer_begin(&writer, "F", &text);
 	writer_add(&writer, entry, &text);
 	file = fmemopen(text.data, text.length, "r");
-	reader_open(&reader, file, 0, layout, &options, listener);
+	reader_open(&reader, file, 0, &options, listener);
+	if (format == FORMAT_EXP && exp_labelled_set(&reader, layout->schema) != layout->set)
+		abort();
+	reader_begin_set(&reader, layout);
 	if (reader_next(&reader) != READ_ENTRY ||
 		memcmp(reader.entry, format == FORMAT_RAW ? writer.carried : entry, layout->entry_size) !=
 			0 ||
@@ -95,21 +100,38 @@ check_round_trip(const uint8_t *entry, Format format, bool spreadsheet)
 }
 
 static void
+read_set(Reader *reader, const Layout *layout, int *trips)
+{
+	ReadResult result;
+
+	reader_begin_set(reader, layout);
+	while ((result = reader_next(reader)) == READ_ENTRY || result == READ_FAULTY)
+		if (result == READ_ENTRY && (*trips)++ < ROUND_TRIPS)
+		{
+			check_round_trip(layout, reader->entry, FORMAT_EXP, false);
+			check_round_trip(layout, reader->entry, FORMAT_CSV, *trips % 2 == 0);
+			check_round_trip(layout, reader->entry, FORMAT_RAW, false);
+		}
+}
+
+static void
 read_entries(FILE *file, int section, const ReadOptions *options)
 {
+	const Layout *first = layout_of(1);
 	Reader reader;
-	ReadResult result;
 	int trips = 0;
 
-	reader_open(&reader, file, section, the_layout(), options, listener);
-	while ((result = reader_next(&reader)) == READ_ENTRY || result == READ_FAULTY)
-		if (result == READ_ENTRY && trips++ < ROUND_TRIPS)
-		{
-			check_round_trip(reader.entry, FORMAT_EXP, false);
-			check_round_trip(reader.entry, FORMAT_CSV, trips % 2 == 0);
-			check_round_trip(reader.entry, FORMAT_RAW, false);
-		}
-	if (result == READ_FAILED)
+	reader_open(&reader, file, section, options, listener);
+	do
+	{
+		const TiSet *set =
+			reader.label.line > 0 ? exp_labelled_set(&reader, first->schema) : first->set;
+
+		/* As --set does, pass over a set now and then. */
+		if (set && reader.label.line % 7 != 6)
+			read_set(&reader, layout_of(set->number), &trips);
+	} while (reader_next_set(&reader));
+	if (reader.failure.length > 0)
 		check_message(NULL, reader.failure.data);
 	reader_close(&reader);
 }
@@ -117,7 +139,7 @@ read_entries(FILE *file, int section, const ReadOptions *options)
 static void
 read_exact(FILE *file, long entries)
 {
-	const Layout *layout = the_layout();
+	const Layout *layout = layout_of(1);
 	ExactReader reader;
 	Row row;
 

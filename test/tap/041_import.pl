@@ -62,7 +62,7 @@ for (
 	[ { 'e/ORDERS.02.exp' => '', 'e/PAY.03.exp' => '' }, qr/both ORDERS and PAY/ ],
 	[ { 'f/sales.csv' => '', 'f/product.csv.partial' => '' }, qr/did not finish/ ],
 	[ { 'h/sales.xlsx' => "PK\3\4" }, qr/xlsx" is not read, since the file is a workbook/ ],
-	[ { 'g/all.exp' => "# CUSTOMER\n1\n" }, qr/all.exp" looks like a single-file export/ ])
+	[ { 'g/all.exp' => "# CUSTOMER\n1\n" }, qr/all.exp" is not that of a set.*no SET line/ ])
 {
 	my ($files, $message) = @$_;
 	write_file($_, $files->{$_}) for keys %$files;
@@ -153,7 +153,7 @@ for my $end (qw(INT KILL server))
 		'<pipe', \*DETAILS, '2>', \my $errors);
 
 	$node->poll_query_until('postgres',
-		"SELECT count(*) = 1 $waiting AND state = 'idle in transaction' AND query LIKE '%fields%' AND pid IN "
+		"SELECT count(*) = 1 $waiting AND state = 'idle in transaction' AND query LIKE 'TRUNCATE%' AND pid IN "
 		  . "(SELECT pid FROM pg_locks WHERE relation = 'orders.customer'::regclass AND mode = 'RowExclusiveLock')")
 	  or die 'the import did not begin';
 	if ($end eq 'server') { sql("SELECT pg_terminate_backend(pid, 60000) $waiting"); }

@@ -57,6 +57,16 @@ load('3', @clean);
 like(succeeds('export mixed exp'), qr/^5 entries exported from MIXED$/m, 'a summary');
 is("@{[ glob 'exp/*' ]}", 'exp/MIXED.01.exp exp/MIXED.03.exp exp/MIXED.04.exp', 'files');
 is(slurp_file('exp/MIXED.03.exp'), <<'END', 'exp');
+# DATABASE = MIXED
+# SET 03 = FACTS/1
+# 1 CODE X4
+# 2 DAY I
+# 3 NOTE X10
+# 4 COST P8
+# 5 BIN Z4
+# 6 RATE R2
+# 7 PAIR 2 K1
+# 9 BLOB P4
 "B",1,"3\" \\\011\305",1995,-12,10,1,65535,123
 "A",2,"=1+1",-5,0,0.25,0,0,0
 "B",2,"",0,7,0,2,3,-1
@@ -132,9 +142,9 @@ succeeds('erase copy --yes');
 my $path = 'exactformatexp/MIXED.03.exp';
 my ($data, $places) = map { slurp_file($_) } $path, "$path.exact";
 for (
-	[ $data =~ s/1995/1996/r, $places, qr/03.exp:1: this entry is not as it was exported/ ],
+	[ $data =~ s/1995/1996/r, $places, qr/03.exp:11: this entry is not as it was exported/ ],
 	[ $data =~ s/.*\n\z//r, $places, qr/fewer entries/ ],
-	[ $data x 2, $places, qr/more entries/ ],
+	[ $data . $data =~ s/^#.*\n//mgr, $places, qr/more entries/ ],
 	[ $data, $places =~ s/end\n//r, qr/cut off/ ],
 	[ $data, $places =~ s/ x/ y/r, qr/damaged/ ])
 {
@@ -199,7 +209,7 @@ for my $end (qw(TERM KILL finish))
 
 	is_deeply([ glob "$end/*" ], [], 'an interrupt leaves no file') if $end eq 'TERM';
 	fails("import copy $end", 1, qr/did not finish/) if $end eq 'KILL';
-	is(slurp_file("$end/MIXED.04.exp") =~ tr/\n//, $before, 'one snapshot') if $end eq 'finish';
+	is(slurp_file("$end/MIXED.04.exp") =~ s/^#.*\n//mgr =~ tr/\n//, $before, 'one snapshot') if $end eq 'finish';
 }
 
 done_testing();

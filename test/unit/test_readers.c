@@ -93,8 +93,8 @@ check(const Case *test, size_t size)
 	for (char *word = strtok_r(words, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
 		assert_null(read_option_word(&options, word));
 	layout_init(&layout, schema, ti_set(schema, ti_set_named(schema, test->set)));
-	reader_open(&reader, file, 0, &layout, &options,
-				(Listener){hear_problem, hear_note, &transcript});
+	reader_open(&reader, file, 0, &options, (Listener){hear_problem, hear_note, &transcript});
+	reader_begin_set(&reader, &layout);
 	while ((result = reader_next(&reader)) == READ_ENTRY || result == READ_FAULTY)
 		if (result == READ_ENTRY)
 			add_entry(&reader, &transcript.outcome);
@@ -154,6 +154,44 @@ exp_lines(void **state)
 		{"PARTS", EXP, "\"A\n\"B\"\"\"\n\"C\\", "!1 -\n!2 -\n!3 -\n", "closing quote is missing"},
 		{"PARTS", EXP, "\"A\",1,2\n\"B\",1", "A|1|0.02\n!2 -\n", "cut off"},
 		{"PARTS", EXP, "\"123456789\",2147483648\n", "!1 PART#\n!1 QTY\n", "too long"},
+	};
+
+	(void) state;
+	check_all(cases, lengthof(cases));
+}
+
+static void
+exp_labels(void **state)
+{
+#define PARTS "# SET 01 = PARTS\n"
+	static const Case cases[] = {
+		{"PARTS", EXP, "# DATABASE = T\n" PARTS "\"A\",1,2\n# SET 2 = NOTES\n\"B\"\n", "A|1|0.02\n",
+		 NULL},
+		{"PARTS", EXP,
+		 "#set\t001=parts\n# note\n#1  price P8\n\n# 2 part# X8\n# 3 Qty L\n5,\"A\",7\n6,\"B\"\n",
+		 "A|7|0.05\nB|0|0.06\n", NULL},
+		{"TERMS", EXP, PARTS "# 1 MONTH 3 I\n# 4 MONTH1 I\n# 5 PART# X8\n1,2,3,4,\"A\"\n",
+		 "A|1|2|3|4\n", NULL},
+		{"PARTS", EXP, PARTS "# 1 PART# X8\n# 2 PRICE P8\n\"A\",5\n", "A|0|0.05\n",
+		 "lacks QTY, which is left zero"},
+		{"PARTS", EXP, PARTS "# 1 QTY L\n1\n", "FAILED 1\n", "lacks PART#, which is a key"},
+		{"NOTES", EXP, PARTS "# 1 PART# X8\n# 2 QTY 2 I\n# 4 NOTE X12\n\"A\",1,2,\"n\"\n",
+		 "FAILED 3\n", "no item \"QTY\""},
+		{"NOTES", EXP "ignore-unknown",
+		 PARTS "# 1 PART# X8\n# 2 QTY 2 I\n# 4 NOTE X12\n\"A\",1,2,\"n\"\n", "A|n\n", NULL},
+		{"MONTHS", EXP, PARTS "# 1 MONTH 4 I\n", "FAILED 2\n", "4 values of MONTH, which holds 3"},
+		{"MONTHS", EXP, PARTS "# 1 PART# X8\n# 2 MONTH 2 I\n", "FAILED 1\n", "2 of the 3"},
+		{"MONTHS", EXP, PARTS "# 1 MONTH 3 I\n# 2 PART# X8\n", "FAILED 3\n", "put it at 4"},
+		{"PARTS", EXP, PARTS "# 1 QTY L\n# 2 QTY L\n", "FAILED 3\n", "given twice"},
+		{"PARTS", EXP, PARTS "# 1 QTY\n", "FAILED 2\n", "an item line must be"},
+		{"PARTS", EXP, PARTS "# 1 QTY 99999 L\n", "FAILED 2\n", "more than 16384"},
+		{"PARTS", EXP, PARTS "# SET NOTES\n\"A\"\n", "FAILED 2\n", "a SET line must be"},
+		{"PARTS", EXP, PARTS "# 1 PART# X8\n\"A\",1\n", "!3 -\n", "2 fields, but the header has 1"},
+		{"PARTS", EXP, PARTS "\"A\"\n# 1 PART# X8\n\"B\"\n", "A|0|0.00\nFAILED 3\n",
+		 "between entries"},
+		{"PARTS", EXP, "# DATABASE = T\n\"A\"\n" PARTS, "A|0|0.00\nFAILED 3\n",
+		 "the first SET line"},
+		{"PARTS", EXP, "# 1 QTY L\n# SET aside\n\"A\",1\n", "A|1|0.00\n", NULL},
 	};
 
 	(void) state;
@@ -332,7 +370,7 @@ main(void)
 		cmocka_unit_test(exp_lines),     cmocka_unit_test(csv_shapes),
 		cmocka_unit_test(csv_headers),   cmocka_unit_test(csv_numbers),
 		cmocka_unit_test(csv_encodings), cmocka_unit_test(long_files),
-		cmocka_unit_test(limits),
+		cmocka_unit_test(limits),        cmocka_unit_test(exp_labels),
 	};
 
 	schema = ti_schema_parse(schema_text, strlen(schema_text), ti_arena_allocator(&arena),

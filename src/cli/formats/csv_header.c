@@ -350,28 +350,6 @@ assign_column(Reader *reader, int cell, int *cells)
 	return true;
 }
 
-static bool
-check_coverage(Reader *reader, int field, const int *cells)
-{
-	const Layout *layout = reader->layout;
-	const TiItem *item = &layout_field(layout, field)->item;
-	int named = 0;
-
-	for (int i = 0; i < item->elements; i++)
-		named += cells[layout->first_column[field] + i] != 0;
-	if (named == item->elements)
-		return true;
-	if (named > 0)
-		return reader_fail(reader, "the header has %d of the %d columns %s(1) to %s(%d)", named,
-						   item->elements, item->name, item->name, item->elements);
-	if (ti_is_critical(layout->set, layout->set->fields[field].item))
-		return reader_fail(reader, "the header lacks %s, which is a key, search or sort item",
-						   item->name);
-	reader_note(reader, "the header lacks %s, which is left %s", item->name,
-				item->kind == TI_TEXT ? "blank" : "zero");
-	return true;
-}
-
 static void
 read_header(Reader *reader)
 {
@@ -384,8 +362,8 @@ read_header(Reader *reader)
 	reader->targets = allocate(reader->target_count, sizeof(int));
 	for (int cell = 0; good && cell < reader->target_count; cell++)
 		good = assign_column(reader, cell, cells);
-	for (int field = 0; good && field < reader->layout->set->field_count; field++)
-		good = check_coverage(reader, field, cells);
+	if (good)
+		reader_check_coverage(reader, cells);
 	free(cells);
 }
 
@@ -415,8 +393,5 @@ csv_begin(Reader *reader)
 		reader_note(reader, "no line names the items, so fields are taken in the order of %s",
 					reader->layout->set->name);
 	options->no_header = true;
-	reader->target_count = reader->layout->column_count;
-	reader->targets = allocate(reader->target_count, sizeof(int));
-	for (int i = 0; i < reader->target_count; i++)
-		reader->targets[i] = i;
+	reader_target_in_order(reader);
 }

@@ -6,6 +6,7 @@
  * before anything else is that character.  Fields left out at the end are zeros or blanks.
  */
 #include "cli/formats/cell.h"
+#include "cli/formats/exp_labels.h"
 #include "cli/formats/formats.h"
 
 static const char *
@@ -114,40 +115,17 @@ settle_encoding(Reader *reader)
 	return true;
 }
 
-static bool
-next_entry_line(Reader *reader, Line *line)
-{
-	while (reader_line(reader, line))
-	{
-		const char *end = line->text + line->length;
-
-		if (line_begins(line, "#"))
-		{
-			if (reader->any_entry && reader->control_line == 0)
-				reader->control_line = reader->input.line;
-		}
-		else if (reader->control_line > 0 && line->length > 0)
-		{
-			reader->line = reader->control_line;
-			return reader_fail(reader,
-							   "a control line between entries marks a single-file export "
-							   "(dbexport -s), which cannot be read; export a file for each set");
-		}
-		else if (skip_blanks(line->text, end, ',') < end)
-			return true;
-	}
-	return false;
-}
-
 static void
 store_cells(Reader *reader)
 {
-	const Layout *layout = reader->layout;
-
-	for (int i = 0; i < reader->cell_count && i < layout->column_count; i++)
+	for (int i = 0; i < reader->cell_count && i < reader->target_count; i++)
 	{
 		const Cell *cell = &reader->cells[i];
-		const Column *column = &layout->columns[i];
+		const Column *column;
+
+		if (reader->targets[i] == IGNORED_COLUMN)
+			continue;
+		column = &reader->layout->columns[reader->targets[i]];
 
 		/* A field of the wrong kind most likely means the file of another set. */
 		if (cell->quoted != (column->item.kind == TI_TEXT) && cell->length > 0)
@@ -162,11 +140,10 @@ store_cells(Reader *reader)
 bool
 exp_read(Reader *reader)
 {
-	const Layout *layout = reader->layout;
 	const char *trouble = NULL;
 	Line line;
 
-	if (!next_entry_line(reader, &line))
+	if (!exp_entry_line(reader, &line))
 		return false;
 	reader_take(reader, &line);
 	if (!settle_encoding(reader) || !split(reader, &trouble))
@@ -174,10 +151,12 @@ exp_read(Reader *reader)
 
 	if (trouble)
 		reader_problem(reader, NULL, "field %d: %s", reader->cell_count, trouble);
-	else if (reader_filled_cells(reader) > layout->column_count)
+	else if (reader_filled_cells(reader) > reader->target_count)
 		reader_problem(reader, NULL, "the line has %d fields, but %s has %d",
-					   reader_filled_cells(reader), layout->set->name, layout->column_count);
-	else if (line.ending == 0 && reader->cell_count < layout->column_count)
+					   reader_filled_cells(reader),
+					   reader->label.item_count > 0 ? "the header" : reader->layout->set->name,
+					   reader->target_count);
+	else if (line.ending == 0 && reader->cell_count < reader->target_count)
 		reader_problem(reader, NULL,
 					   "the last line is short and has no line end; was the file cut off?");
 	else

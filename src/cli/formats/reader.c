@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "cli/formats/csv_header.h"
+#include "cli/formats/exp_labels.h"
 #include "cli/formats/formats.h"
 
 static void
@@ -26,28 +27,35 @@ begin_text(Reader *reader, int section)
 		continue;
 
 	if (options->format == FORMAT_CSV)
-	{
-		if (reader->failure.length == 0)
-			csv_begin(reader);
 		return;
-	}
 	if (!options->delimiter)
 		options->delimiter = ',';
 	if (!options->decimal_mark)
 		options->decimal_mark = '.';
 	if (!options->decimals)
 		options->decimals = DECIMALS_IMPLIED;
+	exp_read_label(reader);
 }
 
 void
-reader_open(Reader *reader, FILE *file, int section, const Layout *layout,
-			const ReadOptions *options, Listener listener)
+reader_open(Reader *reader, FILE *file, int section, const ReadOptions *options, Listener listener)
 {
-	*reader = (Reader){.layout = layout, .options = *options, .listener = listener, .file = file};
+	*reader = (Reader){.options = *options, .listener = listener, .file = file};
 	if (options->format != FORMAT_RAW)
 		begin_text(reader, section);
-	else
-		raw_begin(reader);
+}
+
+void
+reader_begin_set(Reader *reader, const Layout *layout)
+{
+	static void (*const formats[])(Reader *) = {
+		[FORMAT_EXP] = exp_match_items, [FORMAT_CSV] = csv_begin, [FORMAT_RAW] = raw_begin};
+
+	reader->layout = layout;
+	free(reader->targets);
+	reader->targets = NULL;
+	if (reader->failure.length == 0)
+		formats[reader->options.format](reader);
 }
 
 ReadResult
@@ -64,6 +72,25 @@ reader_next(Reader *reader)
 	return reader->faulty ? READ_FAULTY : READ_ENTRY;
 }
 
+bool
+reader_next_set(Reader *reader)
+{
+	Line line;
+
+	while (reader->label.line > 0 && reader->failure.length == 0 && exp_entry_line(reader, &line))
+		continue;
+	if (reader->label.line == 0 || reader->failure.length > 0)
+		return false;
+	if (exp_read_label(reader))
+		return true;
+	if (reader->put_back.text)
+	{
+		reader->line = reader->input.line;
+		reader_fail(reader, "no SET line says which set this entry is of");
+	}
+	return false;
+}
+
 void
 reader_close(Reader *reader)
 {
@@ -73,6 +100,7 @@ reader_close(Reader *reader)
 	buffer_free(&reader->failure);
 	buffer_free(&reader->values);
 	buffer_free(&reader->scratch);
+	free(reader->label.items);
 	free(reader->cells);
 	free(reader->targets);
 }

@@ -100,3 +100,42 @@ reader_add_cell(Reader *reader)
 	reader->cells[reader->cell_count] = (Cell){.start = reader->values.length};
 	return &reader->cells[reader->cell_count++];
 }
+
+void
+reader_target_in_order(Reader *reader)
+{
+	reader->target_count = reader->layout->column_count;
+	reader->targets = allocate(reader->target_count, sizeof(int));
+	for (int i = 0; i < reader->target_count; i++)
+		reader->targets[i] = i;
+}
+
+static bool
+check_coverage(Reader *reader, int field, const int *cells)
+{
+	const Layout *layout = reader->layout;
+	const TiItem *item = &layout_field(layout, field)->item;
+	int named = 0;
+
+	for (int i = 0; i < item->elements; i++)
+		named += cells[layout->first_column[field] + i] != 0;
+	if (named == item->elements)
+		return true;
+	if (named > 0)
+		return reader_fail(reader, "the header has %d of the %d columns %s(1) to %s(%d)", named,
+						   item->elements, item->name, item->name, item->elements);
+	if (ti_is_critical(layout->set, layout->set->fields[field].item))
+		return reader_fail(reader, "the header lacks %s, which is a key, search or sort item",
+						   item->name);
+	reader_note(reader, "the header lacks %s, which is left %s", item->name,
+				item->kind == TI_TEXT ? "blank" : "zero");
+	return true;
+}
+
+void
+reader_check_coverage(Reader *reader, const int *cells)
+{
+	for (int field = 0; field < reader->layout->set->field_count; field++)
+		if (!check_coverage(reader, field, cells))
+			return;
+}

@@ -38,6 +38,27 @@ typedef struct Cell
 #define IGNORED_COLUMN (-1)
 #define UNNAMED_COLUMN (-2)
 
+#define LABEL_WORD_SIZE 256
+
+typedef struct LabelItem
+{
+	long line;
+	char name[LABEL_WORD_SIZE];
+	int count;
+} LabelItem;
+
+/* What an exp file says of the entries that follow; see exp_labels.h. */
+typedef struct Label
+{
+	char base[LABEL_WORD_SIZE]; /* or empty */
+	long line;                  /* of the SET line; 0 if there is none, and then no more is set */
+	long number;
+	char name[LABEL_WORD_SIZE];
+	LabelItem *items;
+	int item_count;
+	int fields; /* of all items together */
+} Label;
+
 typedef struct Reader
 {
 	const Layout *layout;
@@ -50,7 +71,8 @@ typedef struct Reader
 	Buffer text; /* as the file has it, with no line ending */
 	bool faulty;
 
-	Buffer header; /* a CSV file's line of names, if it has one */
+	Buffer header; /* a CSV file's line of names, or a label's lines */
+	Label label;
 	Buffer failure;
 
 	/* The rest is for the formats. */
@@ -62,14 +84,18 @@ typedef struct Reader
 	int most_cells;
 	Buffer values;
 	Buffer scratch;
-	int *targets; /* CSV: each cell's column */
+	int *targets; /* each cell's column */
 	int target_count;
 	const char *currency; /* the sign that the file's numbers have shown */
 	bool any_entry;
 	bool warned_of_apostrophe;
 	bool warned_of_blanks;
 	bool warned_of_totals;
-	long control_line; /* exp: the first one that follows an entry */
+
+	/* For exp */
+	Line put_back; /* if it has a text, the next line */
+	bool ended;
+	bool labelled[TI_MAX_SETS + 1]; /* by set number */
 } Reader;
 
 /* The next line of the whole file.  False at its end, or after reader_fail(). */
@@ -83,6 +109,12 @@ extern void reader_take(Reader *reader, const Line *line);
 
 /* Begins a cell at the end of the values.  NULL, after reader_fail(), if there are too many. */
 extern Cell *reader_add_cell(Reader *reader);
+
+/* Takes cells in the order of the entry. */
+extern void reader_target_in_order(Reader *reader);
+
+/* Notes or fails for items that a header lacks.  "cells" is 0 for each column that has none. */
+extern void reader_check_coverage(Reader *reader, const int *cells);
 
 /* Always returns false. */
 extern bool reader_fail(Reader *reader, const char *format, ...) PRINTF_LIKE(2);

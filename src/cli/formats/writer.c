@@ -7,6 +7,7 @@
 #include <ctype.h>
 
 #include "cli/formats/cell.h"
+#include "cli/formats/exp_labels.h"
 
 static void
 end_line(const Writer *writer, Buffer *output)
@@ -15,8 +16,10 @@ end_line(const Writer *writer, Buffer *output)
 }
 
 void
-writer_begin(const Writer *writer, Buffer *output)
+writer_begin(const Writer *writer, const char *base, Buffer *output)
 {
+	if (writer->format == FORMAT_EXP)
+		exp_write_label(base, writer->layout, output);
 	if (writer->format != FORMAT_CSV)
 		return;
 

@@ -28,7 +28,7 @@ typedef struct Writer
 } Writer;
 
 /* Adds what comes before the first entry. */
-extern void writer_begin(const Writer *writer, Buffer *output);
+extern void writer_begin(const Writer *writer, const char *base, Buffer *output);
 extern void writer_add(Writer *writer, const uint8_t *entry, Buffer *output);
 
 #endif

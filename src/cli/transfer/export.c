@@ -106,7 +106,7 @@ export_set(Export *export, const TiSet *set)
 	int size;
 
 	layout_init(&layout, export->catalog->schema, set);
-	writer_begin(&writer, output_buffer(data));
+	writer_begin(&writer, export->catalog->name, output_buffer(data));
 	if (exact)
 		exact_write_start(output_buffer(exact));
 

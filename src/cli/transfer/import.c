@@ -3,8 +3,10 @@
  *	  The "import" command: every file in one transaction.
  */
 #include <stdlib.h>
+#include <strings.h>
 #include <sys/stat.h>
 
+#include "cli/formats/exp_labels.h"
 #include "cli/support/server.h"
 #include "cli/support/terminal.h"
 #include "cli/transfer/import.h"
@@ -20,8 +22,10 @@ typedef struct Import
 	const Catalog *catalog;
 	bool exact;
 	Problems problems;
-	long loaded[TI_MAX_SETS + 1]; /* by set number */
-	bool read[TI_MAX_SETS + 1];
+	long loaded[TI_MAX_SETS + 1];        /* by set number */
+	const Source *read[TI_MAX_SETS + 1]; /* the last source that had the set */
+	const TiSet *only;                   /* from --set */
+	char noted_base[LABEL_WORD_SIZE];
 } Import;
 
 typedef struct FileImport
@@ -126,7 +130,7 @@ load_file(FileImport *file)
 	load_shipment(file);
 	problems_end_file(problems);
 	if (file->reader.failure.length > 0)
-		problems_fail_file(problems, file->path, file->reader.line, file->reader.failure.data);
+		problems_lose_set(problems);
 }
 
 static void
@@ -141,6 +145,7 @@ load_exact_file(FileImport *file)
 	{
 		char *why = string_of("%s (%s:%ld)", file->exact.failure, path, file->exact.input.line);
 
+		problems_lose_set(&file->import->problems);
 		problems_fail_file(&file->import->problems, file->path, file->reader.line, why);
 		free(why);
 	}
@@ -162,29 +167,99 @@ is_empty(const Catalog *catalog, const TiSet *set)
 }
 
 static void
+import_set(FileImport *file, const Source *source, const TiSet *set)
+{
+	Import *import = file->import;
+	const Source *earlier = import->read[set->number];
+
+	if (earlier && earlier->directory && earlier->directory == source->directory &&
+		earlier->section == 0 && source->section == 0)
+		fatal("both \"%s\" and \"%s\" are files of %s; name the files to import, or say --format",
+			  earlier->path, source->path, set->name);
+	import->read[set->number] = source;
+	layout_init(&file->layout, import->catalog->schema, set);
+	file->in_one_piece = is_empty(import->catalog, set);
+	catalog_column_names(import->catalog, set, file->layout.sql_names);
+	show_progress(file);
+
+	reader_begin_set(&file->reader, &file->layout);
+	if (import->exact)
+		load_exact_file(file);
+	else
+		load_file(file);
+	layout_free(&file->layout);
+}
+
+static void
+note_other_base(Import *import, const char *base)
+{
+	const Catalog *catalog = import->catalog;
+
+	if (base[0] == '\0' || strcasecmp(base, catalog->name) == 0 ||
+		strcasecmp(base, catalog->schema->name) == 0 || strcasecmp(base, import->noted_base) == 0)
+		return;
+	report("note", "the entries of %s go into %s", base, catalog->name);
+	snprintf(import->noted_base, sizeof(import->noted_base), "%s", base);
+}
+
+/* The set of the reader's label, or NULL if its entries are not to be read. */
+static const TiSet *
+wanted_set(FileImport *file)
+{
+	Import *import = file->import;
+	const TiSet *set = exp_labelled_set(&file->reader, import->catalog->schema);
+
+	if (!set || (import->only && set != import->only))
+		return NULL;
+	note_other_base(import, file->reader.label.base);
+	if (set->type != TI_AUTOMATIC || import->exact)
+		return set;
+	reader_note(&file->reader,
+				"%s is not read, since it is an automatic master and its details fill it",
+				set->name);
+	return NULL;
+}
+
+static void
+import_sets(FileImport *file, const Source *source)
+{
+	Reader *reader = &file->reader;
+	const TiSet *set = source->set;
+
+	if (reader->label.line > 0 && !source->overrides_label)
+		set = wanted_set(file);
+	else if (set || reader->failure.length == 0)
+		require_set_and_format(file->import->catalog, source);
+
+	for (;; set = wanted_set(file))
+	{
+		if (set)
+			import_set(file, source, set);
+		if (!reader_next_set(reader))
+			return;
+	}
+}
+
+static void
 import_source(Import *import, const Source *source)
 {
 	FileImport file = {.import = import,
 					   .path = strcmp(source->path, "-") == 0 ? "<stdin>" : source->path,
 					   .file = open_source(source->path)};
+	ReadOptions options = source->options;
 	struct stat status;
 
 	if (fstat(fileno(file.file), &status) == 0 && S_ISREG(status.st_mode))
 		file.size = status.st_size;
-	import->read[source->set->number] = true;
-	layout_init(&file.layout, import->catalog->schema, source->set);
-	file.in_one_piece = is_empty(import->catalog, source->set);
-	catalog_column_names(import->catalog, source->set, file.layout.sql_names);
-	show_progress(&file);
-
-	reader_open(&file.reader, file.file, source->section, &file.layout, &source->options,
+	if (!options.format)
+		options.format = FORMAT_EXP;
+	reader_open(&file.reader, file.file, source->section, &options,
 				(Listener){hear_problem, hear_note, &file});
-	if (import->exact)
-		load_exact_file(&file);
-	else
-		load_file(&file);
+	import_sets(&file, source);
+	if (file.reader.failure.length > 0)
+		problems_fail_file(&import->problems, file.path, file.reader.line,
+						   file.reader.failure.data);
 	reader_close(&file.reader);
-	layout_free(&file.layout);
 	fclose(file.file);
 }
 
@@ -286,12 +361,14 @@ run_import(const Arguments *arguments)
 	const char *rejects_path = arguments->value[FLAG_REJECTS];
 	Import import = {.exact = arguments->value[FLAG_EXACT] != NULL};
 	Sources sources;
+	ExitCode code;
 
 	if (import.exact && (rejects_path || arguments->value[FLAG_SET]))
 		fatal("--exact takes the whole base, so it cannot go with --%s",
 			  rejects_path ? "rejects" : "set");
 	import.catalog = catalog_read(arguments);
 	sources = find_sources(import.catalog, arguments);
+	import.only = sources.only;
 	if (rejects_path)
 	{
 		import.problems.rejects = output_create(rejects_path);
@@ -304,11 +381,14 @@ run_import(const Arguments *arguments)
 		require_empty_base(import.catalog);
 	shipment_prepare_server();
 	for (int i = 0; i < sources.count; i++)
-	{
 		import_source(&import, &sources.list[i]);
+	if (import.only && !import.read[import.only->number] && import.problems.unreadable_files == 0)
+		fatal("no SET line names %s", import.only->name);
+
+	code = conclude(&import, rejects_path);
+	for (int i = 0; i < sources.count; i++)
 		free(sources.list[i].path);
-	}
 	free(sources.list);
 	free(import.problems.lost_keys);
-	return conclude(&import, rejects_path);
+	return code;
 }

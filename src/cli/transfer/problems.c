@@ -195,8 +195,13 @@ problems_fail_file(Problems *problems, const char *path, long line, const char *
 		report_finding("%s:%ld: %s", path, line, why);
 	else
 		report_finding("%s: %s", path, why);
-	problems->unreadable[problems->reader->layout->set->number] = true;
 	problems->unreadable_files++;
+}
+
+void
+problems_lose_set(Problems *problems)
+{
+	problems->unreadable[problems->reader->layout->set->number] = true;
 }
 
 void

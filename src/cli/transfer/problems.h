@@ -48,6 +48,9 @@ extern void problems_report(void *context, const FaultyLine *line);
 /* Reports that the rest of the file in hand cannot be read; "line" may be 0. */
 extern void problems_fail_file(Problems *problems, const char *path, long line, const char *why);
 
+/* Tells that not all entries of the set in hand could be read. */
+extern void problems_lose_set(Problems *problems);
+
 extern void problems_end_file(Problems *problems);
 
 #endif

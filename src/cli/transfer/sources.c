@@ -10,6 +10,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "cli/formats/exp_labels.h"
 #include "cli/formats/reader.h"
 #include "cli/support/output.h"
 #include "cli/transfer/exact.h"
@@ -18,7 +19,8 @@ typedef struct Search
 {
 	const Catalog *catalog;
 	ReadOptions options;
-	const TiSet *set; /* from --set */
+	const TiSet *set;      /* from --set */
+	const char *directory; /* that is being read, or NULL */
 	bool exact;
 	bool warned_of_exact;
 	char *numbered_base; /* what the first name with a set's number had before it */
@@ -137,13 +139,22 @@ same_file(const char *a, const char *b)
 								 first.st_dev == second.st_dev && first.st_ino == second.st_ino);
 }
 
+/* A file that begins with a master's label, or with nobody knows what, may go on to details. */
+static int
+loading_stage(const Source *source)
+{
+	if (source->set && !ti_is_master(source->set))
+		return 2;
+	return source->labelled || !source->set ? 1 : 0;
+}
+
 static void
 add_source(Search *search, Source source)
 {
 	Sources *found = &search->found;
 	int place = 0;
 
-	if (source.set->type == TI_AUTOMATIC && !search->exact)
+	if (source.set && source.set->type == TI_AUTOMATIC && !source.labelled && !search->exact)
 	{
 		report("note",
 			   "\"%s\" is not read, since %s is an automatic master and its details fill it",
@@ -155,32 +166,92 @@ add_source(Search *search, Source source)
 		if (found->list[i].set == source.set && found->list[i].section == source.section &&
 			same_file(found->list[i].path, source.path))
 			fatal("\"%s\" is given twice", source.path);
-		if (ti_is_master(found->list[i].set) || !ti_is_master(source.set))
+		if (loading_stage(&found->list[i]) <= loading_stage(&source))
 			place = i + 1;
 	}
 	source.path = string_of("%s", source.path);
+	source.directory = search->directory;
 	found->list = grow_array(found->list, found->count, sizeof(Source));
 	memmove(found->list + place + 1, found->list + place,
 			(found->count++ - place) * sizeof(Source));
 	found->list[place] = source;
 }
 
+void
+require_set_and_format(const Catalog *catalog, const Source *source)
+{
+	if (!source->set)
+		fatal("the name of \"%s\" is not that of a set of %s, and no SET line begins it; say --set",
+			  source->path, catalog->name);
+	if (!source->options.format)
+		fatal("the name of \"%s\" does not tell its format; say --format", source->path);
+}
+
+/* A pipe can be read only once, so what its labels may tell must wait. */
 static void
-add_data_file(Search *search, char *path, const TiSet *set, Format format)
+add_data_file(Search *search, char *path, bool is_regular, const TiSet *set, Format format)
 {
 	Source source = {.path = path, .set = set, .options = search->options};
 
 	if (!source.options.format)
 		source.options.format = format;
-	if (!source.options.format)
-		fatal("the name of \"%s\" does not tell its format; say --format", path);
+	if (is_regular || source.options.format == FORMAT_CSV || source.options.format == FORMAT_RAW)
+		require_set_and_format(search->catalog, &source);
 	add_source(search, source);
+}
+
+static void
+ignore_note(void *context, const char *message)
+{
+	(void) context;
+	(void) message;
+}
+
+/* Whether a name is like those that export gives the file of one set. */
+static bool
+is_numbered(const char *path, long number)
+{
+	char *suffix = string_of(".%02ld.exp", number);
+	bool numbered = ends_with(path, suffix);
+
+	free(suffix);
+	return numbered;
+}
+
+/* Adds a regular file if it begins with a label.  Any fault in that shows when it is imported. */
+static bool
+add_labelled_file(Search *search, char *path)
+{
+	Source source = {.path = path, .options = search->options, .labelled = true};
+	bool is_one_set;
+	Reader reader;
+	FILE *file;
+
+	if (source.options.format && source.options.format != FORMAT_EXP)
+		return false;
+	source.options.format = FORMAT_EXP;
+	file = open_source(path);
+	reader_open(&reader, file, 0, &source.options, (Listener){.note = ignore_note});
+	source.labelled = reader.label.line > 0;
+	is_one_set = is_numbered(path, reader.label.number);
+	source.overrides_label = is_one_set && search->set && !search->directory;
+	if (source.overrides_label)
+		source.set = search->set;
+	else if (source.labelled)
+		source.set = exp_labelled_set(&reader, search->catalog->schema);
+	reader_close(&reader);
+	fclose(file);
+
+	if (source.labelled && !(is_one_set && search->set && source.set != search->set))
+		add_source(search, source);
+	return source.labelled;
 }
 
 static void
 add_section(Search *search, char *path, int section, const Line *line)
 {
-	Source source = {.path = path, .section = section, .options = search->options};
+	Source source = {
+		.path = path, .section = section, .options = search->options, .overrides_label = true};
 	char *words = string_of("%.*s", (int) line->length, line->text);
 	char *rest;
 
@@ -203,9 +274,9 @@ add_section(Search *search, char *path, int section, const Line *line)
 	free(words);
 }
 
-/* Adds a file's sections if it holds rejects.  Otherwise says whether it begins with a #. */
+/* Adds a file's sections if it holds rejects. */
 static bool
-add_rejects(Search *search, char *path, bool *has_control_line)
+add_rejects(Search *search, char *path)
 {
 	FILE *file = open_source(path);
 	Input input;
@@ -213,8 +284,7 @@ add_rejects(Search *search, char *path, bool *has_control_line)
 	bool is_rejects;
 
 	input_open(&input, file, (Encoding){0});
-	*has_control_line = input_line(&input, &line) && line_begins(&line, "#");
-	is_rejects = *has_control_line && line_begins(&line, REJECTS_HEADING);
+	is_rejects = input_line(&input, &line) && line_begins(&line, REJECTS_HEADING);
 	for (int section = 0; is_rejects && input_line(&input, &line);)
 		if (line_begins(&line, REJECTS_SECTION))
 			add_section(search, path, ++section, &line);
@@ -244,25 +314,17 @@ static void
 add_file(Search *search, char *path, bool is_regular)
 {
 	const char *slash = strrchr(path, '/');
-	bool has_control_line = false;
 	FileName told;
 
 	if (ends_with(path, PARTIAL_SUFFIX))
 		fatal("\"%s\" is left from a run that did not finish", path);
-	if (is_regular && add_rejects(search, path, &has_control_line))
+	if (is_regular && (add_rejects(search, path) || add_labelled_file(search, path)))
 		return;
 
 	told = read_file_name(search, slash ? slash + 1 : path);
 	if (!told.set && !search->set && is_regular && foreign_file(path))
 		fatal("could not read \"%s\": %s", path, foreign_file(path));
-	if (!told.set && !search->set && has_control_line)
-		fatal("\"%s\" looks like a single-file export (dbexport -s), which cannot be read; export "
-			  "a file for each set, or say --set if it holds only one",
-			  path);
-	if (!told.set && !search->set)
-		fatal("the name of \"%s\" is not that of a set of %s; say --set", path,
-			  search->catalog->name);
-	add_data_file(search, path, search->set ? search->set : told.set, told.format);
+	add_data_file(search, path, is_regular, search->set ? search->set : told.set, told.format);
 }
 
 /* "seen" has, by set number, the name of the directory's file for it. */
@@ -281,6 +343,9 @@ add_directory_entry(Search *search, char *path, const char *name, bool is_regula
 		return;
 	}
 
+	if (is_regular && ends_with(name, ".exp") && add_labelled_file(search, path))
+		return;
+
 	told = read_file_name(search, name);
 	if (told.is_data && search->options.format && told.format != search->options.format)
 		told = (FileName){0};
@@ -293,7 +358,7 @@ add_directory_entry(Search *search, char *path, const char *name, bool is_regula
 	if (told.set)
 	{
 		seen[told.set->number] = name;
-		add_data_file(search, path, told.set, told.format);
+		add_data_file(search, path, is_regular, told.set, told.format);
 	}
 	else if (told.is_data || ends_with(name, PARTIAL_SUFFIX))
 		add_file(search, path, true);
@@ -315,6 +380,7 @@ add_directory(Search *search, const char *directory)
 
 	if (count < 0)
 		fatal("could not read directory \"%s\": %s", directory, strerror(errno));
+	search->directory = directory;
 	for (int i = 0; i < count; i++)
 	{
 		const char *name = entries[i]->d_name;
@@ -328,6 +394,7 @@ add_directory(Search *search, const char *directory)
 	for (int i = 0; i < count; i++)
 		free(entries[i]);
 	free(entries);
+	search->directory = NULL;
 }
 
 static void
@@ -337,7 +404,7 @@ require_every_set(const Search *search)
 	int files[TI_MAX_SETS + 1] = {0};
 
 	for (int i = 0; i < search->found.count; i++)
-		files[search->found.list[i].set->number]++;
+		files[search->found.list[i].set ? search->found.list[i].set->number : 0]++;
 	for (int number = 1; number <= schema->set_count; number++)
 		if (files[number] != 1)
 			fatal("--exact needs one file for each set, and %s has %d",
@@ -371,5 +438,6 @@ find_sources(const Catalog *catalog, const Arguments *arguments)
 	if (search.exact)
 		require_every_set(&search);
 	free(search.numbered_base);
+	search.found.only = search.set;
 	return search.found;
 }
