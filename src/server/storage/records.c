@@ -225,7 +225,7 @@ records_high_water(const Table *table)
 	Reader scan;
 
 	if (!RecoveryInProgress() || logged == 0)
-		return logged;
+		return replica_high_water(table, logged);
 
 	PushActiveSnapshot(GetLatestSnapshot());
 	scan_open_records(&scan, table, GetActiveSnapshot());

@@ -25,6 +25,7 @@
 /* In Base.checked, by set number.  For 0, the second tells of the arrival numbers. */
 #define CHECKED_COUNTS 0x01
 #define CHECKED_WRITES 0x02
+#define CHECKED_MARK 0x04
 
 #define REPAIR_COMMAND "SELECT * FROM turboimage.verify('%s', repair => true)"
 
@@ -117,6 +118,21 @@ replica_require_counts(const Base *given, int set)
 				errdetail("They were replicated or restored without table \"%s\".", COUNTS_TABLE),
 				errhint("If that has ended, run: " REPAIR_COMMAND, base->name));
 	base->checked[set] |= CHECKED_COUNTS;
+}
+
+int32
+replica_high_water(const Table *table, int32 mark)
+{
+	int set = table->set->number;
+	Base *base = unchecked_base(table->base, set, CHECKED_MARK);
+	int32 recorded;
+
+	if (base == NULL)
+		return mark;
+	recorded = counts_marks(base, set, SnapshotSelf).record;
+	if (recorded <= mark && replica_feeder(base->counts) == NULL)
+		base->checked[set] |= CHECKED_MARK;
+	return Max(mark, recorded);
 }
 
 static void

@@ -17,6 +17,9 @@ extern char *replica_feeder(Oid relid);
 /* Raises an error if the set's entries have come without their counts. */
 extern void replica_require_counts(const Base *base, int set);
 
+/* The high-water mark of a set whose sequence says "mark", but may be behind. */
+extern int32 replica_high_water(const Table *table, int32 mark);
+
 /*
  * Before any write to a set.  Brings the sequences up to what _counts has recorded of them, and
  * raises an error if the write would still go wrong.
