@@ -93,7 +93,7 @@ unset_variables(void)
 	{
 		char name[128];
 
-		if (strncmp(environ[i], "TURBOIMAGE_", 11) != 0 && strncmp(environ[i], "EQ3K_", 5) != 0)
+		if (strncmp(environ[i], "TURBOIMAGE_", 11) != 0 && strncmp(environ[i], "EQ", 2) != 0)
 		{
 			i++;
 			continue;

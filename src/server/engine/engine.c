@@ -10,6 +10,7 @@
 #include "utils/guc.h"
 #include "utils/snapmgr.h"
 
+#include "core/calls/lock.h"
 #include "server/catalog/privileges.h"
 #include "server/engine/activity.h"
 #include "server/engine/engine.h"
@@ -140,11 +141,21 @@ rewind_set(Call *call)
 	return TI_OK;
 }
 
+static LockCall
+lock_call(const Call *call)
+{
+	const TiRequest *request = call->request;
+	int mode = ti_lock_hp_mode(call->open->access.dialect, request->mode);
+
+	return (LockCall){mode, mode != request->mode, request->data, request->data_size,
+					  request->order};
+}
+
 static int
 lock(Call *call)
 {
 	Open *open = call->open;
-	const TiRequest *request = call->request;
+	LockCall asked = lock_call(call);
 	TiResult *result = &call->reply->result;
 
 	privilege_require_usage(call->base);
@@ -153,8 +164,7 @@ lock(Call *call)
 		open->accessor =
 			accessor_open(call->base, 0, open->access.user_class, "", MyProcPid, result);
 	if (open->accessor != NULL)
-		locks_acquire(open->accessor, call->base, request->mode, request->data, request->data_size,
-					  request->order, result);
+		locks_acquire(open->accessor, call->base, &asked, result);
 	return result->condition;
 }
 
@@ -162,20 +172,21 @@ static int
 unlock(Call *call)
 {
 	Open *open = call->open;
+	LockCall asked = lock_call(call);
 
-	if (call->request->mode != 1)
+	if (!ti_is_unlock_mode(open->access.dialect, call->request->mode))
 		return TI_BAD_MODE;
-	if (open->first_change != InvalidSubTransactionId && IsTransactionBlock())
+	if (open->first_change != InvalidSubTransactionId && IsTransactionBlock() && !open->nested)
 		return TI_UNLOCK_IN_TRANSACTION;
 	if (open->accessor == NULL)
 		return TI_OK;
-	call->reply->result.element2 = locks_release(open->accessor);
+	locks_release(open->accessor, call->base, &asked, open_lingers(open), &call->reply->result);
 	if (open->kind == OPEN_IMPLICIT)
 	{
 		accessor_close(open->accessor);
 		open->accessor = NULL;
 	}
-	return TI_OK;
+	return call->reply->result.condition;
 }
 
 static int

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "access/xlog.h"
 #include "utils/memutils.h"
 
@@ -250,11 +251,19 @@ check_not_busy(const Open *open)
 				errmsg("cannot use an open of a base while another call on it is running"));
 }
 
+bool
+open_lingers(const Open *open)
+{
+	return open->nested && IsTransactionBlock();
+}
+
 void
 open_close(Open *open)
 {
 	check_not_busy(open);
-	if (open->accessor != NULL)
+	if (open_lingers(open))
+		accessor_close_at_end(open->accessor, open->first_change != InvalidSubTransactionId);
+	else if (open->accessor != NULL)
 		accessor_close(open->accessor);
 	opens = list_delete_ptr(opens, open);
 	MemoryContextDelete(open->memory);

@@ -79,6 +79,9 @@ extern Open *open_base(OpenKind kind, const char *name, const char *password, co
 extern void open_close(Open *open);
 extern void open_close_all(void);
 
+/* Whether what it unlocks or closes now must stay until the transaction ends. */
+extern bool open_lingers(const Open *open);
+
 /* NULL if there is no such open. */
 extern Open *open_by_handle(int handle);
 

@@ -84,7 +84,7 @@ release_all_now(Accessor *accessor)
 }
 
 void
-locks_give_up(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
+locks_release(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
 			  TiResult *result)
 {
 	if (call->mode <= 2 && !at_end)

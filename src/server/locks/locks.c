@@ -120,7 +120,7 @@ require_readable_items(const Base *base, const TiLockList *list)
 }
 
 void
-locks_take(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
+locks_acquire(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
 {
 	int mode = call->mode;
 	LockRequest request = {accessor, base, lock_rules(base), .wait = ti_lock_mode_waits(mode)};

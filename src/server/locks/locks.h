@@ -51,31 +51,15 @@ typedef struct LockCall
 	TiByteOrder order;
 } LockCall;
 
-extern void locks_take(Accessor *accessor, const Base *base, const LockCall *call,
-					   TiResult *result);
+extern void locks_acquire(Accessor *accessor, const Base *base, const LockCall *call,
+						  TiResult *result);
 
 /*
  * Releases all its locks in modes 1 and 2, and otherwise those that the qualifier would take.  With
  * "at_end", other sessions see them until the transaction ends.
  */
-extern void locks_give_up(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
+extern void locks_release(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
 						  TiResult *result);
-
-static inline void
-locks_acquire(Accessor *accessor, const Base *base, int mode, const uint8 *qualifier, size_t size,
-			  TiByteOrder order, TiResult *result)
-{
-	locks_take(accessor, base, &(LockCall){mode, false, qualifier, size, order}, result);
-}
-
-static inline int
-locks_release(Accessor *accessor)
-{
-	TiResult result = {0};
-
-	locks_give_up(accessor, NULL, &(LockCall){.mode = 1}, false, &result);
-	return result.element2;
-}
 
 /* Whether the accessor's own locks cover this entry, or with a NULL image the whole set. */
 extern bool locks_cover(const Accessor *accessor, const Table *table, const uint8 *image);
