@@ -117,7 +117,7 @@ guess(Feeds *feeds, const Question *question, const Source *source, size_t offse
 	feed->matched_read = source->held->reads;
 	feed->missed_read = 0;
 	feed->window = FIRST_WINDOW;
-	feed->pause = feed->penalty = 0;
+	feed->run = feed->pause = feed->penalty = 0;
 	feed->keys.batch = 0;
 	return true;
 }
@@ -335,25 +335,29 @@ feed_served(Feed *feed, int entry)
 		keys->reached = entry - keys->first + 1;
 }
 
+/* A loop that has stopped is expected to go as far next time. */
 static void
 resize_window(Feed *feed)
 {
 	const Keys *keys = &feed->keys;
+	bool stopped = !keys->too_few || 2 * keys->reached <= keys->span;
+	int run = least(feed->run + keys->reached, TI_MAX_BATCH_ENTRIES);
 	int window = feed->window;
 
 	/* The call that fetched them would have cost no more by itself. */
-	if (keys->used <= 1)
+	if (keys->used <= 1 && feed->run == 0)
 	{
 		feed->pause = feed->penalty = least(2 * feed->penalty + 1, MAX_PAUSE);
 		feed->window = FIRST_WINDOW;
 		return;
 	}
 	feed->penalty /= 2;
+	feed->run = stopped ? 0 : run;
 	if (keys->used * WORTHWHILE_SHARE < keys->reached && keys->used < keys->count)
 		window = keys->span / 2;
-	else if (2 * keys->reached <= keys->span)
-		window = keys->reached;
-	else if (keys->too_few && window <= keys->span * 2)
+	else if (stopped)
+		window = run;
+	else if (window <= keys->span * 2)
 		window *= 2;
 	feed->window = least(window < 2 ? 2 : window, TI_MAX_BATCH_ENTRIES);
 }

@@ -68,6 +68,7 @@ typedef struct Feed
 	uint64_t missed_read;  /* and when the question last came with another */
 
 	int window;  /* entries whose keys to take next time */
+	int run;     /* entries that the loop had come through before these keys */
 	int pause;   /* chances to let pass before that */
 	int penalty; /* the last pause */
 	Keys keys;

@@ -31,6 +31,22 @@ try_request(const SampleOpen *open, const uint8_t *data, size_t size)
 }
 
 static void
+try_lookups(TiIntrinsic intrinsic, int entries, const uint8_t *data, size_t size)
+{
+	static TiLookup lookups[TI_MAX_BATCH_ENTRIES];
+	size_t count = size / ti_lookup_size(intrinsic);
+
+	if (count == 0 || count > TI_MAX_BATCH_ENTRIES ||
+		!ti_lookups_decode(intrinsic, data, (int) count, entries, lookups))
+		return;
+	require(lookups[count - 1].first + lookups[count - 1].entries == entries);
+	if (size > sizeof(output))
+		return;
+	ti_lookups_encode(intrinsic, lookups, (int) count, output);
+	require(memcmp(output, data, count * ti_lookup_size(intrinsic)) == 0);
+}
+
+static void
 try_reply(const uint8_t *data, size_t size)
 {
 	int version = ti_wire_version(data, size);
@@ -44,6 +60,8 @@ try_reply(const uint8_t *data, size_t size)
 
 	data += TI_REPLY_HEADER_BYTES;
 	size -= TI_REPLY_HEADER_BYTES;
+	try_lookups(TI_DBGET, reply.ahead, data, size);
+	try_lookups(TI_DBFIND, reply.ahead, data, size);
 	if (ti_facts_decode(data, size, version, &facts))
 		require(ti_facts_encode(&facts, version, output, sizeof(output)) == size &&
 				memcmp(output, data, size) == 0);

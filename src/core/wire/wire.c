@@ -254,13 +254,15 @@ lay_out_reply(TiMessage *message, TiReply *reply)
 	ti_message_word(message, &reply->handle);
 	ti_message_int(message, &reply->batch, 0, UINT16_MAX);
 	ti_message_int(message, &reply->ahead, 0, TI_MAX_BATCH_ENTRIES);
-
-	/* In wire 1 this is the high byte of "end". */
-	if (message->version >= 2 || message->reading)
+	if (message->version >= 2)
+	{
 		TI_MESSAGE_SCALAR(message, reply->reach, TI_REACH_SET, TI_REACH_ANY);
-	else
-		ti_message_bytes(message, &(uint8_t){0}, 1);
-	ti_message_int(message, &reply->end, 0, UINT8_MAX);
+		ti_message_int(message, &reply->end, 0, UINT8_MAX);
+		return;
+	}
+	ti_message_halfword(message, &reply->end);
+	if (message->reading)
+		reply->reach = TI_REACH_SET;
 }
 
 void
