@@ -66,7 +66,8 @@ double
 backend_megabytes(const char *application)
 {
 	PGresult *result = sql_run("SELECT pg_read_file('/proc/' || pid || '/status') "
-							   "FROM pg_stat_activity WHERE application_name = '%s'",
+							   "FROM pg_stat_activity WHERE application_name = '%s' "
+							   "AND backend_type = 'client backend'",
 							   application);
 	double megabytes;
 
