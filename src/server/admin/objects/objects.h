@@ -32,6 +32,7 @@ typedef struct Part
 	const char *table;
 	const char *name;
 	const char *definition; /* as pg_get_...def() prints it; for a sequence, its options */
+	const char *storage;    /* the parameters that an index begins with, or NULL */
 } Part;
 
 typedef struct ColumnPlan

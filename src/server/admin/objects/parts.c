@@ -166,6 +166,9 @@ keyword_part(const Base *base, const TiSet *set, const TiKeywordGroup *group)
 		PART_INDEX, table, name,
 		psprintf("CREATE INDEX %s ON %s USING gin (turboimage.keywords(%s) turboimage.keyword_ops)",
 				 quote_identifier(name), qualified_name(base, table), arguments));
+
+	/* Every search would read the pending list, and now and then one DBPUT would pay for all. */
+	part->storage = "fastupdate = off";
 	return part;
 }
 
@@ -270,7 +273,10 @@ part_create(const Base *base, const Part *part)
 		case PART_INDEX:
 		case PART_TRIGGER:
 		case PART_STATISTICS:
-			ddl_run("%s", part->definition);
+			if (part->storage != NULL)
+				ddl_run("%s WITH (%s)", part->definition, part->storage);
+			else
+				ddl_run("%s", part->definition);
 			break;
 	}
 }
