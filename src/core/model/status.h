@@ -52,6 +52,8 @@ enum
 	TI_TOO_MANY_OPENS_OF_BASE = 61,
 	TI_LOCK_TABLE_FULL = 62,
 	TI_NO_MASTER_ENTRY = 100, /* plus the path's number */
+	TI_ODX_REFUSED = 888,     /* Omnidex's */
+	TI_DBI_REFUSED = 999,
 
 	TI_OPEN_FAILED = -1, /* element 3 has one of the file errors below */
 	TI_BAD_BASE = -11,
