@@ -38,6 +38,7 @@ is($node->safe_psql('postgres', 'SELECT count(*) FROM orders.date_master'),
 like($tables, qr/^ *0\|3\|4\|2$/m, 'dbfind gives the count and the ends of the sorted chain');
 like($tables, qr/^ *4\|910301\|787\.05$/m, 'dbget reads the earliest sale');
 like($tables, qr/^ BIKE-10S\|2\|572\.40\n BIKE-3S\|5\|787\.05\n\n/m, 'chain() finds the bicycles');
+like($tables, qr/^-+\+-+\n BIKE-3S\|THREE-SPEED BICYCLE\n PUMP-FT\|FOOT PUMP\n\n/m, 'the keyword search');
 like($tables, qr/"entries": 4\b/, 'dbinfo counts the sales');
 like($tables, qr/^ ALVAREZ\|910312\|10\|FOOT PUMP\|211\.47$/m, 'the join shows what COBOL wrote');
 
