@@ -70,7 +70,7 @@ $(DUAL_REFERENCE): $(call objects,obj,$(call support,test/dual,test_)) $(MODEL_A
 
 $(DUAL_TEST): $(call objects,obj,test/dual/test_random.c test/dual/numbering.c) $(MODEL_ARCHIVE) \
 		$(LINKED) | $(DUAL_REFERENCE)
-	$(call link_with_library,../../lib,-Xlinker --wrap=check_call -lcmocka -lm)
+	$(call link_with_library,../../lib,-Xlinker --wrap=check_call -Xlinker --wrap=program_call -lcmocka -lm)
 
 build/test/programs/%: build/obj/test/programs/%.o $(LINKED)
 	$(call link_with_library,../../lib)

@@ -181,10 +181,28 @@ dbcontrol(const void *base, void *qualifier, const void *mode, void *status)
 	return CALL(CONTROL, qualifier, NULL, NULL, NULL);
 }
 
+/*
+ * The model parses no keyword argument, but is told what it means.  The random test leaves that in
+ * shared memory, whose address is in REFERENCE_QUERY.
+ */
+static void
+learn_query(const Set *set)
+{
+	const char *address = getenv("REFERENCE_QUERY");
+	void *query;
+
+	if (set == NULL || address == NULL || sscanf(address, "%p", &query) != 1)
+		return;
+	written_query = *(const Query *) query;
+	if (written_query.field)
+		written_query.field = set_keywords(set, item_by_name(written_query.field->name));
+}
+
 int
 dbfind(const void *base, const void *dset, const void *mode, void *status, const void *item,
 	   const void *argument)
 {
+	learn_query(set_of(open_of(base, mode), dset));
 	return CALL(FIND, dset, item, NULL, argument);
 }
 

@@ -11,6 +11,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <cmocka.h>
@@ -38,6 +39,8 @@ static Scenario scenarios[] = {
 	 .opens = {{.mode = 1, .big_endian = true}, {.mode = 1, .clerk = true}}},
 };
 
+static Query *shared_query; /* see reference.c */
+
 /* An open of our base alone, for what the run has left in it. */
 static char base[] = "  " BASE_NAME ";";
 static int16_t status[10];
@@ -51,6 +54,19 @@ setting(const char *name, long otherwise)
 }
 
 extern __typeof__(check_call) __real_check_call, __wrap_check_call;
+extern __typeof__(program_call) __real_program_call, __wrap_program_call;
+
+/* The answers are the reference's, so none can have been read ahead. */
+const Frame *
+__wrap_program_call(int process, Intrinsic intrinsic, const Frame *frame, bool *asked_server)
+{
+	const Frame *answer;
+
+	*shared_query = written_query;
+	answer = __real_program_call(process, intrinsic, frame, asked_server);
+	*asked_server = true;
+	return answer;
+}
 
 /*
  * The linker puts this between the workload and check_call().  HP promises nothing of a position
@@ -222,7 +238,14 @@ main(void)
 		{"one writer and a restricted reader", run_scenario, NULL, clean_up, &scenarios[0]},
 		{"two writers with locks, one restricted", run_scenario, NULL, clean_up, &scenarios[1]},
 	};
+	char address[32];
 
+	shared_query =
+		mmap(NULL, sizeof(Query), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	if (shared_query == MAP_FAILED)
+		return EXIT_FAILURE;
+	snprintf(address, sizeof(address), "%p", (void *) shared_query);
+	setenv("REFERENCE_QUERY", address, 1);
 	setenv("TURBOIMAGE_DUALMODE_LOG", LOG, 1);
 	setenv("TURBOIMAGE_DUALMODE_TIMEOUT", "120000", 1);
 	layout_init();

@@ -107,6 +107,25 @@ refuse_open(const Parameters *program, Call *cause, int condition)
 	return call_end(call, condition);
 }
 
+/* For a base ID that no DBOPEN gave, which another library may still take, as after fork(). */
+static void
+pass_through(const DualSetup *setup, const Parameters *program)
+{
+	TiIntrinsic intrinsic = program->intrinsic;
+
+	library_call(&setup->reference, program);
+	if (setup->only)
+		return;
+	if (intrinsic >= TI_DBUPDATE && intrinsic <= TI_DBDELETE &&
+		ti_load(program->status, 2, TI_NATIVE_ORDER) == TI_OK)
+		dual_log_difference(&(Difference){.kind = REAL_SKIPPED,
+										  .base = "",
+										  .set = "",
+										  .call = ti_intrinsic_name(intrinsic),
+										  .cause = "this process did not open the base"});
+	dual_log_call(false);
+}
+
 static int
 run(const Parameters *program)
 {
@@ -120,12 +139,9 @@ run(const Parameters *program)
 	if (mirror.pair == NULL && program->intrinsic == TI_DBOPEN)
 		return refuse_open(program, &call, call_out_of_memory(&call));
 
-	/* No DBOPEN gave this base ID. */
 	if (mirror.pair == NULL)
 	{
-		library_call(&setup->reference, program);
-		if (!setup->only)
-			dual_log_call(false);
+		pass_through(setup, program);
 		return 0;
 	}
 

@@ -40,7 +40,7 @@ reread(Mirror *mirror, const void *list, void *buffer)
 }
 
 void
-locate_complete(Mirror *mirror, const Track *track, Values *wanted)
+locate_complete(Mirror *mirror, Track *track, Values *wanted)
 {
 	const Survey *survey = &track->survey;
 	_Alignas(int64_t) uint8_t buffer[2 * TI_MAX_ENTRY_BYTES];
@@ -52,7 +52,7 @@ locate_complete(Mirror *mirror, const Track *track, Values *wanted)
 	if (result.condition == TI_OK && result.record == mirror->record &&
 		result.element2 == survey->common.size / 2)
 		values_take(wanted, &survey->common, buffer, mirror->pair->order);
-	reread(mirror, track->list.spelling, buffer);
+	track->reread = reread(mirror, track->list.spelling, buffer);
 }
 
 static bool

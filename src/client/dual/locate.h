@@ -22,9 +22,9 @@ extern int locate_key(const Mirror *mirror, const Track *track);
  * Reads the reference's new entry once more if the program's list left some of it out, and then
  * puts that list back.  This is done only directly after the read, when it moves no pointer.
  */
-extern void locate_complete(Mirror *mirror, const Track *track, Values *wanted);
+extern void locate_complete(Mirror *mirror, Track *track, Values *wanted);
 
-/* Whether the entry that our side has read is the one.  "chained" if both came by the same step. */
+/* Whether the entry that our side has read is the one.  "chained" if both came along one chain. */
 extern bool locate_is_same(const Mirror *mirror, const Track *track, const Values *wanted,
 						   const Values *met, bool chained);
 

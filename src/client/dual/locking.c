@@ -26,7 +26,7 @@ mirror_dblock(Mirror *mirror)
 
 	mirror_answer(mirror);
 	records_begin_epoch();
-	if (mirror->mode % 10 == 3 || mirror->mode % 10 == 4)
+	if (mode % 10 == 4 && answer->condition >= 0 && *(const char *) mirror->program->subject != '@')
 		mirror->set = ti_reachable_set(
 			mirror->access,
 			ti_read_set(mirror->access->schema, mirror->program->subject, mirror->pair->order));
@@ -88,7 +88,7 @@ lock_again(const Pair *pair)
 	return pair != NULL ? pair_lock(&id) : NULL;
 }
 
-/* Nested transactions span all bases, so their calls need not name one. */
+/* Nested transactions span all of a thread's bases, so their calls need not name one. */
 Pair *
 transaction_pair(const Parameters *program, const Call *call)
 {
@@ -106,7 +106,7 @@ transaction_pair(const Parameters *program, const Call *call)
 	if (pair == NULL && ti_is_dynamic_call(program->intrinsic))
 		do
 			pair = pair_next(pair);
-		while (pair != NULL && pair->own_id == 0);
+		while (pair != NULL && (pair->own_id == 0 || !pthread_equal(pair->thread, pthread_self())));
 	return lock_again(pair);
 }
 

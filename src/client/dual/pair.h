@@ -19,6 +19,7 @@ typedef struct Pair
 	char name[TI_BASE_NAME_LENGTH + 1];
 	TiByteOrder order;
 	int open_mode;
+	pthread_t thread; /* that opened it */
 
 	/* Of the transaction last begun with a base ID list that has this open first */
 	_Atomic(uint32_t) reference_transaction;

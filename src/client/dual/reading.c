@@ -35,12 +35,13 @@ note_search(Mirror *mirror, Track *track, const TiSearch *search, TiItem *part)
 	int size = search->pattern.size > 0 ? search->pattern.size
 			   : search->low.present    ? search->low.size
 										: 0;
-	bool whole = search->item < TI_FIRST_INDEX_ITEM &&
+	bool whole = search->kind <= TI_SEARCH_BTREE &&
 				 size == ti_item(mirror->access->schema, search->item)->size;
 
 	track_note_key(mirror, track, search->item, whole ? value : NULL);
 	if (whole || size == 0)
 		return;
+	size = size < TI_MAX_SUB_ITEM_LENGTH ? size : TI_MAX_SUB_ITEM_LENGTH;
 	*part = (TiItem){.kind = TI_TEXT, .size = size, .width = size, .elements = 1};
 	mirror->key_item = part;
 	mirror->key = value;
@@ -62,7 +63,7 @@ mirror_dbfind(Mirror *mirror)
 	const TiAccess *access = mirror->access;
 	Track *track = track_answer(mirror);
 	TiReference item;
-	TiSearch search;
+	TiSearch search = {0};
 	TiItem part;
 	TiResult own;
 	bool understood;
@@ -88,7 +89,7 @@ mirror_dbfind(Mirror *mirror)
 		track_compare_status(mirror, &own);
 	mirror->key_item = NULL;
 
-	if (own.condition == TI_OK || (understood && search.kind == TI_SEARCH_INDEX))
+	if (own.condition == TI_OK || (understood && search.kind >= TI_SEARCH_INDEX))
 		track->own_record = 0;
 	if (mirror->answer.condition == TI_OK)
 		track_rewind(track, own.condition == TI_OK);
@@ -106,6 +107,12 @@ static bool
 is_chained(int mode)
 {
 	return mode % 10 == 5 || mode % 10 == 6;
+}
+
+static bool
+resumes_keywords(int mode)
+{
+	return mode == 25 || mode == 26;
 }
 
 static bool
@@ -204,7 +211,7 @@ index_place(const Mirror *mirror, const Track *track, const Values *values)
 									ti_index_item(mirror->access->schema, track->index_item));
 }
 
-/* Record numbers decide among equal index keys, and throughout a result that has no keys. */
+/* Record numbers decide among equal index keys, and throughout a keyword result. */
 static bool
 is_tie(const Mirror *mirror, const Track *track, const Values *wanted, const Values *met)
 {
@@ -214,7 +221,7 @@ is_tie(const Mirror *mirror, const Track *track, const Values *wanted, const Val
 	if (track->route != ROUTE_INDEX)
 		return false;
 	if (track->index_item == 0)
-		return wanted != NULL && met != NULL;
+		return true;
 	return reference == own || (track->index_place != 0 &&
 								(reference == track->index_place || own == track->index_place));
 }
@@ -233,6 +240,8 @@ kind_of_parting(Mirror *mirror, Track *track, const Values *wanted, const Values
 		track->counted = true;
 		return EXPECTED_SERIAL_ORDER;
 	}
+	if (resumes_keywords(mode))
+		return EXPECTED_INDEX_ORDER;
 	if (mode == 8 || (is_chained(mode) && ti_is_master(mirror->set) && track->route == ROUTE_CHAIN))
 		return EXPECTED_SYNONYMS;
 	if (is_chained(mode))
@@ -348,6 +357,7 @@ static int32_t
 follow_entry(Mirror *mirror, Track *track, Values *wanted)
 {
 	bool reading = !track->adrift || !is_relative(mirror->mode);
+	bool in_order = is_chained(mirror->mode) && track->route != ROUTE_INDEX;
 	TiResult own = {.condition = TI_NO_ENTRY};
 	Values met;
 
@@ -373,8 +383,8 @@ follow_entry(Mirror *mirror, Track *track, Values *wanted)
 		if (own.condition == TI_OK)
 			complete_own(mirror, track, &met);
 	}
-	if (own.condition != TI_OK || (mirror->mode != 7 && !locate_is_same(mirror, track, wanted, &met,
-																		is_chained(mirror->mode))))
+	if (own.condition != TI_OK ||
+		(mirror->mode != 7 && !locate_is_same(mirror, track, wanted, &met, in_order)))
 		return catch_up(mirror, track, wanted, reading ? &own : NULL, &met);
 
 	mirror->compared = true;
@@ -422,6 +432,12 @@ mirror_dbget(Mirror *mirror)
 	values_take(&wanted, &track->list.items, mirror->program->buffer, mirror->pair->order);
 	if (!is_chained(mirror->mode) && mirror->mode != 1)
 		track->route = ROUTE_CHAIN;
+	if (resumes_keywords(mirror->mode))
+	{
+		track->route = ROUTE_INDEX;
+		track->index_item = 0;
+	}
+	track->read = track->reread = mirror->answer;
 	if (!is_chained(mirror->mode) || has_identity(mirror, track, &wanted))
 		track_note_entry(mirror, track, &wanted);
 

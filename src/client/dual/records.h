@@ -15,6 +15,7 @@ typedef struct Pairing
 	int32_t reference;    /* 0 for no entry */
 	int32_t own;          /* 0 if our side's is not known */
 	uint32_t fingerprint; /* of the entry's values */
+	int items;            /* how many items the user class can see */
 } Pairing;
 
 /* These work on the mirror's set.  What is not known comes back as zeros. */

@@ -216,7 +216,8 @@ track_note_entry(Mirror *mirror, Track *track, const Values *values)
 void
 track_settle(const Mirror *mirror, Track *track, const Values *values, int32_t own)
 {
-	track->current = (Pairing){mirror->record, own, values_fingerprint(values)};
+	track->current =
+		(Pairing){mirror->record, own, values_fingerprint(values), track->survey.common.count};
 	track->epoch = records_epoch();
 	if (values != &track->values)
 		track->values = *values;

@@ -35,7 +35,7 @@ typedef struct Track
 	SpelledList list;
 	int search_item; /* of the current path, or 0 */
 	Route route;
-	int index_item;       /* for ROUTE_INDEX, or 0 if the order is not one of keys */
+	int index_item;       /* for ROUTE_INDEX, or 0 for a keyword result */
 	uint32_t index_place; /* the fingerprint of the index key last read, or 0 */
 	int key_item;         /* of the last key that a call gave or met, or 0 */
 	uint8_t key[TI_MAX_ITEM_BYTES];
@@ -44,6 +44,10 @@ typedef struct Track
 	Pairing current;
 	Values values;
 	unsigned epoch;
+
+	/* The status of the read that made it current, and of locate_complete()'s */
+	TiResult read;
+	TiResult reread;
 
 	/* Ours */
 	int32_t own_record;

@@ -60,6 +60,7 @@ mirror_dbput(Mirror *mirror)
 	if (added)
 	{
 		track->route = ROUTE_CHAIN;
+		track->read = track->reread = mirror->answer;
 		track_settle(mirror, track, &values, own.condition == TI_OK ? own.record : 0);
 	}
 	else if (own.condition == TI_OK)
@@ -95,6 +96,10 @@ stand_on_current(Mirror *mirror, Track *track)
 		return false;
 	if (latest.reference == 0 && !records_is_taken(mirror, track->current.own, mirror->record))
 		latest = track->current;
+
+	/* Another user class's fingerprint is not of the same items. */
+	if (latest.own == track->current.own && latest.items != track->current.items)
+		latest = track->current;
 	if (latest.own == track->current.own && latest.own == track->own_record &&
 		latest.fingerprint == track->current.fingerprint && track->epoch == records_epoch())
 		return true;
@@ -118,6 +123,21 @@ can_repeat_change(Mirror *mirror, Track *track)
 	return false;
 }
 
+/* DBUPDATE repeats the status of the last read, which must be the program's and not ours. */
+static void
+hide_reread(const Mirror *mirror, const Track *track)
+{
+	const TiResult *answer = &mirror->answer;
+	uint8_t *status = mirror->program->status;
+
+	if (answer->count != track->reread.count || answer->backward != track->reread.backward ||
+		answer->forward != track->reread.forward)
+		return;
+	ti_store(status + 8, 4, mirror->pair->order, (uint32_t) track->read.count);
+	ti_store(status + 12, 4, mirror->pair->order, (uint32_t) track->read.backward);
+	ti_store(status + 16, 4, mirror->pair->order, (uint32_t) track->read.forward);
+}
+
 void
 mirror_change(Mirror *mirror)
 {
@@ -126,6 +146,8 @@ mirror_change(Mirror *mirror)
 
 	if (track == NULL)
 		return;
+	if (mirror->program->intrinsic == TI_DBUPDATE && mirror->answer.condition == TI_OK)
+		hide_reread(mirror, track);
 	mirror->record = track->current.reference;
 	track_note_key(mirror, track, track->key_item, track->key);
 	if (track->current.own != 0)
