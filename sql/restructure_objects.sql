@@ -115,12 +115,30 @@ CREATE FUNCTION reports.shown(bigint) RETURNS text LANGUAGE sql RETURN 'planted'
 RESET ROLE;
 SELECT pg_temp.obstacles('ONHANDQTY, J2', 'ONHANDQTY, J4');
 
+-- Nor is another role's foreign key checked where the planner would call such a function.
+SET ROLE regress_keeper;
+CREATE INDEX planted ON customer (reports.shown(0::bigint), city);
+RESET ROLE;
+SELECT regexp_replace(line, '"[^"]*"', '"..."') FROM pg_temp.obstacles('ACCOUNT, J4', 'ACCOUNT, J2') line;
+DROP INDEX planted;
+
+-- What users have set on an index or a key of ours outlasts its rebuilding.
+COMMENT ON INDEX _product_btree IS 'of the B-tree';
+ALTER INDEX _product_btree SET (fillfactor = 60);
+ALTER TABLE product CLUSTER ON _product_btree;
+COMMENT ON CONSTRAINT _sales_master1 ON sales IS 'of the key';
+SELECT line FROM pg_temp.apply(pg_temp.edited('STOCK#, U8', 'STOCK#, U10', 'ACCOUNT, J4', 'ACCOUNT, J2')) line
+	WHERE line !~ '^(change|note)';
+SELECT obj_description(oid, 'pg_class'), reloptions, indisclustered
+	FROM pg_class JOIN pg_index ON indexrelid = oid WHERE relname = '_product_btree';
+SELECT obj_description(oid, 'pg_constraint') FROM pg_constraint WHERE conname = '_sales_master1';
+
 -- Constraints are checked against the converted values.
 INSERT INTO reports.stock VALUES ('BOLT');
 UPDATE product SET description = 'Steel nut' WHERE stock_no = 'NUT';
 CREATE UNIQUE INDEX by_description ON product (description);
 SELECT pg_temp.apply(pg_temp.edited('DESCRIPTION, X20', 'DESCRIPTION, X4'), 'DESCRIPTION');
-SELECT pg_temp.apply(pg_temp.edited('STOCK#, U8', 'STOCK#, U2'), 'STOCK#');
+SELECT pg_temp.apply(pg_temp.edited('STOCK#, U10', 'STOCK#, U2'), 'STOCK#');
 SELECT stock_no, description FROM product ORDER BY 1;
 
 -- Grants on single columns are not extended, and the plan says so.

@@ -132,18 +132,23 @@ make_renamed_outline(Alteration *alteration)
 	}
 }
 
-/* A definition without the part's own name, which may hold a number that changes. */
+/* A definition without the numbers that may change: in the part's name, and in a path's column. */
 static const char *
 essence(const Part *part)
 {
 	const char *name = strstr(part->definition, part->name);
+	char *rest;
+	char *chain;
 
 	if (part->kind == PART_SEQUENCE)
 		return "";
 	if (part->kind != PART_INDEX || name == NULL)
 		return part->definition;
-	return psprintf("%.*s%s", (int) (name - part->definition), part->definition,
-					name + strlen(part->name));
+	rest = pstrdup(name + strlen(part->name));
+	chain = strstr(rest, ", " CHAIN_COLUMN);
+	if (chain != NULL)
+		chain[strlen(", " CHAIN_COLUMN)] = '\0';
+	return psprintf("%.*s%s", (int) (name - part->definition), part->definition, rest);
 }
 
 /* Takes the part that is the same as this from the list, if there is one. */
@@ -199,12 +204,57 @@ has_retyped_key(const SetChange *set)
 	return false;
 }
 
+/* The statements that give a part what users have set on the one that it replaces. */
+static const char *
+users_settings(const Change *change, const Part *old, const Part *new)
+{
+	const char *table = quote_literal_cstr(qualified_name(change->new, new->table));
+	const char *name = quote_literal_cstr(qualified_name(change->new, new->name));
+	List *rows = ddl_query(
+		"SELECT format('COMMENT ON CONSTRAINT %%I ON %%s IS %%L', %1$s, %2$s, obj_description(oid, 'pg_constraint')) "
+		"FROM pg_constraint WHERE conrelid = %4$u AND conname = %5$s UNION ALL "
+		"SELECT concat_ws('; ', format('COMMENT ON INDEX %%s IS %%L', %3$s, obj_description(c.oid, 'pg_class')), "
+		"'ALTER INDEX ' || %3$s || ' SET (' || array_to_string(reloptions, ', ') || ')', "
+		"'ALTER INDEX ' || %3$s || ' SET TABLESPACE ' || quote_ident(spcname), "
+		"CASE WHEN indisclustered THEN format('ALTER TABLE %%s CLUSTER ON %%I', %2$s, %1$s) END) "
+		"FROM pg_index JOIN pg_class c ON c.oid = indexrelid LEFT JOIN pg_tablespace t ON t.oid = reltablespace "
+		"WHERE indrelid = %4$u AND relname = %5$s",
+		quote_literal_cstr(new->name), table, name,
+		get_relname_relid(old->table, change->old->namespace), quote_literal_cstr(old->name));
+	const char *statements = "";
+	ListCell *cell;
+
+	foreach (cell, rows)
+		statements = psprintf("%s%s;", statements, ((char **) lfirst(cell))[0]);
+	return statements;
+}
+
+/* A missing part replaces an obsolete one that had its role, which follows the table in a name. */
+static void
+add_missing_part(Alteration *alteration, const Part *part, const List *obsolete)
+{
+	MissingPart *missing = palloc0(sizeof(MissingPart));
+	ListCell *cell;
+
+	missing->part = part;
+	foreach (cell, obsolete)
+	{
+		const Part *old = lfirst(cell);
+
+		if (old->kind == part->kind &&
+			strcmp(strrchr(old->name, '_'), strrchr(part->name, '_')) == 0)
+			missing->settings = users_settings(alteration->change, old, part);
+	}
+	alteration->missing_parts = lappend(alteration->missing_parts, missing);
+}
+
 static void
 compare_parts(Alteration *alteration, const SetChange *set)
 {
 	List *new = parts_with_keys(alteration->change->new, set->new);
 	List *old = set->old != NULL ? parts_with_keys(alteration->change->old, set->old) : NIL;
 	List *renamed = set->old != NULL ? parts_with_keys(&alteration->renamed, set->old) : NIL;
+	List *obsolete = NIL;
 	ListCell *cell;
 
 	foreach (cell, old)
@@ -218,9 +268,12 @@ compare_parts(Alteration *alteration, const SetChange *set)
 		if (successor != NULL)
 			keep_part(alteration, part, successor);
 		else
-			discard_part(alteration, part);
+			obsolete = lappend(obsolete, part);
 	}
-	alteration->missing_parts = list_concat(alteration->missing_parts, new);
+	foreach (cell, obsolete)
+		discard_part(alteration, lfirst(cell));
+	foreach (cell, new)
+		add_missing_part(alteration, lfirst(cell), obsolete);
 }
 
 static void

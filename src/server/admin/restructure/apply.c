@@ -348,11 +348,13 @@ apply_change(Change *change)
 
 	foreach (cell, alter_tables(change))
 	{
-		const Part *part = lfirst(cell);
+		const MissingPart *missing = lfirst(cell);
 
-		if (part->kind == PART_INDEX)
-			show_progress(change, "making index", part->name, 0);
-		part_create(change->new, part);
+		if (missing->part->kind == PART_INDEX)
+			show_progress(change, "making index", missing->part->name, 0);
+		part_create(change->new, missing->part);
+		if (missing->settings != NULL)
+			ddl_run("%s", missing->settings);
 	}
 	foreach_set (set, change)
 		forget_needless_placement(change, set);

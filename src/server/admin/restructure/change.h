@@ -148,12 +148,18 @@ extern void survey_keys(Change *change);
 
 /* alter.c */
 
+typedef struct MissingPart
+{
+	const struct Part *part;
+	const char *settings; /* statements to run once it exists, or NULL */
+} MissingPart;
+
 /* The parts of a set, with its foreign keys. */
 extern List *parts_with_keys(const Base *base, const TiSet *set);
 
 /*
  * Drops, renames and alters the base's tables and columns, of which the rewritten ones must be
- * empty.  Returns the parts that the new schema still lacks.
+ * empty.  Returns a MissingPart for each that the new schema still needs.
  */
 extern List *alter_tables(Change *change);
 

@@ -15,6 +15,7 @@
 #include "server/admin/objects/objects.h"
 #include "server/admin/restructure/dependents.h"
 #include "server/admin/restructure/steps.h"
+#include "server/storage/replica.h"
 
 /* The columns of the query below. */
 enum
@@ -164,6 +165,41 @@ replaces_primary_key(const SetChange *set)
 		   ti_field_of(set->new, set->new->key_item);
 }
 
+/* Whether planning a query on a table can call a function that a user has written. */
+static bool
+planner_runs_users_code(Oid relid)
+{
+	return ddl_run(
+			   "SELECT FROM pg_depend part JOIN pg_depend used USING (classid, objid) "
+			   "WHERE part.refclassid = 'pg_class'::regclass AND part.refobjid = %u AND part.deptype = 'a' "
+			   "AND classid IN ('pg_class'::regclass, 'pg_statistic_ext'::regclass, 'pg_constraint'::regclass) "
+			   "AND used.refclassid IN ('pg_proc'::regclass, 'pg_operator'::regclass, 'pg_type'::regclass) "
+			   "AND NOT EXISTS (SELECT FROM pg_depend member WHERE member.deptype = 'e' "
+			   "AND (member.classid, member.objid) = (used.refclassid, used.refobjid))",
+			   relid) > 0;
+}
+
+static void
+plan_redefinition(Change *change, const SetChange *set, const Dependent *dependent)
+{
+	const char *what = dependent->description;
+	const char *owner = GetUserNameFromId(dependent->owner, false);
+
+	if (!may_redefine(change, dependent))
+		add_once(change, STEP_OBSTACLE, set,
+				 psprintf("%s must be defined again, which only a member of role \"%s\" may do",
+						  what, owner));
+	else if (dependent->kind == DEPENDENT_CONSTRAINT && dependent->owner != change->old->owner &&
+			 planner_runs_users_code(dependent->relid))
+		add_once(
+			change, STEP_OBSTACLE, set,
+			psprintf(
+				"%s must be checked again, which could run the functions of table %s as role \"%s\"",
+				what, get_rel_name(dependent->relid), owner));
+	else
+		add_once(change, STEP_CHANGE, set, psprintf("define %s again", what));
+}
+
 static void
 judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 {
@@ -190,12 +226,7 @@ judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 														 dependent->owner == change->old->owner))))
 	{
 		dependent->affected = true;
-		if (may_redefine(change, dependent))
-			add_once(change, STEP_CHANGE, set, psprintf("define %s again", what));
-		else
-			add_once(change, STEP_OBSTACLE, set,
-					 psprintf("%s must be defined again, which only a member of role \"%s\" may do",
-							  what, GetUserNameFromId(dependent->owner, false)));
+		plan_redefinition(change, set, dependent);
 	}
 }
 
@@ -251,10 +282,14 @@ note_column_grants(Change *change, const SetChange *set)
 }
 
 static void
-note_publications(Change *change)
+check_replication(Change *change)
 {
+	const char *feeder = replica_feeder(change->old->oid);
 	ListCell *cell;
 
+	if (feeder != NULL)
+		add_step(change, STEP_OBSTACLE, NULL, EFFECT_SQL, "subscription %s feeds the base",
+				 quote_identifier(feeder));
 	foreach (
 		cell,
 		ddl_query(
@@ -335,5 +370,5 @@ find_dependents(Change *change)
 		check_trigger_functions(change, set);
 		note_column_grants(change, set);
 	}
-	note_publications(change);
+	check_replication(change);
 }

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "server/admin/restructure/steps.h"
 #include "server/catalog/parameters.h"
 
@@ -22,6 +24,7 @@ typedef struct Names
 const char *
 mentioned(const Change *change, TiOptionScope scope, int number, const char *name)
 {
+	CHECK_FOR_INTERRUPTS();
 	for (const TiMention *mention = change->new->schema->mentions; mention != NULL;
 		 mention = mention->next)
 	{
