@@ -36,6 +36,14 @@ enter(TransactionCall *transaction, const void *id, const void *mode)
 }
 
 static int
+refuse_two_connections(Call *call)
+{
+	return call_fail(call, TI_BASES_ON_DIFFERENT_SYSTEMS,
+					 "the bases of the list are on different connections\n"
+					 "HINT: With TURBOIMAGE_TRANSACTIONS=base, name them as a group: base:A+B.");
+}
+
+static int
 enter_list(TransactionCall *transaction, const uint8_t *list, const void *mode)
 {
 	TiByteOrder order = transaction->call->order;
@@ -64,8 +72,9 @@ enter_list(TransactionCall *transaction, const uint8_t *list, const void *mode)
 
 		/* Two connections could not commit as one. */
 		if (open == NULL)
-			return own == NULL || own == transaction->session ? TI_BAD_BASE_LIST
-															  : TI_BASES_ON_DIFFERENT_SYSTEMS;
+			return own == NULL || own == transaction->session
+					   ? TI_BAD_BASE_LIST
+					   : refuse_two_connections(transaction->call);
 		transaction->group.members[transaction->group.count++] = &open->participant;
 	}
 	return TI_OK;
@@ -209,6 +218,7 @@ enter_nested(TransactionCall *transaction, int condition)
 		return condition;
 	if (condition != TI_OK || transaction->session != named)
 		transaction->group = (TiGroup){0};
+	transaction->call->cause[0] = '\0';
 	return TI_OK;
 }
 

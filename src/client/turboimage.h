@@ -155,8 +155,8 @@ TURBOIMAGE_INTRINSIC(DBLOCK, dblock,
 	(const void *base, const void *qualifier, const void *mode, void *status));
 
 /*
- * Mode 1 frees all of the open's locks, and ignores "dset".  -230 if a dynamic transaction has
- * written and not yet ended.
+ * Mode 1 frees all of the open's locks, and ignores "dset".  -230 if it has written in a dynamic
+ * transaction that has not ended.
  */
 TURBOIMAGE_INTRINSIC(DBUNLOCK, dbunlock,
 	(const void *base, const void *dset, const void *mode, void *status));
@@ -182,6 +182,9 @@ TURBOIMAGE_INTRINSIC(DBMEMO, dbmemo,
  *
  * -221 if one is in progress already, -223 if none is.  After a server error, calls give -222
  * until DBXUNDO.
+ *
+ * TURBOIMAGE_TRANSACTIONS says which bases one covers.  If it is "nested", they nest, mode 5 ends
+ * them all, and DBUNLOCK and DBCLOSE take effect for others only when the outermost ends.
  */
 TURBOIMAGE_INTRINSIC(DBXBEGIN, dbxbegin,
 	(void *base, const void *text, const void *mode, void *status, const void *textlen));

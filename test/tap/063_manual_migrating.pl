@@ -12,7 +12,9 @@ my $page = slurp_file(source_path('docs/migrating.md'));
 enter_scratch();
 symlink source_path('examples'), 'examples' or die "symlink: $!";
 
-# Stands in for the file that "make install" writes.
+# These stand in for the files that "make install" writes.
+write_file('turboimage-image3k.pc',
+	slurp_file(source_path('make/turboimage-image3k.pc.in')) =~ s/\@LIBDIR\@/library_dir()/er);
 write_file('turboimage.pc',
 	"libdir=" . library_dir() . "\nName: turboimage\nDescription:\nVersion: 0\nLibs: -L\${libdir} -lturboimage\n");
 @ENV{qw(PKG_CONFIG_PATH LD_LIBRARY_PATH)} = ('.', library_dir());

@@ -63,12 +63,22 @@ sub link_and_run
 delete $ENV{LD_LIBRARY_PATH};
 link_and_run('PREFIXED', $prefix);
 unlink glob "$prefix/lib/libturboimage.so*";
+
+{
+	local $ENV{PKG_CONFIG_PATH} = "$prefix/lib/pkgconfig";
+	my $flags = output_of([qw(pkg-config --cflags --libs turboimage-image3k)], 'image3k: pkg-config');
+
+	is_deeply([ glob "$prefix/{lib,include}/*image3k*" ], [], 'image3k is in no directory that is searched');
+	append_to_file("$work/eloquent.c", slurp_file("$clone/test/release/outside.c") =~ s/<turboimage.h>/<image3k.h>/r);
+	output_of([ 'cc', '-o', "$work/eloquent", "$work/eloquent.c", split ' ', $flags ], 'image3k: links');
+	is(output_of([ "$work/eloquent", 'ELOQUENT' ], 'image3k: runs'), "ELOQUENTA PRODUCT OF OUR OWN\n", 'image3k: reads');
+}
 link_and_run('ARCHIVED', $prefix, '--static');
 
 # LD_LIBRARY_PATH stands in for the ldconfig of an installation without DESTDIR.
 $ENV{LD_LIBRARY_PATH} = "$destdir/usr/local/lib";
 link_and_run('DESTINED', "$destdir/usr/local", '--define-prefix');
-is($node->safe_psql('postgres', 'SELECT count(*) FROM orders.product'), 3, 'SQL sees the entries');
+is($node->safe_psql('postgres', 'SELECT count(*) FROM orders.product'), 4, 'SQL sees the entries');
 
 SKIP:
 {

@@ -17,6 +17,9 @@ for my $file ([ '--dynamic', "$library.so" ], ["$library.a"])
 	is_deeply([ sort $listing =~ /^[0-9a-f]+ \S (\S+)$/mg ],
 		\@released, "$file->[-1] exports the names in symbols.txt and no others");
 }
+is_deeply(
+	[ sort { $a cmp $b } output_of([ qw(nm --extern-only --defined-only --dynamic), library_dir() . '/turboimage/libimage3k.so' ]) =~ /^[0-9a-f]+ \S (\S+)$/mg ],
+	[ sort @released, qw(DBMAINT dbmaint dbmaint_) ], 'libimage3k exports the same, and DBMAINT');
 like(output_of([ 'objdump', '-p', "$library.so" ]), qr/SONAME +libturboimage\.so\.0$/m, 'the soname');
 like(output_of([ 'readelf', '--dynamic', "$library.so" ]),
 	qr/NODELETE/, 'opens outlive the module that loaded the library');
