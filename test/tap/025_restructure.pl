@@ -44,6 +44,12 @@ fails([ 'restructure', 'orders', write_file('check.schema', "\$CONTROL NOROOT\n$
 fails('restructure nope short.schema', 1, qr/NOPE/);
 like(($node->psql('postgres', 'ALTER TABLE orders.sales ADD note text'))[2], qr/HINT: .*turboimage restructure/, "the guard's hint");
 
+succeeds('purge orders --yes');
+create_orders($node);
+symlink source_path('examples'), 'examples' or die "symlink: $!";
+succeeds('import orders examples/migration/unload');
+check_transcripts(slurp_file(source_path('docs/restructuring.md')));
+
 # A base of the first release goes through changes that leave its columns scattered, and comes back.
 sql(slurp_file(source_path('test/release/0.1.0/dirty.dump')));
 my $dirty = sql("SELECT turboimage.schema_text('dirty')");

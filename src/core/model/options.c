@@ -351,7 +351,7 @@ ti_option_set(TiSchema *schema, TiOptionScope scope, int number, const char *nam
 	if (option == NULL)
 		return refuse_name(scope, name, error);
 	if (option->fixed && !creating)
-		return refuse(error, "option \"%s\" can be set only when a base is created", option->name);
+		return refuse(error, "option \"%s\" can be changed only by restructuring", option->name);
 
 	if (scope == TI_ITEM_OPTION)
 	{

@@ -13,7 +13,7 @@ use PostgreSQL::Test::Utils;
 use Test::More ();
 use TurboImage::Test;
 
-our @EXPORT = qw(enter_scratch write_file turboimage succeeds fails on_terminal);
+our @EXPORT = qw(enter_scratch write_file turboimage succeeds fails on_terminal check_transcripts);
 
 sub enter_scratch
 {
@@ -97,6 +97,28 @@ sub on_terminal
 	}
 	$run->finish;
 	return ($? >> 8, $screen);
+}
+
+# Runs the "console" blocks of a page.  A command follows "$ " and goes on after a backslash; the
+# lines up to the next are its output.
+sub check_transcripts
+{
+	my ($page) = @_;
+	my @steps = map { /^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)/mg } $page =~ /^```console\n(.*?)^```/msg;
+
+	Test::More::is(@steps / 2, scalar(() = $page =~ /^\$ /mg), 'every command is found');
+	while (my ($command, $expected) = splice @steps, 0, 2)
+	{
+		IPC::Run::run([ 'sh', '-c', $command ], '<', \undef, '>&', \my $output);
+		my $code = $? >> 8;
+
+		# Debian 13's GnuCOBOL says this in every program.
+		$output =~ s/^Warning: program compiled against libxml .*\n//m;
+		Test::More::is($output =~ s/ +$//mgr =~ s/\n+\z/\n/r, $expected, $command);
+		Test::More::is($code, $expected =~ /nothing was (?:imported|changed)/ ? 3 : $expected =~ /rejected;/ ? 4 : 0,
+			'its exit code');
+	}
+	return;
 }
 
 1;
