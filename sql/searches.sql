@@ -49,6 +49,7 @@ UNION ALL SELECT condition FROM dbfind('s', 'd', 'name', 'A', 4, '<', 'B')
 UNION ALL SELECT condition FROM dbfind('s', 'd', 'name', 'A', op => '[]')
 UNION ALL SELECT condition FROM dbfind('s', 'd', 'by-name', 'A', 12)
 UNION ALL SELECT condition FROM dbfind('s', 'd', 99, 'A', 4);
+\set SHOW_CONTEXT never
 SELECT chain(NULL::s.d, 'at', 'x');
 SELECT chain(NULL::int, 'at', 'x');
 SELECT count(*) FROM chain(NULL::s.d, 'name', NULL);
