@@ -51,5 +51,6 @@ extern void offer_memory(void);
 extern void offer_imports(void);
 extern void offer_first_loads(void);
 extern void offer_restructurings(void);
+extern void offer_utilities(void);
 
 #endif

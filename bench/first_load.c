@@ -2,33 +2,65 @@
  * first_load.c
  *	  "turboimage import" into an empty set, against COPY with keys and indexes added afterwards.
  */
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include "data.h"
 #include "race.h"
 #include "sql.h"
 
 #define FIRST_LOAD_TARGET 2.0
+#define SAMPLE_MILLISECONDS 50
 
 typedef struct FirstLoad
 {
 	Shape shape;
 	bool automatic; /* the accounts are an automatic master, which the load must make */
 	FILE *csv;
+	double megabytes; /* the most that the server's process has had */
 } FirstLoad;
 
-static void
-checkpoint(void *load)
+/* 0 before the command has connected, and after it has gone. */
+static double
+running_backend_megabytes(const char *application)
 {
-	(void) load;
-	sql_do("CHECKPOINT");
+	return (double) sql_number(
+			   "SELECT substring(pg_read_file('/proc/' || pid || '/status', 0, 4096, true)"
+			   "  FROM 'RssAnon:\\s*(\\d+)') FROM pg_stat_activity WHERE application_name = '%s'"
+			   "  AND backend_type = 'client backend' AND state = 'active'",
+			   application) /
+		   1024;
 }
 
+/* In a process of its own, so that this one can sample the server's memory. */
 static void
 run_import(void *context, int round, Tally *tally)
 {
-	const FirstLoad *load = context;
+	FirstLoad *load = context;
+	char application[32];
+	int status = 0;
+	pid_t child;
 
 	(void) round;
-	import_set(&load->shape, "POSTINGS", load->csv);
+	name_application(application, sizeof(application));
+	child = fork();
+	if (child == 0)
+	{
+		import_set(&load->shape, "POSTINGS", load->csv);
+		_exit(EXIT_SUCCESS);
+	}
+	while (child > 0 && waitpid(child, &status, WNOHANG) == 0)
+	{
+		double megabytes = running_backend_megabytes(application);
+
+		if (megabytes > load->megabytes)
+			load->megabytes = megabytes;
+		poll(NULL, 0, SAMPLE_MILLISECONDS);
+	}
+	if (child < 0 || status != 0)
+		die("the import failed");
 	tally->units = load->shape.postings;
 }
 
@@ -92,8 +124,8 @@ compare_first_loads(const char *name, const void *automatic)
 {
 	FirstLoad load = {.shape = main_shape(), .automatic = *(const bool *) automatic};
 	Contender sides[] = {
-		{.prepare = checkpoint, .run = run_import, .context = &load, .once = true},
-		{.prepare = checkpoint, .run = run_copy_then_index, .context = &load, .once = true}};
+		{.prepare = sql_checkpoint, .run = run_import, .context = &load, .once = true},
+		{.prepare = sql_checkpoint, .run = run_copy_then_index, .context = &load, .once = true}};
 	Shape masters;
 	Figure figure;
 
@@ -118,6 +150,7 @@ compare_first_loads(const char *name, const void *automatic)
 	figure = time_figure(name, "us/entry", &sides[0], &sides[1], "COPY+index", FIRST_LOAD_TARGET);
 	figure.round_trips = NONE;
 	print_figure(figure);
+	print_quantity(name, "MB, server", load.megabytes, 192);
 }
 
 void

@@ -13,14 +13,6 @@ typedef struct Load
 	double megabytes;
 } Load;
 
-/* Neither side should pay for writing out the other's pages. */
-static void
-checkpoint(void *load)
-{
-	(void) load;
-	sql_do("CHECKPOINT");
-}
-
 static void
 run_import(void *context, int round, Tally *tally)
 {
@@ -65,8 +57,9 @@ compare_loads(const char *name, const void *argument)
 	Shape whole = main_shape();
 	Load load = {
 		.shape = {"import", whole.customers, 1, whole.postings, true, *(const Arrival *) argument}};
-	Contender sides[] = {{.prepare = checkpoint, .run = run_import, .context = &load, .once = true},
-						 {.prepare = checkpoint, .run = run_copy, .context = &load, .once = true}};
+	Contender sides[] = {
+		{.prepare = sql_checkpoint, .run = run_import, .context = &load, .once = true},
+		{.prepare = sql_checkpoint, .run = run_copy, .context = &load, .once = true}};
 	Figure figure;
 
 	create_masters(&load.shape, LIBRARY);

@@ -147,6 +147,7 @@ offer_all(void)
 	offer_imports();
 	offer_first_loads();
 	offer_restructurings();
+	offer_utilities();
 }
 
 static double

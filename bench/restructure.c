@@ -26,13 +26,6 @@ typedef struct Rewrite
 } Rewrite;
 
 static void
-checkpoint(void *rewrite)
-{
-	(void) rewrite;
-	sql_do("CHECKPOINT");
-}
-
-static void
 run_import(void *context, int round, Tally *tally)
 {
 	const Rewrite *rewrite = context;
@@ -88,9 +81,9 @@ compare_with_import(const char *name, const void *edit)
 {
 	Rewrite rewrite = {.shape = main_shape(), .edit = edit};
 	Contender import = {
-		.prepare = checkpoint, .run = run_import, .context = &rewrite, .once = true};
+		.prepare = sql_checkpoint, .run = run_import, .context = &rewrite, .once = true};
 	Contender restructure = {
-		.prepare = checkpoint, .run = run_restructure, .context = &rewrite, .once = true};
+		.prepare = sql_checkpoint, .run = run_restructure, .context = &rewrite, .once = true};
 	int64_t before;
 	Figure figure;
 

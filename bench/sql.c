@@ -230,3 +230,10 @@ sql_copy(const char *command, FILE *file)
 	for (PGresult *result; (result = PQgetResult(current)) != NULL;)
 		PQclear(checked(result));
 }
+
+void
+sql_checkpoint(void *context)
+{
+	(void) context;
+	sql_do("CHECKPOINT");
+}

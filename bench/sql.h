@@ -60,6 +60,9 @@ extern void sql_copy(const char *command, FILE *file);
 
 extern int sql_socket(void);
 
+/* Prepares a contender, which should not pay for writing out the other's pages. */
+extern void sql_checkpoint(void *context);
+
 /* Must come before a fork whose child uses SQL. */
 extern void sql_disconnect(void);
 

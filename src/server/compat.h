@@ -90,6 +90,7 @@ typedef bool TU_UpdateIndexes;
 
 #define altered_constraint_name(command) (castNode(Constraint, (command)->def)->conname)
 #define is_not_null_constraint(type) false
+#define ri_CheckConstraintExprs ri_ConstraintExprs
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, keys, 0)
 #define try_session_lock(tag, mode) LockAcquireExtended(tag, mode, true, true, false, NULL)

@@ -140,6 +140,18 @@ like(ways_of(sub { succeeds('import exact copy --exact') }), qr/WIDES[^;]* bulk.
 ok(contents('exact') eq contents('bulk'), 'gives the same base');
 is(sql("SELECT * FROM turboimage.verify('exact')"), '', 'which is sound');
 
+# Automatic entries that no detail has come for are gone after commit.
+sql(<<'END');
+SELECT turboimage.erase('exact');
+CREATE TEMP TABLE staged AS SELECT 0 AS line, * FROM turboimage.unload('bulk', 'wides', exact => true);
+BEGIN;
+SELECT turboimage.load('exact', 'wides', 'staged');
+INSERT INTO exact.numbers VALUES (1);
+INSERT INTO exact.lines (wide, number, code, other_code, day) SELECT min(wide), 1, 1, 1, 1 FROM bulk.wides;
+COMMIT;
+END
+is(sql('SELECT wide FROM exact.wides'), sql('SELECT min(wide) FROM bulk.wides'), 'unused automatic entries go');
+
 # All or nothing.
 sql("SELECT turboimage.erase('bulk'), turboimage.erase('exact')");
 like(ways_of(sub { fails('import bulk files', 3, qr/nothing was imported/) }), qr/LINES[^;]* bulk/,

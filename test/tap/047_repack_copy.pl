@@ -121,7 +121,8 @@ CREATE FUNCTION object() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'fir
 CREATE TRIGGER object AFTER INSERT OR DELETE OR TRUNCATE ON shop.lines EXECUTE FUNCTION object();
 CREATE FUNCTION by_keeper(integer) RETURNS boolean IMMUTABLE LANGUAGE plpgsql AS
     $$ BEGIN RETURN current_user = 'keeper' OR current_setting('search_path') LIKE 'public%'; END $$;
-ALTER TABLE shop.lines ADD CONSTRAINT who CHECK (by_keeper(id)), ADD UNIQUE (id);
+ALTER TABLE shop.lines ADD CONSTRAINT who CHECK (by_keeper(id)), ADD UNIQUE (id),
+    ADD CHECK (id > 9) NOT VALID;
 CREATE TABLE remarks AS SELECT id FROM shop.lines;
 ALTER TABLE remarks ADD FOREIGN KEY (id) REFERENCES shop.lines (id);
 SELECT pg_create_logical_replication_slot('slot', 'test_decoding');
@@ -157,7 +158,7 @@ refused("SELECT turboimage.erase('shop', NULL)", qr/"dset" must not be null/);
 is(entries(), '3 4 3 8 2 1', 'nothing is erased so far');
 like(succeeds('erase shop --set 4 --yes'), qr/^SET LINES ERASED$/, 'a summary');
 is(entries(), '3 2 0 0 2 1', 'automatic entries go unless another detail has them');
-is(sql("INSERT INTO shop.lines (day, part, bin) VALUES (2, 'A', 5) RETURNING _record"), 1,
+is(sql("INSERT INTO shop.lines (day, part, bin, id) VALUES (2, 'A', 5, 21) RETURNING _record"), 1,
 	'record numbers start again');
 sql("SELECT erase('shop', 'lines'), erase('shop', 'parts')");
 is(entries(), '0 2 0 0 2 1', 'a manual master whose chains are empty');

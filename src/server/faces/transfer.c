@@ -188,6 +188,8 @@ put_singly(Load *load, Entry *entry, int64 line)
 	}
 	if (condition != TI_OK)
 		reject_for_condition(load, line, entry, condition);
+	else if (table->set->type == TI_AUTOMATIC)
+		automatic_watch(table, entry->image);
 }
 
 /*
@@ -231,6 +233,8 @@ end_bulk(Load *load)
 	MemoryContext previous = MemoryContextSwitchTo(load->memory);
 
 	bulk_end(load->bulk);
+	if (load->table->set->type == TI_AUTOMATIC)
+		automatic_watch_all(load->table);
 	load->bulk = NULL;
 	store_open(&load->store, load->table, STORE_CALLED);
 	MemoryContextSwitchTo(previous);
@@ -266,8 +270,6 @@ load_row(Load *load)
 	if (kind == ROW_ENTRY)
 	{
 		read_image(load, &entry);
-		if (table->set->type == TI_AUTOMATIC)
-			automatic_watch(table, entry.image);
 		if (load->bulk != NULL && has_own_arrivals(load, &entry) &&
 			bulk_put(load->bulk, &entry, line))
 			return;

@@ -41,6 +41,9 @@ enum
 
 static keymap_hash *watched;
 
+/* Likewise, with a key of zeros for each master that is watched whole. */
+static keymap_hash *watched_masters;
+
 static void
 create_entry(const Table *master, const uint8 *key)
 {
@@ -161,7 +164,18 @@ automatic_release(const Table *master, const uint8 *key)
 }
 
 void
-automatic_sweep(const Table *master)
+automatic_watch_all(const Table *master)
+{
+	uint8 bytes[WATCH_KEY + MAX_CHAIN_ID] = {[WATCH_SET] = master->set->number};
+
+	if (watched_masters == NULL)
+		watched_masters = keymap_new();
+	keymap_enter(watched_masters,
+				 (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes});
+}
+
+static void
+visit_keys(const Table *master, void (*visit)(const Table *master, const uint8 *key))
 {
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage sweep", ALLOCSET_DEFAULT_SIZES);
@@ -178,13 +192,19 @@ automatic_sweep(const Table *master)
 	while (scan_next(&scan))
 	{
 		row_image(master, scan.slot, key);
-		automatic_release(master, key);
+		visit(master, key);
 		MemoryContextReset(scratch);
 	}
 	MemoryContextSwitchTo(previous);
 	scan_close(&scan);
 	UnregisterSnapshot(snapshot);
 	MemoryContextDelete(scratch);
+}
+
+void
+automatic_sweep(const Table *master)
+{
+	visit_keys(master, automatic_release);
 }
 
 /* NULL if the base is gone. */
@@ -200,6 +220,26 @@ watched_master(const MapKey *key)
 	if (set->type != TI_AUTOMATIC || set->entry_size != key->size - WATCH_KEY)
 		return NULL;
 	return table_of_set(base, set->number, RowExclusiveLock);
+}
+
+static void
+watch_if_empty(const Table *master, const uint8 *key)
+{
+	if (!master_has_details(master, key))
+		automatic_watch(master, key);
+}
+
+static void
+watch_empty_entries(void)
+{
+	for (MapEntry **next = keymap_sorted(watched_masters); *next != NULL; next++)
+	{
+		const Table *master = watched_master(&(*next)->key);
+
+		if (master != NULL)
+			visit_keys(master, watch_if_empty);
+	}
+	watched_masters = NULL;
 }
 
 static Claim
@@ -256,6 +296,8 @@ automatic_settle(void)
 	Oid user;
 	int security;
 
+	if (watched_masters != NULL)
+		watch_empty_entries();
 	if (watched == NULL)
 		return;
 	AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
@@ -281,5 +323,6 @@ automatic_settle(void)
 void
 automatic_end_transaction(void)
 {
+	watched_masters = NULL;
 	watched = NULL;
 }

@@ -18,6 +18,9 @@ extern void automatic_release(const Table *master, const uint8 *key);
 /* Deletes an entry before commit, if it has no details by then. */
 extern void automatic_watch(const Table *master, const uint8 *key);
 
+/* The same for all entries that the master has by then, of which there may be very many. */
+extern void automatic_watch_all(const Table *master);
+
 /* Deletes every entry without details. */
 extern void automatic_sweep(const Table *master);
 

@@ -69,7 +69,7 @@ bulk_begin(const Table *table, BulkRefusal refuse, void *context)
 	bulk->scratch = AllocSetContextCreate(memory, "turboimage entry", ALLOCSET_DEFAULT_SIZES);
 	bulk->records = numbers_new();
 	records_begin_load(table);
-	bulk->rows = bulk_rows_begin(table);
+	bulk->rows = bulk_rows_begin(table, refuse == NULL);
 	if (table->key != NULL)
 	{
 		spool_open(&bulk->waiting, table);

@@ -38,7 +38,8 @@ extern void bulk_clear(const Table *table);
 
 /*
  * The caller holds AccessExclusiveLock, the set has no entries, and its masters are complete but
- * for automatic entries.  With a NULL "refuse", an entry that must be left out is an error.
+ * for automatic entries.  "refuse" is NULL for entries that were stored before.  It is then an
+ * error if one must be left out, and checks that are NOT VALID do not apply.
  */
 extern Bulk *bulk_begin(const Table *table, BulkRefusal refuse, void *context);
 

@@ -93,8 +93,9 @@ bulk_try_lock(const Table *table)
 {
 	const char *obstacle;
 
-	if (IsolationIsSerializable())
-		return "the transaction is serializable";
+	/* Its snapshot may still see entries, and a serializable one must meet the indexes' locks. */
+	if (IsolationUsesXactSnapshot())
+		return "the transaction keeps one snapshot";
 
 	/* The rule of LOCK TABLE. */
 	if (pg_class_aclcheck(table->relid, GetUserId(), ACL_UPDATE | ACL_DELETE | ACL_TRUNCATE) !=

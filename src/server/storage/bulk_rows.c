@@ -85,8 +85,24 @@ bulk_clear(const Table *table)
 	records_reset(table);
 }
 
+/* The executor prepares the checks unless it finds that done, and passes those that are NULL. */
+static void
+prepare_valid_checks(BulkRows *rows)
+{
+	const TupleConstr *constraints = RelationGetDescr(rows->relation)->constr;
+	int count = constraints == NULL ? 0 : constraints->num_check;
+	ExprState **checks = palloc0(count * sizeof(ExprState *));
+
+	for (int i = 0; i < count; i++)
+	{
+		if (constraints->check[i].ccvalid)
+			checks[i] = ExecPrepareExpr(stringToNode(constraints->check[i].ccbin), rows->estate);
+	}
+	rows->target->ri_CheckConstraintExprs = checks;
+}
+
 BulkRows *
-bulk_rows_begin(const Table *table)
+bulk_rows_begin(const Table *table, bool old)
 {
 	BulkRows *rows = palloc0(sizeof(BulkRows));
 
@@ -101,6 +117,8 @@ bulk_rows_begin(const Table *table)
 	rows->estate = CreateExecutorState();
 	rows->target = makeNode(ResultRelInfo);
 	rows->target->ri_RelationDesc = rows->relation;
+	if (old)
+		prepare_valid_checks(rows);
 	rows->limit = BUFFERED_BYTES / (table->set->entry_size + (int) SizeofHeapTupleHeader);
 	rows->slots = palloc(rows->limit * sizeof(TupleTableSlot *));
 	for (int i = 0; i < rows->limit; i++)

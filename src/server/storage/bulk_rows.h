@@ -9,7 +9,8 @@
 
 typedef struct BulkRows BulkRows;
 
-extern BulkRows *bulk_rows_begin(const Table *table);
+/* Rows that are "old" need not pass the checks that are NOT VALID. */
+extern BulkRows *bulk_rows_begin(const Table *table, bool old);
 extern void bulk_rows_add(BulkRows *rows, const Entry *entry);
 extern void bulk_rows_end(BulkRows *rows);
 

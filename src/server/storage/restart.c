@@ -53,19 +53,6 @@ restart_watch(const Table *detail)
 	MemoryContextSwitchTo(previous);
 }
 
-static bool
-has_entries(const Table *table)
-{
-	bool found;
-	Reader scan;
-
-	scan_open_records(&scan, table, SnapshotSelf);
-	scan_start(&scan, &(Span){0}, ForwardScanDirection);
-	found = scan_next(&scan);
-	scan_close(&scan);
-	return found;
-}
-
 static void
 restart_if_empty(Watch *watch)
 {
@@ -78,7 +65,7 @@ restart_if_empty(Watch *watch)
 		counts_peek(base, &id, SnapshotSelf).entries != 0)
 		return;
 	table = table_of_set(base, watch->set, NoLock);
-	if (!ConditionalLockRelationOid(table->mark, ExclusiveLock) || has_entries(table))
+	if (!ConditionalLockRelationOid(table->mark, ExclusiveLock) || table_has_entries(table))
 		return;
 	free_list_clear(table);
 	watch->restarted = true;

@@ -122,7 +122,7 @@ static void
 copy_free_list(const Table *from, const Table *to, Snapshot snapshot)
 {
 	FreeListCopy copy = {
-		to, records_mark(from),
+		to, records_high_water(from),
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage copy", ALLOCSET_DEFAULT_SIZES)};
 
 	records_visit_free(from, snapshot, copy_free_record, &copy);
