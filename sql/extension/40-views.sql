@@ -76,7 +76,7 @@ COMMENT ON FUNCTION turboimage.list_indexes(pg_catalog.text) IS
 
 CREATE VIEW turboimage.indexes AS
     SELECT * FROM turboimage.list_bases() AS b, turboimage.list_indexes(b.base) AS r;
-COMMENT ON VIEW turboimage.indexes IS 'the B-trees of masters, and index items';
+COMMENT ON VIEW turboimage.indexes IS 'the B-trees of masters, index items and keyword indexes';
 
 GRANT SELECT ON turboimage.bases, turboimage.sets, turboimage.items, turboimage.fields,
     turboimage.paths, turboimage.indexes TO PUBLIC;

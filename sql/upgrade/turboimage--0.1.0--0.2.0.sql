@@ -143,6 +143,7 @@ CREATE OPERATOR CLASS turboimage.keyword_ops FOR TYPE pg_catalog.bytea[] USING g
     STORAGE pg_catalog.bytea;
 COMMENT ON OPERATOR CLASS turboimage.keyword_ops USING gin IS 'for keyword indexes';
 COMMENT ON OPERATOR FAMILY turboimage.keyword_ops USING gin IS 'for keyword indexes';
+COMMENT ON VIEW turboimage.indexes IS 'the B-trees of masters, index items and keyword indexes';
 
 CREATE FUNCTION turboimage.upgrade(base pg_catalog.text)
     RETURNS boolean

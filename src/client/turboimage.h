@@ -88,6 +88,7 @@ TURBOIMAGE_INTRINSIC(DBCONTROL, dbcontrol,
  *	1	the chain whose search item "item" equals "argument"; or an index item's matches
  *	4	a range or pattern of keys, by the master's B-tree; "argument" has HP's structure
  *	10	as 1, but never a wildcard search
+ *	12, 13	the entries that have the keywords in "argument", up to ";" or NUL; undo that
  *	21, 24	as 1 and 4, without counting
  *
  * 17 if no master entry has the key, -52 if "item" is no search item of the set.
@@ -106,6 +107,7 @@ TURBOIMAGE_INTRINSIC(DBFIND, dbfind,
  *	4	the record whose 32-bit number is in "argument" (17 if it is empty)
  *	5, 6	the next or previous of DBFIND's entries (15 at the end, 14 at the beginning)
  *	7, 8	the master entry whose key is in "argument" (17 if there is none)
+ *	25, 26	as 5 and 6, but always among the entries of the last keyword search
  *
  * -52 if the list names an item that the set lacks or the class may not read.
  */

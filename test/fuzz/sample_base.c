@@ -43,7 +43,9 @@ parse_sample(void)
 						"NAME: WIDE, D; ENTRY: A");
 	for (int i = 1; i <= WIDE_FIELDS; i++)
 		end += sprintf(end, ",\nW%d", i);
-	end += sprintf(end, "; CAPACITY: 9; END.");
+	end += sprintf(end, "; CAPACITY: 9; END.\n"
+						"<< turboimage: field D.A keywords=on split=off >>\n"
+						"<< turboimage: field MP.A keywords=on group=1 word_length=3 >>");
 	return ti_schema_parse(text, (size_t) (end - text), ti_arena_allocator(&arena),
 						   (TiReporter){refuse_errors, NULL}, NULL);
 }

@@ -90,4 +90,8 @@ declare(map { "field D.$_ keywords=off group=0" } @fields);
 is(sql(search('f1', 'w1')), '-259|', 'restructuring takes the keywords away');
 is(sql("SELECT to_regclass('$index')"), '', 'and their index');
 
+sql('ALTER OPERATOR CLASS turboimage.keyword_ops USING gin RENAME TO absent');
+like(eval { declare('field D.F1 keywords=on') } // $@, qr/ALTER EXTENSION turboimage UPDATE/,
+	'a catalog without the operator class is told to update');
+
 done_testing();

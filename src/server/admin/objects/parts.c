@@ -6,8 +6,10 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_am.h"
 #include "catalog/pg_trigger.h"
 #include "catalog/pg_type.h"
+#include "commands/defrem.h"
 #include "utils/builtins.h"
 #include "utils/rel.h"
 
@@ -148,6 +150,16 @@ index_item_part(const Base *base, const TiSet *set, int number)
 					  psprintf("%s, " RECORD_COLUMN, key));
 }
 
+static void
+require_keyword_class(void)
+{
+	if (!OidIsValid(get_opclass_oid(
+			GIN_AM_OID, list_make2(makeString("turboimage"), makeString("keyword_ops")), true)))
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("keyword fields need a newer version of the extension in this database"),
+				errhint("Run ALTER EXTENSION turboimage UPDATE."));
+}
+
 static Part *
 keyword_part(const Base *base, const TiSet *set, const TiKeywordGroup *group)
 {
@@ -160,6 +172,7 @@ keyword_part(const Base *base, const TiSet *set, const TiKeywordGroup *group)
 				 quote_literal_cstr(rules->excluded != NULL ? rules->excluded : ""));
 	Part *part;
 
+	require_keyword_class();
 	for (int i = 0; i < group->count; i++)
 		arguments = psprintf("%s, %s", arguments, column_of_item(base, set, group->items[i]));
 	part = make_part(
