@@ -142,8 +142,8 @@ is_within(const KeywordField *field, const char *end, int side, bool exclusive, 
 	int order;
 
 	fold(field, end, (int) strlen(end), bound);
-	order = side * strcmp(word, bound);
-	return end[0] == '\0' || order > 0 || (order == 0 && !exclusive);
+	order = strcmp(word, bound);
+	return end[0] == '\0' || side * order > 0 || (order == 0 && !exclusive);
 }
 
 static bool
