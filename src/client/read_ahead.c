@@ -113,7 +113,7 @@ learn(ReadAhead *ahead)
 	Run run = ahead->run;
 	bool ran_out = run.ended || (ahead->left == 0 && ahead->end != 0);
 
-	if (ran_out && !expected->ended && run.length + (run.ended ? 1 : 0) <= expected->length)
+	if (ran_out && expected->stopped && run.length + (run.ended ? 1 : 0) <= expected->length)
 		return;
 	expected->length = run.length;
 	expected->ended = ran_out;
@@ -205,11 +205,9 @@ forecast(const ReadAhead *ahead)
 	/* What is asked for beyond a chain's end costs nothing. */
 	if (expected->ended)
 		return longest * GROWTH > GENEROUS_ENTRIES ? longest * GROWTH : GENEROUS_ENTRIES;
-	if (so_far < expected->length)
-		return expected->length - so_far;
 
-	/* A program that has stopped short once may do so anywhere. */
-	return expected->stopped ? so_far : so_far * GROWTH;
+	/* The program may stop anywhere, and then at most half is wasted. */
+	return so_far < expected->length ? expected->length - so_far : so_far;
 }
 
 /* Keeps the pool within its limit, at the cost of its oldest runs. */

@@ -26,7 +26,7 @@ typedef struct Run
 {
 	int length;   /* entries read */
 	bool ended;   /* at the end of its chain or set */
-	bool stopped; /* before that */
+	bool stopped; /* before that; a first guess is neither */
 } Run;
 
 typedef struct ReadAhead

@@ -76,12 +76,11 @@ a_short_chain_is_one_round_trip(void **state)
 		assert_string_equal(read_seqs(&shop, "MOVES;", 6), "10 9 8 7 6 5 4 3 2 1 (14)");
 		assert_int_equal(trips(), expected);
 	}
-	for (int expected = 2; expected >= 1; expected--)
-	{
-		assert_ok(find_moves(&shop, "AB2"));
-		assert_int_equal(count_reads(&shop, "MOVES;", 6, "SEQ;"), 100);
-		assert_int_equal(trips(), expected);
-	}
+
+	/* A program that reads chains to their end gets a much longer one whole too. */
+	assert_ok(find_moves(&shop, "AB2"));
+	assert_int_equal(count_reads(&shop, "MOVES;", 6, "SEQ;"), 100);
+	assert_int_equal(trips(), 1);
 }
 
 static void
@@ -91,7 +90,7 @@ long_runs_grow_to_the_limit(void **state)
 	load_moves("AB1", 20000);
 	trips();
 	assert_int_equal(count_reads(&shop, "MOVES;", 2, "@;"), 20000);
-	assert_in_range(trips(), 5, 10);
+	assert_in_range(trips(), 5, 5 + 12);
 
 	assert_ok(db_close(&shop, NULL, 1));
 	sql("SELECT turboimage.set_option('SHOP', 'bulk_read', 'on', 'MOVES')");
