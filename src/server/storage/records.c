@@ -50,14 +50,6 @@ records_first_sequential(const TiSchema *schema, const TiSet *set)
 	return Min(set->initial, LAST_FIRST_SEQUENTIAL - 1) + 1;
 }
 
-int32
-records_capacity(const Table *table)
-{
-	int32 mark = records_high_water(table);
-
-	return Max(table->set->maximum, mark);
-}
-
 void
 records_inserted(void)
 {

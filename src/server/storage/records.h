@@ -53,9 +53,6 @@ extern void records_raise_mark(const Table *table, int32 record);
 /* The mark as it is reported.  On a standby it may lack last numbers that nobody committed. */
 extern int32 records_high_water(const Table *table);
 
-/* What DBINFO reports: the declared maximum, or the mark once that is higher. */
-extern int32 records_capacity(const Table *table);
-
 /* The number that would be reused first, or 0. */
 extern int32 records_free_head(const Table *table);
 
