@@ -19,19 +19,7 @@ write_file('turboimage.pc',
 	"libdir=" . library_dir() . "\nName: turboimage\nDescription:\nVersion: 0\nLibs: -L\${libdir} -lturboimage\n");
 @ENV{qw(PKG_CONFIG_PATH LD_LIBRARY_PATH)} = ('.', library_dir());
 
-# A command follows "$ " and goes on after a backslash; the lines up to the next are its output.
-my @steps = map { /^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)/mg } $page =~ /^```console\n(.*?)^```/msg;
-is(@steps / 2, scalar(() = $page =~ /^\$ /mg), 'every command is found');
-while (my ($command, $expected) = splice @steps, 0, 2)
-{
-	IPC::Run::run([ 'sh', '-c', $command ], '<', \undef, '>&', \my $output);
-	my $code = $? >> 8;
-
-	# Debian 13's GnuCOBOL says this in every program.
-	$output =~ s/^Warning: program compiled against libxml .*\n//m;
-	is($output =~ s/ +$//mgr =~ s/\n+\z/\n/r, $expected, $command);
-	is($code, $expected =~ /nothing was imported/ ? 3 : $expected =~ /rejected;/ ? 4 : 0, 'its exit code');
-}
+check_transcripts($page);
 
 # The program of the usual edits, in pieces: text that stays, or HP's lines and what replaces them.
 my ($listing) = $page =~ /^```diff\n(.*?)^```$/ms;
