@@ -345,6 +345,12 @@ image_delete(Call *call)
 
 	if (condition != 0)
 		return condition;
+	if (call->set->key == NULL && store_contents(call->set)->count == 0)
+	{
+		reach(transaction_owner ? "a detail is emptied in a transaction" : "a detail starts again");
+		if (transaction_owner == NULL)
+			store_restart(call->set);
+	}
 	call->cursor->updated = false;
 	set_halfword(call->frame->status + 2, big_endian, 0);
 	set_word(call->frame->status + 4, big_endian, call->cursor->record);

@@ -34,6 +34,7 @@ static const char *const required[] = {
 	"list: |*|@|@ with items hidden|empty|names|numbers",
 	"a |wildcard in a simple argument|super-chain of empty chains|read goes past the matches",
 	"a |master outgrows its capacity|detail outgrows its capacity|record is reused",
+	"a detail |starts again|is emptied in a transaction",
 	"a |primary address is free|primary address is taken|critical item is respelt",
 	"an |empty result replaces another|empty chain|automatic entry goes|entry is not its own neighbour",
 	"an entry moves on |a sorted path|an unsorted path",

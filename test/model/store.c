@@ -334,6 +334,15 @@ store_delete(const Set *set, const Entry *entry)
 }
 
 void
+store_restart(const Set *detail)
+{
+	Contents *contents = &stored[detail->number - 1];
+
+	contents->mark = contents->mark_high = 0;
+	contents->free_count = 0;
+}
+
+void
 store_adopt_record(const Set *master, const Entry *entry, int32_t record)
 {
 	if (entry->record != 0)

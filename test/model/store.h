@@ -65,6 +65,9 @@ extern int store_put(const Set *set, const uint8_t *image, bool hwmput, const En
 extern int store_update(const Set *set, const Entry *entry, const uint8_t *image);
 extern int store_delete(const Set *set, const Entry *entry);
 
+/* Forgets the record numbers that an empty detail has used. */
+extern void store_restart(const Set *detail);
+
 /* Where the product may choose, these take its choice if that is legal, and else another. */
 extern void store_adopt_record(const Set *master, const Entry *entry, int32_t record);
 extern void store_adopt_mark(const Set *set, int32_t mark);

@@ -266,6 +266,28 @@ fill(void)
 	}
 }
 
+/* Empties each detail and fills it again, as a program does with a work file. */
+static void
+refill_details(bool in_transaction)
+{
+	for (int number = 1; number <= SET_COUNT; number++)
+	{
+		const Set *set = set_by_number(number);
+
+		if (set->key != NULL)
+			continue;
+		if (in_transaction)
+			act_plain(XBEGIN, writer, NULL, 1);
+		act_plain(CLOSE, writer, set, 3);
+		while (act_get(writer, set, 2, "@;") == 0)
+			act_plain(DELETE, writer, set, 1);
+		if (in_transaction)
+			act_plain(XEND, writer, NULL, 1);
+		act_plain(INFO, writer, set, 205);
+	}
+	fill();
+}
+
 static void
 read_to_the_end(Open *open, const Set *set, int mode)
 {
@@ -313,6 +335,8 @@ workload_run(const Scenario *chosen, int steps)
 	check_choices(writer);
 	read_everything(observer_of(writer));
 	fill();
+	refill_details(true);
+	refill_details(false);
 	for (int i = 0; i < steps; i++)
 		step();
 	if (transaction_owner)

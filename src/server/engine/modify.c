@@ -18,6 +18,7 @@
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
 #include "server/storage/masters.h"
+#include "server/storage/restart.h"
 
 static int
 read_values(Call *call)
@@ -416,5 +417,7 @@ engine_delete(Call *call)
 	call_report_place(call);
 	if (ti_is_master(call->table->set))
 		call->reply->result.count = 0;
+	else if (!IsTransactionBlock())
+		restart_watch(call->table);
 	return TI_OK;
 }

@@ -1,0 +1,116 @@
+# However a base was subscribed, a call on it is right, or is refused with what makes it so.
+use strict;
+use warnings;
+
+use PostgreSQL::Test::Utils;
+use Test::More;
+use TurboImage::Terminal;
+use TurboImage::Test;
+
+my $node = start_node(
+	'main',
+	allows_streaming => 'logical',
+	conf => "wal_retrieve_retry_interval = 100ms\nmax_logical_replication_workers = 12\n"
+	  . "max_worker_processes = 16\nmax_replication_slots = 16\nmax_wal_senders = 16");
+
+create_bank($node, 3);
+$node->safe_psql('postgres', q{
+	CREATE PUBLICATION whole FOR ALL TABLES;
+	CREATE PUBLICATION sets FOR TABLE bank.accounts, bank.days, bank.postings;
+	INSERT INTO bank.postings SELECT 1, 1, tag, 0 FROM generate_series(1, 500) AS tag;
+	DELETE FROM bank.postings WHERE tag IN (10, 20, 30)});
+
+my $schema = $node->safe_psql('postgres', "SELECT turboimage.schema_text('bank')");
+my $source = $node->connstr('postgres') =~ s/'//gr;
+
+# "seeded" begins as a full copy, with the sequences of that moment, as from a physical standby.
+$node->safe_psql('template1', 'CREATE DATABASE seeded TEMPLATE postgres');
+for my $database (qw(whole sets))
+{
+	$node->safe_psql('postgres', "CREATE DATABASE $database");
+	$node->safe_psql($database, "CREATE EXTENSION turboimage; SELECT turboimage.dbschema(:'schema')",
+		extra_params => [ '-v', "schema=$schema" ]);
+}
+my %publications = (whole => 'whole', sets => 'sets', seeded => 'whole');
+for my $database (sort keys %publications)
+{
+	$node->safe_psql('postgres', "SELECT pg_create_logical_replication_slot('$database', 'pgoutput')");
+	$node->safe_psql($database, "CREATE SUBSCRIPTION $database CONNECTION '$source'
+		PUBLICATION $publications{$database} WITH (create_slot = false, copy_data = @{[ $database ne 'seeded' ? 'on' : 'off' ]})");
+	$node->poll_query_until($database, "SELECT bool_and(srsubstate = 'r') FROM pg_subscription_rel")
+	  or die "$database is not copied";
+}
+
+# These move no mark, only the arrival numbers.
+terminal('open 3', 'put POSTINGS 1 1 501 0', 'put POSTINGS 1 1 502 0', 'close')->finish;
+$node->safe_psql('postgres', q{
+	UPDATE bank.postings SET account = 2 WHERE tag = 1;
+	UPDATE bank.postings SET account = 1 WHERE tag = 1;
+	SELECT turboimage.set_password('bank', 7, 'NEW')});
+$node->wait_for_catchup($_) for sort keys %publications;
+
+my $PUT = 'INSERT INTO bank.postings VALUES (1, 1, %d, 0) RETURNING _record';
+my $COUNT = "SELECT count FROM turboimage.dbfind('bank', 'postings', 'account', 1)";
+my $TAIL = "SELECT string_agg(tag::text, ' ') FROM
+	turboimage.chain(NULL::bank.postings, 'account', 1, max_entries => 5, backward => true)";
+my $PROBLEMS = "SELECT problem FROM turboimage.verify('bank')";
+
+# The error of a statement, and the command that its hint ends with.
+sub refusal
+{
+	my ($database, $statement) = @_;
+	my (undef, undef, $error) = $node->psql($database, $statement);
+
+	return ($error, $error =~ /^HINT: .* run: (.*)$/m);
+}
+
+subtest 'a subscriber made from the schema text' => sub {
+	is($node->safe_psql('whole', $COUNT), 499, 'has the count of a long chain');
+	is($node->safe_psql('whole', "SELECT high_water FROM turboimage.sets WHERE name = 'POSTINGS'"),
+		500, 'and the high-water mark');
+	is($node->safe_psql('whole', "SELECT class FROM turboimage.dbopen('bank', 'NEW')"),
+		7, "goes by the publisher's catalog");
+	is($node->safe_psql('whole', $PROBLEMS), 'table "_root" has more than one row', 'has a spare row');
+
+	use_node($node, 'whole');
+	my $program = terminal('open 3');
+	my ($error, $command) = refusal('whole', sprintf $PUT, 0);
+
+	like($error, qr/cannot change set POSTINGS while subscription "whole" feeds it/, 'refuses SQL');
+	like($program->ask('put POSTINGS 1 1 0 0'), qr/^-901/, 'and a program');
+	like((refusal('whole', $_))[0], qr/feeds it/, "and $_")
+	  for 'DELETE FROM bank.postings', 'UPDATE bank.accounts SET balance = 0';
+
+	$node->safe_psql('whole', $command);
+	$program->must('put POSTINGS 1 1 503 0', 'put POSTINGS 1 1 504 0', 'close')->finish;
+	is($node->safe_psql('whole', $TAIL), '504 503 1 502 501', 'after the hint, puts go to the end');
+	is($node->safe_psql('whole', 'SELECT _record FROM bank.postings WHERE tag > 502 ORDER BY tag'),
+		"10\n501", "with the publisher's next numbers");
+	is($node->safe_psql('whole', "SELECT problem, repaired FROM turboimage.verify('bank', true); $PROBLEMS"),
+		'table "_root" has more than one row|t', 'a repair deletes the spare row');
+	is($node->safe_psql('whole', "SELECT class FROM turboimage.dbopen('bank', 'NEW')"), 7, 'and not the other');
+};
+
+subtest 'a subscriber whose sequences are only a little behind' => sub {
+	$node->safe_psql('seeded', 'DROP SUBSCRIPTION seeded');
+	is($node->safe_psql('seeded', sprintf $PUT, 503), 10, 'takes a write');
+	is($node->safe_psql('seeded', $TAIL), '503 1 502 501 500', 'at the end of its chain');
+	is($node->safe_psql('seeded', $PROBLEMS), '', 'and is sound');
+};
+
+subtest 'a subscriber of the sets alone' => sub {
+	like((refusal('sets', $COUNT))[0], qr/"sets" brings set POSTINGS without table "_counts"/, 'gives no count');
+
+	$node->safe_psql('sets', 'DROP SUBSCRIPTION sets');
+	like((refusal('sets', $COUNT))[0], qr/entries of set POSTINGS are not counted/, 'nor afterwards');
+	like((refusal('sets', 'INSERT INTO bank.accounts VALUES (4, 1, 0)'))[0],
+		qr/entries of set ACCOUNTS are not counted/, 'a master takes no write');
+
+	my ($error, $command) = refusal('sets', sprintf $PUT, 0);
+	like($error, qr/are not counted/, 'nor does a detail');
+	$node->safe_psql('sets', $command);
+	is($node->safe_psql('sets', sprintf $PUT, 503), 501, 'the hint makes it ready');
+	is($node->safe_psql('sets', "$COUNT; $TAIL; $PROBLEMS"), "500\n503 1 502 501 500", 'and right');
+};
+
+done_testing();
