@@ -99,6 +99,12 @@ for my $database (qw(waiting updated))
 	check_dirty($node, $database, $database);
 }
 
+$node->poll_query_until('updated', 'SELECT count(*) = 0 FROM turboimage.opens');
+is($node->safe_psql('updated', 'SELECT base FROM turboimage.bases WHERE turboimage.upgrade(base) ORDER BY 1'),
+	"BANK\nDIRTY", 'the bases of 0.1.0 are converted');
+program(old => 'open 3', 'put POSTINGS 1 2 0 7', 'close')->finish;
+output_of([ $old_command, 'verify', $_ ], "converted: $_ is sound for the old command") for qw(BANK DIRTY);
+
 $node->safe_psql('template1', 'CREATE DATABASE reflected TEMPLATE postgres');
 $node->safe_psql('reflected', 'ALTER EXTENSION turboimage UPDATE');
 use_node($node, 'reflected');

@@ -59,7 +59,18 @@ report_with_remedy(Subject *subject, void (*remedy)(void *subject), const char *
 static char *
 printed(PGFunction print, Oid oid)
 {
-	return TextDatumGetCString(DirectFunctionCall1(print, ObjectIdGetDatum(oid)));
+	LOCAL_FCINFO(call, 1);
+	Datum definition;
+
+	InitFunctionCallInfoData(*call, NULL, 1, InvalidOid, NULL, NULL);
+	call->args[0] = (NullableDatum){.value = ObjectIdGetDatum(oid)};
+	definition = print(call);
+
+	/* A constraint is printed as the transaction's snapshot has it. */
+	if (call->isnull)
+		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+				errmsg("the base's objects have changed since this transaction began"));
+	return TextDatumGetCString(definition);
 }
 
 /* These return an object's definition; NULL if it is missing, and "" if it is out of order. */
