@@ -16,6 +16,7 @@ teardown
 }
 
 session a
+step a_earlier { UPDATE book.ids SET id = id; }
 step a_begin { BEGIN; }
 step a_serializable { BEGIN ISOLATION LEVEL SERIALIZABLE; }
 step a_open { SELECT condition FROM turboimage.dbopen('BOOK', ';', 3); }
@@ -37,7 +38,8 @@ step b_master { INSERT INTO book.ids VALUES (2); }
 step b_choose { INSERT INTO book.lines (id, _record) VALUES (1, 1); }
 
 # The index of _counts is replaced before the transaction first uses it.
-permutation a_begin a_master b_reindex a_commit check
+# A session's first write to a set would use it at once.
+permutation a_earlier a_begin a_master b_reindex a_commit check
 
 # A number is chosen while its entry is being deleted.
 permutation a_begin a_delete b_choose a_commit check
