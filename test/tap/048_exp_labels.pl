@@ -79,6 +79,7 @@ for (
 	[ 3, "$all# SET 2 = PARTS\n", qr/:11: set PARTS is given twice/ ],
 	[ 3, "$all# DATABASE = OLD\n1\n", qr/:12: no SET line says/ ],
 	[ 3, $all =~ s/"B"\n/# END\n$&/r, qr/:6: a # line between entries/ ],
+	[ 3, '', qr/<stdin>: the file is empty/ ],
 	[ 1, $all =~ s/# SET 01.*\n//r, qr/no SET line begins it; say --set/ ])
 {
 	fails('import old -', @$_[ 0, 2, 1 ]);

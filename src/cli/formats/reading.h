@@ -67,9 +67,9 @@ typedef struct Reader
 
 	/* The entry last read */
 	uint8_t entry[TI_MAX_ENTRY_BYTES];
+	bool faulty;
 	long line;   /* where it begins; in a raw file, its number */
 	Buffer text; /* as the file has it, with no line ending */
-	bool faulty;
 
 	Buffer header; /* a CSV file's line of names, or a label's lines */
 	Label label;
@@ -78,7 +78,6 @@ typedef struct Reader
 	/* The rest is for the formats. */
 	FILE *file;
 	Input input;
-	bool in_section;
 	Cell *cells;
 	int cell_count;
 	int most_cells;
@@ -87,6 +86,7 @@ typedef struct Reader
 	int *targets; /* each cell's column */
 	int target_count;
 	const char *currency; /* the sign that the file's numbers have shown */
+	bool in_section;
 	bool any_entry;
 	bool warned_of_apostrophe;
 	bool warned_of_blanks;

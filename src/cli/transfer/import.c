@@ -228,6 +228,8 @@ import_sets(FileImport *file, const Source *source)
 
 	if (reader->label.line > 0 && !source->overrides_label)
 		set = wanted_set(file);
+	else if (!set && input_is_empty(&reader->input))
+		reader_fail(reader, "the file is empty");
 	else if (set || reader->failure.length == 0)
 		require_set_and_format(file->import->catalog, source);
 

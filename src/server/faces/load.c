@@ -1,9 +1,6 @@
 /*
- * transfer.c
- *	  turboimage.load() and unload(): whole sets as entry images.
- *
- * In an exact transfer "chains" is a letter, and for an entry then each path's order: a halfword
- * length and the bytes, an arrival number being 8 of them.  Export files keep this form.
+ * load.c
+ *	  turboimage.load(): entry images into a set, in bulk or one by one.
  */
 #include "postgres.h"
 
@@ -15,16 +12,15 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
 #include "server/catalog/value.h"
 #include "server/compat.h"
 #include "server/engine/modify.h"
+#include "server/faces/transfer.h"
 #include "server/locks/locks.h"
 #include "server/storage/automatic.h"
 #include "server/storage/bulk.h"
-#include "server/storage/chain.h"
 #include "server/storage/chain_order.h"
 #include "server/storage/counts.h"
 #include "server/storage/maintain.h"
@@ -33,13 +29,6 @@
 
 /* Stands for a null among line numbers. */
 #define NO_LINE PG_INT64_MIN
-
-typedef enum RowKind
-{
-	ROW_ENTRY = 'E',
-	ROW_FREE_RECORD = 'F',
-	ROW_MARK = 'M'
-} RowKind;
 
 enum
 {
@@ -62,16 +51,6 @@ typedef struct Load
 	Datum values[STAGED_COLUMNS];
 	bool nulls[STAGED_COLUMNS];
 } Load;
-
-/* The set of the first two arguments.  Like plain SQL, these answer to PostgreSQL's gate alone. */
-static Table *
-argument_table(FunctionCallInfo fcinfo, LOCKMODE lockmode)
-{
-	Base *base = base_required(text_to_cstring(PG_GETARG_TEXT_PP(0)));
-	const TiSet *set = base_required_set(base, text_to_cstring(PG_GETARG_TEXT_PP(1)));
-
-	return table_of_set(base, set->number, lockmode);
-}
 
 static _Noreturn void malformed_row(const Load *load, const char *detail);
 
@@ -361,103 +340,5 @@ turboimage_load(PG_FUNCTION_ARGS)
 	SPI_cursor_close(portal);
 	SPI_finish();
 	CommandCounterIncrement();
-	return (Datum) 0;
-}
-
-static void
-emit(ReturnSetInfo *rows, int32 record, Datum image, Datum chains)
-{
-	Datum values[] = {Int32GetDatum(record), image, chains};
-	bool nulls[] = {false, image == (Datum) 0, chains == (Datum) 0};
-
-	tuplestore_putvalues(rows->setResult, rows->setDesc, values, nulls);
-}
-
-static void
-emit_number(ReturnSetInfo *rows, RowKind kind, int32 record)
-{
-	Datum chains = bytes_datum((uint8[]){kind}, 1);
-
-	emit(rows, record, (Datum) 0, chains);
-	pfree(DatumGetPointer(chains));
-}
-
-static void
-emit_free_record(void *rows, int32 record)
-{
-	emit_number(rows, ROW_FREE_RECORD, record);
-}
-
-static Datum
-pack_orders(const Table *table, const Entry *entry)
-{
-	StringInfoData chains;
-
-	pq_begintypsend(&chains);
-	pq_sendbyte(&chains, ROW_ENTRY);
-	for (int i = 0; i < table->path_count; i++)
-	{
-		const bytea *order = (bytea *) DatumGetPointer(entry->orders[i]);
-
-		if (table->paths[i].order == ORDER_SORTED)
-		{
-			pq_sendint16(&chains, VARSIZE_ANY_EXHDR(order));
-			pq_sendbytes(&chains, VARDATA_ANY(order), (int) VARSIZE_ANY_EXHDR(order));
-		}
-		else
-		{
-			pq_sendint16(&chains, sizeof(int64));
-			pq_sendint64(&chains, DatumGetInt64(entry->orders[i]));
-		}
-	}
-	return PointerGetDatum(pq_endtypsend(&chains));
-}
-
-PG_FUNCTION_INFO_V1(turboimage_unload);
-
-Datum
-turboimage_unload(PG_FUNCTION_ARGS)
-{
-	const Table *table = argument_table(fcinfo, AccessShareLock);
-	bool chained = PG_GETARG_BOOL(2) && table->path_count > 0;
-	bool exact = PG_GETARG_BOOL(3);
-	ReturnSetInfo *rows = (ReturnSetInfo *) fcinfo->resultinfo;
-	MemoryContext scratch =
-		AllocSetContextCreate(CurrentMemoryContext, "turboimage unload", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext previous;
-	Entry entry;
-	Reader scan;
-
-	privilege_require_all(table, ACL_SELECT);
-	if (exact)
-		base_require_owner(table->base);
-	InitMaterializedSRF(fcinfo, 0);
-
-	if (chained)
-		scan_open_path(&scan, table, &table->paths[table->set->primary_path - 1],
-					   GetActiveSnapshot());
-	else
-		scan_open_records(&scan, table, GetActiveSnapshot());
-	scan.policed = policed_table(table);
-	scan_start(&scan, &(Span){0}, ForwardScanDirection);
-	previous = MemoryContextSwitchTo(scratch);
-	while (scan_next(&scan))
-	{
-		row_entry(table, scan.slot, &entry);
-		emit(rows, entry.record, bytes_datum(entry.image, table->set->entry_size),
-			 exact ? pack_orders(table, &entry) : (Datum) 0);
-		MemoryContextReset(scratch);
-	}
-	MemoryContextSwitchTo(previous);
-	scan_close(&scan);
-
-	if (exact)
-	{
-		int32 mark = records_high_water(table);
-
-		records_visit_free(table, GetActiveSnapshot(), emit_free_record, rows);
-		if (mark > 0)
-			emit_number(rows, ROW_MARK, mark);
-	}
 	return (Datum) 0;
 }
