@@ -5,7 +5,7 @@
 #include "image3k/image3k.h"
 #include "support.h"
 
-#define FIRST_INDEX_ITEM (TI_NATIVE_ORDER == TI_LITTLE_ENDIAN ? 5001 : 10001)
+#define FIRST_INDEX_ITEM (TI_NATIVE_ORDER != TI_BIG_ENDIAN ? 5001 : 10001)
 #define assert_locks(text)                                                                         \
 	assert_string_equal(sql("SELECT string_agg(concat_ws(':', kind, dset, value), ' ' "            \
 							"ORDER BY kind, dset, value) FROM turboimage.locks"),                  \

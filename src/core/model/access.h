@@ -60,7 +60,7 @@ extern void ti_access_init(TiAccess *access, const TiSchema *schema, int user_cl
 static inline int
 ti_index_item_shift(const TiAccess *access)
 {
-	return access->dialect == TI_ELOQUENCE && TI_NATIVE_ORDER == TI_LITTLE_ENDIAN ? 5000 : 0;
+	return access->dialect == TI_ELOQUENCE && TI_NATIVE_ORDER != TI_BIG_ENDIAN ? 5000 : 0;
 }
 
 /* The set with this number, or NULL if there is none or the class cannot reach it. */
