@@ -122,6 +122,9 @@ bench:
 	@scripts/install-packages build
 	@$(MAKE) -s $(PARALLEL) all $(BENCH)
 	@scripts/with-server --durable -c shared_buffers=2GB -c max_wal_size=8GB $(BENCH) $(BENCH_OPTIONS)
+ifeq ($(filter-out subscriber,$(BENCH_OPTIONS)),)
+	@scripts/with-server --durable -c shared_buffers=1GB -c wal_level=logical $(BENCH) subscriber
+endif
 
 FUZZ_SECONDS = 60
 fuzz:
