@@ -249,9 +249,9 @@ session_for_nesting(Session *named)
 
 	if (named != NULL && (!named->transactions.nests || named->spanning))
 		return named;
-	session = find_nesting(named != NULL && named->of_reference, true);
+	session = find_nesting(settings_for_reference(), true);
 	if (session == NULL && named == NULL)
-		session = find_nesting(false, false);
+		session = find_nesting(settings_for_reference(), false);
 	if (session == NULL)
 		return named;
 	if (named != NULL)

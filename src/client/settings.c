@@ -194,6 +194,12 @@ settings_use_reference(const char *equation)
 	reference_equation = equation;
 }
 
+bool
+settings_for_reference(void)
+{
+	return reference_equation != NULL;
+}
+
 /* One that is on unless it is set to 0.  Returns a condition. */
 static int
 read_switch(Call *call, const char *variable, bool *on)

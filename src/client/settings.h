@@ -31,10 +31,11 @@ typedef struct Settings
 extern int settings_read(Call *call, Login *login, Settings *settings);
 
 /*
- * Until it is called with NULL, the thread's DBOPENs are those of DUALMODE's reference: they follow
- * this file equation, and share no connection with other opens.
+ * Until it is called with NULL, the thread's calls are those of DUALMODE's reference, whose opens
+ * follow this file equation and share no connection with others.
  */
 extern void settings_use_reference(const char *equation);
+extern bool settings_for_reference(void);
 
 /* Applies the byte order that the environment asks for, if any.  False if that is malformed. */
 extern bool settings_override_order(TiByteOrder *order);

@@ -209,6 +209,24 @@ transactions_on_several_bases(void **state)
 }
 
 static void
+nested_transactions_need_no_base(void **state)
+{
+	Db junk = {"??"};
+
+	(void) state;
+	setenv("TURBOIMAGE_TRANSACTIONS", "nested", 1);
+	open_beside("", "");
+	assert_ok(db_transact(DBXBEGIN, &junk, 1));
+	assert_ok(put_move(&shop, "AB1", 1, 1));
+	assert_ok(db_transact(DBXBEGIN, &shop, 1));
+	assert_ok(put_move(&shop, "AB1", 1, 2));
+	assert_ok(db_transact(DBXUNDO, &junk, 1));
+	assert_ok(db_transact(DBXEND, &junk, 1));
+	assert_string_equal(sql("SELECT string_agg(seq::text, ' ') FROM shop.moves"), "1");
+	assert_in_step();
+}
+
+static void
 the_reference_is_explained(void **state)
 {
 	(void) state;
@@ -359,6 +377,7 @@ main(void)
 		cmocka_unit_test_setup_teardown(transactions_on_several_bases, set_up, clean_up),
 		cmocka_unit_test_setup_teardown(the_reference_is_explained, set_up, clean_up),
 		cmocka_unit_test_setup_teardown(our_error_leaves_the_transaction_alone, set_up, clean_up),
+		cmocka_unit_test_teardown(nested_transactions_need_no_base, clean_up),
 		cmocka_unit_test_teardown(an_added_item, clean_up),
 		cmocka_unit_test_teardown(a_widened_key, clean_up),
 		cmocka_unit_test_teardown(a_renumbered_item, clean_up),

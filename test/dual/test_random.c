@@ -68,29 +68,61 @@ __wrap_program_call(int process, Intrinsic intrinsic, const Frame *frame, bool *
 	return answer;
 }
 
-/*
- * The linker puts this between the workload and check_call().  HP promises nothing of a position
- * after DBXUNDO, so a program reads an entry again before it writes to it.
- */
-int
-__wrap_check_call(Intrinsic intrinsic, Open *open, const Frame *frame)
+static const Set *
+set_of(const Open *open, const Frame *frame)
+{
+	char name[17];
+	int number = read_reference(open, frame->dset, name);
+
+	return name[0] ? set_by_name(name) : set_by_number(number);
+}
+
+/* HP promises nothing of a position after DBXUNDO, so a program reads again before it writes. */
+static void
+reread_after_undo(Intrinsic intrinsic, Open *open, const Frame *frame)
 {
 	static bool undone[MAX_OPENS][SET_COUNT];
+	const Set *set = intrinsic == UPDATE || intrinsic == DELETE ? set_of(open, frame) : NULL;
 
 	if (intrinsic == XUNDO)
 		memset(undone, true, sizeof(undone));
-	if (intrinsic == UPDATE || intrinsic == DELETE)
+	if (set && undone[open - opens][set->number - 1])
 	{
-		char name[17];
-		int number = read_reference(open, frame->dset, name);
-		const Set *set = name[0] ? set_by_name(name) : set_by_number(number);
-
-		if (set && undone[open - opens][set->number - 1])
-		{
-			undone[open - opens][set->number - 1] = false;
-			act_get(open, set, 1, "*;");
-		}
+		undone[open - opens][set->number - 1] = false;
+		act_get(open, set, 1, "*;");
 	}
+}
+
+/* A keyword result is a list of record numbers, which the two sides use again differently. */
+static bool
+builds_on_old_numbers(Intrinsic intrinsic, const Open *open, const Frame *frame)
+{
+	static bool outdated[MAX_OPENS]; /* until the open has no result */
+	const Set *set = intrinsic == FIND || intrinsic == PUT ? set_of(open, frame) : NULL;
+	int mode = halfword(frame->mode, open->big_endian);
+	char name[17];
+	int number;
+
+	for (int i = 0; i < MAX_OPENS; i++)
+		outdated[i] |= intrinsic == XUNDO || (intrinsic == PUT && opens[i].keywords.set == set);
+	if (intrinsic != FIND || set == NULL)
+		return false;
+
+	number = read_reference(open, frame->list, name);
+	if (!set_keywords(set, name[0] ? item_by_name(name) : item_by_number(number)))
+		return false;
+	if (open->keywords.current.set == NULL)
+		outdated[open - opens] = false;
+	return outdated[open - opens] && (mode == 13 || written_query.refinement != AFRESH);
+}
+
+/* The linker puts this between the workload and check_call(). */
+int
+__wrap_check_call(Intrinsic intrinsic, Open *open, const Frame *frame)
+{
+	if (builds_on_old_numbers(intrinsic, open, frame))
+		return -260;
+	reread_after_undo(intrinsic, open, frame);
 	return __real_check_call(intrinsic, open, frame);
 }
 

@@ -16,11 +16,11 @@ my $patient = 1000 * $PostgreSQL::Test::Utils::timeout_default;
 
 chdir source_path('examples/orders') or die "chdir: $!";
 $node->safe_psql('postgres', slurp_file('create.sql'));
+create_bank($node, 4);
 $node->safe_psql('postgres', "CREATE DATABASE $_ TEMPLATE postgres") for qw(alone beside old);
 enter_scratch();
 
 # The reference starts from this export.  It numbers and orders every set in its own way.
-create_bank($node, 4);
 my $postings = 'INSERT INTO bank.postings VALUES (1, 7, 1, 10), (1, 8, 2, 20), (1, 7, 3, 30), (2, 9, 4, 40)';
 query($postings);
 succeeds('export BANK bank --format raw');
@@ -29,6 +29,7 @@ sub reset_bank
 {
 	my (@statements) = @_;
 
+	await_query("SELECT count(*) FROM pg_stat_activity WHERE query ~ 'turboimage[.]call'", 0);
 	for ("SELECT turboimage.erase('BANK')",
 		'INSERT INTO bank.accounts SELECT generate_series(1, 4), 1, 100', $postings, @statements)
 	{
@@ -157,7 +158,6 @@ is(answers({ TURBOIMAGE_DUALMODE_TIMEOUT => 300 }, 'open 3', 'get POSTINGS 2', '
 	'0 / 0 1 7 3 30 / 0 1 8 2 20 / 0', 'a server that does not answer');
 like(logged('real='), qr/^real=lost .*did not answer within 300 ms"\n\z/, 'is given up once');
 $holder->finish;
-await_query("SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock' OR query ~ '^SELECT turboimage.call'", 0);
 
 my $sockets = PostgreSQL::Test::Utils::tempdir_short();
 my $mute = IO::Socket::UNIX->new(Local => "$sockets/.s.PGSQL.1", Listen => 1) or die "listen: $!";
@@ -171,6 +171,8 @@ for my $port (1, 2)
 	like(logged('real='), qr/^real=lost base="BANK" call="DBOPEN 3" cause=.*\n\z/, 'is reported');
 	unlike(slurp_file('log'), qr/hush/, 'without the password');
 }
+answers({ TURBOIMAGE_BASE_BANK => "\@host=$sockets port=hush" }, 'open 3');
+like(logged('real='), qr/cause="cannot connect: invalid integer value "\n\z/, 'nor what may be a misplaced one');
 
 reset_bank();
 my $cut = dual_terminal()->must('open 3');
@@ -200,6 +202,17 @@ my %mistakes = (
 	'very base' => { TURBOIMAGE_DUALMODE => 'bank@application_name=other dbname=postgres' });
 like(answers($mistakes{$_}, 'open 3', 'error'), qr/^-907 \/ .*\Q$_\E/, "refused: $_") for sort keys %mistakes;
 like(answers($mistakes{'very base'}, 'open 1', 'error'), qr/^-907 \/ .*very base/, 'in a shared open mode too');
+
+# Two programs take turns at a lock, which passes from one to the other on each side in turn.
+unlink 'log';
+my @tellers = map { dual_terminal(TURBOIMAGE_DUALMODE => '@dbname=old', PGDATABASE => 'beside')->must('open 1') } 1, 2;
+for my $tag (0, 1)
+{
+	$tellers[$tag]->send_ahead(map { ('lock 1', "put POSTINGS 1 7 $tag $_", 'get POSTINGS 6', 'unlock') } 1 .. 25);
+}
+for my $teller (@tellers) { $teller->answer for 1 .. 100; }
+$_->finish for @tellers;
+like(succeeds('differences log'), qr/No real difference in 202 calls/, 'two programs share the log');
 
 # The demo's program, alone and in both forms.
 succeeds('export ORDERS orders --format raw --ieee-reals');

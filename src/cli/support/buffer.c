@@ -115,11 +115,3 @@ hex_decode(const char *digits, void *bytes, size_t size)
 	}
 	return true;
 }
-
-uint64_t
-hash_bytes(uint64_t hash, const void *bytes, size_t size)
-{
-	for (const uint8_t *byte = bytes; size > 0; size--)
-		hash = (hash ^ *byte++) * UINT64_C(0x100000001B3);
-	return hash;
-}

@@ -39,10 +39,6 @@ extern bool hex_decode(const char *digits, void *bytes, size_t size);
 
 extern void buffer_free(Buffer *buffer);
 
-/* FNV-1a, continued from a hash of other bytes or begun from HASH_SEED. */
-#define HASH_SEED UINT64_C(0xCBF29CE484222325)
-extern uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);
-
 /* Returns room for "more" bytes and a terminator after the end, which does not move. */
 static inline char *
 buffer_reserve(Buffer *buffer, size_t more)

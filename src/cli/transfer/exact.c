@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "core/support/bytes.h"
+#include "core/support/hash.h"
 
 #define HEADING "turboimage exact 1"
 #define CHECKSUM_BYTES 8
@@ -14,7 +15,7 @@
 static void
 checksum(const uint8_t *entry, size_t size, uint8_t sum[CHECKSUM_BYTES])
 {
-	ti_store(sum, CHECKSUM_BYTES, TI_BIG_ENDIAN, hash_bytes(HASH_SEED, entry, size));
+	ti_store(sum, CHECKSUM_BYTES, TI_BIG_ENDIAN, ti_hash(TI_HASH_SEED, entry, size));
 }
 
 static void

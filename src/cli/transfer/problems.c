@@ -10,6 +10,7 @@
 #include <stdlib.h>
 
 #include "cli/formats/writer.h"
+#include "core/support/hash.h"
 
 #define SHOWN_PER_ITEM 50
 #define LOST_KEY_SLOTS (1 << 18)
@@ -39,7 +40,7 @@ lost_key_slot(Problems *problems, int master, int item, const uint8_t *entry, ui
 	ti_sort_key(key_item, entry + layout_field(layout, ti_field_of(layout->set, item))->offset,
 				key);
 	*hash =
-		hash_bytes(hash_bytes(HASH_SEED, &master, sizeof(master)), key, ti_sort_key_size(key_item));
+		ti_hash(ti_hash(TI_HASH_SEED, &master, sizeof(master)), key, ti_sort_key_size(key_item));
 	for (slot = *hash % LOST_KEY_SLOTS;
 		 problems->lost_keys[slot] != 0 && problems->lost_keys[slot] != *hash;)
 		slot = (slot + 1) % LOST_KEY_SLOTS;

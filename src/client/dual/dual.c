@@ -113,7 +113,7 @@ pass_through(const DualSetup *setup, const Parameters *program)
 {
 	TiIntrinsic intrinsic = program->intrinsic;
 
-	library_call(&setup->reference, program);
+	dual_call_reference(setup, program);
 	if (setup->only)
 		return;
 	if (intrinsic >= TI_DBUPDATE && intrinsic <= TI_DBDELETE &&

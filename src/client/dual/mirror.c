@@ -29,7 +29,7 @@ read_status(const uint8_t *status, TiByteOrder order)
 void
 mirror_answer(Mirror *mirror)
 {
-	library_call(&mirror->setup->reference, mirror->program);
+	dual_call_reference(mirror->setup, mirror->program);
 	mirror->error_number = errno;
 	mirror->answer = read_status(mirror->program->status, mirror->pair->order);
 	if (!mirror->setup->foreign)
@@ -78,14 +78,21 @@ call_own(Mirror *mirror, Parameters call)
 void
 mirror_check_connection(Mirror *mirror, int condition)
 {
-	char cause[64];
+	const char *own = last_call()->cause;
+	char cause[256];
 
 	if (condition != TI_CONNECTION_LOST && condition != TI_CANNOT_CONNECT &&
 		condition != TI_SHARED_CONNECTION)
 		return;
-	(void) snprintf(cause, sizeof(cause), "our side did not answer within %" PRId64 " ms",
-					mirror->setup->time_limit / 1000);
-	mirror_give_up(mirror, mirror->time_left <= 0 ? cause : last_call()->cause);
+
+	/* libpq quotes parts of a connection string, and may have taken a password for one. */
+	if (mirror->time_left > 0)
+		(void) snprintf(cause, sizeof(cause), "%.*s",
+						(int) strcspn(own, condition == TI_CANNOT_CONNECT ? "\"\n" : "\n"), own);
+	else
+		(void) snprintf(cause, sizeof(cause), "our side did not answer within %" PRId64 " ms",
+						mirror->setup->time_limit / 1000);
+	mirror_give_up(mirror, cause);
 }
 
 TiResult
@@ -122,7 +129,7 @@ mirror_ask_reference(Mirror *mirror, int mode, Parameters call)
 	call.base = mirror->program->base;
 	call.mode = halfword;
 	call.status = status;
-	library_call(&mirror->setup->reference, &call);
+	dual_call_reference(mirror->setup, &call);
 	return read_status(status, mirror->pair->order);
 }
 

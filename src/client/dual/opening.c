@@ -16,14 +16,14 @@ copy_base(Mirror *mirror, char base[LONGEST_BASE_ARGUMENT + 1])
 {
 	const char *given = mirror->program->base;
 	size_t length = 2;
+	Login login;
 
 	while (length < LONGEST_BASE_ARGUMENT && !ti_ends_name((uint8_t) given[length]))
 		length++;
 	memcpy(base, given, length);
 	base[length] = '\0';
-	if (!ti_base_name(base + 2, length - 2, mirror->pair->name))
-		(void) snprintf(mirror->pair->name, sizeof(mirror->pair->name), "%.*s", TI_BASE_NAME_LENGTH,
-						base + 2);
+	(void) snprintf(mirror->pair->name, sizeof(mirror->pair->name), "%.*s", TI_BASE_NAME_LENGTH,
+					login_read_name(base + 2, length - 2, &login) ? login.base : base + 2);
 }
 
 /* With a reference of ours both sides draw on the process's base IDs, and it has the first claim.
@@ -169,12 +169,8 @@ mirror_dbopen(Mirror *mirror)
 	copy_base(mirror, base);
 	mirror->pair->open_mode = mirror->mode;
 	if (!setup->foreign)
-	{
 		make_room(mirror);
-		settings_use_reference(setup->name);
-	}
 	mirror_answer(mirror);
-	settings_use_reference(NULL);
 
 	if (!setup->only && !is_in_use(&mirror->answer) &&
 		(setup->foreign || mirror->answer.condition != TI_OK || check_bases(mirror, base)))

@@ -203,7 +203,7 @@ complete_own(Mirror *mirror, Track *track, Values *met)
 }
 
 static uint32_t
-index_place(const Mirror *mirror, const Track *track, const Values *values)
+index_key(const Mirror *mirror, const Track *track, const Values *values)
 {
 	if (values == NULL || track->route != ROUTE_INDEX || track->index_item == 0)
 		return 0;
@@ -215,15 +215,15 @@ index_place(const Mirror *mirror, const Track *track, const Values *values)
 static bool
 is_tie(const Mirror *mirror, const Track *track, const Values *wanted, const Values *met)
 {
-	uint32_t reference = index_place(mirror, track, wanted);
-	uint32_t own = index_place(mirror, track, met);
+	uint32_t reference = index_key(mirror, track, wanted);
+	uint32_t own = index_key(mirror, track, met);
 
 	if (track->route != ROUTE_INDEX)
 		return false;
 	if (track->index_item == 0)
 		return true;
-	return reference == own || (track->index_place != 0 &&
-								(reference == track->index_place || own == track->index_place));
+	return reference == own ||
+		   (track->index_key != 0 && (reference == track->index_key || own == track->index_key));
 }
 
 /* What it means that the two sides met other entries, or one of them none. */
@@ -442,7 +442,7 @@ mirror_dbget(Mirror *mirror)
 		track_note_entry(mirror, track, &wanted);
 
 	own = follow_entry(mirror, track, &wanted);
-	track->index_place = index_place(mirror, track, &wanted);
+	track->index_key = index_key(mirror, track, &wanted);
 	if (own != 0)
 		track_settle(mirror, track, &wanted, own);
 	else

@@ -100,3 +100,11 @@ dual_configure(Call *call)
 	pthread_mutex_unlock(&mutex);
 	return condition;
 }
+
+void
+dual_call_reference(const DualSetup *setup, const Parameters *call)
+{
+	settings_use_reference(setup->foreign ? NULL : setup->name);
+	library_call(&setup->reference, call);
+	settings_use_reference(NULL);
+}

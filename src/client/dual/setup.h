@@ -24,4 +24,6 @@ extern _Atomic(const DualSetup *) dual_setup __attribute__((visibility("hidden")
 /* For each DBOPEN while it is off: turns it on if it is asked for.  Returns a condition. */
 extern int dual_configure(Call *call);
 
+extern void dual_call_reference(const DualSetup *setup, const Parameters *call);
+
 #endif

@@ -229,7 +229,7 @@ track_rewind(Track *track, bool in_step)
 {
 	track->current = (Pairing){0};
 	track->route = ROUTE_CHAIN;
-	track->index_place = 0;
+	track->index_key = 0;
 	track->adrift = !in_step;
 	if (in_step)
 		track->own_record = 0;

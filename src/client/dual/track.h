@@ -35,9 +35,9 @@ typedef struct Track
 	SpelledList list;
 	int search_item; /* of the current path, or 0 */
 	Route route;
-	int index_item;       /* for ROUTE_INDEX, or 0 for a keyword result */
-	uint32_t index_place; /* the fingerprint of the index key last read, or 0 */
-	int key_item;         /* of the last key that a call gave or met, or 0 */
+	int index_item;     /* for ROUTE_INDEX, or 0 for a keyword result */
+	uint32_t index_key; /* the fingerprint of the index key last read, or 0 */
+	int key_item;       /* of the last key that a call gave or met, or 0 */
 	uint8_t key[TI_MAX_ITEM_BYTES];
 
 	/* Its current entry, and the epoch in which that was last seen on our side */
