@@ -66,6 +66,14 @@ restructure_dirty($dirty =~ s/^ITEMS:/ITEMS: EXTRA, P8; LAST, X2;/mr =~ s/^SETS:
 restructure_dirty($dirty);
 restructure_dirty($dirty =~ s/^ITEMS:/ITEMS: EXTRA, P8;/mr =~ s/ENTRY: +ID\(1\),\s+NOTE/ENTRY: NOTE, EXTRA, ID(1)/r);
 restructure_dirty($dirty);
+
+# These options change what SQL shows, and no byte.
+my $options = '<< turboimage: base charset=%1$s >> << turboimage: item NOTE bytes=%2$s >> << turboimage: item RATE bytes=%2$s >>
+	<< turboimage: item BIG decimals=%3$d >> << turboimage: item LIST sign=%4$s >> << turboimage: item PK sign=%4$s >>';
+restructure_dirty($dirty . sprintf $options, 'latin1', 'on', 3, 'unsigned');
+is(sql('SELECT note, big FROM dirty.facts WHERE _record = 1'), '\x7a756c752020|0.001', 'other readings');
+succeeds('verify dirty');
+restructure_dirty($dirty . sprintf $options, 'roman8', 'off', 0, 'default');
 is(sql("SELECT count(*) FROM pg_attribute WHERE attrelid IN ('dirty.facts'::regclass, 'dirty.ids'::regclass) AND attisdropped"),
 	2, 'its tables have dropped columns');
 

@@ -90,8 +90,8 @@ test_rules(void **state __attribute__((unused)))
 	for (const Case *each = cases; each < cases + lengthof(cases); each++)
 	{
 		uint8_t result[16];
-		TiItem from;
-		TiItem to;
+		TiItem from = {0};
+		TiItem to = {0};
 		TiMisfit misfit;
 		int element;
 

@@ -145,7 +145,7 @@ accessor_count(const Base *base)
 static char *
 describe_opens(const Base *base)
 {
-	Accessor opens[NAMED_OPENS];
+	Accessor *opens = palloc(NAMED_OPENS * sizeof(Accessor));
 	StringInfoData text;
 	int count = 0;
 

@@ -85,9 +85,11 @@ typedef struct Change
 	MemoryContext memory;
 } Change;
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): "set" is a declarator */
 #define foreach_set(set, change)                                                                   \
 	for (SetChange *set = (change)->sets; set < (change)->sets + (change)->new->schema->set_count; \
 		 set++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* match.c */
 
