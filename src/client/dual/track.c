@@ -112,7 +112,7 @@ check_answer(Mirror *mirror, Track *track, int refusal, const SpelledList *list)
 		track_compare_conditions(mirror, REAL_CONDITION, refusal);
 		return false;
 	}
-	if (!track->surveyed)
+	if (track == NULL || !track->surveyed)
 	{
 		mirror_give_up(mirror, "the reference's DBINFO does not describe the set");
 		return false;
