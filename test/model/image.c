@@ -11,6 +11,8 @@
 
 Open opens[MAX_OPENS];
 const Open *transaction_owner;
+int transaction_depth;
+bool transactions_nest;
 
 static void
 note_join(const Set *set, int path, const Entry *entry, double after, double before)
@@ -49,6 +51,8 @@ image_init(void)
 {
 	memset(opens, 0, sizeof(opens));
 	transaction_owner = NULL;
+	transaction_depth = 0;
+	transactions_nest = false;
 	store_init(note_join);
 }
 
@@ -228,7 +232,7 @@ image_close(Call *call)
 		return -31;
 	if (!read_set(call))
 		return -21;
-	if (call->mode == 2 && call->open == transaction_owner)
+	if (call->mode == 2 && call->open == transaction_owner && !transactions_nest)
 		return -232;
 	*call->cursor = (Cursor){.list = call->cursor->list, .search.path = call->cursor->search.path};
 	if (call->open->keywords.set == call->set)
@@ -333,14 +337,24 @@ image_lock(Call *call)
 static int
 image_transaction(const Call *call)
 {
-	if ((transaction_owner != NULL) == (call->intrinsic == XBEGIN))
-		return transaction_owner ? -221 : -223;
-	transaction_owner = transaction_owner ? NULL : call->open;
 	if (call->intrinsic == XBEGIN)
-		store_begin();
-	else if (call->intrinsic == XUNDO)
 	{
-		store_undo();
+		if (transaction_depth > 0 && !transactions_nest)
+			return -221;
+		transaction_owner = call->open;
+		store_begin(transaction_depth++);
+		return 0;
+	}
+	if (transaction_depth == 0)
+		return -223;
+	if (transaction_depth > 1)
+		reach("nested: %s %d", call->intrinsic == XEND ? "end" : "undo", call->mode);
+	transaction_depth = call->mode == 5 ? 0 : transaction_depth - 1;
+	if (transaction_depth == 0)
+		transaction_owner = NULL;
+	if (call->intrinsic == XUNDO)
+	{
+		store_undo(transaction_depth);
 		note_undo();
 	}
 	return 0;

@@ -154,6 +154,8 @@ typedef struct Call
 /* image.c */
 extern Open opens[MAX_OPENS];
 extern const Open *transaction_owner; /* the open that began the transaction, or NULL */
+extern int transaction_depth;
+extern bool transactions_nest; /* false after image_init() */
 
 extern void image_init(void);
 

@@ -18,6 +18,7 @@ static const char *const required[] = {
 	"DBCLOSE gives |0|-21|-232",
 	"DBCONTROL gives |0|-14|-432",
 	"DBINFO gives |0|-21",
+	"nested: |end 1|end 5|undo 1|undo 5",
 	"DBX|BEGIN gives 0|BEGIN gives -221|END gives 0|UNDO gives 0",
 	"DBGET |1|2|3|4|5|6|7|8|15|16|25|26|5 crosses into another chain|6 crosses into another chain",
 	"DBFIND 1 on |a master|a detail|an index item",

@@ -10,7 +10,7 @@
 #include "store.h"
 
 static Contents stored[SET_COUNT];
-static Contents saved[SET_COUNT];
+static Contents saved_levels[MAX_LEVELS][SET_COUNT];
 static double arrivals;
 static JoinHook join_hook;
 
@@ -369,14 +369,16 @@ store_replace(const Contents contents[SET_COUNT])
 }
 
 void
-store_begin(void)
+store_begin(int level)
 {
-	memcpy(saved, stored, sizeof(stored));
+	memcpy(saved_levels[level], stored, sizeof(stored));
 }
 
 void
-store_undo(void)
+store_undo(int level)
 {
+	Contents *saved = saved_levels[level];
+
 	for (int i = 0; i < SET_COUNT; i++)
 	{
 		saved[i].mark_low = saved[i].mark;

@@ -10,6 +10,7 @@
 #include "value.h"
 
 #define MAX_ENTRIES 400
+#define MAX_LEVELS 3 /* of nested transactions */
 
 typedef struct Entry
 {
@@ -75,8 +76,8 @@ extern void store_adopt_mark(const Set *set, int32_t mark);
 /* After a restructuring: the entries of every set, by its new number. */
 extern void store_replace(const Contents contents[SET_COUNT]);
 
-extern void store_begin(void);
-extern void store_undo(void);
+extern void store_begin(int level);
+extern void store_undo(int level);
 
 /* After an SQL statement that was rolled back. */
 extern void store_allow_lost_records(void);

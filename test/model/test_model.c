@@ -42,6 +42,7 @@ static Scenario scenarios[] = {
 	{.read_ahead = true,
 	 .processes = 1,
 	 .sql_writes = true,
+	 .nested = true,
 	 .population = 70,
 	 .opens = {{.mode = 1, .big_endian = true}, {.mode = 1}}},
 	{.read_ahead = true,
@@ -67,8 +68,11 @@ run_scenario(void **state)
 
 	dirt_seed(seed * lengthof(scenarios) + (scenario - scenarios));
 	image_init();
+	transactions_nest = scenario->nested;
 	check_begin(seed, scenario->read_ahead);
+	setenv("TURBOIMAGE_TRANSACTIONS", scenario->nested ? "nested" : "connection", 1);
 	programs_start(scenario->read_ahead);
+	unsetenv("TURBOIMAGE_TRANSACTIONS");
 	sql_create_base();
 	workload_run(scenario, (int) setting("MODEL_STEPS", DEFAULT_STEPS));
 	sql_compare();
@@ -129,7 +133,8 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		{"one writer and long chains", run_scenario, NULL, clean_up, &scenarios[0]},
 		{"no read-ahead, and a restricted class", run_scenario, NULL, clean_up, &scenarios[1]},
-		{"two opens on one connection", run_scenario, NULL, clean_up, &scenarios[2]},
+		{"two opens on one connection, and nested transactions", run_scenario, NULL, clean_up,
+		 &scenarios[2]},
 		{"two processes taking turns", run_scenario, NULL, clean_up, &scenarios[3]},
 		cmocka_unit_test(every_case_was_reached),
 		{"random restructurings", run_restructurings, NULL, clean_up, NULL},

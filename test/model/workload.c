@@ -81,9 +81,19 @@ write_by_sql(void)
 }
 
 static void
+begin_transaction(void)
+{
+	do
+		act_plain(XBEGIN, writer, NULL, 1);
+	while (transactions_nest && transaction_depth < MAX_LEVELS && one_in(2));
+}
+
+static void
 end_transaction(void)
 {
-	if (one_in(2))
+	if (transactions_nest && one_in(3))
+		act_plain(one_in(2) ? XUNDO : XEND, observer_of(writer), NULL, 5);
+	else if (one_in(2))
 		act_plain(XUNDO, writer, NULL, 1);
 	else
 		act_plain(XEND, writer, NULL, 1 + below(2));
@@ -96,7 +106,7 @@ next_turn(void)
 	int slot = scenario->opens[1].mode == 1 && one_in(3);
 	bool locking = scenario->opens[0].mode == 1;
 
-	if (transaction_owner)
+	while (transaction_owner)
 		end_transaction();
 	if (locking)
 		act_plain(UNLOCK, writer, NULL, 1);
@@ -185,7 +195,7 @@ ambush(void)
 {
 	Open *reader = observer_of(writer) - 1 - below(2);
 	int mode = (one_in(2) ? 2 : 5) + below(2);
-	bool undoing = transaction_owner == NULL && one_in(4);
+	bool undoing = transaction_depth < (transactions_nest ? MAX_LEVELS : 1) && one_in(4);
 	const Entry *entry;
 
 	if (mode >= 5)
@@ -245,10 +255,11 @@ step(void)
 		act_control(open);
 	else if (choice < 90)
 		act_wrongly(open, focus);
-	else if (choice < 94 && transaction_owner && !one_in(8))
+	else if (choice < 94 && transaction_owner &&
+			 (transaction_depth == MAX_LEVELS || (transactions_nest ? one_in(4) : !one_in(8))))
 		end_transaction();
 	else if (choice < 94)
-		act_plain(XBEGIN, writer, NULL, 1);
+		begin_transaction();
 	else
 		next_turn();
 }
@@ -339,7 +350,7 @@ workload_run(const Scenario *chosen, int steps)
 	refill_details(false);
 	for (int i = 0; i < steps; i++)
 		step();
-	if (transaction_owner)
+	while (transaction_owner)
 		end_transaction();
 	read_everything(observer_of(writer));
 	for (int i = 0; i < open_count; i++)

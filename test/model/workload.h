@@ -12,6 +12,7 @@ typedef struct Scenario
 	bool read_ahead;
 	int processes;
 	bool sql_writes;
+	bool nested;    /* transactions */
 	int population; /* about how many entries a detail grows to */
 
 	/* Each process's two opens.  Open mode 1 brings locks, and the opens take turns. */
