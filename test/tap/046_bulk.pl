@@ -106,7 +106,9 @@ sub contents
 }
 
 my (%report, %ways);
+my $other = $node->background_psql('postgres');
 sql("SELECT pg_create_logical_replication_slot('slot', 'test_decoding')");
+$other->query_safe('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
 for my $base (qw(bulk single))
 {
 	$ways{$base} = ways_of(
@@ -114,6 +116,9 @@ for my $base (qw(bulk single))
 			$report{$base} = fails("import $base files --rejects $base.rejects", 4, qr/lines were rejected/);
 		});
 }
+is( $other->query_safe(
+		"SELECT count(*) FROM bulk.lines; SELECT sum(entries) FROM turboimage.sets WHERE base = 'BULK'; COMMIT"),
+	"0\n0", 'an older snapshot still finds the base empty');
 is($ways{bulk}, join('; ', map { "$_ takes its entries in bulk" } qw(NUMBERS PRICES LINES PAGES)),
 	'every set in bulk');
 unlike($ways{single}, qr/in bulk/, 'and none of the twin');
@@ -194,7 +199,6 @@ sql('GRANT DELETE ON bulk.numbers TO loader; ALTER TABLE bulk.numbers ENABLE ROW
 	  . 'CREATE POLICY low ON bulk.numbers USING (number < 500)');
 fails("import bulk $good --username=loader", 1, qr/violates row-level security/);
 
-my $other = $node->background_psql('postgres');
 $other->query_safe('BEGIN; SELECT FROM bulk.numbers');
 goes_singly('another session');
 $other->query_safe('COMMIT');

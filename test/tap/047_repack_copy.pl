@@ -95,7 +95,8 @@ is(sql("SELECT class FROM dbopen('shop.test', 'CLERK', 5)"), 7, 'the same passwo
 is( sql("INSERT INTO shop_test.lines (day, part, bin, rank, id) VALUES (2, 'A', 5, 1, 11), (2, 'A', 5, 1, 12), "
 		  . "(2, 'A', 5, 1, 13) RETURNING _record"),
 	"3\n8\n11", 'the same free records');
-is(chains('shop_test'), '5 2 4 11 12 13 | 6 7 1 9 | 2 4 7 1 11 12 13 | 1 2 5 7 11 12 13', 'chains go on');
+my $longer = '5 2 4 11 12 13 | 6 7 1 9 | 2 4 7 1 11 12 13 | 1 2 5 7 11 12 13';
+is(chains('shop_test'), $longer, 'chains go on');
 fails('copy shop shop.test', 1, qr/base SHOP.TEST already exists/);
 fails('copy shop mine --username=stranger', 1, qr/must be owner/);
 sql('ALTER TABLE shop.log ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY');
@@ -145,6 +146,26 @@ sql("SELECT pg_drop_replication_slot('slot'); DROP TABLE remarks; DROP TRIGGER o
 is(sql("INSERT INTO shop.lines (day, part, bin, id) VALUES (2, 'A', 5, 20) RETURNING _record"), 8,
 	'no gap is left');
 is(sql("SELECT repack('shop', 6)") . ' ' . ids('shop.log'), '1 1:2', 'a detail with no path');
+
+# A new last field leaves the table's columns out of order, and its chains' orders shorter.
+sql(<<'END');
+SELECT restructure('shop.test', regexp_replace(regexp_replace(schema_text('shop.test'),
+    'ITEMS:', 'ITEMS: LATE, X2;'), 'AMOUNT,\s+ID;', 'AMOUNT, ID, LATE;'), apply => true);
+SELECT copy('shop.test', 'later'), repack('shop.test', 'lines');
+END
+for (qw(later shop_test))
+{
+	is(chains($_) . sql("SELECT max(late) FROM $_.lines"), $longer, "the chains of $_, once restructured");
+	is_sound($_);
+}
+
+# A base of format 1 can be copied and repacked as it is.
+$node->safe_psql('postgres', slurp_file(source_path('test/release/0.1.0/dirty.dump')));
+my $everything = "SELECT number, u.* FROM sets, unload(base, number::text, exact => true) u WHERE base = '%s'";
+sql("SELECT copy('dirty', 'fresh')");
+ok(sql(sprintf $everything, 'FRESH') eq sql(sprintf $everything, 'DIRTY'), 'a copy of format 1');
+sql("SELECT repack(base, name) FROM sets WHERE base = 'DIRTY' AND type = 'detail'");
+is_sound($_) for qw(dirty fresh);
 
 # erase --set
 sub entries { return sql("SELECT string_agg(entries::text, ' ' ORDER BY number) FROM sets WHERE base = 'SHOP'"); }

@@ -9,6 +9,7 @@
 #include "funcapi.h"
 #include "libpq/pqformat.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -178,11 +179,19 @@ put_singly(Load *load, Entry *entry, int64 line)
 static const char *
 try_lock_for_bulk(const Table *table, uint64 rows)
 {
+	const char *obstacle;
+
 	if (rows < BULK_MIN_ENTRIES)
 		return "there are few";
 	if (accessor_count(table->base) > 0)
 		return "the base is open";
-	return bulk_try_lock(table);
+	obstacle = bulk_try_lock(table);
+	if (obstacle != NULL || locks_announce_write(NULL, table, NULL, false))
+		return obstacle;
+
+	/* Its holder must be able to read while we wait for it. */
+	UnlockRelationOid(table->relid, AccessExclusiveLock);
+	return "a DBLOCK is held";
 }
 
 /* "rows" is how many there are at least. */
@@ -192,8 +201,6 @@ begin_load(Load *load, uint64 rows)
 	const Table *table = load->table;
 	const char *obstacle = try_lock_for_bulk(table, rows);
 
-	if (obstacle == NULL && !locks_announce_write(NULL, table, NULL, false))
-		obstacle = "a DBLOCK is held";
 	if (obstacle == NULL)
 	{
 		elog(DEBUG1, "set %s takes its entries in bulk", table->set->name);
