@@ -79,7 +79,7 @@ subtest 'a subscriber made from the schema text' => sub {
 	like($error, qr/cannot change set POSTINGS while subscription "whole" feeds it/, 'refuses SQL');
 	like($program->ask('put POSTINGS 1 1 0 0'), qr/^-901/, 'and a program');
 	like((refusal('whole', $_))[0], qr/feeds it/, "and $_")
-	  for 'DELETE FROM bank.postings', 'UPDATE bank.accounts SET balance = 0';
+	  for 'DELETE FROM bank.postings', 'TRUNCATE bank.postings', 'UPDATE bank.accounts SET balance = 0';
 
 	$node->safe_psql('whole', $command);
 	$program->must('put POSTINGS 1 1 503 0', 'put POSTINGS 1 1 504 0', 'close')->finish;

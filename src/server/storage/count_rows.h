@@ -1,6 +1,6 @@
 /*
  * count_rows.h
- *	  The rows of _counts.  Only counts.c uses this.
+ *	  The rows of _counts.  Only counts.c and count_changes.c use this.
  *
  * A chain's tally is the sum of its rows, which "part" numbers.  Most chains have one, which is
  * updated in place.  A writer that finds it taken adds another, so none waits for a transaction,

@@ -198,6 +198,7 @@ maintain_links(const Table *table, const Entry *old, const Entry *new)
 void
 maintain_emptied(const Table *table)
 {
+	replica_refuse_if_fed(table);
 	counts_reset(table);
 	records_reset(table);
 	for (int i = 0; i < table->path_count; i++)

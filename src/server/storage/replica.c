@@ -135,8 +135,8 @@ replica_high_water(const Table *table, int32 mark)
 	return Max(mark, recorded);
 }
 
-static void
-refuse_if_fed(const Table *table)
+void
+replica_refuse_if_fed(const Table *table)
 {
 	const char *feeder = replica_feeder(table->relid);
 
@@ -236,7 +236,7 @@ replica_prepare_write(const Table *table)
 
 	if (base == NULL)
 		return;
-	refuse_if_fed(table);
+	replica_refuse_if_fed(table);
 	replica_require_counts(base, set);
 
 	/* No restart must come between the looks at the entries and at the mark. */

@@ -20,6 +20,9 @@ extern void replica_require_counts(const Base *base, int set);
 /* The high-water mark of a set whose sequence says "mark", but may be behind. */
 extern int32 replica_high_water(const Table *table, int32 mark);
 
+/* Raises an error if a subscription is writing the set, or its counts. */
+extern void replica_refuse_if_fed(const Table *table);
+
 /*
  * Before any write to a set.  Brings the sequences up to what _counts has recorded of them, and
  * raises an error if the write would still go wrong.

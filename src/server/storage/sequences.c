@@ -4,13 +4,15 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/relation.h"
-#include "access/tableam.h"
+#include "catalog/pg_class.h"
 #include "commands/sequence.h"
 #include "miscadmin.h"
+#include "storage/bufmgr.h"
 #include "storage/lmgr.h"
 #include "utils/fmgrprotos.h"
-#include "utils/snapmgr.h"
+#include "utils/rel.h"
 
 #include "server/storage/records.h"
 #include "server/storage/sequences.h"
@@ -18,21 +20,26 @@
 /* A gap up to this is closed with nextval(), which waits for nobody. */
 #define SMALL_GAP 1000
 
-/* The last number given, or 0. */
+/* The last number given, or 0.  Every commit asks, so this reads the one row as nextval() does. */
 static int64
 last_value(Oid oid)
 {
 	Relation relation = relation_open(oid, AccessShareLock);
-	TupleTableSlot *slot = table_slot_create(relation, NULL);
-	TableScanDesc scan = table_beginscan(relation, SnapshotSelf, 0, NULL);
-	int64 value = 0;
-	bool null;
+	Buffer buffer;
+	Page page;
+	HeapTupleData tuple;
+	Form_pg_sequence_data data;
+	int64 value;
 
-	if (table_scan_getnextslot(scan, ForwardScanDirection, slot) &&
-		DatumGetBool(slot_getattr(slot, SEQ_COL_CALLED, &null)))
-		value = DatumGetInt64(slot_getattr(slot, SEQ_COL_LASTVAL, &null));
-	table_endscan(scan);
-	ExecDropSingleTupleTableSlot(slot);
+	if (relation->rd_rel->relkind != RELKIND_SEQUENCE)
+		elog(ERROR, "\"%s\" is not a sequence", RelationGetRelationName(relation));
+	buffer = ReadBuffer(relation, 0);
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	page = BufferGetPage(buffer);
+	tuple.t_data = (HeapTupleHeader) PageGetItem(page, PageGetItemId(page, FirstOffsetNumber));
+	data = (Form_pg_sequence_data) GETSTRUCT(&tuple);
+	value = data->is_called ? data->last_value : 0;
+	UnlockReleaseBuffer(buffer);
 	relation_close(relation, NoLock);
 	return value;
 }
