@@ -51,27 +51,28 @@ has_extension_destdir() {
 
 # Lays the built extension out under $scratch/stage, and sets $STAGE_SETTING to the line of
 # postgresql.conf that loads it from there.  Any other server than Debian's looks for its files
-# relative to its program, so we run a copy of it among links to those.
+# relative to its program, so we run a copy of it, in $STAGE_BINDIR, among links to those.
 stage_extension() {
-	local stage=$scratch/stage bin modules share server
+	local stage=$scratch/stage bin modules share
 	bin=$("$PG_CONFIG" --bindir) modules=$("$PG_CONFIG" --pkglibdir) share=$("$PG_CONFIG" --sharedir)
 	[[ -f $top/turboimage.so ]] || die "the extension is not built; run make first"
 	mkdir -p "$stage$bin" "$stage$modules" "$stage$share/extension"
 	if has_extension_destdir; then
 		STAGE_SETTING="extension_destdir = '$stage'"
-		server=$bin/postgres
+		STAGE_BINDIR=$bin
 	else
 		STAGE_SETTING=
-		server=$stage$bin/postgres
+		STAGE_BINDIR=$stage$bin
+		cp -Rs "$bin/." "$STAGE_BINDIR"
 		cp -Rs "$modules/." "$stage$modules"
 		cp -Rs "$share/." "$stage$share"
-		cp --remove-destination "$bin/postgres" "$server"
+		cp --remove-destination "$bin/postgres" "$bin/pg_ctl" "$STAGE_BINDIR"
 	fi
-	export STAGE_SETTING
+	export STAGE_SETTING STAGE_BINDIR
 	cp --remove-destination "$top/turboimage.so" "$stage$modules"
 	cp --remove-destination "$top/turboimage.control" "$top"/build/turboimage--*.sql "$stage$share/extension"
 	[[ ! -d $top/sql/upgrade ]] || cp --remove-destination "$top"/sql/upgrade/*.sql "$stage$share/extension"
-	choose_server "$server"
+	choose_server "$STAGE_BINDIR/postgres"
 }
 
 # usage: write_wrapper NAME COMMAND...

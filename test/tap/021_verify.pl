@@ -45,7 +45,8 @@ $node->safe_psql(
 my $damage = 'SALES|the count of the chain of STOCK# "BOLT" is 0, but should be 10000';
 
 my (undef, $found, $log) = $node->psql('postgres',
-	"SET maintenance_work_mem = '1MB'; SET log_temp_files = 0; SET client_min_messages = log; $verify");
+	"SELECT set_config(name, min_val, false) FROM pg_settings WHERE name = 'maintenance_work_mem' \\gset\n"
+	  . "SET log_temp_files = 0; SET client_min_messages = log; $verify");
 is($found, "$damage|f", 'damage is found');
 like($log, qr/temporary file/, 'by sorting on disk');
 

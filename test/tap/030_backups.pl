@@ -89,7 +89,7 @@ check_dirty($node, 'halves', '--disable-triggers');
 
 $node->safe_psql('postgres', "DROP DATABASE $_") for qw(plain custom parallel alone bare stages halves);
 my $upgraded = init_node('upgraded');
-my $bin = $node->config_data('--bindir');
+my $bin = $ENV{STAGE_BINDIR};
 $node->stop;
 chdir $dir or die "chdir: $!";
 command_ok(
