@@ -340,12 +340,13 @@ static void
 resize_window(Feed *feed)
 {
 	const Keys *keys = &feed->keys;
-	bool stopped = !keys->too_few || 2 * keys->reached <= keys->span;
+	bool wasted = keys->used < keys->count;
+	bool stopped = !keys->too_few || (wasted && 2 * keys->reached <= keys->span);
 	int run = least(feed->run + keys->reached, TI_MAX_BATCH_ENTRIES);
 	int window = feed->window;
 
 	/* The call that fetched them would have cost no more by itself. */
-	if (keys->used <= 1 && feed->run == 0)
+	if (keys->used <= 1 && feed->run == 0 && (wasted || stopped))
 	{
 		feed->pause = feed->penalty = least(2 * feed->penalty + 1, MAX_PAUSE);
 		feed->window = FIRST_WINDOW;
@@ -353,7 +354,7 @@ resize_window(Feed *feed)
 	}
 	feed->penalty /= 2;
 	feed->run = stopped ? 0 : run;
-	if (keys->used * WORTHWHILE_SHARE < keys->reached && keys->used < keys->count)
+	if (wasted && keys->used * WORTHWHILE_SHARE < keys->reached)
 		window = keys->span / 2;
 	else if (stopped)
 		window = run;

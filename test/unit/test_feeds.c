@@ -176,6 +176,19 @@ a_loop_that_skips_entries_is_served(void **state)
 	assert_in_range(asked + requests, 1, 20);
 }
 
+/* As reports do, with entries that are grouped by the key */
+static void
+a_loop_that_asks_when_the_key_changes_is_served(void **state)
+{
+	(void) state;
+	for (int i = 0; i < ENTRY_COUNT; i++)
+		entries[i].payer = 1000000 + i / 20;
+	for (int i = 0; i < ENTRY_COUNT; i++)
+		if (next() == entries || entries[i].payer != entries[i - 1].payer)
+			call(entries[i].payer);
+	assert_in_range(asked + requests, 1, 15);
+}
+
 static void
 a_loop_that_skips_nearly_all_is_left_alone(void **state)
 {
@@ -245,6 +258,7 @@ main(void)
 		feed_test(a_spent_key_is_not_served),
 		feed_test(chance_matches_fetch_nothing),
 		feed_test(a_loop_that_skips_entries_is_served),
+		feed_test(a_loop_that_asks_when_the_key_changes_is_served),
 		feed_test(a_loop_that_skips_nearly_all_is_left_alone),
 		feed_test(keys_that_are_dropped_unused_are_soon_not_asked_for),
 		feed_test(a_loop_that_stops_early_gets_what_it_uses),

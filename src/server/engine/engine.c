@@ -256,6 +256,7 @@ engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 	set = name_of_set(&call);
 	activity_report(request, open->name, set);
 	statistics_start(&watch, open->base, set, request->intrinsic, request->mode);
+	watch.looks_up = request->feed != 0;
 	if (closes)
 	{
 		if (open->access.deferred)

@@ -103,38 +103,6 @@ report(const Batch *batch, Walk *walk, const Place *start, TiResult *result)
 		result->forward = result->backward = 0;
 }
 
-/* Whether a search that found no entries has a master entry, of which the user may know. */
-static bool
-has_empty_chain(const Walk *walk, const Place *start)
-{
-	const Table *master;
-	bool found = false;
-	Reader scan;
-
-	if (!walk_follows_chains(walk))
-		return false;
-	master = table_of_set(walk->table->base, walk->path->master, AccessShareLock);
-	if (!privilege_held(master, ACL_SELECT, &master->key, 1))
-		return false;
-
-	if (walk->kind == WALK_CHAIN)
-	{
-		scan_open_keys(&scan, master, GetActiveSnapshot());
-		scan.policed = policed_table(master);
-		found = scan_find(&scan, start->chain[0]);
-	}
-	else
-	{
-		scan_open_btree(&scan, master, GetActiveSnapshot());
-		scan.policed = policed_table(master);
-		scan_start(&scan, &walk->span, ForwardScanDirection);
-		while (!found && scan_next(&scan))
-			found = btree_admits(master, walk->search, scan.slot);
-	}
-	scan_close(&scan);
-	return found;
-}
-
 /* The list is the library's guess, so one that will not do is no error. */
 int
 find_entries_ahead(Call *call)
@@ -166,7 +134,7 @@ find_first_entries(Batch *batch, Walk *walk, Place *start, TiResult *result)
 	walk_start(walk, start, backward ? BackwardScanDirection : ForwardScanDirection);
 	if (batch_fill(batch, walk, 0) == 0)
 	{
-		if (!has_empty_chain(walk, start))
+		if (!walk_follows_chains(walk) || !walk_has_master(walk, start))
 			return false;
 		start->empty = batch->search->counted;
 	}

@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "access/xlog.h"
 #include "utils/memutils.h"
 #include "utils/resowner.h"
 #include "utils/snapmgr.h"
@@ -274,11 +275,16 @@ look_up_harmlessly(Call *call)
 	return condition;
 }
 
-/* Outside a transaction the library itself passes over an error. */
+/*
+ * Outside a transaction the library itself passes over an error.  On a standby, a conflict with
+ * recovery would end the whole session if it met a subtransaction, so nothing is risked there.
+ */
 int
 engine_look_up(Call *call)
 {
-	return IsTransactionBlock() ? look_up_harmlessly(call) : look_up(call);
+	if (!IsTransactionBlock())
+		return look_up(call);
+	return RecoveryInProgress() ? TI_OK : look_up_harmlessly(call);
 }
 
 static void

@@ -80,6 +80,7 @@ statistics_start(Stopwatch *watch, Oid base, const char *set, TiIntrinsic intrin
 		.database = MyDatabaseId, .base = base, .intrinsic = intrinsic, .mode = (int16) mode};
 	if (set != NULL)
 		memcpy(watch->kind.set, set, strnlen(set, TI_NAME_LENGTH));
+	watch->looks_up = false;
 	INSTR_TIME_SET_CURRENT(watch->started);
 }
 
@@ -108,9 +109,10 @@ is_failure(int condition)
 }
 
 static int
-entries_of(const CallKind *kind, const TiReply *reply)
+entries_of(const Stopwatch *watch, const TiReply *reply)
 {
-	bool has_own = kind->intrinsic >= TI_DBGET && kind->intrinsic <= TI_DBDELETE;
+	TiIntrinsic intrinsic = watch->kind.intrinsic;
+	bool has_own = intrinsic >= TI_DBGET && intrinsic <= TI_DBDELETE && !watch->looks_up;
 
 	return reply != NULL && reply->result.condition == TI_OK ? has_own + reply->ahead : 0;
 }
@@ -121,7 +123,7 @@ statistics_stop(const Stopwatch *watch, const TiReply *reply)
 	const CallKind *kind = &watch->kind;
 	Bucket *bucket = &buckets[hash_bytes((const uint8 *) kind, sizeof(CallKind)) % BUCKETS];
 	bool failed = reply == NULL || is_failure(reply->result.condition);
-	int entries = entries_of(kind, reply);
+	int entries = entries_of(watch, reply);
 	instr_time now;
 	Counters *slot;
 

@@ -22,6 +22,7 @@ typedef struct CallKind
 typedef struct Stopwatch
 {
 	CallKind kind;
+	bool looks_up; /* set this if the request is for look-ups, which bring no entry of its own */
 	instr_time started;
 } Stopwatch;
 

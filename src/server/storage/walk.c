@@ -93,7 +93,7 @@ walk_close(Walk *walk)
 {
 	if (walk->kind == WALK_MATCHES)
 		match_reader_close(walk->matches);
-	if (walk->kind == WALK_SUPER_CHAIN)
+	if (walk->master != NULL)
 		scan_close(&walk->keys);
 	scan_close(&walk->entries);
 	MemoryContextDelete(walk->scratch);
@@ -208,6 +208,43 @@ walk_next(Walk *walk)
 	walk->at_edge = false;
 	MemoryContextSwitchTo(previous);
 	return found;
+}
+
+static bool
+has_qualifying_key(const Walk *walk)
+{
+	bool found = false;
+	Reader scan;
+
+	scan_open_btree(&scan, walk->master, GetActiveSnapshot());
+	scan.policed = policed_table(walk->master);
+	scan_start(&scan, &walk->span, ForwardScanDirection);
+	while (!found && scan_next(&scan))
+		found = btree_admits(walk->master, walk->search, scan.slot);
+	scan_close(&scan);
+	return found;
+}
+
+/* A chain's scan of its master stays open, since look-ups ask about one key after another. */
+bool
+walk_has_master(Walk *walk, const Place *start)
+{
+	const Table *master = walk->master;
+
+	if (master == NULL)
+		master = table_of_set(walk->table->base, walk->path->master, AccessShareLock);
+	if (!privilege_held(master, ACL_SELECT, &master->key, 1))
+		return false;
+	if (walk->kind == WALK_SUPER_CHAIN)
+		return has_qualifying_key(walk);
+
+	if (walk->master == NULL)
+	{
+		scan_open_keys(&walk->keys, master, GetActiveSnapshot());
+		walk->keys.policed = policed_table(master);
+		walk->master = master;
+	}
+	return scan_find(&walk->keys, start->chain[0]);
 }
 
 int64

@@ -45,7 +45,7 @@ typedef struct Walk
 	bool new_chain; /* the current entry is the first that its chain has in this direction */
 	bool at_edge;   /* the next entry will be */
 
-	const Table *master; /* for a super-chain */
+	const Table *master; /* if "keys" is open: for a super-chain, or after walk_has_master() */
 	Reader keys;
 	bool keys_started;
 	Span keys_span;
@@ -74,6 +74,9 @@ walk_leave_chain(Walk *walk)
 
 /* Moves on, and empties walk->scratch, which the caller may use for each entry. */
 extern bool walk_next(Walk *walk);
+
+/* Whether a chain or super-chain has a master entry of which the user may know. */
+extern bool walk_has_master(Walk *walk, const Place *start);
 
 /* Starts afresh, and counts the entries after a place. */
 extern int64 walk_count(Walk *walk, const Place *start);
