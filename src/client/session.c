@@ -158,21 +158,27 @@ release_idle_sessions(void)
 	}
 }
 
+static bool
+is_dedicated(const Session *session, const Settings *settings)
+{
+	return strcmp(session->group, settings->group) == 0 &&
+		   session->transactions.nests == settings->nested;
+}
+
 /*
- * Finds a session of the settings' group, or with NULL an idle one of any.  The newest comes first,
- * so that once there is a primary, readers see what was written.
+ * Finds a session that is dedicated to such settings, or with "idle" any that is free to be.  The
+ * newest comes first, so that once there is a primary, readers see what was written.
  */
 static Session *
-find_and_lock(const char *destination, const Settings *settings, bool needs_primary)
+find_and_lock(const char *destination, const Settings *settings, bool idle, bool needs_primary)
 {
 	for (Session *session = own_sessions; session != NULL; session = session->next_of_thread)
 	{
 		if (strcmp(session->destination, destination) != 0 ||
-			(settings != NULL && (strcmp(session->group, settings->group) != 0 ||
-								  session->transactions.nests != settings->nested)))
+			(!idle && !is_dedicated(session, settings)))
 			continue;
 		pthread_mutex_lock(&session->mutex);
-		if (session->connection.pg != NULL && (settings != NULL || is_idle(session)) &&
+		if (session->connection.pg != NULL && (!idle || is_idle(session)) &&
 			!(needs_primary && connection_is_standby(&session->connection)))
 			return session;
 		pthread_mutex_unlock(&session->mutex);
@@ -199,9 +205,9 @@ session_join(Call *call, const Settings *settings, bool needs_primary, Session *
 	if (process == 0 || (destination = settings_destination(settings)) == NULL)
 		return call_out_of_memory(call);
 
-	*joined = find_and_lock(destination, settings, needs_primary);
+	*joined = find_and_lock(destination, settings, false, needs_primary);
 	if (*joined == NULL)
-		*joined = find_and_lock(destination, NULL, needs_primary);
+		*joined = find_and_lock(destination, settings, true, needs_primary);
 	if (*joined != NULL)
 	{
 		dedicate(*joined, settings);

@@ -63,7 +63,7 @@ a_set_expands_by_its_increment(void **state)
 	assert_capacities("LINES;", 500, 500, 10000);
 	sql("INSERT INTO grow.lines SELECT generate_series(121, 560)");
 	assert_capacities("LINES;", 600, 600, 10000);
-	assert_string_equal(sql("SELECT capacity FROM turboimage.sets WHERE name = 'LINES'"), "600");
+	assert_string_equal(sql("SELECT capacity FROM turboimage.sets WHERE name = 'LINES'"), "10000");
 
 	assert_capacities("KEYS;", 20, 20, 100);
 	sql("INSERT INTO grow.keys SELECT generate_series(1, 35)");

@@ -2,6 +2,9 @@
  * test_image3k.c
  *	  libimage3k, with which this program is linked: Eloquence's defaults, modes and variables.
  */
+#include <pthread.h>
+#include <unistd.h>
+
 #include "image3k/image3k.h"
 #include "support.h"
 
@@ -138,6 +141,42 @@ single_locks_are_released(void **state)
 	assert_locks("read:MOVES:B");
 	assert_ok(unlock_some(&mine, moves_of("B"), 16));
 	assert_locks("");
+}
+
+/* Gives the length of chain A as it is under the lock, or -1. */
+static void *
+lock_and_count(void *count)
+{
+	bool found = db_lock(&theirs, moves_of("A"), 5) == 0 &&
+				 db_find(&theirs, "MOVES;", 1, "CODE;", "A   ") == 0;
+
+	*(int *) count = found ? word(5) : -1;
+	return NULL;
+}
+
+static void
+a_waiter_gets_the_lock_after_the_commit(void **state)
+{
+	pthread_t waiter;
+	int count;
+
+	(void) state;
+	assert_ok(db_transact(DBXBEGIN, &mine, 1));
+	assert_ok(db_lock(&mine, moves_of("A"), 5));
+	assert_ok(db_lock(&mine, "PARTS;", 3));
+	assert_ok(put_move(&mine, "A"));
+	assert_ok(unlock_some(&mine, moves_of("A"), 5));
+	assert_ok(pthread_create(&waiter, NULL, lock_and_count, &count));
+	while (
+		strcmp(
+			sql("SELECT count(*) FROM turboimage.locks WHERE pid NOT IN (SELECT pid FROM turboimage.locks WHERE dset = 'PARTS')"),
+			"0") == 0)
+		usleep(1000);
+	assert_string_equal(sql("SELECT count(*) FROM turboimage.locks WHERE NOT granted"), "1");
+	assert_ok(db_transact(DBXEND, &mine, 1));
+	assert_ok(pthread_join(waiter, NULL));
+	assert_int_equal(count, 3);
+	assert_locks("dblock:MOVES:A dblock:PARTS");
 }
 
 static int
@@ -331,6 +370,7 @@ main(void)
 		eq_test(a_deadlock_is_eloquences_condition),
 		eq_test(read_locks),
 		eq_test(single_locks_are_released),
+		eq_test(a_waiter_gets_the_lock_after_the_commit),
 		eq_test(critical_updates),
 		eq_test(index_items_have_eloquences_numbers),
 		eq_test(eloquences_answers),
