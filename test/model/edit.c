@@ -220,7 +220,7 @@ index_item_is_valid(int which)
 		int start = draft.index_items[which].segments[i].start;
 
 		size += item->size;
-		if (!is_comparable(draft.segments[which][i]) ||
+		if (!is_comparable(draft.segments[which][i]) || item->grant == CLERK_BARRED ||
 			place_in(draft.item_order, draft.item_count, draft.segments[which][i]) == NONE ||
 			(start && !item_is_text(item)) ||
 			(item_is_text(item) && (start || alone) && item->size < 6))
