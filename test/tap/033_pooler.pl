@@ -24,7 +24,7 @@ query('INSERT INTO bank.postings VALUES (1, 1, 0, 10), (2, 1, 0, 20)');
 sub stop_pooler
 {
 	return unless $pooler;
-	$pooler->signal('QUIT');
+	$pooler->signal('KILL');
 	$pooler->finish;
 	undef $pooler;
 	return;
