@@ -304,7 +304,7 @@ read_index_search(const Call *call, const Index *index, Search *search)
 	}
 	else if (abs(mode) >= 100)
 	{
-		if (size > index->key.size)
+		if (size > index->key.size || !value_is_key(index->key.segments[0].item, argument))
 			return -258;
 		add_term(call, search, (Relation) (abs(mode) / 100 - 1), argument,
 				 size ? size : index->key.size);
