@@ -34,6 +34,18 @@ enum
 
 #define FORMAT_1_COLUMNS COUNTS_PART
 
+/*
+ * A B-tree scan examines every entry on its page that is in range, and a chain's past can fill the
+ * page.  So a scan first tries the numbers from where the chain was last seen.  Any guess will do.
+ */
+typedef struct Guess
+{
+	uint32 hash;
+	int64 lowest;
+} Guess;
+
+static Guess guesses[256];
+
 static void
 open_scan(const CountRows *rows, Reader *scan, Snapshot snapshot)
 {
@@ -132,42 +144,86 @@ insert_row(CountRows *rows, const CountRow *row)
 	direct_insert(&rows->direct, values, nulls);
 }
 
-static bool
-next_row(CountRows *rows, CountRow *row)
+static uint32
+hash_chain(const CountRows *rows, Datum chain)
 {
-	if (!scan_next(&rows->scan))
-		return false;
-	read_row(rows, rows->scan.slot, row);
+	const bytea *id = DatumGetByteaPP(chain);
+
+	return hash_combine(rows->base->counts,
+						hash_bytes((const uint8 *) VARDATA_ANY(id), (int) VARSIZE_ANY_EXHDR(id)));
+}
+
+/* A scan of a chain's rows, from the highest number down. */
+typedef struct Descent
+{
+	const CountRows *rows;
+	Reader *scan;
+	Datum chain;
+	uint32 hash;
+	int64 lowest; /* nothing below this is alive */
+	int64 bound;  /* the running scan ends here */
+} Descent;
+
+/* 0 leaves an end open. */
+static void
+scan_parts(Descent *descent, int64 from, int64 below)
+{
+	Span span = {.fixed = 1, .values = {descent->chain}};
+
+	if (from != 0)
+		span.low = (Edge){BTGreaterEqualStrategyNumber, Int64GetDatum(from)};
+	if (below != 0)
+		span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(below)};
+	descent->bound = from;
+	scan_start(descent->scan, &span, BackwardScanDirection);
+}
+
+static Descent
+start_descent(const CountRows *rows, Reader *scan, Datum chain)
+{
+	Descent descent = {.rows = rows, .scan = scan, .chain = chain, .hash = hash_chain(rows, chain)};
+	const Guess *guess = &guesses[descent.hash % lengthof(guesses)];
+
+	scan_parts(&descent, rows->numbered && guess->hash == descent.hash ? guess->lowest : 0, 0);
+	return descent;
+}
+
+static bool
+descend(Descent *descent, CountRow *row)
+{
+	while (!scan_next(descent->scan))
+	{
+		if (descent->bound <= descent->lowest)
+			return false;
+		scan_parts(descent, descent->lowest, descent->bound);
+	}
+	read_row(descent->rows, descent->scan->slot, row);
 	return true;
 }
 
+/* Takes the word of a row that the snapshot sees. */
 static void
-start_chain(Reader *scan, Datum chain)
+learn_lowest(Descent *descent, const CountRow *row)
 {
-	scan_start(scan, &(Span){.fixed = 1, .values = {chain}}, BackwardScanDirection);
+	descent->lowest = Max(descent->lowest, row->lowest);
+	if (descent->lowest > FEW_PARTS || descent->bound != 0)
+		guesses[descent->hash % lengthof(guesses)] = (Guess){descent->hash, descent->lowest};
 }
 
 void
 count_rows_visit(CountRows *rows, Datum chain, CountRowVisitor visit, void *context)
 {
-	int64 lowest = 0;
+	Descent descent = start_descent(rows, &rows->scan, chain);
 	CountRow row;
 
-	start_chain(&rows->scan, chain);
-	while (next_row(rows, &row))
+	while (descend(&descent, &row))
 	{
 		visit(context, rows, &row);
-		if (row.part <= Max(lowest, row.lowest))
+		learn_lowest(&descent, &row);
+		if (row.part <= descent.lowest)
 			break;
-		if (row.lowest <= lowest)
-			continue;
-		lowest = row.lowest;
-		scan_start(&rows->scan,
-				   &(Span){.fixed = 1,
-						   .values = {chain},
-						   .low = {BTGreaterEqualStrategyNumber, Int64GetDatum(lowest)},
-						   .high = {BTLessStrategyNumber, Int64GetDatum(row.part)}},
-				   BackwardScanDirection);
+		if (descent.bound < descent.lowest)
+			scan_parts(&descent, descent.lowest, row.part);
 	}
 }
 
@@ -183,8 +239,9 @@ count_rows_visit_range(CountRows *rows, const ChainId *low, const ChainId *high,
 	memcpy(beyond, high->bytes, high->size);
 	span.high = (Edge){BTLessStrategyNumber, bytes_datum(beyond, sizeof(beyond))};
 	scan_start(&rows->scan, &span, BackwardScanDirection);
-	while (next_row(rows, &row))
+	while (scan_next(&rows->scan))
 	{
+		read_row(rows, rows->scan.slot, &row);
 		if (row.part <= FEW_PARTS)
 		{
 			visit(context, rows, &row);
@@ -229,19 +286,20 @@ page_has_room(TupleTableSlot *slot)
 static bool
 merge_in_place(CountRows *rows, CountRow sum)
 {
+	Descent descent = start_descent(rows, &rows->scan, sum.chain);
 	Datum values[COUNTS_COLUMNS];
 	bool nulls[COUNTS_COLUMNS];
 	ItemPointerData tid;
 	CountRow row;
 
-	start_chain(&rows->scan, sum.chain);
-	if (!next_row(rows, &row))
+	if (!descend(&descent, &row))
 		return false;
+	learn_lowest(&descent, &row);
 	tid = rows->scan.slot->tts_tid;
 	add_row(&sum, &row);
 	sum.part = sum.lowest = row.part;
 	if (rows->numbered ? row.lowest != row.part || !page_has_room(rows->scan.slot)
-					   : next_row(rows, &row))
+					   : descend(&descent, &row))
 		return false;
 	if (!is_needed(&sum))
 		return direct_delete(&rows->direct, &tid);
@@ -256,48 +314,37 @@ merge_in_place(CountRows *rows, CountRow sum)
 static Claim
 claim_chain(const CountRows *rows, Datum chain)
 {
-	const bytea *id = DatumGetByteaPP(chain);
-	Claim claim = {CLAIM_COUNT, rows->base->counts,
-				   hash_bytes((const uint8 *) VARDATA_ANY(id), (int) VARSIZE_ANY_EXHDR(id))};
+	Claim claim = {CLAIM_COUNT, rows->base->counts, hash_chain(rows, chain)};
 
 	claim_acquire(claim, true);
 	return claim;
 }
 
 /* Format 1 has no use for what the snapshot does not see. */
-static Reader *
+static Descent
 start_versions(CountRows *rows, Datum chain)
 {
-	if (!rows->numbered)
-	{
-		start_chain(&rows->scan, chain);
-		return &rows->scan;
-	}
-	if (rows->versions.heap == NULL)
+	if (rows->numbered && rows->versions.heap == NULL)
 		open_scan(rows, &rows->versions, SnapshotAny);
-	start_chain(&rows->versions, chain);
-	return &rows->versions;
+	return start_descent(rows, rows->numbered ? &rows->versions : &rows->scan, chain);
 }
 
 /* Deletes the rows that it can, adding them to "sum", which it numbers.  True if others remain. */
 static bool
 take_rows(CountRows *rows, CountRow *sum)
 {
-	Reader *scan = start_versions(rows, sum->chain);
+	Descent descent = start_versions(rows, sum->chain);
+	Reader *scan = descent.scan;
 	int64 remaining = PG_INT64_MAX;
-	int64 lowest = 0;
 	CountRow row;
 
 	sum->part = 1;
-	while (scan_next(scan))
+	while (descend(&descent, &row) && row.part >= descent.lowest)
 	{
-		read_row(rows, scan->slot, &row);
-		if (row.part < lowest)
-			break;
 		sum->part = Max(sum->part, row.part + 1);
 		if (table_tuple_satisfies_snapshot(scan->heap, scan->slot, rows->snapshot))
 		{
-			lowest = Max(lowest, row.lowest);
+			learn_lowest(&descent, &row);
 			if (direct_delete(&rows->direct, &scan->slot->tts_tid))
 				add_row(sum, &row);
 			else
@@ -330,12 +377,12 @@ void
 count_rows_add(CountRows *rows, const CountRow *change)
 {
 	Claim claim = claim_chain(rows, change->chain);
-	Reader *scan = start_versions(rows, change->chain);
+	Descent descent = start_versions(rows, change->chain);
 	CountRow highest = {0};
 	CountRow row = *change;
 
-	if (rows->numbered && scan_next(scan))
-		read_row(rows, scan->slot, &highest);
+	if (rows->numbered)
+		(void) descend(&descent, &highest);
 	row.part = highest.part + 1;
 	row.lowest = highest.part == 0 ? row.part : 0;
 	insert_row(rows, &row);
