@@ -105,4 +105,21 @@ $node->stop('immediate');
 $node->start;
 is(state_of_base(), $before, 'a committed restructuring survives a crash');
 
+# An import that has read the old schema must not put its values into the new one's fields.
+{
+	my $output;
+	my $import = IPC::Run::start([ command_path(), qw(import bank - --set postings --format csv) ],
+		'<pipe', \*LINES, '>&', \$output);
+
+	await_query("SELECT count(*) FROM pg_stat_activity WHERE state = 'idle in transaction'", '1')
+	  or die 'the import does not begin';
+	write_file('swapped.schema', $old =~ s/TAG,\s+AMOUNT;/AMOUNT, TAG;/r);
+	succeeds('restructure bank swapped.schema --apply');
+	print LINES "account,day,tag,amount\n1,1,88,880\n";
+	close LINES;
+	$import->finish;
+	like($output, qr/schema of BANK was changed meanwhile/, 'the import says so');
+	is(query('SELECT count(*) FROM bank.postings WHERE 88 IN (tag, amount)'), 0, 'and loads nothing');
+}
+
 done_testing();

@@ -8,6 +8,7 @@
 
 #include "cli/support/schema_file.h"
 #include "cli/support/server.h"
+#include "core/dbschema/text.h"
 #include "core/wire/wire.h"
 
 const char *
@@ -89,6 +90,36 @@ catalog_read(const Arguments *arguments)
 			fatal("set %s has no table; run \"turboimage verify %s\"",
 				  ti_set(catalog.schema, number)->name, catalog.name);
 	return &catalog;
+}
+
+static void
+add_printed(void *buffer, const char *text, size_t length)
+{
+	buffer_add(buffer, text, length);
+}
+
+/* Without the one option that may be set while the base is in use. */
+static Buffer
+printed(const TiSchema *schema)
+{
+	TiSchema copy = *schema;
+	Buffer text = {0};
+
+	copy.options.access = true;
+	ti_schema_print(&copy, (TiPrinter){add_printed, &text});
+	return text;
+}
+
+void
+catalog_require_current(const Catalog *catalog)
+{
+	Buffer then = printed(catalog->schema);
+	Buffer now = printed(describe(catalog->name));
+
+	if (then.length != now.length || memcmp(then.data, now.data, now.length) != 0)
+		fatal("the schema of %s was changed meanwhile; run the command again", catalog->name);
+	buffer_free(&then);
+	buffer_free(&now);
 }
 
 void

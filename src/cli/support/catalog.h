@@ -24,6 +24,12 @@ extern const char *connect_to_base(const Arguments *arguments);
 /* The same, but reads the base's catalog, which lasts as long as the command. */
 extern const Catalog *catalog_read(const Arguments *arguments);
 
+/*
+ * Ends the command if the base has been restructured since its catalog was read.  Once the
+ * transaction has locked one of its tables, that can no longer happen.
+ */
+extern void catalog_require_current(const Catalog *catalog);
+
 /* Stores the SQL name of each field's column, in memory that the caller frees. */
 extern void catalog_column_names(const Catalog *catalog, const TiSet *set, char **names);
 

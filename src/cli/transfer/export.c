@@ -177,6 +177,7 @@ begin_snapshot(const Export *export)
 	server_do("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", 0);
 	server_do(sql.data, 0);
 	buffer_free(&sql);
+	catalog_require_current(catalog);
 }
 
 static void

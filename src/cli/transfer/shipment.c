@@ -152,6 +152,7 @@ shipment_load(Shipment *shipment, const Catalog *catalog, const TiSet *set, Faul
 							  2, catalog->name, set->name);
 		loaded -= strtol(PQcmdTuples(result), NULL, 10);
 		PQclear(result);
+		catalog_require_current(catalog);
 		if (shipment->has_faults || loaded < shipment->entries)
 			report_faults(hear, context);
 		server_do("TRUNCATE " LINES_TABLE ", " REFUSALS_TABLE, 0);
