@@ -159,6 +159,18 @@ for (qw(later shop_test))
 	is_sound($_);
 }
 
+# A snapshot from before a repack would make a copy that lacks the set's entries.
+{
+	my $late = $node->background_psql('postgres', on_error_stop => 0);
+
+	$late->query_safe('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
+	sql("SELECT repack('later', 'lines')");
+	is($late->query("SELECT turboimage.copy('later', 'stale');\n\\echo :SQLSTATE"), '40001', 'an older snapshot');
+	$late->quit;
+}
+like(sql("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT repack('later', 'lines'); SELECT copy('later', 'own')"),
+	qr/^10\n\d+$/, "but not the transaction's own repack");
+
 # A base of format 1 can be copied and repacked as it is.
 $node->safe_psql('postgres', slurp_file(source_path('test/release/0.1.0/dirty.dump')));
 my $everything = "SELECT number, u.* FROM sets, unload(base, number::text, exact => true) u WHERE base = '%s'";
@@ -181,7 +193,7 @@ like(succeeds('erase shop --set 4 --yes'), qr/^SET LINES ERASED$/, 'a summary');
 is(entries(), '3 2 0 0 2 1', 'automatic entries go unless another detail has them');
 is(sql("INSERT INTO shop.lines (day, part, bin, id) VALUES (2, 'A', 5, 21) RETURNING _record"), 1,
 	'record numbers start again');
-sql("SELECT erase('shop', 'lines'), erase('shop', 'parts')");
+sql("SET session_replication_role = replica; SELECT erase('shop', 'lines'), erase('shop', 'parts')");
 is(entries(), '0 2 0 0 2 1', 'a manual master whose chains are empty');
 is_sound('shop');
 

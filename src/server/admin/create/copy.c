@@ -16,6 +16,7 @@
 #include "server/catalog/privileges.h"
 #include "server/catalog/scan.h"
 #include "server/storage/bulk.h"
+#include "server/storage/counts.h"
 #include "server/storage/records.h"
 
 /* A snapshot does not see through TRUNCATE, so the tables are locked before it is taken. */
@@ -31,6 +32,25 @@ lock_sets(Base *base)
 			ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 					errmsg("cannot copy base %s", base->name),
 					errdetail("A row policy could hide entries of set %s.", table->set->name));
+	}
+}
+
+/* A transaction's one snapshot may be older than the locks, and find a rewritten set empty. */
+static void
+require_visible_entries(const Base *base, Snapshot snapshot)
+{
+	for (int set = 1; set <= base->schema->set_count; set++)
+	{
+		ChainId id = {SET_ID_SIZE, {set}};
+
+		if (counts_were_reset(base, set, snapshot) &&
+			counts_get(base, &id, snapshot).entries != counts_peek(base, &id, snapshot).entries)
+			ereport(
+				ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+				errmsg("cannot copy base %s", base->name),
+				errdetail(
+					"Set %s was erased or rewritten after this transaction's snapshot was taken.",
+					ti_set(base->schema, set)->name));
 	}
 }
 
@@ -149,6 +169,7 @@ turboimage_copy(PG_FUNCTION_ARGS)
 	original = base_required(outline->name);
 	lock_sets(original);
 	snapshot = RegisterSnapshot(GetTransactionSnapshot());
+	require_visible_entries(original, snapshot);
 
 	copy = create_empty_copy(&outline->root, name);
 	ddl_begin(&scope, GetUserId());

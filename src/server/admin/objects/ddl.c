@@ -15,7 +15,7 @@
 static void
 pin_setting(const char *name, const char *value)
 {
-	(void) set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+	(void) set_config_option(name, value, PGC_SUSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
 							 false);
 }
 
@@ -29,6 +29,16 @@ ddl_begin(DdlScope *scope, Oid role)
 	pin_setting("quote_all_identifiers", "off");
 	pin_setting("default_table_access_method", "heap");
 	pin_setting(GUARD_SETTING, "off");
+
+	/* A constant that is printed must read back as the same value. */
+	pin_setting("extra_float_digits", "1");
+	pin_setting("DateStyle", "ISO");
+	pin_setting("IntervalStyle", "postgres");
+	pin_setting("array_nulls", "on");
+	pin_setting("xmloption", "content");
+
+	/* The utilities count on the base's triggers. */
+	pin_setting("session_replication_role", "origin");
 }
 
 void

@@ -18,8 +18,8 @@ typedef struct DdlScope
 
 /*
  * Until ddl_end() or an error, acts as "role" in a security-restricted operation, with the guard
- * lifted and with settings that make names resolve and print in one way.  Whatever can run code
- * of a base's owner, such as a trigger or an index expression, must act as that owner.
+ * lifted and with settings that make names and values read and print in one way.  Whatever can
+ * run code of a base's owner, such as a trigger or an index expression, must act as that owner.
  */
 extern void ddl_begin(DdlScope *scope, Oid role);
 extern void ddl_end(const DdlScope *scope);
