@@ -145,6 +145,38 @@ SELECT stock_no, description FROM product ORDER BY 1;
 SELECT line FROM pg_temp.apply(pg_temp.edited('SETS:', 'NOTE, X4; SETS:', 'DELIV-DATE\(DATE-MASTER\);',
 	'DELIV-DATE(DATE-MASTER), NOTE;')) line WHERE line !~ '^change';
 
+-- What uses the row type survives a new field and a new type.
+CREATE VIEW reports.chained AS SELECT binnum FROM chain(NULL::inventory, 'STOCK#', 'BOLT');
+CREATE FUNCTION reports.bin(inventory) RETURNS numeric LANGUAGE sql RETURN $1.binnum;
+SELECT line FROM pg_temp.apply(pg_temp.edited('BINNUM;', 'BINNUM, NOTE;')) line WHERE line !~ '^(change|note)';
+SELECT line FROM pg_temp.apply(pg_temp.edited('UNIT-COST, P8', 'UNIT-COST, J2')) line WHERE line !~ '^(change|note)';
+SELECT chained.binnum, reports.bin(inventory) FROM reports.chained, inventory;
+
+-- The session's settings change no constant of an object that is defined again.
+CREATE VIEW reports.constants AS SELECT binnum, '0.123456789012345'::float8 AS rate,
+	'2020-01-02 03:04+00'::timestamptz AS since, '{NULL}'::text[] AS list FROM inventory;
+BEGIN;
+SELECT pg_temp.edited('BINNUM, Z2', 'BINNUM, I2') AS binary_bin \gset
+SET LOCAL extra_float_digits = -5;
+SET LOCAL DateStyle = 'SQL, DMY';
+SET LOCAL TimeZone = 'Asia/Kolkata';
+SET LOCAL array_nulls = off;
+SELECT line FROM pg_temp.apply(:'binary_bin') line WHERE line !~ '^(change|note)';
+COMMIT;
+SELECT rate, since = '2020-01-02 03:04+00', list[1] IS NULL FROM reports.constants;
+
+-- Entries that an automatic master loses take no rows of users with them.
+CREATE TABLE reports.holidays (date text REFERENCES date_master ON DELETE CASCADE);
+INSERT INTO reports.holidays VALUES ('260104');
+SELECT pg_temp.apply(pg_temp.edited('DATE\(3\)', 'DATE(2)', 'DELIV-DATE\(DATE-MASTER\)', 'DELIV-DATE'));
+TABLE reports.holidays;
+
+-- A replica identity passes to the index that takes over.
+ALTER TABLE sup_master REPLICA IDENTITY USING INDEX _sup_master_record;
+SELECT line FROM pg_temp.apply(pg_temp.edited('SUP-MASTER, MANUAL/INDEXED', 'SUP-MASTER, DETAIL',
+	'SUPPLIER\(1\)', 'SUPPLIER', 'SUPPLIER\(!SUP-MASTER\)', 'SUPPLIER')) line WHERE line ~ '^(DAMAGE|AGAIN)';
+SELECT indexrelid::regclass FROM pg_index WHERE indrelid = 'sup_master'::regclass AND indisreplident;
+
 -- Only the owner may plan or apply.
 SET ROLE regress_clerk;
 SELECT count(*) FROM restructure('orders', :'wider');

@@ -212,15 +212,17 @@ users_settings(const Change *change, const Part *old, const Part *new)
 	const char *name = quote_literal_cstr(qualified_name(change->new, new->name));
 	List *rows = ddl_query(
 		"SELECT format('COMMENT ON CONSTRAINT %%I ON %%s IS %%L', %1$s, %2$s, obj_description(oid, 'pg_constraint')) "
-		"FROM pg_constraint WHERE conrelid = %4$u AND conname = %5$s UNION ALL "
+		"FROM pg_constraint WHERE conrelid = %4$u AND conname = %5$s AND %6$s UNION ALL "
 		"SELECT concat_ws('; ', format('COMMENT ON INDEX %%s IS %%L', %3$s, obj_description(c.oid, 'pg_class')), "
 		"'ALTER INDEX ' || %3$s || ' SET (' || array_to_string(reloptions, ', ') || ')', "
 		"'ALTER INDEX ' || %3$s || ' SET TABLESPACE ' || quote_ident(spcname), "
-		"CASE WHEN indisclustered THEN format('ALTER TABLE %%s CLUSTER ON %%I', %2$s, %1$s) END) "
+		"CASE WHEN indisclustered THEN format('ALTER TABLE %%s CLUSTER ON %%I', %2$s, %1$s) END, "
+		"CASE WHEN indisreplident THEN format('ALTER TABLE %%s REPLICA IDENTITY USING INDEX %%I', %2$s, %1$s) END) "
 		"FROM pg_index JOIN pg_class c ON c.oid = indexrelid LEFT JOIN pg_tablespace t ON t.oid = reltablespace "
 		"WHERE indrelid = %4$u AND relname = %5$s",
 		quote_literal_cstr(new->name), table, name,
-		get_relname_relid(old->table, change->old->namespace), quote_literal_cstr(old->name));
+		get_relname_relid(old->table, change->old->namespace), quote_literal_cstr(old->name),
+		new->kind != PART_INDEX ? "true" : "false");
 	const char *statements = "";
 	ListCell *cell;
 
@@ -241,8 +243,7 @@ add_missing_part(Alteration *alteration, const Part *part, const List *obsolete)
 	{
 		const Part *old = lfirst(cell);
 
-		if (old->kind == part->kind &&
-			strcmp(strrchr(old->name, '_'), strrchr(part->name, '_')) == 0)
+		if (strcmp(strrchr(old->name, '_'), strrchr(part->name, '_')) == 0)
 			missing->settings = users_settings(alteration->change, old, part);
 	}
 	alteration->missing_parts = lappend(alteration->missing_parts, missing);

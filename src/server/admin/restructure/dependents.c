@@ -27,6 +27,8 @@ enum
 	FOUND_OWNER,
 	FOUND_DESCRIPTION,
 	FOUND_UNCHECKED,
+	FOUND_LENIENT,
+	FOUND_ON_TYPE,
 	FOUND_LOCAL_NAME /* if it is in the relation's schema */
 };
 
@@ -39,11 +41,13 @@ query_dependents(Oid relid)
 		"WHEN c.relkind = 'i' OR k.contype IN ('p', 'u', 'x') OR s.oid IS NOT NULL THEN %d "
 		"WHEN r.ev_type = '1' AND host.relkind = 'v' THEN %d WHEN r.ev_type <> '1' THEN %d "
 		"WHEN t.oid IS NOT NULL THEN %d WHEN p.oid IS NOT NULL THEN %d "
-		"WHEN f.oid IS NOT NULL THEN %d WHEN m.oid IS NOT NULL THEN %d ELSE %d END, "
+		"WHEN f.prosqlbody IS NOT NULL THEN %d WHEN m.oid IS NOT NULL THEN %d ELSE %d END, "
 		"coalesce(host.relowner, f.proowner, b.pubowner, own.relowner), "
 		"CASE WHEN r.ev_type = '1' THEN pg_describe_object(host.tableoid, host.oid, 0) "
 		"ELSE pg_describe_object(d.classid, d.objid, d.objsubid) END, "
 		"NOT coalesce(k.convalidated, true), "
+		"(k.confrelid = own.oid AND (k.condeferrable OR k.confdeltype NOT IN ('a', 'r'))) IS TRUE, "
+		"d.refclassid <> own.tableoid, "
 		"CASE WHEN coalesce(c.relnamespace, s.stxnamespace, host.relnamespace) = own.relnamespace "
 		"THEN coalesce(c.relname, k.conname, t.tgname, s.stxname) END "
 		"FROM pg_class own JOIN pg_depend d ON (d.refclassid, d.refobjid) IN "
@@ -99,6 +103,8 @@ dependents_of(Oid relid, const List *own_names)
 								 .owner = atooid(row[FOUND_OWNER]),
 								 .description = row[FOUND_DESCRIPTION],
 								 .unchecked = row[FOUND_UNCHECKED][0] == 't',
+								 .lenient = row[FOUND_LENIENT][0] == 't',
+								 .on_type = row[FOUND_ON_TYPE][0] == 't',
 								 .relid = relid,
 								 .attnum = pg_strtoint16(row[FOUND_ATTNUM])};
 		dependents = lappend(dependents, dependent);
@@ -165,6 +171,29 @@ replaces_primary_key(const SetChange *set)
 		   ti_field_of(set->new, set->new->key_item);
 }
 
+/* Whether a column is added or gets another type. */
+static bool
+changes_row_type(const SetChange *set)
+{
+	for (int place = 0; place < set->layout->natts; place++)
+	{
+		if (old_place(set, place) < 0 || is_retyped(set, place))
+			return true;
+	}
+	return false;
+}
+
+/* Whether a constraint that uses the column at this new place must be checked again. */
+static bool
+needs_check(const Change *change, const SetChange *set, const Dependent *constraint, int place)
+{
+	/* The sweep must not cascade to users' rows, which no plan has counted. */
+	if (set->swept && constraint->lenient)
+		return true;
+	return changes_values(set, place) ||
+		   (set->rewritten && constraint->unchecked && constraint->owner == change->old->owner);
+}
+
 /* Whether planning a query on a table can call a function that a user has written. */
 static bool
 planner_runs_users_code(Oid relid)
@@ -205,6 +234,7 @@ judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 {
 	int place = dependent->attnum > 0 ? new_place(set, dependent->attnum) : -1;
 	bool retyped = place >= 0 && is_retyped(set, place);
+	bool reshaped = dependent->on_type && changes_row_type(set);
 	const char *column =
 		dependent->attnum > 0
 			? psprintf("column %s of %s", get_attname(dependent->relid, dependent->attnum, false),
@@ -212,7 +242,7 @@ judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 			: NULL;
 	const char *what = dependent->description;
 
-	dependent->at_risk = retyped || replaces_primary_key(set);
+	dependent->at_risk = retyped || reshaped || replaces_primary_key(set);
 	if (dependent->attnum > 0 && place < 0)
 		add_once(change, STEP_OBSTACLE, set,
 				 psprintf("%s needs %s, which is dropped", what, column));
@@ -221,9 +251,9 @@ judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 	else if (dependent->kind == DEPENDENT_OTHER && retyped)
 		add_once(change, STEP_OBSTACLE, set,
 				 psprintf("%s needs %s to keep its type", what, column));
-	else if (retyped || (dependent->kind == DEPENDENT_CONSTRAINT &&
-						 (changes_values(set, place) || (set->rewritten && dependent->unchecked &&
-														 dependent->owner == change->old->owner))))
+	else if (retyped || (reshaped && dependent->kind >= DEPENDENT_CONSTRAINT) ||
+			 (dependent->kind == DEPENDENT_CONSTRAINT &&
+			  needs_check(change, set, dependent, place)))
 	{
 		dependent->affected = true;
 		plan_redefinition(change, set, dependent);
@@ -322,7 +352,7 @@ check_table_name(Change *change, const SetChange *set)
 static bool
 is_altered(const SetChange *set)
 {
-	bool altered = set->rewritten;
+	bool altered = set->rewritten || set->swept || changes_row_type(set);
 
 	for (int i = 0; i < set->old->field_count; i++)
 		altered |= set->successors[i] == TI_NO_FIELD;

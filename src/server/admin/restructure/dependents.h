@@ -3,8 +3,9 @@
  *	  Users' SQL objects on a base's tables: which of them a change affects, and keeping them.
  *
  * PostgreSQL will not change the type of a column that a view, rule, trigger, policy, function or
- * publication uses.  Such an object is set aside, and afterwards defined again from its own text.
- * So are the constraints on values that change, which are thereby checked anew.
+ * publication uses, nor add a column while one uses the row type.  Such an object is set aside, and
+ * afterwards defined again from its own text.  So are the constraints on values that change or go,
+ * which are thereby checked anew.
  */
 #ifndef DEPENDENTS_H
 #define DEPENDENTS_H
@@ -33,6 +34,8 @@ typedef struct Dependent
 	Oid owner; /* of the object, or of its table */
 	const char *description;
 	bool unchecked; /* a constraint that is NOT VALID */
+	bool lenient;   /* a foreign key that does not at once refuse to lose a row of the relation */
+	bool on_type;   /* it uses the relation's row type, as in chain(NULL::sales, ...) */
 	Oid relid;
 	AttrNumber attnum; /* 0 for the relation as a whole */
 	bool affected;     /* it is to be set aside */

@@ -25,6 +25,7 @@
 #include "parser/analyze.h"
 #include "storage/lmgr.h"
 #include "tcop/tcopprot.h"
+#include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
@@ -152,8 +153,10 @@ set_aside(Change *change, const Dependent *dependent)
 		if (row[0] != NULL)
 			run_as(dependent->owner, row[0]);
 	}
-	(void) deleteDependencyRecordsForSpecific(dependent->class, dependent->oid, DEPENDENCY_NORMAL,
-											  RelationRelationId, dependent->relid);
+	(void) deleteDependencyRecordsForSpecific(
+		dependent->class, dependent->oid, DEPENDENCY_NORMAL,
+		dependent->on_type ? TypeRelationId : RelationRelationId,
+		dependent->on_type ? get_rel_type_id(dependent->relid) : dependent->relid);
 	CommandCounterIncrement();
 }
 
