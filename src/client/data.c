@@ -222,9 +222,6 @@ get_sequential(Call *call, Open *open, const DataCall *data)
 		return condition;
 	}
 
-	/* The place in a keyword result outlasts other reads, so no look-up may hide news of it. */
-	if (call->mode >= 25)
-		lookups_drop(cursor->lookups);
 	cursor_begin_reading(cursor);
 	ti_list_copy(&request.list, &cursor->list);
 	request.ahead = read_ahead_plan_get(&cursor->ahead, data->set, call->mode, cursor->list.size);

@@ -214,6 +214,15 @@ report(const Cursor *cursor, const TiLookup *lookup, Followed *followed)
 						  : NULL;
 }
 
+/* The place in a keyword result outlasts other reads, so no look-up may hide news of it. */
+static bool
+has_keyword_news(const Open *open, int set)
+{
+	const TiPosition *position = &open->cursors[set]->ahead.position;
+
+	return open->keyword_set == set && position->feed == 0 && position->served > 0;
+}
+
 bool
 follow_call(Call *call, Open *open, int set, TiRequest *request, Followed *followed)
 {
@@ -230,9 +239,6 @@ follow_call(Call *call, Open *open, int set, TiRequest *request, Followed *follo
 	if (finding && request->search.kind != TI_SEARCH_INDEX)
 		lookups_drop_indexed(cursor->lookups);
 
-	/* The place in a keyword result outlasts other reads, so no look-up may hide news of it. */
-	if (finding && request->search.kind == TI_SEARCH_KEYWORDS)
-		lookups_drop(cursor->lookups);
 	if (!open->read_ahead.looks_ahead || (finding && !ti_search_is_keyed(&request->search)))
 		return false;
 
@@ -244,7 +250,7 @@ follow_call(Call *call, Open *open, int set, TiRequest *request, Followed *follo
 	if (followed->condition != TI_OK)
 		return true;
 
-	if (feed != NULL)
+	if (feed != NULL && !has_keyword_news(open, set))
 		lookup = lookups_serve(cursor->lookups, feed, &source);
 	if (lookup != NULL)
 	{

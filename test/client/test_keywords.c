@@ -82,6 +82,30 @@ one_result_for_an_open(void **state)
 	assert_int_equal(word(5), 200);
 }
 
+/* A missing key leaves DBGET 5 in the result, beside look-ups that have been fetched. */
+static void
+a_look_up_keeps_the_place_in_the_result(void **state)
+{
+	Db keys;
+
+	(void) state;
+	create_base("BEGIN DATA BASE KEYS; ITEMS: N, J2; SETS: NAME: K, D; ENTRY: N; C: 999; END.");
+	sql("INSERT INTO keys.k SELECT n %% 2 * 1000 + 1 + n %% 50 FROM generate_series(1, 400) AS n");
+	assert_ok(db_open(&keys, "KEYS", ";", 5));
+	for (int i = 0; i < 100; i++)
+	{
+		assert_ok(db_find(&db, "OWNERS;", 12, "NAME;", "Mr;"));
+		assert_ok(db_get(&keys, "K;", 2, "@;", NULL));
+		assert_condition(db_get(&db, "OWNERS;", 7, "@;", pack("w", word_at(0))), 17);
+		for (int j = 0; j < 4; j++)
+			assert_ok(db_get(&db, "OWNERS;", 5, "@;", NULL));
+		assert_ok(db_get(&keys, "K;", 2, "@;", NULL));
+		assert_ok(db_get(&db, "OWNERS;", 7, "@;", pack("w", word_at(0))));
+		assert_ok(db_get(&db, "OWNERS;", 25, "@;", NULL));
+		assert_int_equal(word(3), 5);
+	}
+}
+
 static void
 bad_arguments(void **state)
 {
@@ -163,11 +187,9 @@ int
 main(void)
 {
 	const struct CMUnitTest tests[] = {
-		keyword_test(read_and_change),
-		keyword_test(few_round_trips),
-		keyword_test(one_result_for_an_open),
-		keyword_test(bad_arguments),
-		keyword_test(information),
+		keyword_test(read_and_change),        keyword_test(few_round_trips),
+		keyword_test(one_result_for_an_open), keyword_test(a_look_up_keeps_the_place_in_the_result),
+		keyword_test(bad_arguments),          keyword_test(information),
 		cmocka_unit_test(omnidex_is_refused),
 	};
 
