@@ -42,8 +42,12 @@ lock(Call *call, Open *open, void *qualifier)
 	request.thread = session_thread_key();
 	read_qualifier(call, open, qualifier, &request);
 
-	/* What was read before the lock was granted may be out of date. */
+	/*
+	 * What was read before the lock was granted may be out of date.  That goes for other
+	 * connections too, since programs let a lock in one base stand for entries of another.
+	 */
 	open_drop_all_read_ahead(open->session);
+	read_ahead_expire_all();
 	return ask(call, open, &request);
 }
 

@@ -12,6 +12,9 @@
 /* 100 ms, less the longest tick of the coarse clock */
 #define LIFETIME_NS INT64_C(90000000)
 
+/* The thread takes what has this deadline, or an earlier one, for expired. */
+static _Thread_local int64_t last_outdated;
+
 static int64_t
 coarse_now(void)
 {
@@ -24,13 +27,21 @@ coarse_now(void)
 int64_t
 read_ahead_deadline(void)
 {
-	return coarse_now() + LIFETIME_NS;
+	int64_t deadline = coarse_now() + LIFETIME_NS;
+
+	return deadline > last_outdated ? deadline : last_outdated + 1;
+}
+
+void
+read_ahead_expire_all(void)
+{
+	last_outdated = read_ahead_deadline();
 }
 
 bool
 read_ahead_expired(int64_t deadline)
 {
-	return coarse_now() >= deadline;
+	return deadline <= last_outdated || coarse_now() >= deadline;
 }
 
 Held

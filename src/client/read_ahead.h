@@ -59,6 +59,9 @@ extern void read_ahead_init(ReadAhead *ahead, ReadAheadPool *pool);
 extern int64_t read_ahead_deadline(void);
 extern bool read_ahead_expired(int64_t deadline);
 
+/* All that this thread has fetched so far, on any connection, is too old from now on. */
+extern void read_ahead_expire_all(void);
+
 /* Describes a reply's entries, of which none is current yet. */
 extern Held read_ahead_name(const uint8_t *values, size_t size, int count);
 

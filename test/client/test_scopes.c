@@ -92,6 +92,28 @@ each_base_has_its_own(void **state)
 	assert_condition(db_transact(DBXBEGIN, pack("w h b2 b2", 0, 2, &shop, &log), 3), -141);
 }
 
+/* Programs agree that a lock in one base stands for entries of another. */
+static void
+a_lock_outdates_every_connection(void **state)
+{
+	Db log;
+
+	(void) state;
+	begin_with("base");
+	load_moves("AB1", 3);
+	assert_ok(db_open(&log, "LOG", ";", 1));
+	for (int round = 1; round <= 3; round++)
+	{
+		assert_ok(find_moves(&shop, "AB1"));
+		next_seq(&shop, 5);
+		sql("UPDATE shop.moves SET seq = %d", -round);
+		assert_ok(db_lock(&log, NULL, 1));
+		assert_int_equal(next_seq(&shop, 5), -round);
+		assert_int_equal(next_seq(&shop, 5), -round);
+		assert_ok(db_unlock(&log));
+	}
+}
+
 static void
 an_idle_connection_serves_any_base(void **state)
 {
@@ -291,6 +313,7 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		shop_test(an_open_that_wrote_nothing_can_leave),
 		shop_test(each_base_has_its_own),
+		shop_test(a_lock_outdates_every_connection),
 		shop_test(an_idle_connection_serves_any_base),
 		shop_test(a_list_needs_a_group),
 		shop_test(transactions_nest),
