@@ -179,6 +179,57 @@ a_waiter_gets_the_lock_after_the_commit(void **state)
 	assert_locks("dblock:MOVES:A dblock:PARTS");
 }
 
+/* The waiter waits for an entry that was written, or for a lock that was given up. */
+static void
+a_transaction_does_not_queue_behind_its_waiters(void **state)
+{
+	(void) state;
+	for (int locks_first = 0; locks_first <= 1; locks_first++)
+	{
+		pthread_t waiter;
+		int condition;
+		int count;
+		Db again;
+
+		assert_ok(db_open(&again, "EQ-1", " ", 1));
+		assert_ok(db_transact(DBXBEGIN, &again, 1));
+		if (locks_first)
+			assert_ok(db_lock(&again, NULL, 1));
+		assert_ok(put_move(&again, "A"));
+		assert_ok(db_close(&again, NULL, 1));
+		assert_ok(pthread_create(&waiter, NULL, lock_and_count, &count));
+		while (strcmp(sql("SELECT count(*) FROM turboimage.locks WHERE NOT granted"), "0") == 0)
+			usleep(1000);
+
+		condition = db_lock(&mine, NULL, 1);
+		assert_ok(put_move(&mine, "A"));
+		assert_ok(db_unlock(&mine));
+		assert_ok(db_transact(DBXEND, &mine, 1));
+		assert_ok(pthread_join(waiter, NULL));
+		assert_ok(condition);
+		assert_int_equal(count, 4 + 2 * locks_first);
+		assert_ok(db_unlock(&theirs));
+	}
+}
+
+static void
+a_lingering_lock_is_not_taken_from_another_open(void **state)
+{
+	Db second;
+
+	(void) state;
+	assert_ok(db_open(&second, "EQ-1", " ", 1));
+	assert_ok(db_transact(DBXBEGIN, &mine, 1));
+	assert_ok(db_lock(&mine, moves_of("A"), 6));
+	assert_ok(db_unlock(&mine));
+	assert_ok(db_lock(&second, moves_of("A"), 6));
+	assert_condition(db_lock(&mine, moves_of("A"), 6), 25);
+	assert_ok(db_unlock(&second));
+	assert_ok(db_lock(&mine, moves_of("A"), 6));
+	assert_ok(db_transact(DBXEND, &mine, 1));
+	assert_locks("dblock:MOVES:A");
+}
+
 static int
 update_key(const char *set, int mode, const char *code)
 {
@@ -204,10 +255,24 @@ critical_updates(void **state)
 	assert_ok(update_key("PARTS;", 2, "Z"));
 	assert_ok(put_move(&mine, "Z"));
 	assert_condition(put_move(&mine, "B"), 101);
+
+	/* With a trigger, the update is made by SQL. */
+	sql("CREATE TRIGGER own BEFORE UPDATE ON \"eq-1\".parts FOR EACH ROW "
+		"EXECUTE FUNCTION suppress_redundant_updates_trigger()");
+	assert_ok(db_get(&mine, "PARTS;", 7, "@;", "C   "));
+	assert_ok(update_key("PARTS;", 2, "Y"));
+	assert_ok(put_move(&mine, "Y"));
 	assert_string_equal(sql("SELECT count(*) FROM turboimage.verify('eq-1')"), "0");
 
+	/* Those who share a base in open mode 2 rely on its chains staying as they are. */
 	assert_ok(db_close(&mine, NULL, 1));
 	assert_ok(db_close(&theirs, NULL, 1));
+	assert_ok(db_open(&mine, "EQ-1", " ", 2));
+	assert_ok(db_get(&mine, "MOVES;", 4, "@;", pack("w", 2)));
+	assert_ok(update_key("MOVES;", 2, "A"));
+	assert_condition(update_key("MOVES;", 2, "Y"), 41);
+
+	assert_ok(db_close(&mine, NULL, 1));
 	sql("SELECT turboimage.set_option('eq-1', 'ciupdate', 'disallowed')");
 	assert_ok(db_open(&mine, "EQ-1", " ", 1));
 	assert_condition(update_key("MOVES;", 2, "C"), -82);
@@ -371,6 +436,8 @@ main(void)
 		eq_test(read_locks),
 		eq_test(single_locks_are_released),
 		eq_test(a_waiter_gets_the_lock_after_the_commit),
+		eq_test(a_transaction_does_not_queue_behind_its_waiters),
+		eq_test(a_lingering_lock_is_not_taken_from_another_open),
 		eq_test(critical_updates),
 		eq_test(index_items_have_eloquences_numbers),
 		eq_test(eloquences_answers),

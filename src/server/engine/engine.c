@@ -97,6 +97,25 @@ enter_set(Call *call, LOCKMODE lockmode)
 	call->reply->batch = call->cursor->batch = (call->cursor->batch + 1) & PG_UINT16_MAX;
 }
 
+/* Whether users' triggers or rules may have run for a write, or may run when it commits. */
+static bool
+reaches_users_code(const Call *call)
+{
+	const Table *table = call->table;
+
+	if (!table->plain)
+		return true;
+	for (int i = 0; call->reply->reach != TI_REACH_ENTRY && i < table->path_count; i++)
+	{
+		int master = table->paths[i].master;
+
+		if (ti_set(call->base->schema, master)->type == TI_AUTOMATIC &&
+			!table_of_set(call->base, master, RowExclusiveLock)->plain)
+			return true;
+	}
+	return false;
+}
+
 static int
 data_call(Call *call, int (*run)(Call *call), bool writes)
 {
@@ -116,7 +135,7 @@ data_call(Call *call, int (*run)(Call *call), bool writes)
 	{
 		if (call->open->first_change == InvalidSubTransactionId)
 			call->open->first_change = GetCurrentSubTransactionId();
-		if (!call->table->plain)
+		if (reaches_users_code(call))
 			call->reply->reach = TI_REACH_ANY;
 		counts_spill();
 		CommandCounterIncrement();
@@ -147,8 +166,8 @@ lock_call(const Call *call)
 	const TiRequest *request = call->request;
 	int mode = ti_lock_hp_mode(call->open->access.dialect, request->mode);
 
-	return (LockCall){mode, mode != request->mode, request->data, request->data_size,
-					  request->order};
+	return (LockCall){mode,           mode != request->mode,   request->data, request->data_size,
+					  request->order, open_lingers(call->open)};
 }
 
 static int
@@ -180,7 +199,7 @@ unlock(Call *call)
 		return TI_UNLOCK_IN_TRANSACTION;
 	if (open->accessor == NULL)
 		return TI_OK;
-	locks_release(open->accessor, call->base, &asked, open_lingers(open), &call->reply->result);
+	locks_release(open->accessor, call->base, &asked, &call->reply->result);
 	if (open->kind == OPEN_IMPLICIT)
 	{
 		accessor_close(open->accessor);

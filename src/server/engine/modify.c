@@ -240,7 +240,7 @@ may_change_critical(const Call *call)
 {
 	const TiAccess *access = &call->open->access;
 
-	return (access->ciupdate || call->request->mode == 2) &&
+	return (access->ciupdate || call->request->mode == 2) && ti_mode_modifies(access->open_mode) &&
 		   (!ti_is_master(call->table->set) || access->dialect == TI_ELOQUENCE);
 }
 

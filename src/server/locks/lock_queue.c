@@ -4,7 +4,8 @@
  *
  * A request waits for each granted stake that it conflicts with, and for each such request with an
  * earlier turn.  Writes do not conflict with each other.  A write and a DBLOCK may overtake each
- * other where keeping the order would be a deadlock; two DBLOCKs never do, as on the HP 3000.
+ * other where keeping the order would be a deadlock.  Two DBLOCKs do not, as on the HP 3000, except
+ * in a nested transaction, whose program has no way to let those who wait for it go first.
  *
  * A waiter sleeps on only its latest blocker, so that a release wakes one process and not the whole
  * queue.  PostgreSQL therefore knows one wait of each, and none of a thread's other connections.
@@ -140,7 +141,9 @@ stakes_in_the_way(const LockRequest *request, const Survey *survey, const Access
 		(me->writer && other->writer))
 		return 0;
 	if (!me->writer && !other->writer)
-		return other->turn < me->turn ? other->stakes.used : other->granted;
+		return other->turn >= me->turn || (request->overtakes && other->mark == survey->mark)
+				   ? other->granted
+				   : other->stakes.used;
 
 	/* A backend's writes and its locks are one transaction's, except to a write that asks. */
 	if (other->pid == me->pid && (other->writer || request->wait || other == request->self))

@@ -84,10 +84,9 @@ release_all_now(Accessor *accessor)
 }
 
 void
-locks_release(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
-			  TiResult *result)
+locks_release(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
 {
-	if (call->mode <= 2 && !at_end)
+	if (call->mode <= 2 && !call->lingers)
 	{
 		result->element2 = release_all_now(accessor);
 		return;
@@ -105,7 +104,7 @@ locks_release(Accessor *accessor, const Base *base, const LockCall *call, bool a
 			result->element2 = mark_released(accessor, &rules, &list);
 	}
 
-	if (result->element2 > 0 && at_end)
+	if (result->element2 > 0 && call->lingers)
 		linger(accessor);
 	else if (result->element2 > 0)
 		drop_released(accessor);

@@ -167,6 +167,7 @@ typedef struct LockRequest
 	const Base *base;
 	TiLockRules rules;
 	bool wait;
+	bool overtakes;       /* a DBLOCK that does not queue behind those who wait for its party */
 	const Accessor *self; /* of a write; see locks_announce_write() */
 
 	/* Why it was refused */

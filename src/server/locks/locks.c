@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "miscadmin.h"
 
 #include "server/catalog/privileges.h"
 #include "server/locks/lock_table.h"
@@ -69,14 +70,39 @@ find_lock(const Accessor *accessor, const TiLockRules *rules, const TiLock *lock
 	return NULL;
 }
 
+/* A lock that lingers keeps other sessions out, but not this one's other locks. */
+static bool
+can_retake(const LockRequest *request, const TiLock *lock)
+{
+	bool free = true;
+
+	lock_table_enter(LW_SHARED);
+	foreach_accessor (other, LIST_ACTIVE)
+	{
+		if (other->pid != MyProcPid || other->writer || !accessor_is_of(other, request->base) ||
+			other->shape != request->accessor->shape)
+			continue;
+		foreach_stake (stake, other, 0, other->granted)
+		{
+			TiLock held = stake_lock(stake);
+
+			if (!stake->released && (other != request->accessor || held.shared == lock->shared))
+				free &= ti_lock_conflict(&request->rules, lock, &held) == TI_OK;
+		}
+	}
+	lock_table_leave();
+	return free;
+}
+
 /*
  * Leaves in the list the locks that are new and have room.  False if some have none.  Those that
  * linger are taken back, and counted in "retaken".
  */
 static bool
-choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *list, size_t *sizes,
-			 int *retaken)
+choose_locks(const LockRequest *request, TiLockList *list, size_t *sizes, int *retaken)
 {
+	const Accessor *accessor = request->accessor;
+	const TiLockRules *rules = &request->rules;
 	size_t used = accessor->granted;
 	int given = list->count;
 
@@ -87,6 +113,8 @@ choose_locks(const Accessor *accessor, const TiLockRules *rules, TiLockList *lis
 		size_t size = lock->item != 0 ? ti_item(rules->schema, lock->item)->size : 0;
 		const Stake *held = find_lock(accessor, rules, lock);
 
+		if (held != NULL && held->released && !can_retake(request, lock))
+			held = NULL;
 		if (held != NULL && held->released)
 		{
 			stake_set_released(held, false);
@@ -123,7 +151,8 @@ void
 locks_acquire(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
 {
 	int mode = call->mode;
-	LockRequest request = {accessor, base, lock_rules(base), .wait = ti_lock_mode_waits(mode)};
+	LockRequest request = {accessor, base, lock_rules(base), .wait = ti_lock_mode_waits(mode),
+						   .overtakes = call->lingers};
 	TiLockList list;
 	size_t sizes[TI_MAX_DESCRIPTORS] = {0};
 	int retaken = 0;
@@ -137,7 +166,7 @@ locks_acquire(Accessor *accessor, const Base *base, const LockCall *call, TiResu
 	require_readable_items(base, &list);
 	for (int i = 0; i < list.count; i++)
 		list.locks[i].shared = call->shared;
-	all_fit = choose_locks(accessor, &request.rules, &list, sizes, &retaken);
+	all_fit = choose_locks(&request, &list, sizes, &retaken);
 
 	/* A call that waits is one request.  One that does not keeps what it got before a refusal. */
 	request_begin(&request);

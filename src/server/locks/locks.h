@@ -49,16 +49,17 @@ typedef struct LockCall
 	const uint8 *qualifier;
 	size_t size;
 	TiByteOrder order;
+	bool lingers; /* what the program gives up stays until its transaction ends */
 } LockCall;
 
 extern void locks_acquire(Accessor *accessor, const Base *base, const LockCall *call,
 						  TiResult *result);
 
 /*
- * Releases all its locks in modes 1 and 2, and otherwise those that the qualifier would take.  With
- * "at_end", other sessions see them until the transaction ends.
+ * Releases all its locks in modes 1 and 2, and otherwise those that the qualifier would take.  If
+ * they linger, other sessions see them until the transaction ends.
  */
-extern void locks_release(Accessor *accessor, const Base *base, const LockCall *call, bool at_end,
+extern void locks_release(Accessor *accessor, const Base *base, const LockCall *call,
 						  TiResult *result);
 
 /* Whether the accessor's own locks cover this entry, or with a NULL image the whole set. */
