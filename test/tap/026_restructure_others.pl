@@ -122,4 +122,8 @@ is(state_of_base(), $before, 'a committed restructuring survives a crash');
 	is(query('SELECT count(*) FROM bank.postings WHERE 88 IN (tag, amount)'), 0, 'and loads nothing');
 }
 
+# As in a database whose extension has not been updated
+$node->safe_psql('postgres', 'SET turboimage.guard = off; ALTER FUNCTION turboimage.restructure RENAME TO later');
+fails('restructure bank old.schema', 1, qr/hint: .*ALTER EXTENSION turboimage UPDATE/);
+
 done_testing();

@@ -13,6 +13,7 @@
 #define MAX_PARAMETERS 4
 #define NOT_AVAILABLE "0A000"
 #define INSUFFICIENT_PRIVILEGE "42501"
+#define UNDEFINED_FUNCTION "42883"
 
 PGconn *server;
 static PGcancel *volatile canceller;
@@ -30,6 +31,18 @@ report_lines(const char *level, const char *text)
 	}
 }
 
+/* For a function of ours that is missing, the server would suggest a cast. */
+static const char *
+hint_of(const PGresult *result, const char *message)
+{
+	const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+
+	if (state && message && strcmp(state, UNDEFINED_FUNCTION) == 0 &&
+		strstr(message, "turboimage."))
+		return "Have a superuser run \"ALTER EXTENSION turboimage UPDATE\" in this database.";
+	return PQresultErrorField(result, PG_DIAG_MESSAGE_HINT);
+}
+
 static void
 report_message(const char *level, const PGresult *result)
 {
@@ -37,7 +50,7 @@ report_message(const char *level, const PGresult *result)
 
 	report_lines(level, message ? message : PQerrorMessage(server));
 	report_lines("detail", PQresultErrorField(result, PG_DIAG_MESSAGE_DETAIL));
-	report_lines("hint", PQresultErrorField(result, PG_DIAG_MESSAGE_HINT));
+	report_lines("hint", hint_of(result, message));
 }
 
 static void
