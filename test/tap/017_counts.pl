@@ -221,4 +221,32 @@ subtest 'a commit that fails after the restart' => sub {
 	is(problems(), '', 'and the base is sound');
 };
 
+subtest 'a writer that waited for such a commit' => sub {
+	start_with_three();
+	delete_records(1, 2)->must('close');
+	query("SELECT turboimage.set_option('bank', 'covering_locks', 'off')");
+
+	my $waiter = terminal('sql UPDATE bank.postings SET amount = 1');
+	my $gate = terminal('sql BEGIN', 'sql SELECT pg_advisory_xact_lock(1)');
+	my $failing = terminal("sql SELECT FROM turboimage.dbopen('bank', ';', 1)",
+		"sql SELECT FROM turboimage.dbget('bank', 'postings', 4, 3)");
+
+	$failing->waits(q{sql DO $$ BEGIN
+		PERFORM turboimage.dbdelete('bank', 'postings');
+		PERFORM pg_advisory_xact_lock(1);
+		CREATE PUBLICATION p FOR TABLE bank._counts WHERE (entries > 0);
+	END $$}) or die 'the deleter does not wait';
+
+	# Taking a lock that it did not have would tell it of the failure by chance.
+	$waiter->must('sql BEGIN', 'sql SELECT FROM bank._root, bank._counts, bank._free, bank.days, bank.accounts');
+	$waiter->waits('sql DELETE FROM bank.postings') or die 'the second deleter does not wait';
+	$gate->must('sql COMMIT');
+	like($failing->answer, qr/^ERROR/, 'the commit fails');
+	is($waiter->answer, '', 'the waiter deletes the entry');
+	$waiter->must('sql COMMIT');
+	is(query('INSERT INTO bank.postings SELECT 1, 1, tag, 0 FROM generate_series(1, 4) AS tag'),
+		'', 'and leaves the mark on record');
+	is(query($RECORDS), '3 2 1 4', 'so that no number is given twice');
+};
+
 done_testing();

@@ -272,7 +272,7 @@ load_row(Load *load)
 			if (records_in_use(table, entry.record))
 				break;
 			records_claim(table, entry.record);
-			records_release(table, entry.record);
+			records_release_unused(table, entry.record);
 			break;
 		case ROW_MARK:
 			records_raise_mark(table, entry.record);

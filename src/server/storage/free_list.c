@@ -74,6 +74,12 @@ set_span(const Table *table)
 	return (Span){.fixed = 1, .values = {Int16GetDatum(table->set->number)}};
 }
 
+static Span
+record_span(const Table *table, int32 record)
+{
+	return (Span){.fixed = 2, .values = {Int16GetDatum(table->set->number), Int32GetDatum(record)}};
+}
+
 static Datum
 free_value(const Table *table, const Reader *scan, int column)
 {
@@ -255,7 +261,7 @@ free_list_forget(bool undone)
 void
 free_list_take(const Table *table, int32 record)
 {
-	Span span = {.fixed = 2, .values = {Int16GetDatum(table->set->number), Int32GetDatum(record)}};
+	Span span = record_span(table, record);
 	TransactionId rival;
 	Reader scan;
 
@@ -272,6 +278,20 @@ free_list_take(const Table *table, int32 record)
 		CHECK_FOR_INTERRUPTS();
 	}
 	scan_close(&scan);
+}
+
+bool
+free_list_has(const Table *table, int32 record)
+{
+	Span span = record_span(table, record);
+	TransactionId rival;
+	Reader scan;
+	bool found;
+
+	open_free_list(&scan, table->base, false, SnapshotSelf);
+	found = scan_find_any(&scan, &span, &rival);
+	scan_close(&scan);
+	return found;
 }
 
 int32

@@ -17,6 +17,9 @@ extern int32 free_list_take_newest(const Table *table);
 /* Takes this number if it is there, after waiting for whoever is taking it or freeing it. */
 extern void free_list_take(const Table *table, int32 record);
 
+/* Whether this number is there, committed or not. */
+extern bool free_list_has(const Table *table, int32 record);
+
 /* The highest number, or 0. */
 extern int32 free_list_highest(const Table *table, Snapshot snapshot);
 

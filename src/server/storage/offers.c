@@ -8,6 +8,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "server/storage/free_list.h"
 #include "server/storage/offers.h"
 #include "server/storage/records.h"
 
@@ -71,7 +72,9 @@ offers_take_spare(const Table *table)
 		return 0;
 	record = offer->spare;
 	offer->spare = 0;
-	return records_in_use(table, record) ? 0 : record;
+
+	/* An owner may have chosen it meanwhile, and deleted that entry too. */
+	return records_in_use(table, record) || free_list_has(table, record) ? 0 : record;
 }
 
 void
@@ -98,7 +101,7 @@ free_spare(Oid relid)
 	table = table_of_relation(relation);
 	record = table != NULL ? offers_take_spare(table) : 0;
 	if (record != 0 && record <= records_mark(table))
-		records_release(table, record);
+		records_release_unused(table, record);
 	PopActiveSnapshot();
 	table_close(relation, NoLock);
 }

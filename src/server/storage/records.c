@@ -143,15 +143,6 @@ claim_address(const Table *table, const uint8 *key)
 	return 0;
 }
 
-/* Keeps a detail from being restarted, and finds out if a restart has failed; see restart.c. */
-static void
-hold_numbers(const Table *table)
-{
-	if (!ti_is_master(table->set))
-		LockRelationOid(table->mark, RowShareLock);
-	replica_prepare_write(table);
-}
-
 static int32
 next_record(const Table *table)
 {
@@ -169,7 +160,7 @@ records_allocate(const Table *table, const uint8 *image, bool hwmput)
 {
 	int32 record = 0;
 
-	hold_numbers(table);
+	replica_prepare_write(table);
 	if (has_primary_addresses(table->base->schema, table->set))
 		record = claim_address(table, image + table->key->offset);
 	if (record == 0)
@@ -183,7 +174,7 @@ records_allocate(const Table *table, const uint8 *image, bool hwmput)
 void
 records_claim(const Table *table, int32 record)
 {
-	hold_numbers(table);
+	replica_prepare_write(table);
 	numbers_chosen = true;
 	offers_withdraw(table, record);
 	free_list_take(table, record);
@@ -206,6 +197,18 @@ records_release(const Table *table, int32 record)
 	offers_withdraw(table, record);
 	free_list_add(table, record);
 	counts_touch(table);
+}
+
+/*
+ * We list the number and then look for an entry; whoever chooses it inserts the entry and then
+ * looks at the list.  So at least one of us sees the other.
+ */
+void
+records_release_unused(const Table *table, int32 record)
+{
+	records_release(table, record);
+	if (records_in_use(table, record))
+		free_list_take(table, record);
 }
 
 int32

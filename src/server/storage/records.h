@@ -38,13 +38,16 @@ extern void records_hold_places(const Table *detail);
 extern void records_claim(const Table *table, int32 record);
 
 /*
- * After an SQL INSERT.  A chosen number may have been freed since it was taken: by the same
- * statement, or by a transaction that the insert waited for.
+ * After an insert whose number may have been chosen.  It may have been freed since it was taken: by
+ * the same statement, or by another transaction.
  */
 extern void records_confirm(const Table *table, int32 record);
 
 /* Makes a number the first to be reused. */
 extern void records_release(const Table *table, int32 record);
+
+/* The same for one that no entry had just now, and so an owner may be choosing. */
+extern void records_release_unused(const Table *table, int32 record);
 
 /* The last number that the sequence gave, or 0.  On a standby it is somewhat higher. */
 extern int32 records_mark(const Table *table);

@@ -232,16 +232,16 @@ void
 replica_prepare_write(const Table *table)
 {
 	int set = table->set->number;
-	Base *base = unchecked_base(table->base, set, CHECKED_WRITES);
+	Base *base;
 
+	/* Keeps a detail from being restarted, and finds out if a restart has failed; see restart.c. */
+	if (!ti_is_master(table->set))
+		LockRelationOid(table->mark, RowShareLock);
+	base = unchecked_base(table->base, set, CHECKED_WRITES);
 	if (base == NULL)
 		return;
 	replica_refuse_if_fed(table);
 	replica_require_counts(base, set);
-
-	/* No restart must come between the looks at the entries and at the mark. */
-	if (!ti_is_master(table->set))
-		LockRelationOid(table->mark, RowShareLock);
 	if (!(base->checked[0] & CHECKED_WRITES))
 		catch_up_base(base);
 	base->checked[0] |= CHECKED_WRITES;

@@ -2,9 +2,9 @@
  * restart.c
  *	  Starting an emptied detail again at record 1.
  *
- * Whoever takes one of a detail's record numbers first locks its mark in RowShareLock, until the
- * transaction ends.  A restart needs ExclusiveLock and does not wait for it: a set that somebody is
- * adding to is not empty.
+ * Whoever writes to a detail, and so may take a number or record the mark, first locks the mark in
+ * RowShareLock, until the transaction ends.  A restart needs ExclusiveLock and does not wait for
+ * it: a set that somebody is writing to is not empty.
  *
  * The mark is set back as setval() does it, since a work file may be emptied many times a second,
  * and a change that could be rolled back would take a new file each time.  So if the commit then

@@ -16,6 +16,7 @@
 
 #include "server/catalog/privileges.h"
 #include "server/storage/maintain.h"
+#include "server/storage/records.h"
 #include "server/storage/store.h"
 
 typedef struct Statement
@@ -198,9 +199,13 @@ store_insert(Store *store, Entry *entry)
 
 	if (store->direct)
 	{
+		bool chosen = entry->record != 0;
+
 		maintain_place(table, NULL, entry, store->hwmput);
 		row_from_entry(table, entry, values, nulls);
 		direct_insert(&store->rows, values, nulls);
+		if (chosen)
+			records_confirm(table, entry->record);
 		maintain_links(table, NULL, entry);
 		return;
 	}
