@@ -91,11 +91,34 @@ subtest 'a subscriber made from the schema text' => sub {
 	is($node->safe_psql('whole', "SELECT class FROM turboimage.dbopen('bank', 'NEW')"), 7, 'and not the other');
 };
 
+subtest 'a repair of a base that is being fed' => sub {
+	# As during the first copy, the counts have come and the entries have not.
+	is( $node->safe_psql('seeded', "BEGIN; SET LOCAL session_replication_role = replica;
+			DELETE FROM bank.postings WHERE tag > 5; RESET session_replication_role;
+			SELECT bool_or(repaired), string_agg(problem, '') FILTER (WHERE dset IS NULL)
+			FROM turboimage.verify('bank', true);
+			SELECT entries FROM turboimage.sets WHERE name = 'POSTINGS'; ROLLBACK"),
+		qq{f|entries and counts are not repaired while subscription "seeded" feeds the base\n499},
+		'leaves the counts to the publisher');
+};
+
 subtest 'a subscriber whose sequences are only a little behind' => sub {
 	$node->safe_psql('seeded', 'DROP SUBSCRIPTION seeded');
 	is($node->safe_psql('seeded', sprintf $PUT, 503), 10, 'takes a write');
 	is($node->safe_psql('seeded', $TAIL), '503 1 502 501 500', 'at the end of its chain');
 	is($node->safe_psql('seeded', $PROBLEMS), '', 'and is sound');
+};
+
+subtest 'a restructuring that is the first write after a cut-over' => sub {
+	my $wider = $schema =~ s/(AMOUNT,\s*)I2/$1I4/r;
+
+	$node->safe_psql('seeded', 'DELETE FROM bank.postings WHERE _record > 498');
+	$node->safe_psql('seeded', "SELECT setval('bank._postings_mark', 1, false), setval('bank._arrival', 1, false)");
+	like($node->safe_psql('seeded', "SELECT description FROM turboimage.restructure('bank', :'schema', true)",
+			extra_params => [ '-v', "schema=$wider" ]),
+		qr/rewrite POSTINGS/, 'rewrites the set');
+	is($node->safe_psql('seeded', "SELECT high_water FROM turboimage.sets WHERE name = 'POSTINGS'; $PROBLEMS"),
+		500, 'and keeps its mark above the free records');
 };
 
 subtest 'a subscriber of the sets alone' => sub {

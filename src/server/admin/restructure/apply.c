@@ -23,6 +23,7 @@
 #include "server/storage/counts.h"
 #include "server/storage/masters.h"
 #include "server/storage/records.h"
+#include "server/storage/replica.h"
 #include "server/storage/sorter.h"
 #include "server/storage/store.h"
 
@@ -194,6 +195,9 @@ vacate_sets(Change *change, FreeRecords *free)
 
 		if (!renews_records(change, set))
 			continue;
+
+		/* The mark may be behind, and its record in _counts is about to go. */
+		replica_prepare_write(set->table);
 
 		/* Records that were a master's primary addresses may now be the sequence's to give. */
 		highest = highest_record(set->table);

@@ -252,7 +252,7 @@ verify_entries(Verification *verification, const Table *table)
 	/* Before the chains, whose repair takes arrival numbers. */
 	check_arrival(&survey);
 	census_end(census, survey.entries);
-	if (verification->repair && replica_feeder(table->base->counts) == NULL)
+	if (verification->repair)
 		counts_touch(table);
 	if (truncated)
 		verification->sound[table->set->number] = false;

@@ -22,6 +22,7 @@
 #include "server/admin/verify/verify.h"
 #include "server/catalog/parameters.h"
 #include "server/storage/counts.h"
+#include "server/storage/replica.h"
 
 /* Further problems of a set are only counted. */
 #define MAX_LISTED 100
@@ -221,6 +222,36 @@ verify_data(Verification *verification)
 	UnregisterSnapshot(verification->snapshot);
 }
 
+static int64
+problems_found(const Verification *verification)
+{
+	int64 found = 0;
+
+	for (int number = 0; number <= verification->outline->schema->set_count; number++)
+		found += verification->problems[number].found;
+	return found;
+}
+
+/* A subscription's tables arrive one by one, and it would never undo what a repair made of that. */
+static void
+verify_or_repair_data(Verification *verification)
+{
+	const Base *base = verification->outline;
+	const char *feeder = replica_feeder(base_object(base, COUNTS_TABLE, RELKIND_RELATION));
+	int64 found = problems_found(verification);
+	bool repair = verification->repair;
+
+	verification->repair = repair && feeder == NULL;
+	verify_data(verification);
+	if (verification->repair != repair && problems_found(verification) > found)
+		add_row(verification, NULL,
+				psprintf("entries and counts are not repaired while subscription \"%s\" feeds the "
+						 "base",
+						 feeder),
+				false);
+	verification->repair = repair;
+}
+
 /*
  * A new version of a collation may sort differently.  PostgreSQL records one version for the whole
  * database, and to refresh that is for whoever has rebuilt all the indexes, so there is no repair.
@@ -270,7 +301,7 @@ verify_base(Verification *verification)
 
 	verify_objects(verification);
 	verify_collations(verification);
-	verify_data(verification);
+	verify_or_repair_data(verification);
 	verify_foreign_keys(verification);
 	report_unlisted(verification);
 }
