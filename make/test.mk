@@ -80,7 +80,7 @@ $(BENCH): $(call objects,obj,$(wildcard bench/*.c)) $(LINKED)
 
 on_server = scripts/with-server --log build/log/$(@:test-%=%)-server.log
 
-.PHONY: test test-assert test-on-server test-programs releases psql bench fuzz
+.PHONY: test test-assert test-on-server test-programs releases psql bench fuzz plant-bugs
 .PHONY: test-unit test-fuzz test-regress test-isolation test-client test-model test-tap
 
 test:
@@ -101,6 +101,8 @@ test-client: extension $(CLIENT_TESTS)
 	@$(on_server) scripts/run-suite cmocka $(CLIENT_TESTS)
 test-model: extension $(MODEL_TEST) $(DUAL_TEST)
 	@$(on_server) scripts/run-suite cmocka $(filter %$(T),$(MODEL_TEST) $(DUAL_TEST))
+plant-bugs:
+	@+scripts/plant-bugs "$(T)"
 test-tap: all releases $(DUAL_REFERENCE) $(TEST_PROGRAMS) $(BENCH)
 	@scripts/run-tap $(call names,test/tap/*.pl)
 

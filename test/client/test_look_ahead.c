@@ -196,6 +196,15 @@ the_master_may_be_on_another_connection(void **state)
 		assert_int_equal(credit_of(&other, buyer),
 						 buyer <= BUYER_COUNT / 10 * 9 ? 10 * buyer : -17);
 	assert_in_range(trips(), 2, 30);
+
+	/* A lock there leaves the orders held, but not what they looked up. */
+	assert_ok(db_close(&sales, "ORDERS;", 3));
+	for (int i = 0; i < 10 && next_order(); i++)
+		credit_of(&other, buyer);
+	sql("UPDATE other.buyers SET credit = 1");
+	assert_ok(db_lock(&other, "BUYERS;", 4));
+	next_order();
+	assert_int_equal(credit_of(&other, buyer), 1);
 }
 
 static void

@@ -72,6 +72,20 @@ choose_list(Step *step)
 		write_list(step->open, step->set, true, &step->listed);
 }
 
+/* A list as long as "@", but with other offsets. */
+static void
+reverse_list(Step *step)
+{
+	const Set *set = step->set;
+	uint8_t *end = step->listed.list;
+
+	for (int i = set->field_count - 1; i >= 0; i--)
+		if (can_read(step->open, set, set->fields[i].item))
+			end = write_text(write_text(end, set->fields[i].item->name), ",");
+	if (end > step->listed.list)
+		end[-1] = ';';
+}
+
 static void
 choose_set(const Program *program, Step *step)
 {
@@ -340,9 +354,13 @@ use_position(const Step *step)
 static void
 disturb(Program *program, Step *step)
 {
-	int choice = below(16);
+	int choice = below(20);
 
-	if (choice < 4)
+	if (choice >= 18)
+		reverse_list(step);
+	else if (choice >= 16)
+		step->mode = step->mode == 5 ? 6 : 5;
+	else if (choice < 4)
 		write_ahead(program->writer, step);
 	else if (choice < 8)
 		use_position(step);
@@ -385,6 +403,8 @@ run_children(Program *program, const Step *parent)
 			check_fail("a key that is read again must go to the server");
 		if (one_in(2 * program->calm))
 			disturb(program, step);
+		else if (condition == 17 && one_in(5))
+			write_ahead(program->writer, step);
 		if (condition == 0 && is_find(step))
 			run_loop(program, step);
 		else if (condition == 0)
@@ -431,14 +451,14 @@ loops_chase_the_end(Open *writer, const Set *set)
 	Open *reader = writer == pair ? pair + 1 : pair;
 	const Cursor *cursor = &reader->cursors[set->number - 1];
 	int mode = 5 + one_in(4);
-	int added = 0;
+	int additions = below(3);
 
 	if (set->path_count == 0 || act_find(reader, set) != 0)
 		return;
 	for (int i = 0; i < 30 && act_get(reader, set, mode, "@;") == 0; i++)
-		if (cursor->reported[mode == 5 ? 2 : 1] == 0 && added++ < 2)
+		if (cursor->reported[mode == 5 ? 2 : 1] == 0 && additions-- > 0)
 			put_image(writer, set, cursor->place.image);
-	if (one_in(2))
+	if (cursor->record != 0)
 		put_image(writer, set, cursor->place.image);
 	act_get(reader, set, mode, "@;");
 }

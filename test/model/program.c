@@ -7,18 +7,23 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include <turboimage.h>
 
 #include "program.h"
 
+#define CALLS_PER_SECOND 5000
+
 /* Shared with the programs, and at the same address in all. */
 static struct
 {
 	Intrinsic intrinsic;
 	bool sent;
+	long calls;
 	Frame frame;
 } * shared;
 
@@ -35,6 +40,17 @@ send(int fd, const void *buf, size_t n, int flags)
 	if (shared)
 		shared->sent = true;
 	return sendto(fd, buf, n, flags, NULL, 0);
+}
+
+/* Entries held grow old by the count of calls, so that a seed runs alike on any machine. */
+int
+clock_gettime(clockid_t clock_id, struct timespec *tp)
+{
+	if (clock_id != CLOCK_MONOTONIC_COARSE || shared == NULL)
+		return (int) syscall(SYS_clock_gettime, clock_id, tp);
+	*tp = (struct timespec){shared->calls / CALLS_PER_SECOND,
+							shared->calls % CALLS_PER_SECOND * (1000000000 / CALLS_PER_SECOND)};
+	return 0;
 }
 
 static int
@@ -143,6 +159,7 @@ program_call(int process, Intrinsic intrinsic, const Frame *frame, bool *asked_s
 	shared->intrinsic = intrinsic;
 	shared->frame = *frame;
 	shared->sent = false;
+	shared->calls++;
 	if (write(programs[process].socket, &token, 1) != 1 ||
 		read(programs[process].socket, &token, 1) != 1)
 		return NULL;
