@@ -34,12 +34,12 @@ asks(const Feed *feed, const Question *question)
 		   memcmp(feed->list.items, list->items, sizeof(uint16_t) * (size_t) list->count) == 0;
 }
 
-static const Held *
-held_by(const Feed *feed, const Source *sources, int count)
+static const Source *
+source_of(const Feed *feed, const Source *sources, int count)
 {
 	for (int i = 0; i < count; i++)
 		if (sources[i].name == feed->source)
-			return sources[i].held;
+			return &sources[i];
 	return NULL;
 }
 
@@ -154,11 +154,13 @@ feeds_match(Feeds *feeds, const Question *question, const uint8_t *key, const So
 	feeds->calls++;
 	for (Feed *feed = feeds->feeds; feed < feeds->feeds + feeds->count; feed++)
 	{
-		const Held *held = feed->score > 0 ? held_by(feed, sources, source_count) : NULL;
+		const Source *source = feed->score > 0 ? source_of(feed, sources, source_count) : NULL;
+		const Held *held;
 		bool matches;
 
-		if (held == NULL)
+		if (source == NULL)
 			continue;
+		held = source->held;
 		matches = has_key(held, feed->offset, key, question->key_size);
 		if (asks(feed, question))
 		{

@@ -54,6 +54,12 @@ trips(void)
 	return (int) (counted - before);
 }
 
+static long
+number_in(const char *text)
+{
+	return strtol(text, NULL, 10);
+}
+
 /* A buyer's credit is ten times its number. */
 static void
 create_buyers(const char *base, int count)
@@ -317,7 +323,7 @@ the_position_is_the_programs(void **state)
 	(void) state;
 	begin_report();
 	assert_ok(db_update(&sales, "BUYERS;", "CREDIT;", pack("w", -1)));
-	assert_int_equal(atoi(sql("SELECT buyer FROM sales.buyers WHERE credit = -1")), buyer);
+	assert_int_equal(number_in(sql("SELECT buyer FROM sales.buyers WHERE credit = -1")), buyer);
 
 	/* Order 10004 has the parts 6 and 7. */
 	begin_report();
@@ -349,8 +355,8 @@ writing_loops_take_a_round_trip_for_each_write(void **state)
 	assert_in_range(trips(), ORDER_COUNT, ORDER_COUNT * 102 / 100);
 	assert_ok(db_transact(DBXEND, &sales, 1));
 	assert_int_equal(
-		atoi(sql("SELECT count(*) FROM sales.orders LEFT JOIN sales.bills USING (number) "
-				 "WHERE coalesce(credit, payer) = 10 * buyer")),
+		number_in(sql("SELECT count(*) FROM sales.orders LEFT JOIN sales.bills USING (number) "
+					  "WHERE coalesce(credit, payer) = 10 * buyer")),
 		ORDER_COUNT);
 }
 
