@@ -150,7 +150,10 @@ act_wrongly(Open *open, const Set *set)
 			set_halfword(frame.mode, open->big_endian, ONE_OF(modes));
 			break;
 		default:
+			/* The list may be sound after all, and the model knows few letters beyond ASCII. */
 			write_bad_list(open, set, &frame);
+			for (size_t i = 0; i < sizeof(frame.buffer); i++)
+				frame.buffer[i] &= 0x7F;
 			break;
 	}
 	change(intrinsic, open, &frame);

@@ -233,14 +233,15 @@ step(void)
 
 	if (one_in(12))
 		focus = some_set();
+	if (scenario->read_ahead && one_in(50))
+		loops_run(writer, scenario->sql_writes ? change_by_outsider : NULL);
+	if (one_in(15) && store_contents(focus)->count < population(focus))
+		loops_chase_the_end(writer, focus);
+
 	if (choice < 32)
 		change_entry(open);
 	else if (choice < 42)
 		ambush();
-	else if (choice < 44 && scenario->read_ahead)
-		loops_run(writer, scenario->sql_writes ? change_by_outsider : NULL);
-	else if (choice < 46 && store_contents(focus)->count < population(focus))
-		loops_chase_the_end(writer, focus);
 	else if (choice < 60)
 		search(open);
 	else if (choice < 70)
