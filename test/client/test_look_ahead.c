@@ -302,6 +302,20 @@ a_triggers_writes_are_seen(void **state)
 	assert_int_equal(credit_of(&sales, buyer), 77);
 }
 
+static void
+so_are_those_of_an_automatic_masters_trigger(void **state)
+{
+	(void) state;
+	sql("CREATE FUNCTION sales.charge() RETURNS trigger LANGUAGE plpgsql AS "
+		"$$ BEGIN UPDATE sales.buyers SET credit = NEW.number; RETURN NULL; END $$;"
+		"CREATE TRIGGER charge AFTER INSERT ON sales.numbers FOR EACH ROW "
+		"EXECUTE FUNCTION sales.charge()");
+	begin_report();
+	assert_ok(db_put(&sales, "BILLS;", "@;", pack("w w", 78, 0)));
+	next_order();
+	assert_int_equal(credit_of(&sales, buyer), 78);
+}
+
 /* Orders have no bills, and the chain of a buyer's number is missing until a line has it. */
 static void
 a_sister_detail_makes_a_missing_chain_empty(void **state)
@@ -540,6 +554,7 @@ main(void)
 		sales_test(a_key_that_is_read_again_is_current),
 		sales_test(events_drop_look_ups),
 		sales_test(a_triggers_writes_are_seen),
+		sales_test(so_are_those_of_an_automatic_masters_trigger),
 		sales_test(a_sister_detail_makes_a_missing_chain_empty),
 		sales_test(the_position_is_the_programs),
 		sales_test(writing_loops_take_a_round_trip_for_each_write),
