@@ -437,7 +437,7 @@ edit_field(DraftSet *set, DraftField *field)
 {
 	int place = (int) (field - set->fields);
 
-	switch (below(10))
+	switch (below(13))
 	{
 		case 0:
 		case 1:
@@ -458,8 +458,12 @@ edit_field(DraftSet *set, DraftField *field)
 			field->master = field->sort = NONE;
 			break;
 		default:
+			for (int tries = 0; tries < MAX_FIELDS && field->master == NONE; tries++)
+				field = &set->fields[below(set->field_count)];
 			if (field->master != NONE)
-				field->sort = one_in(3) ? NONE : set->fields[below(set->field_count)].item;
+				field->sort = field->sort != NONE && one_in(2)
+								  ? NONE
+								  : set->fields[below(set->field_count)].item;
 	}
 }
 

@@ -128,7 +128,8 @@ number_master_entry(const Set *set, Entry *entry)
 	int32_t capacity = set->initial ? set->initial : set->capacity;
 	int32_t address;
 
-	if (!item_is_integer(key))
+	/* An entry that the same call has added may have been given this one's address. */
+	if (!item_is_integer(key) || store_by_record(set, 0) != entry)
 		return;
 	address = (int32_t) (value_bits(entry->image + set->key->offset, key->size) & INT32_MAX);
 	address = address % capacity ? address % capacity : capacity;
