@@ -6,7 +6,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 use TurboImage::Test;
 
-my $node = start_node('bench', allows_streaming => 'logical');
+my $node = start_node('bench', allows_streaming => 'logical', conf => 'max_connections = 40');
 my $bench = command_path() =~ s/turboimage$/bench/r;
 my @tiny = ($bench, '--scale=0.001', '--rounds=1');
 
