@@ -1,13 +1,10 @@
 /*
  * test_look_ahead.c
  *	  Following look-ups saves round trips and never shows.
- *
- * This program supplies the clock by which entries grow old, so no outcome depends on its speed.
  */
-#include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "meters.h"
 #include "support.h"
 
 #define ORDER_COUNT 2000
@@ -27,32 +24,11 @@ static const char sales_schema[] =
 	"END.\n";
 
 static Db sales;
-static long milliseconds;
-static uint64_t counted;
 
 /* The current order */
 static int32_t number;
 static int32_t buyer;
 static int32_t payer;
-
-int
-clock_gettime(clockid_t clock, struct timespec *time)
-{
-	if (clock != CLOCK_MONOTONIC_COARSE)
-		return (int) syscall(SYS_clock_gettime, clock, time);
-	*time = (struct timespec){milliseconds / 1000, milliseconds % 1000 * 1000000};
-	return 0;
-}
-
-/* Since it was last asked. */
-static int
-trips(void)
-{
-	uint64_t before = counted;
-
-	counted = turboimage_round_trips();
-	return (int) (counted - before);
-}
 
 static long
 number_in(const char *text)

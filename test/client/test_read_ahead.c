@@ -1,36 +1,11 @@
 /*
  * test_read_ahead.c
  *	  Read-ahead saves round trips and never shows.
- *
- * This program supplies the clock by which entries grow old, so no outcome depends on its speed.
  */
-#include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "meters.h"
 #include "shop.h"
-
-static long milliseconds;
-static uint64_t counted;
-
-int
-clock_gettime(clockid_t clock, struct timespec *time)
-{
-	if (clock != CLOCK_MONOTONIC_COARSE)
-		return (int) syscall(SYS_clock_gettime, clock, time);
-	*time = (struct timespec){milliseconds / 1000, milliseconds % 1000 * 1000000};
-	return 0;
-}
-
-/* Since it was last asked. */
-static int
-trips(void)
-{
-	uint64_t before = counted;
-
-	counted = turboimage_round_trips();
-	return (int) (counted - before);
-}
 
 static int
 count_reads(const Db *db, const char *set, int mode, const char *list)
