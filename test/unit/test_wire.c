@@ -12,7 +12,7 @@ static TiRequest decoded;
 static void
 check_request(const TiRequest *request, const char *expected, size_t size)
 {
-	int version = expected[1];
+	int version = (uint8_t) expected[1];
 
 	assert_int_equal(ti_request_encode(request, version, message), size);
 	assert_memory_equal(message, expected, size);
