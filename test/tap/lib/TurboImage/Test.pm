@@ -17,6 +17,9 @@ our @EXPORT = qw(
   source_path command_path library_dir program_path release_path output_of
 );
 
+# A background job has SIGINT ignored, and so would the commands that tests interrupt.
+$SIG{INT} = 'DEFAULT' if ($SIG{INT} // '') eq 'IGNORE';
+
 my $top = abs_path(dirname(__FILE__) . '/../../../..');
 
 # A file of the source tree, or the tree itself.
