@@ -30,7 +30,7 @@ static const char setup[] =
 	"SET client_connection_check_interval = 250;"
 	"SELECT pg_catalog.set_config('synchronous_commit',"
 	" pg_catalog.replace(pg_catalog.current_setting('synchronous_commit'), 'off', 'on'), false);"
-	"PREPARE " TI_STATEMENT " (pg_catalog.bytea) AS SELECT turboimage.call($1)";
+	"PREPARE " TI_STATEMENT " (pg_catalog.bytea) AS " TI_QUERY;
 
 static bool
 has_state(const PGresult *result, const char *state)
