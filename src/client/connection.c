@@ -1,6 +1,6 @@
 /*
  * connection.c
- *	  Requests and replies over libpq, and SQL errors as conditions.
+ *	  Requests and replies over libpq.
  */
 #include "client/connection.h"
 
@@ -11,8 +11,7 @@
 #include <unistd.h>
 
 #include "client/deadline.h"
-#include "client/dialect.h"
-#include "core/support/lengthof.h"
+#include "client/failure.h"
 
 #define BINARY 1
 #define MAX_ATTEMPTS 16
@@ -31,83 +30,6 @@ static const char setup[] =
 	"SELECT pg_catalog.set_config('synchronous_commit',"
 	" pg_catalog.replace(pg_catalog.current_setting('synchronous_commit'), 'off', 'on'), false);"
 	"PREPARE " TI_STATEMENT " (pg_catalog.bytea) AS " TI_QUERY;
-
-static bool
-has_state(const PGresult *result, const char *state)
-{
-	const char *own = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-
-	return own != NULL && strcmp(own, state) == 0;
-}
-
-static int
-length_of_line(const char *text)
-{
-	return (int) strcspn(text, "\n");
-}
-
-/* After a failed write, libpq can report an error before it has seen the connection close. */
-static bool
-server_hung_up(const Connection *connection)
-{
-	struct pollfd socket = {.fd = PQsocket(connection->pg), .events = POLLRDHUP};
-
-	return poll(&socket, 1, 0) > 0;
-}
-
-/* Our statement is missing from another program's session, or is there before we prepare it. */
-static bool
-met_other_session(const PGresult *error)
-{
-	const char *primary = PQresultErrorField(error, PG_DIAG_MESSAGE_PRIMARY);
-
-	return has_state(error, TI_SHARED_SQLSTATE) ||
-		   ((has_state(error, "26000") || has_state(error, "42P05")) && primary != NULL &&
-			strstr(primary, TI_STATEMENT) != NULL);
-}
-
-static int
-condition_of(const Connection *connection, const PGresult *error)
-{
-	const char *severity = PQresultErrorField(error, PG_DIAG_SEVERITY_NONLOCALIZED);
-
-	if (PQstatus(connection->pg) != CONNECTION_OK ||
-		(severity != NULL ? strcmp(severity, "ERROR") != 0 : server_hung_up(connection)))
-		return TI_CONNECTION_LOST;
-	if (met_other_session(error))
-		return TI_SHARED_CONNECTION;
-	if (has_state(error, "42501"))
-		return TI_PERMISSION_DENIED;
-	if (has_state(error, "25006"))
-		return TI_READ_ONLY_SERVER;
-	if (has_state(error, TI_VERSION_SQLSTATE))
-		return TI_VERSION_MISMATCH;
-	if (has_state(error, "53200") || severity == NULL)
-		return TI_OUT_OF_MEMORY; /* what else libpq itself reports on a sound connection */
-	return TI_SERVER_ERROR;
-}
-
-/* "error" may be NULL. */
-static int
-report(Call *call, const Connection *connection, const PGresult *error)
-{
-	int condition = condition_of(connection, error);
-	const char *primary = PQresultErrorField(error, PG_DIAG_MESSAGE_PRIMARY);
-	const char *state = PQresultErrorField(error, PG_DIAG_SQLSTATE);
-	const char *detail = PQresultErrorField(error, PG_DIAG_MESSAGE_DETAIL);
-	const char *hint = PQresultErrorField(error, PG_DIAG_MESSAGE_HINT);
-	const char *own = PQerrorMessage(connection->pg);
-
-	if (library_dialect == TI_ELOQUENCE && call_writes(call) && has_state(error, "40P01"))
-		condition = TI_WRITE_DEADLOCK;
-	if (condition == TI_SHARED_CONNECTION)
-		return call_fail(call, condition, TI_SHARED_MESSAGE "\nHINT: " TI_SHARED_HINT);
-	if (primary == NULL || state == NULL)
-		return call_fail(call, condition, "%.*s", length_of_line(own), own);
-	return call_fail(call, condition, "%s\nSQLSTATE: %s%s%s%s%s", primary, state,
-					 detail != NULL ? "\nDETAIL: " : "", detail != NULL ? detail : "",
-					 hint != NULL ? "\nHINT: " : "", hint != NULL ? hint : "");
-}
 
 const char *
 savepoint_command(const char *verb, int number, char command[SAVEPOINT_COMMAND_SIZE])
@@ -141,27 +63,6 @@ ignore_notice(void *context, const PGresult *notice)
 {
 	(void) context;
 	(void) notice;
-}
-
-/* libpq names the server and then the reason, which would not fit into DBERROR's line. */
-static int
-report_refusal(Call *call, int condition, const char *lead, const char *message)
-{
-	static const char *const preambles[] = {"failed: ", "FATAL:  "};
-	const char *reason = message;
-	size_t length = strlen(message);
-
-	for (size_t i = 0; i < lengthof(preambles); i++)
-	{
-		const char *found = strstr(reason, preambles[i]);
-
-		if (found != NULL && found < reason + length_of_line(reason))
-			reason = found + strlen(preambles[i]);
-	}
-	while (length > 0 && message[length - 1] == '\n')
-		length--;
-	return call_fail(call, condition, "%s: %.*s\n%.*s", lead, length_of_line(reason), reason,
-					 (int) length, message);
 }
 
 /*
@@ -233,9 +134,9 @@ connect_to(Call *call, Connection *connection, const char *conninfo, bool primar
 		PQsetnonblocking(connection->pg, deadline_is_set());
 		return TI_OK;
 	}
-	condition = report_refusal(call, primary ? TI_READ_ONLY_SERVER : TI_CANNOT_CONNECT,
-							   primary ? "no primary server" : "cannot connect",
-							   PQerrorMessage(connection->pg));
+	condition = failure_report_refusal(call, primary ? TI_READ_ONLY_SERVER : TI_CANNOT_CONNECT,
+									   primary ? "no primary server" : "cannot connect",
+									   PQerrorMessage(connection->pg));
 	connection_close(connection);
 	return condition;
 }
@@ -247,13 +148,13 @@ prepare(Call *call, const Connection *connection)
 	int condition = TI_OK;
 
 	call->round_trips++;
-	if (has_state(result, "3F000") || has_state(result, "42883"))
+	if (failure_has_state(result, "3F000") || failure_has_state(result, "42883"))
 		condition = call_fail(call, TI_VERSION_MISMATCH,
 							  "extension \"turboimage\" is not in database \"%s\"\n"
 							  "HINT: Run CREATE EXTENSION turboimage there.",
 							  PQdb(connection->pg));
 	else if (PQresultStatus(result) != PGRES_COMMAND_OK)
-		condition = report(call, connection, result);
+		condition = failure_report(call, connection->pg, result);
 	PQclear(result);
 	return condition;
 }
@@ -318,7 +219,7 @@ connection_identify(Call *call, Connection *connection, char identity[DATABASE_I
 		(void) snprintf(identity, DATABASE_IDENTITY_SIZE, "%s %s", PQgetvalue(result, 0, 0),
 						PQgetvalue(result, 0, 1));
 	else
-		condition = recover(call, connection, report(call, connection, result));
+		condition = recover(call, connection, failure_report(call, connection->pg, result));
 	PQclear(result);
 	return condition;
 }
@@ -355,13 +256,6 @@ read_reply(Call *call, Connection *connection, PGresult *result, Reply *reply)
 					 TI_WIRE_VERSION);
 }
 
-/* A deadlock, a serialization failure, or a key that another writer added first. */
-static bool
-lost_race(const PGresult *error)
-{
-	return has_state(error, "40P01") || has_state(error, "40001") || has_state(error, "23505");
-}
-
 /* The clock's last digits keep two rivals from trying again in step. */
 static void
 back_off(int attempt)
@@ -390,13 +284,13 @@ connection_ask(Call *call, Connection *connection, const TiRequest *request, Rep
 		result = deadline_exec_prepared(connection->pg, TI_STATEMENT, message, size);
 		if (PQresultStatus(result) == PGRES_TUPLES_OK)
 			return read_reply(call, connection, result, reply);
-		if (attempt == MAX_ATTEMPTS || !lost_race(result) ||
+		if (attempt == MAX_ATTEMPTS || !failure_is_race(result) ||
 			PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
 			break;
 		PQclear(result);
 		back_off(attempt);
 	}
-	condition = report(call, connection, result);
+	condition = failure_report(call, connection->pg, result);
 	PQclear(result);
 	return recover(call, connection, condition);
 }
@@ -431,7 +325,7 @@ drain(Call *call, const Connection *connection, int statements)
 		while ((result = deadline_get_result(connection->pg)) != NULL)
 		{
 			if (condition == TI_OK && PQresultStatus(result) == PGRES_FATAL_ERROR)
-				condition = report(call, connection, result);
+				condition = failure_report(call, connection->pg, result);
 			PQclear(result);
 		}
 	}
@@ -442,7 +336,7 @@ drain(Call *call, const Connection *connection, int statements)
 		PGresult *result = deadline_get_result(connection->pg);
 
 		if (condition == TI_OK && result != NULL && PQresultStatus(result) == PGRES_FATAL_ERROR)
-			condition = report(call, connection, result);
+			condition = failure_report(call, connection->pg, result);
 		PQclear(result);
 	}
 	return condition;
@@ -474,7 +368,7 @@ connection_tell(Call *call, Connection *connection, const char *before, TiReques
 	if (!sent || PQstatus(pg) != CONNECTION_OK || PQpipelineStatus(pg) != PQ_PIPELINE_OFF)
 	{
 		if (condition == TI_OK)
-			report(call, connection, NULL);
+			failure_report(call, connection->pg, NULL);
 		condition = TI_CONNECTION_LOST;
 	}
 	return condition == TI_OK ? TI_OK : recover(call, connection, condition);

@@ -1,6 +1,6 @@
 /*
  * connection.h
- *	  Requests and replies over libpq, and SQL errors as conditions.
+ *	  Requests and replies over libpq.
  *
  * Functions that return a condition leave the cause of a failure in the call.  After an SQL error
  * the server is back at the connection's savepoint, or without one has no transaction open.
