@@ -320,7 +320,7 @@ write_entry(Call *call, Open *open, void *arguments)
 	}
 
 	condition = open_ask_at(call, open, data->set->number, &request, &reply);
-	open_drop_written(open, data->set, condition == TI_OK ? reply.header.reach : TI_REACH_SET);
+	open_drop_written(open, data->set, condition == TI_OK ? &reply.header : NULL);
 	if (condition == TI_OK)
 	{
 		ti_transaction_wrote(&open->session->transactions, &open->participant);

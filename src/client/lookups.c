@@ -161,3 +161,34 @@ lookups_spend_current(Lookups *lookups)
 		lookups->fetched[position->feed - 1].result != NULL)
 		lookups->feeds.feeds[position->feed - 1].keys.spent[position->lookup] = true;
 }
+
+static bool
+has_record(const Fetched *fetched, const TiLookup *lookup, int32_t record)
+{
+	for (int i = lookup->first; i < lookup->first + lookup->entries; i++)
+		if (ti_load_word(held_values(&fetched->entries, i) - TI_LINKS_BYTES, TI_BIG_ENDIAN) ==
+			record)
+			return true;
+	return false;
+}
+
+/* Any feed may hold the entry, and under several keys, such as a decimal's sign forms. */
+void
+lookups_outdate_entry(Lookups *lookups, int32_t record)
+{
+	lookups_drop_indexed(lookups);
+	for (int i = 0; lookups != NULL && i < lookups->feeds.count; i++)
+	{
+		const Fetched *fetched = &lookups->fetched[i];
+		const Keys *keys = &lookups->feeds.feeds[i].keys;
+
+		if (fetched->result == NULL)
+			continue;
+
+		/* The server cannot go on in a look-up of which it has heard. */
+		if (lookups->ahead->held.batch == fetched->entries.batch)
+			read_ahead_drop(lookups->ahead);
+		for (int key = 0; key < keys->count; key++)
+			keys->spent[key] |= has_record(fetched, &fetched->lookups[key], record);
+	}
+}

@@ -59,6 +59,9 @@ extern const TiLookup *lookups_serve(Lookups *lookups, Feed *feed, const Held *s
 /* The current entry is being read again, so its look-up is not to be served any more. */
 extern void lookups_spend_current(Lookups *lookups);
 
+/* An entry has been updated, but has kept its place in every chain.  "lookups" may be NULL. */
+extern void lookups_outdate_entry(Lookups *lookups, int32_t record);
+
 extern void lookups_drop_feed(Lookups *lookups, Feed *feed);
 
 /* These take NULL too.  They drop all, what can serve no longer, and what index items found. */

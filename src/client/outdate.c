@@ -80,8 +80,10 @@ outdate_other_sets(const Open *reader, const TiSet *written)
 }
 
 void
-open_drop_written(const Open *writer, const TiSet *set, TiReach reach)
+open_drop_written(const Open *writer, const TiSet *set, const TiReply *reply)
 {
+	TiReach reach = reply != NULL ? reply->reach : TI_REACH_SET;
+
 	for (const Open *open = writer->session->opens; open != NULL; open = open->next)
 	{
 		if (reach == TI_REACH_ANY)
@@ -89,9 +91,8 @@ open_drop_written(const Open *writer, const TiSet *set, TiReach reach)
 		if (open != writer && strcmp(open->name, writer->name) != 0)
 			continue;
 
-		/* Look-ups may hold the entry itself, under a key that is to come again. */
 		if (open == writer && reach == TI_REACH_ENTRY && open->read_ahead.looks_ahead)
-			lookups_drop(open->cursors[set->number]->lookups);
+			lookups_outdate_entry(open->cursors[set->number]->lookups, reply->result.record);
 		else
 			cursor_drop(open->cursors[set->number]);
 		if (reach != TI_REACH_ENTRY)

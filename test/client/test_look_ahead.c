@@ -350,6 +350,37 @@ writing_loops_take_a_round_trip_for_each_write(void **state)
 		ORDER_COUNT);
 }
 
+static void
+post_to_buyer(int key)
+{
+	assert_ok(db_update(&sales, "BUYERS;", "CREDIT;", pack("w", credit_of(&sales, key) + 1)));
+}
+
+static void
+posting_takes_a_round_trip_for_each_update(void **state)
+{
+	(void) state;
+	trips();
+	for (int i = 0; i < BUYER_COUNT && next_order(); i++)
+		post_to_buyer(buyer);
+	assert_in_range(trips(), BUYER_COUNT, BUYER_COUNT * 110 / 100);
+}
+
+/* Each buyer comes four times as an order's buyer, and four times as its payer. */
+static void
+posting_loses_nothing_when_a_key_comes_again(void **state)
+{
+	(void) state;
+	while (next_order())
+	{
+		post_to_buyer(buyer);
+		post_to_buyer(payer);
+	}
+	assert_int_equal(
+		number_in(sql("SELECT count(*) FROM sales.buyers WHERE credit = 10 * buyer + 8")),
+		BUYER_COUNT);
+}
+
 /* The policy hides every fifth buyer, and fails on buyer 13. */
 static void
 open_under_policy(void)
@@ -534,6 +565,8 @@ main(void)
 		sales_test(a_sister_detail_makes_a_missing_chain_empty),
 		sales_test(the_position_is_the_programs),
 		sales_test(writing_loops_take_a_round_trip_for_each_write),
+		sales_test(posting_takes_a_round_trip_for_each_update),
+		sales_test(posting_loses_nothing_when_a_key_comes_again),
 		sales_test(policies_apply_and_failures_ahead_do_not_show),
 		sales_test(privileges_apply),
 		sales_test(the_trace_shows_what_was_served_ahead),
