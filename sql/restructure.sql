@@ -108,6 +108,7 @@ SELECT pg_temp.apply(pg_temp.edited('keywords=on', 'keywords=off'));
 SELECT pg_temp.edited('NAME: NOTES.*?NAME:', 'NAME:') AS shorter \gset
 SELECT pg_temp.apply(:'shorter');
 SELECT pg_temp.apply(:'shorter', 'NOTES');
+SELECT pg_temp.apply(:'shorter', 'NOTES');
 
 -- A master can become a detail, and back.
 SELECT pg_temp.apply(pg_temp.edited('VENDORS, MANUAL/INDEXED', 'VENDORS, DETAIL', 'SUPPLIER\(1\)',
@@ -124,12 +125,28 @@ UPDATE vendors SET city = U&'\00E9';
 SELECT pg_temp.apply(pg_temp.edited('END\.', 'END. << turboimage: base charset=latin1 >>'));
 SELECT city = U&'\00C5' FROM vendors;
 
--- Names may pass from one item to the next, but not go round.
+-- Names may pass from one item to the next.
 SELECT pg_temp.apply(pg_temp.edited('\mTOTAL', 'GROSS', '\mPRICE', 'TOTAL', 'END\.',
 	'END. << turboimage: item TOTAL was=PRICE >> << turboimage: item GROSS was=TOTAL >>'));
 SELECT total, gross FROM sales WHERE _record = 1;
-SELECT pg_temp.plan(pg_temp.edited('END\.',
-	'END. << turboimage: item TOTAL was=GROSS >> << turboimage: item GROSS was=TOTAL >>'));
+
+-- They may go round too, once.  Only the order of the fields tells whether they have.
+\set round '<< turboimage: item TOTAL was=GROSS >> << turboimage: item GROSS was=TOTAL >>'
+SELECT pg_temp.edited('\mTOTAL', 'THIRD', '\mGROSS', 'TOTAL', 'THIRD', 'GROSS') || :'round' AS exchanged \gset
+SELECT pg_temp.apply(:'exchanged');
+SELECT total, gross FROM sales WHERE _record = 1;
+SELECT pg_temp.plan(replace(:'exchanged', 'TOTAL, J1', 'TOTAL, J4'));
+SELECT line FROM pg_temp.apply(pg_temp.edited('\mTOTAL', 'THIRD', '\mGROSS', 'TOTAL', 'THIRD', 'GROSS',
+	'IITEMS:', 'MEMO, X2; IITEMS:', 'UNITS, (\w+), ', 'UNITS, MEMO, \1, ') || :'round') line WHERE line !~ 'note:';
+SELECT total, gross FROM sales WHERE _record = 1;
+
+-- So may the names of sets.
+BEGIN;
+SELECT line FROM pg_temp.apply(pg_temp.edited('\mSALES', 'THIRD', 'CUSTOMER', 'SALES', 'PRODUCT(?![.])', 'CUSTOMER',
+	'THIRD', 'PRODUCT') || '<< turboimage: set PRODUCT was=SALES >> << turboimage: set SALES was=CUSTOMER >> '
+	'<< turboimage: set CUSTOMER was=PRODUCT >>') line WHERE line !~ 'note:';
+SELECT (SELECT min(last_name) FROM sales), (SELECT min(description) FROM customer), (SELECT max(units) FROM product);
+ROLLBACK;
 
 -- Mistakes
 SELECT pg_temp.plan(pg_temp.edited('GROSS', 'NET', 'END\.', 'END. << turboimage: item NET was=GROS >>'));
@@ -137,6 +154,7 @@ SELECT pg_temp.plan(pg_temp.edited('GROSS, J1', 'GROSS, J2', 'END\.',
 	'END. << turboimage: item GROSS relabel=on >>'));
 SELECT pg_temp.plan(pg_temp.edited('GROSS, J1', 'GROSS, B4'));
 SELECT pg_temp.plan('no schema');
+SELECT pg_temp.apply(pg_temp.edited('GROSS, J1', 'GROSS, J2'), 'GROSS', 'LAST_NAME');
 
 -- The base must be closed to be changed, but not to be planned for.
 SELECT pg_temp.edited('GROSS, J1', 'GROSS, J2') AS wider \gset

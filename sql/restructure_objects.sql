@@ -133,13 +133,50 @@ SELECT obj_description(oid, 'pg_class'), reloptions, indisclustered
 	FROM pg_class JOIN pg_index ON indexrelid = oid WHERE relname = '_product_btree';
 SELECT obj_description(oid, 'pg_constraint') FROM pg_constraint WHERE conname = '_sales_master1';
 
--- Constraints are checked against the converted values.
-INSERT INTO reports.stock VALUES ('BOLT');
+-- A plan tries constraints and indexes on the converted values, and needs to write nothing for that.
+CREATE FUNCTION pg_temp.violations(VARIADIC edits text[]) RETURNS SETOF text LANGUAGE sql AS $$
+	SELECT unnest(kind || ': ' || description || examples) FROM restructure('orders', pg_temp.edited(VARIADIC edits))
+	WHERE kind = 'obstacle' OR description ~ 'tried only' $$;
+INSERT INTO reports.stock VALUES ('BOLT'), ('BOLT'), (NULL);
 UPDATE product SET description = 'Steel nut' WHERE stock_no = 'NUT';
 CREATE UNIQUE INDEX by_description ON product (description);
 SELECT pg_temp.apply(pg_temp.edited('DESCRIPTION, X20', 'DESCRIPTION, X4'), 'DESCRIPTION');
-SELECT pg_temp.apply(pg_temp.edited('STOCK#, U10', 'STOCK#, U2'), 'STOCK#');
+SELECT pg_temp.violations('STOCK#, U10', 'STOCK#, U2');
+BEGIN;
+ALTER TABLE product ADD CONSTRAINT apart UNIQUE (description) DEFERRABLE,
+	ADD CONSTRAINT long CHECK (length(description) > 4), ADD CONSTRAINT blind CHECK (description ~ 'bolt') NOT VALID,
+	ADD CONSTRAINT alone EXCLUDE (description WITH =), ADD CONSTRAINT whole CHECK (length(product::text) > 5);
+CREATE UNIQUE INDEX of_nuts ON product (upper(description)) WHERE stock_no = 'NUT';
+CREATE UNIQUE INDEX of_nulls ON product (nullif(description, 'Stee'));
+CREATE UNIQUE INDEX of_equal_nulls ON product (nullif(description, 'Stee')) NULLS NOT DISTINCT;
+CREATE INDEX by_share ON product ((100 / (length(description) - 4)));
+CREATE STATISTICS reports.shares ON (100 / (length(description) - 4)) FROM product;
+SET TRANSACTION READ ONLY;
+SELECT pg_temp.violations('DESCRIPTION, X20', 'DESCRIPTION, X4');
+SELECT pg_temp.violations('DESCRIPTION, X20', 'DESCRIPTION, X8');
+ROLLBACK;
 SELECT stock_no, description FROM product ORDER BY 1;
+
+-- Likewise a set's own foreign key, and NOT NULL.
+BEGIN;
+CREATE TABLE reports.towns (name text PRIMARY KEY);
+INSERT INTO reports.towns VALUES ('Reno');
+ALTER TABLE sup_master ADD FOREIGN KEY (city) REFERENCES reports.towns;
+ALTER TABLE inventory ALTER unit_cost SET NOT NULL;
+SELECT pg_temp.violations('CITY, X12', 'CITY, X2');
+GRANT SELECT ON reports.towns TO regress_keeper;
+SELECT pg_temp.violations('CITY, X12', 'CITY, X2');
+SELECT pg_temp.violations('UNIT-COST, P8', 'UNIT-COST, Z4', 'END\.', 'END. << turboimage: item UNIT-COST relabel=on >>');
+REVOKE SELECT ON reports.towns FROM regress_keeper;
+GRANT REFERENCES ON reports.towns TO regress_keeper;
+SELECT pg_temp.apply(pg_temp.edited('CITY, X12', 'CITY, X2'), 'CITY');
+ROLLBACK;
+
+-- The entries that a master gains count too.
+BEGIN;
+ALTER TABLE date_master ADD CONSTRAINT dated CHECK (date ~ '^26');
+SELECT pg_temp.violations('DATE\(3\)', 'DATE(4)', 'SETS:', 'PAID, X6; SETS:', 'TAX, TOTAL', 'TAX, PAID(DATE-MASTER), TOTAL');
+ROLLBACK;
 
 -- Grants on single columns are not extended, and the plan says so.
 SELECT line FROM pg_temp.apply(pg_temp.edited('SETS:', 'NOTE, X4; SETS:', 'DELIV-DATE\(DATE-MASTER\);',
@@ -170,6 +207,45 @@ CREATE TABLE reports.holidays (date text REFERENCES date_master ON DELETE CASCAD
 INSERT INTO reports.holidays VALUES ('260104');
 SELECT pg_temp.apply(pg_temp.edited('DATE\(3\)', 'DATE(2)', 'DELIV-DATE\(DATE-MASTER\)', 'DELIV-DATE'));
 TABLE reports.holidays;
+
+-- Triggers do see those entries go, and cannot be deferred.  A plan can only name them.
+BEGIN;
+UPDATE reports.holidays SET date = '260102';
+CREATE CONSTRAINT TRIGGER late AFTER DELETE ON date_master INITIALLY DEFERRED
+	FOR EACH ROW EXECUTE FUNCTION reports.note();
+CREATE TRIGGER idle AFTER INSERT ON date_master FOR EACH ROW EXECUTE FUNCTION reports.note();
+SELECT line FROM pg_temp.apply(pg_temp.edited('DATE\(3\)', 'DATE(2)', 'DELIV-DATE\(DATE-MASTER\)', 'DELIV-DATE')) line
+	WHERE line !~ '^(change|note: publication)';
+SELECT count(*) FROM reports.log WHERE line = 'late';
+ROLLBACK;
+
+-- A view's column changes as a table's would, with all that depends on it.
+BEGIN;
+CREATE DOMAIN reports.small AS integer;
+CREATE DOMAIN reports.large AS text COLLATE "POSIX";
+CREATE FUNCTION reports.sized(integer) RETURNS reports.small LANGUAGE sql RETURN $1;
+CREATE FUNCTION reports.sized(numeric) RETURNS reports.large LANGUAGE sql RETURN $1::text;
+CREATE VIEW reports.prices AS SELECT total AS cost, reports.sized(total), ARRAY[total] AS list FROM sales;
+ALTER VIEW reports.prices ALTER cost SET DEFAULT 5;
+CREATE RULE ask AS ON INSERT TO reports.prices DO INSTEAD INSERT INTO reports.log VALUES ('cost ' || new.cost);
+CREATE VIEW reports.either AS SELECT coalesce(p.cost, s.total) AS cost FROM reports.prices p, sales s;
+CREATE VIEW reports.literal AS SELECT to_json('(1,2,{3})'::reports.prices);
+CREATE VIEW reports.view_columns AS
+	SELECT attrelid, attname, format_type(atttypid, atttypmod), attcollation, attndims, attlen, attbyval, attalign, attstorage,
+	ARRAY(SELECT refobjid FROM pg_depend WHERE (classid, objid, objsubid) = ('pg_class'::regclass, attrelid, attnum) ORDER BY 1)
+	FROM pg_attribute;
+DROP MATERIALIZED VIEW reports.totals;
+ALTER VIEW reports.prices OWNER TO regress_keeper;
+SELECT line FROM pg_temp.apply(pg_temp.edited('TOTAL, J2', 'TOTAL, P8')) line WHERE line ~ '^(DAMAGE|AGAIN)|define.*reports';
+CREATE VIEW reports.fresh AS SELECT total AS cost, reports.sized(total), ARRAY[total] AS list FROM sales;
+SELECT old.attname, old.format_type, to_jsonb(old) - 'attrelid' = to_jsonb(new) - 'attrelid'
+	FROM reports.view_columns old JOIN reports.view_columns new USING (attname)
+	WHERE old.attrelid = 'reports.prices'::regclass AND new.attrelid = 'reports.fresh'::regclass ORDER BY 1;
+INSERT INTO reports.prices DEFAULT VALUES;
+SELECT line FROM reports.log WHERE line ~ 'cost';
+TABLE reports.literal;
+SELECT pg_get_viewdef('reports.either') !~ '::';
+ROLLBACK;
 
 -- A replica identity passes to the index that takes over.
 ALTER TABLE sup_master REPLICA IDENTITY USING INDEX _sup_master_record;

@@ -26,6 +26,7 @@
 #include "varatt.h"
 
 #define pg_namespace_aclcheck(oid, role, mode) object_aclcheck(NamespaceRelationId, oid, role, mode)
+#define pg_type_aclcheck(oid, role, mode) object_aclcheck(TypeRelationId, oid, role, mode)
 #define pg_namespace_ownercheck(oid, role) object_ownercheck(NamespaceRelationId, oid, role)
 
 /* A heap-only update may still need entries in summarizing indexes, such as BRIN. */

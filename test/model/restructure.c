@@ -58,14 +58,14 @@ allowed_losses(const Outcome *outcome, const char *except)
 	size_t size;
 	FILE *out = open_memstream(&text, &size);
 
-	fputs("{NOTHING", out);
+	fputc('{', out);
 	for (const Finding *finding = outcome->findings;
 		 finding < outcome->findings + outcome->finding_count; finding++)
 	{
 		const char *name = finding->item[0] ? finding->item : finding->set;
 
 		if (strcmp(name, except) != 0)
-			fprintf(out, ",%s", name);
+			fprintf(out, "%s%s", ftell(out) > 1 ? "," : "", name);
 	}
 	fputc('}', out);
 	fclose(out);

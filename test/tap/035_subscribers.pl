@@ -102,6 +102,15 @@ subtest 'a repair of a base that is being fed' => sub {
 		'leaves the counts to the publisher');
 };
 
+subtest 'a restructuring of a base that is being fed' => sub {
+	my $call = q{turboimage.restructure('bank', regexp_replace(turboimage.schema_text('bank'), 'SETS:', 'NOTE, X2; SETS:')};
+
+	is($node->safe_psql('seeded', "SELECT description FROM $call) WHERE stops"),
+		'subscription seeded feeds the base', 'has an obstacle in its plan');
+	like((refusal('seeded', "SELECT FROM $call, apply => true)"))[0],
+		qr/cannot restructure base BANK.*subscription seeded feeds the base/s, 'and is refused');
+};
+
 subtest 'a subscriber whose sequences are only a little behind' => sub {
 	$node->safe_psql('seeded', 'DROP SUBSCRIPTION seeded');
 	is($node->safe_psql('seeded', sprintf $PUT, 503), 10, 'takes a write');

@@ -212,7 +212,8 @@ run_restructure(const Arguments *arguments)
 	required_base_name(arguments->operands[0], base);
 	for (int i = 0; i < arguments->given_count; i++)
 		if (arguments->given[i].flag == FLAG_ALLOW_LOSS)
-			buffer_printf(&allowed, "%s ", arguments->given[i].value);
+			buffer_printf(&allowed, "%s%s", allowed.length > 0 ? " " : "",
+						  arguments->given[i].value);
 	schema_file_read(&file, arguments->operands[1], arguments);
 	if (!file.schema)
 		return EXIT_FAULTS;

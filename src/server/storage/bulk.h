@@ -39,7 +39,7 @@ extern void bulk_clear(const Table *table);
 /*
  * The caller holds AccessExclusiveLock, the set has no entries, and its masters are complete but
  * for automatic entries.  "refuse" is NULL for entries that were stored before.  It is then an
- * error if one must be left out, and checks that are NOT VALID do not apply.
+ * error if one must be left out, and checks that are NOT VALID or not immutable do not apply.
  */
 extern Bulk *bulk_begin(const Table *table, BulkRefusal refuse, void *context);
 

@@ -11,6 +11,7 @@
 #include "catalog/index.h"
 #include "commands/tablecmds.h"
 #include "miscadmin.h"
+#include "optimizer/optimizer.h"
 #include "pgstat.h"
 #include "storage/bufmgr.h"
 #include "storage/predicate.h"
@@ -95,8 +96,10 @@ prepare_valid_checks(BulkRows *rows)
 
 	for (int i = 0; i < count; i++)
 	{
-		if (constraints->check[i].ccvalid)
-			checks[i] = ExecPrepareExpr(stringToNode(constraints->check[i].ccbin), rows->estate);
+		Expr *check = stringToNode(constraints->check[i].ccbin);
+
+		if (constraints->check[i].ccvalid && !contain_mutable_functions((Node *) check))
+			checks[i] = ExecPrepareExpr(check, rows->estate);
 	}
 	rows->target->ri_CheckConstraintExprs = checks;
 }

@@ -119,24 +119,19 @@ rehearse(Change *change)
 {
 	const char *excuse = "the transaction is read-only";
 	ErrorData *error;
-	ListCell *cell;
 
 	/* It would stumble over the same object again. */
-	foreach (cell, change->steps)
-	{
-		const Step *step = lfirst(cell);
-
-		if (step->kind == STEP_OBSTACLE && (step->effects & EFFECT_SQL))
-			return;
-	}
-	if (!needs_rehearsal(change))
+	if (has_sql_obstacle(change) || !needs_rehearsal(change))
 		return;
 
 	if (!XactReadOnly)
 	{
 		error = try_and_undo(change);
 		if (error == NULL)
+		{
+			describe_restored(change);
 			return;
+		}
 		if (!error_is_circumstantial(error))
 		{
 			add_step(change, STEP_OBSTACLE, NULL, EFFECT_SQL, "%s", error_text(error));

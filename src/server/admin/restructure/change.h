@@ -11,10 +11,12 @@
 
 #include "datatype/timestamp.h"
 #include "nodes/pg_list.h"
+#include "utils/queryenvironment.h"
 #include "utils/snapshot.h"
 
 #include "core/codec/convert.h"
 #include "core/model/options.h"
+#include "server/storage/numbers.h"
 #include "server/storage/spool.h"
 
 typedef struct FieldChange
@@ -55,7 +57,8 @@ typedef struct SetChange
 
 	bool adopts_orphans; /* a manual master gets blank entries for the keys that it lacks */
 	bool rewritten;
-	bool swept; /* an automatic master that may be left with unused entries */
+	bool swept;    /* an automatic master that may be left with unused entries */
+	bool extended; /* a master that may get entries for keys that it lacks */
 
 	/* Only when the change is applied */
 	Spool entries; /* converted */
@@ -74,6 +77,7 @@ typedef struct Change
 	int *new_sets;
 	List *dependents; /* users' objects on the tables; see dependents.h */
 	List *set_aside;  /* those that wait to be restored */
+	List *restored;
 	List *steps;
 
 	bool apply;
@@ -126,6 +130,9 @@ extern bool reads_differently(const SetChange *set, int field);
 typedef void (*RowVisitor)(void *context, TupleTableSlot *row);
 extern int64 visit_rows(Change *change, const Table *table, RowVisitor visit, void *context);
 
+/* Where an old image has the value for a new field. */
+extern const uint8 *old_value(const SetChange *set, int field, const uint8 *image);
+
 /* Makes a new field from the old one's value, which is unused if there is none. */
 extern TiMisfit convert_field(const SetChange *set, int field, const uint8 *value, uint8 *result,
 							  int *element);
@@ -145,8 +152,22 @@ extern void converted_end(Converted *converted);
 /* Fills the set's table, which is empty and has all its parts. */
 extern void converted_store(Change *change, SetChange *set, const Table *table);
 
-/* keys.c: finds keys that collide, that a manual master lacks, or that no detail uses. */
+/* keys.c */
+
+/* Finds keys that collide, that a manual master lacks, or that no detail uses. */
 extern void survey_keys(Change *change);
+
+/* Spools the entries that a master gains, and returns the records that it loses. */
+extern Numbers *find_turnover(Change *change, SetChange *master, Spool *gained);
+
+/* standin.c */
+
+/*
+ * The rows that a set will have, with their new types under their old names.  It has no _chain<n>
+ * or _bytes, and an entry that the set gains has no _record.
+ */
+extern EphemeralNamedRelation standin_make(Change *change, SetChange *set);
+extern void standin_drop(EphemeralNamedRelation standin);
 
 /* alter.c */
 

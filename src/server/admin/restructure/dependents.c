@@ -27,6 +27,7 @@ enum
 	FOUND_OWNER,
 	FOUND_DESCRIPTION,
 	FOUND_UNCHECKED,
+	FOUND_INCOMING,
 	FOUND_LENIENT,
 	FOUND_ON_TYPE,
 	FOUND_LOCAL_NAME /* if it is in the relation's schema */
@@ -41,11 +42,12 @@ query_dependents(Oid relid)
 		"WHEN c.relkind = 'i' OR k.contype IN ('p', 'u', 'x') OR s.oid IS NOT NULL THEN %d "
 		"WHEN r.ev_type = '1' AND host.relkind = 'v' THEN %d WHEN r.ev_type <> '1' THEN %d "
 		"WHEN t.oid IS NOT NULL THEN %d WHEN p.oid IS NOT NULL THEN %d "
-		"WHEN f.prosqlbody IS NOT NULL THEN %d WHEN m.oid IS NOT NULL THEN %d ELSE %d END, "
+		"WHEN f.prosqlbody IS NOT NULL THEN %d WHEN m.oid IS NOT NULL THEN %d "
+		"WHEN a.oid IS NOT NULL AND a.adrelid = own.oid THEN %d ELSE %d END, "
 		"coalesce(host.relowner, f.proowner, b.pubowner, own.relowner), "
 		"CASE WHEN r.ev_type = '1' THEN pg_describe_object(host.tableoid, host.oid, 0) "
 		"ELSE pg_describe_object(d.classid, d.objid, d.objsubid) END, "
-		"NOT coalesce(k.convalidated, true), "
+		"NOT coalesce(k.convalidated, i.indisvalid, true), (k.conrelid <> own.oid) IS TRUE, "
 		"(k.confrelid = own.oid AND (k.condeferrable OR k.confdeltype NOT IN ('a', 'r'))) IS TRUE, "
 		"d.refclassid <> own.tableoid, "
 		"CASE WHEN coalesce(c.relnamespace, s.stxnamespace, host.relnamespace) = own.relnamespace "
@@ -53,6 +55,7 @@ query_dependents(Oid relid)
 		"FROM pg_class own JOIN pg_depend d ON (d.refclassid, d.refobjid) IN "
 		"((own.tableoid, own.oid), ('pg_type'::regclass, own.reltype)) "
 		"LEFT JOIN pg_class c ON (d.classid, d.objid) = (c.tableoid, c.oid) "
+		"LEFT JOIN pg_index i ON i.indexrelid = c.oid "
 		"LEFT JOIN pg_constraint k ON (d.classid, d.objid) = (k.tableoid, k.oid) "
 		"LEFT JOIN pg_statistic_ext s ON (d.classid, d.objid) = (s.tableoid, s.oid) "
 		"LEFT JOIN pg_rewrite r ON (d.classid, d.objid) = (r.tableoid, r.oid) "
@@ -67,7 +70,8 @@ query_dependents(Oid relid)
 		"AND t.tgisinternal IS NOT TRUE AND (k.contype <> 'n' AND k.conparentid = 0) IS NOT FALSE "
 		"ORDER BY 6, 3",
 		DEPENDENT_CONSTRAINT, DEPENDENT_REBUILT, DEPENDENT_VIEW, DEPENDENT_RULE, DEPENDENT_TRIGGER,
-		DEPENDENT_POLICY, DEPENDENT_FUNCTION, DEPENDENT_PUBLICATION, DEPENDENT_OTHER, relid);
+		DEPENDENT_POLICY, DEPENDENT_FUNCTION, DEPENDENT_PUBLICATION, DEPENDENT_DEFAULT,
+		DEPENDENT_OTHER, relid);
 }
 
 static bool
@@ -103,6 +107,7 @@ dependents_of(Oid relid, const List *own_names)
 								 .owner = atooid(row[FOUND_OWNER]),
 								 .description = row[FOUND_DESCRIPTION],
 								 .unchecked = row[FOUND_UNCHECKED][0] == 't',
+								 .incoming = row[FOUND_INCOMING][0] == 't',
 								 .lenient = row[FOUND_LENIENT][0] == 't',
 								 .on_type = row[FOUND_ON_TYPE][0] == 't',
 								 .relid = relid,
@@ -110,6 +115,21 @@ dependents_of(Oid relid, const List *own_names)
 		dependents = lappend(dependents, dependent);
 	}
 	return dependents;
+}
+
+bool
+dependent_is_among(const Dependent *dependent, const List *dependents)
+{
+	ListCell *cell;
+
+	foreach (cell, dependents)
+	{
+		const Dependent *other = lfirst(cell);
+
+		if (other->class == dependent->class && other->oid == dependent->oid)
+			return true;
+	}
+	return false;
 }
 
 bool
@@ -136,20 +156,6 @@ dependents_rebuilt(const Change *change, Oid relid, AttrNumber attnum)
 	return names != NULL
 			   ? names
 			   : getObjectDescription(&(ObjectAddress){RelationRelationId, relid, attnum}, false);
-}
-
-/* An object has a Dependent for each column that it uses, and gets one step of each kind. */
-static void
-add_once(Change *change, StepKind kind, const SetChange *set, const char *description)
-{
-	ListCell *cell;
-
-	foreach (cell, change->steps)
-	{
-		if (strcmp(((const Step *) lfirst(cell))->description, description) == 0)
-			return;
-	}
-	add_step(change, kind, set, EFFECT_SQL, "%s", description);
 }
 
 static bool
@@ -190,8 +196,24 @@ needs_check(const Change *change, const SetChange *set, const Dependent *constra
 	/* The sweep must not cascade to users' rows, which no plan has counted. */
 	if (set->swept && constraint->lenient)
 		return true;
-	return changes_values(set, place) ||
+	return changes_values(set, place) || (set->rewritten && constraint->attnum == 0) ||
 		   (set->rewritten && constraint->unchecked && constraint->owner == change->old->owner);
+}
+
+/* Whether the entries that the set will have could violate the object, or make it fail. */
+static bool
+is_endangered(const SetChange *set, const Dependent *dependent, int place)
+{
+	bool constraint = dependent->kind == DEPENDENT_CONSTRAINT;
+	bool by_turnover = (set->swept && constraint) || (set->extended && !dependent->incoming);
+
+	if (dependent->kind == DEPENDENT_TRIGGER || dependent->kind == DEPENDENT_RULE)
+		return set->swept || set->extended;
+	if (constraint && dependent->unchecked)
+		return by_turnover && !dependent->affected;
+	return (constraint || dependent->kind == DEPENDENT_REBUILT) &&
+		   (by_turnover || changes_values(set, place) ||
+			(set->rewritten && (dependent->attnum == 0 || dependent->unchecked)));
 }
 
 /* Whether planning a query on a table can call a function that a user has written. */
@@ -215,18 +237,18 @@ plan_redefinition(Change *change, const SetChange *set, const Dependent *depende
 	const char *owner = GetUserNameFromId(dependent->owner, false);
 
 	if (!may_redefine(change, dependent))
-		add_once(change, STEP_OBSTACLE, set,
-				 psprintf("%s must be defined again, which only a member of role \"%s\" may do",
-						  what, owner));
+		add_sql_step(change, STEP_OBSTACLE, set,
+					 psprintf("%s must be defined again, which only a member of role \"%s\" may do",
+							  what, owner));
 	else if (dependent->kind == DEPENDENT_CONSTRAINT && dependent->owner != change->old->owner &&
 			 planner_runs_users_code(dependent->relid))
-		add_once(
+		add_sql_step(
 			change, STEP_OBSTACLE, set,
 			psprintf(
 				"%s must be checked again, which could run the functions of table %s as role \"%s\"",
 				what, get_rel_name(dependent->relid), owner));
 	else
-		add_once(change, STEP_CHANGE, set, psprintf("define %s again", what));
+		add_sql_step(change, STEP_CHANGE, set, psprintf("define %s again", what));
 }
 
 static void
@@ -244,13 +266,13 @@ judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 
 	dependent->at_risk = retyped || reshaped || replaces_primary_key(set);
 	if (dependent->attnum > 0 && place < 0)
-		add_once(change, STEP_OBSTACLE, set,
-				 psprintf("%s needs %s, which is dropped", what, column));
+		add_sql_step(change, STEP_OBSTACLE, set,
+					 psprintf("%s needs %s, which is dropped", what, column));
 	else if (dependent->kind == DEPENDENT_REBUILT && set->rewritten)
-		add_once(change, STEP_CHANGE, set, psprintf("build %s again", what));
+		add_sql_step(change, STEP_CHANGE, set, psprintf("build %s again", what));
 	else if (dependent->kind == DEPENDENT_OTHER && retyped)
-		add_once(change, STEP_OBSTACLE, set,
-				 psprintf("%s needs %s to keep its type", what, column));
+		add_sql_step(change, STEP_OBSTACLE, set,
+					 psprintf("%s needs %s to keep its type", what, column));
 	else if (retyped || (reshaped && dependent->kind >= DEPENDENT_CONSTRAINT) ||
 			 (dependent->kind == DEPENDENT_CONSTRAINT &&
 			  needs_check(change, set, dependent, place)))
@@ -258,6 +280,8 @@ judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 		dependent->affected = true;
 		plan_redefinition(change, set, dependent);
 	}
+	if (is_endangered(set, dependent, place))
+		dependent->endangered_by = set;
 }
 
 /* PostgreSQL does not know which columns a trigger's function uses, so this looks at its text. */
@@ -269,12 +293,12 @@ check_trigger_functions(Change *change, const SetChange *set)
 	for (int i = 0; i < set->old->field_count; i++)
 	{
 		const char *name = get_attname(set->table->relid, set->table->columns[i].attnum, false);
-		bool stays = false;
+		int bearer = TI_NO_FIELD;
 		ListCell *cell;
 
 		for (int j = 0; j < set->new->field_count; j++)
-			stays |= strcmp(name, new_names[j]) == 0;
-		if (stays)
+			bearer = strcmp(name, new_names[j]) == 0 ? j : bearer;
+		if (bearer != TI_NO_FIELD && bearer == set->successors[i])
 			continue;
 		foreach (
 			cell,
@@ -284,9 +308,11 @@ check_trigger_functions(Change *change, const SetChange *set)
 				"(SELECT lower(found[1]) FROM regexp_matches(f.prosrc, %s, 'gi') found) ORDER BY 1",
 				set->table->relid, quote_literal_cstr(name),
 				quote_literal_cstr("\\m(?:new|old)\\.\"?(\\w+)")))
-			add_step(change, STEP_OBSTACLE, set, EFFECT_SQL,
-					 "%s calls %s, whose text names column %s; change the function first",
-					 ((char **) lfirst(cell))[0], ((char **) lfirst(cell))[1], name);
+			add_step(change, bearer == TI_NO_FIELD ? STEP_OBSTACLE : STEP_NOTE, set, EFFECT_SQL,
+					 "%s calls %s, whose text names column %s%s", ((char **) lfirst(cell))[0],
+					 ((char **) lfirst(cell))[1], name,
+					 bearer == TI_NO_FIELD ? "; change the function first"
+										   : ", which will be another field");
 	}
 }
 
@@ -352,7 +378,7 @@ check_table_name(Change *change, const SetChange *set)
 static bool
 is_altered(const SetChange *set)
 {
-	bool altered = set->rewritten || set->swept || changes_row_type(set);
+	bool altered = set->rewritten || set->swept || set->extended || changes_row_type(set);
 
 	for (int i = 0; i < set->old->field_count; i++)
 		altered |= set->successors[i] == TI_NO_FIELD;
@@ -386,9 +412,9 @@ find_dependents(Change *change)
 			if (set != NULL)
 				judge_dependent(change, set, dependent);
 			else if (dependent->kind != DEPENDENT_PUBLICATION)
-				add_once(change, STEP_OBSTACLE, NULL,
-						 psprintf("%s needs set %s, which is dropped", dependent->description,
-								  ti_set(schema, number)->name));
+				add_sql_step(change, STEP_OBSTACLE, NULL,
+							 psprintf("%s needs set %s, which is dropped", dependent->description,
+									  ti_set(schema, number)->name));
 		}
 	}
 

@@ -228,6 +228,21 @@ loses_details(const Change *change, const SetChange *master)
 	return false;
 }
 
+/* Whether details may bring a master keys that it lacks, and is to be given. */
+static bool
+gains_keys(const Change *change, const SetChange *master)
+{
+	bool relinked = false;
+
+	for (int i = 0; i < master->new->path_count; i++)
+	{
+		const TiPath *link = &master->new->paths[i];
+
+		relinked |= change->sets[link->set - 1].paths[link->number - 1].relinked;
+	}
+	return relinked && (master->new->type == TI_AUTOMATIC || master->adopts_orphans);
+}
+
 /* Gives each of "names" that is NULL its usual one, with a number if another has that. */
 static void
 complete_names(char **names, int count, char *const *usual)
@@ -297,6 +312,11 @@ find_effects(Change *change)
 		pair_paths(change, set);
 	}
 	foreach_set (set, change)
-		set->swept =
-			set->old != NULL && set->new->type == TI_AUTOMATIC &&loses_details(change, set);
+	{
+		if (set->old == NULL || !ti_is_master(set->new))
+			continue;
+		if (set->new->type == TI_AUTOMATIC)
+			set->swept = loses_details(change, set);
+		set->extended = gains_keys(change, set);
+	}
 }

@@ -34,6 +34,9 @@ typedef struct KeySurvey
 	const SetChange *source;
 	int field;
 
+	Spool *blanks; /* takes the entries that the master gains, or NULL */
+	Numbers *lost; /* takes the records that it loses, or NULL */
+
 	Step *collisions;
 	Step *orphans;
 	Step *unused;
@@ -143,7 +146,7 @@ add_blank_entry(const KeySurvey *survey, const uint8 *key)
 	for (int i = 0; i < layout->set->field_count; i++)
 		ti_item_clear(layout->columns[i].item, entry.image + layout->columns[i].offset);
 	memcpy(entry.image + survey->key->offset, key, survey->key->item->size);
-	spool_put(&survey->master->blanks, &entry, 0);
+	spool_put(survey->blanks, &entry, 0);
 }
 
 static void
@@ -169,7 +172,7 @@ judge_group(KeySurvey *survey, const KeyGroup *group)
 				record_of(survey, group->first), detail->name,
 				group->details > 1 ? psprintf(" and " INT64_FORMAT " more", group->details - 1)
 								   : "");
-		if (master->blanks.file != NULL)
+		if (survey->blanks != NULL)
 			add_blank_entry(survey, group->first + survey->sort_size + FACT_KEY);
 	}
 
@@ -180,7 +183,18 @@ judge_group(KeySurvey *survey, const KeyGroup *group)
 }
 
 static void
-judge_facts(KeySurvey *survey)
+note_turnover(KeySurvey *survey, const KeyGroup *group)
+{
+	if (group->masters == 0 && survey->master->extended)
+		add_blank_entry(survey, group->first + survey->sort_size + FACT_KEY);
+	if (group->details == 0 && survey->master->swept)
+		numbers_add(survey->lost, record_of(survey, group->first));
+}
+
+typedef void (*GroupVisitor)(KeySurvey *survey, const KeyGroup *group);
+
+static void
+visit_groups(KeySurvey *survey, GroupVisitor visit)
 {
 	MemoryContext scratch = AllocSetContextCreate(
 		CurrentMemoryContext, "turboimage restructure key", ALLOCSET_DEFAULT_SIZES);
@@ -203,7 +217,7 @@ judge_facts(KeySurvey *survey)
 			group->details += !of_master;
 			next = sorter_next(&survey->facts);
 		} while (next != NULL && memcmp(next, group->first, survey->sort_size) == 0);
-		judge_group(survey, group);
+		visit(survey, group);
 		MemoryContextReset(scratch);
 	}
 	MemoryContextSwitchTo(previous);
@@ -238,8 +252,10 @@ describe_findings(const KeySurvey *survey)
 		survey->unused->description =
 			psprintf("%s no details, and cannot stay in automatic master %s",
 					 counted(survey->unused, "entry has", "entries have"), name);
-		survey->unused->allowed = loss_is_allowed(survey->change, name) ||
-								  loss_is_allowed(survey->change, master->old->name);
+		survey->unused->allowed =
+			loss_is_allowed(survey->change, name) ||
+			(ti_set_named(survey->change->new->schema, master->old->name) == 0 &&
+			 loss_is_allowed(survey->change, master->old->name));
 	}
 }
 
@@ -265,9 +281,38 @@ may_collide(const SetChange *master)
 }
 
 static void
+visit_keys(KeySurvey *survey, bool all_paths, GroupVisitor visit)
+{
+	const SetChange *master = survey->master;
+
+	survey->key = master->layout->key;
+	survey->sort_size = ti_sort_key_size(survey->key->item);
+	sorter_open(&survey->facts);
+	add_facts(survey, master, master->new->key_item);
+	for (const TiPath *link = master->new->paths;
+		 link < master->new->paths + master->new->path_count; link++)
+	{
+		if (all_paths || is_in_doubt(survey->change, master, link))
+			add_facts(survey, &survey->change->sets[link->set - 1], link->search_item);
+	}
+	visit_groups(survey, visit);
+	sorter_close(&survey->facts);
+}
+
+Numbers *
+find_turnover(Change *change, SetChange *master, Spool *gained)
+{
+	KeySurvey survey = {
+		.change = change, .master = master, .blanks = gained, .lost = numbers_new()};
+
+	visit_keys(&survey, master->new->type == TI_AUTOMATIC, note_turnover);
+	return survey.lost;
+}
+
+static void
 survey_master(Change *change, SetChange *master)
 {
-	KeySurvey survey = {.change = change, .master = master, .key = master->layout->key};
+	KeySurvey survey = {.change = change, .master = master};
 	bool needed = may_collide(master);
 
 	for (int i = 0; i < master->new->path_count; i++)
@@ -275,19 +320,12 @@ survey_master(Change *change, SetChange *master)
 	if (!needed)
 		return;
 
-	survey.sort_size = ti_sort_key_size(survey.key->item);
 	if (change->apply && master->adopts_orphans)
-		spool_open(&master->blanks, master->layout);
-	sorter_open(&survey.facts);
-	add_facts(&survey, master, master->new->key_item);
-	for (const TiPath *link = master->new->paths;
-		 link < master->new->paths + master->new->path_count; link++)
 	{
-		if (is_in_doubt(change, master, link))
-			add_facts(&survey, &change->sets[link->set - 1], link->search_item);
+		spool_open(&master->blanks, master->layout);
+		survey.blanks = &master->blanks;
 	}
-	judge_facts(&survey);
-	sorter_close(&survey.facts);
+	visit_keys(&survey, false, judge_group);
 	describe_findings(&survey);
 }
 

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "server/admin/restructure/steps.h"
+#include "server/admin/restructure/describe.h"
 #include "server/catalog/parameters.h"
 
 /* Items or sets, which are paired alike. */
@@ -88,28 +88,140 @@ pair_renamed(const Names *names, int number)
 	return true;
 }
 
+/* The number, in the new schema, of the name that this one is said to have had; or 0. */
+static int
+giver(const Names *names, int number)
+{
+	const char *name = declared_name(names, number);
+
+	return name != NULL ? names->number(names->change->new->schema, name) : 0;
+}
+
+static bool
+is_renamed(const Names *names, int number)
+{
+	return names->old_numbers[number] != 0 && names->old_numbers[number] != namesake(names, number);
+}
+
+/* Whether it is one of several that hand their names round. */
+static bool
+is_in_ring(const Names *names, int number)
+{
+	int next = giver(names, number);
+
+	for (int i = 0; i < names->count && next != 0 && next != number; i++)
+		next = is_renamed(names, next) ? 0 : giver(names, next);
+	return next == number;
+}
+
+/* Whether a pairing, which has old numbers by new number and else 0, keeps their order in a set. */
+static bool
+keeps_field_order(const TiSet *old, const TiSet *new, const int *pairing)
+{
+	int last = TI_NO_FIELD;
+
+	for (int i = 0; i < new->field_count; i++)
+	{
+		int item = pairing[new->fields[i].item];
+
+		if (item == 0)
+			continue;
+		if (ti_field_of(old, item) <= last)
+			return false;
+		last = ti_field_of(old, item);
+	}
+	return true;
+}
+
+/* Likewise the order of sets, or of items in each set that stays. */
+static bool
+keeps_order(const Names *names, const int *pairing)
+{
+	const Change *change = names->change;
+	int last = 0;
+
+	for (int number = 1; number <= change->new->schema->set_count; number++)
+	{
+		if (names->scope == TI_SET_OPTION && pairing[number] != 0)
+		{
+			if (pairing[number] < last)
+				return false;
+			last = pairing[number];
+		}
+		else if (names->scope == TI_ITEM_OPTION && change->old_sets[number] != 0 &&
+				 !keeps_field_order(ti_set(change->old->schema, change->old_sets[number]),
+									ti_set(change->new->schema, number), pairing))
+			return false;
+	}
+	return true;
+}
+
+static bool
+is_like_namesake(const Names *names, int number)
+{
+	const TiSchema *old = names->change->old->schema;
+	const TiSchema *new = names->change->new->schema;
+	const TiSet *old_set;
+	const TiSet *new_set;
+
+	if (names->scope == TI_ITEM_OPTION)
+		return strcmp(item_type_text(ti_item(old, namesake(names, number))),
+					  item_type_text(ti_item(new, number))) == 0;
+	old_set = ti_set(old, namesake(names, number));
+	new_set = ti_set(new, number);
+	return old_set->type == new_set->type && old_set->field_count == new_set->field_count &&
+		   old_set->entry_size == new_set->entry_size;
+}
+
+/*
+ * Names that go round are the same before and after, so only places can tell whether that has been
+ * done: it has if each name stands where the base has it, and has not if each stands where the base
+ * has its old one.  Pairs them in the second case.
+ */
+static void
+pair_ring(const Names *names, int first)
+{
+	int *as_done = palloc0((names->count + 1) * sizeof(int));
+	int *as_declared = palloc0((names->count + 1) * sizeof(int));
+	bool alike = true;
+
+	for (int number = first; as_done[number] == 0; number = giver(names, number))
+	{
+		as_done[number] = namesake(names, number);
+		as_declared[number] = namesake(names, giver(names, number));
+		alike &= is_like_namesake(names, number);
+	}
+	if (alike && keeps_order(names, as_done))
+		return;
+	if (!keeps_order(names, as_declared) || keeps_order(names, as_done))
+		ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_PARAMETER),
+				errmsg("cannot tell whether %ss %s and %s have already exchanged their names",
+					   names->noun, new_name(names, first), declared_name(names, first)),
+				errdetail("An exchange is followed only if it leaves them in their order."),
+				errhint("If they have, remove the declarations. If not, exchange the names in one "
+						"run, and make their other changes in a second."));
+	for (int number = 1; number <= names->count; number++)
+	{
+		if (as_declared[number] == 0)
+			continue;
+		names->old_numbers[number] = as_declared[number];
+		names->new_numbers[as_declared[number]] = number;
+	}
+}
+
 /* A declaration that was not followed, although the base has its old name. */
 static void
 explain_unpaired(const Names *names, int number)
 {
 	const char *name = declared_name(names, number);
-	int next = number;
 
-	if (name == NULL || names->number(names->change->old->schema, name) == 0)
-		return;
-	for (int i = 0; i < names->count && next != 0 && declared_name(names, next) != NULL; i++)
-	{
-		next = names->number(names->change->new->schema, declared_name(names, next));
-		if (next == number)
-			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("cannot exchange the names of %ss %s and %s", names->noun,
-						   new_name(names, number), name),
-					errdetail("The file would exchange them again each time that it is applied."),
-					errhint("Give one of them a third name first."));
-	}
-	add_step(names->change, STEP_NOTE, NULL, 0,
-			 "%s %s was=%s is taken as done, since the base has both", names->noun,
-			 new_name(names, number), name);
+	if (name != NULL && names->number(names->change->old->schema, name) != 0)
+		add_step(names->change, STEP_NOTE, NULL, 0,
+				 "%s %s was=%s is taken as done, since the base has both%s", names->noun,
+				 new_name(names, number), name,
+				 is_in_ring(names, number)
+					 ? " in these places; if it is not, go by way of a third name"
+					 : "");
 }
 
 static void
@@ -120,6 +232,11 @@ pair_names(const Names *names)
 		paired = false;
 		for (int number = 1; number <= names->count; number++)
 			paired |= pair_renamed(names, number);
+	}
+	for (int number = 1; number <= names->count; number++)
+	{
+		if (names->old_numbers[number] == 0 && is_in_ring(names, number))
+			pair_ring(names, number);
 	}
 	for (int number = 1; number <= names->count; number++)
 	{
@@ -266,10 +383,10 @@ match_schemas(Change *change)
 	change->new_items = palloc0((old->item_count + 1) * sizeof(int));
 	change->old_sets = palloc0((new->set_count + 1) * sizeof(int));
 	change->new_sets = palloc0((old->set_count + 1) * sizeof(int));
-	pair_names(&(Names){change, TI_ITEM_OPTION, "item", new->item_count, ti_item_named,
-						change->old_items, change->new_items});
 	pair_names(&(Names){change, TI_SET_OPTION, "set", new->set_count, ti_set_named,
 						change->old_sets, change->new_sets});
+	pair_names(&(Names){change, TI_ITEM_OPTION, "item", new->item_count, ti_item_named,
+						change->old_items, change->new_items});
 
 	carry_options(change, TI_BASE_OPTION, 0, 0);
 	if (new->excluded_words == NULL &&

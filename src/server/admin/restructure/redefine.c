@@ -8,29 +8,17 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "access/relation.h"
-#include "access/table.h"
-#include "access/transam.h"
 #include "access/xact.h"
 #include "catalog/dependency.h"
-#include "catalog/indexing.h"
-#include "catalog/pg_attribute.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_type.h"
-#include "commands/tablecmds.h"
-#include "commands/view.h"
 #include "miscadmin.h"
-#include "nodes/nodeFuncs.h"
-#include "parser/analyze.h"
 #include "storage/lmgr.h"
-#include "tcop/tcopprot.h"
 #include "utils/lsyscache.h"
-#include "utils/rel.h"
-#include "utils/syscache.h"
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/restructure/dependents.h"
+#include "server/admin/restructure/steps.h"
 
 typedef struct SetAside
 {
@@ -82,6 +70,11 @@ static const struct
 		 "(SELECT ' (' || string_agg(quote_ident(attname), ', ') || ')' FROM pg_attribute "
 		 "WHERE attrelid = prrelid AND attnum = ANY (prattrs)), "
 		 "' WHERE (' || pg_get_expr(prqual, prrelid) || ')') FROM pg_publication p WHERE p.oid = prpubid), NULL"},
+	[DEPENDENT_DEFAULT] =
+		{"(pg_attrdef JOIN pg_attribute ON (attrelid, attnum) = (adrelid, adnum))",
+		 "format('ALTER VIEW %s ALTER %I DROP DEFAULT', adrelid::regclass, attname), "
+		 "format('ALTER VIEW %s ALTER %I SET DEFAULT %s', adrelid::regclass, attname, "
+		 "pg_get_expr(adbin, adrelid)), NULL"},
 };
 
 void
@@ -103,11 +96,11 @@ callees_of(const Dependent *dependent, const char *known)
 }
 
 static SetAside *
-waiting_object(const Change *change, const Dependent *dependent)
+find_object(const List *objects, const Dependent *dependent)
 {
 	ListCell *cell;
 
-	foreach (cell, change->set_aside)
+	foreach (cell, objects)
 	{
 		SetAside *object = lfirst(cell);
 
@@ -131,16 +124,18 @@ run_as(Oid role, const char *statements)
 static void
 set_aside(Change *change, const Dependent *dependent)
 {
-	if (waiting_object(change, dependent) == NULL)
+	if (find_object(change->set_aside, dependent) == NULL)
 	{
+		const SetAside *earlier = find_object(change->restored, dependent);
 		char **row = linitial(ddl_query("SELECT %s FROM %s o WHERE oid = %u",
 										recipes[dependent->kind].columns,
 										recipes[dependent->kind].catalog, dependent->oid));
 		SetAside *object = palloc(sizeof(SetAside));
 
+		/* Printed again, its text would have casts between old types and new. */
 		*object = (SetAside){.change = change,
 							 .dependent = dependent,
-							 .definition = row[1],
+							 .definition = earlier != NULL ? earlier->definition : row[1],
 							 .callees = callees_of(dependent, "{}")};
 		if (dependent->kind == DEPENDENT_VIEW)
 		{
@@ -165,7 +160,7 @@ dependents_set_aside(Change *change)
 {
 	ListCell *cell;
 
-	change->set_aside = NIL;
+	change->set_aside = change->restored = NIL;
 	foreach (cell, change->dependents)
 	{
 		if (((const Dependent *) lfirst(cell))->affected)
@@ -173,39 +168,7 @@ dependents_set_aside(Change *change)
 	}
 }
 
-/* Does for a view's column what ALTER TABLE does for a table's.  It has no rows to convert. */
-static void
-retype_view_column(Relation view, AttrNumber attnum, const Node *expression)
-{
-	Relation attributes = table_open(AttributeRelationId, RowExclusiveLock);
-	HeapTuple tuple = SearchSysCacheCopyAttNum(RelationGetRelid(view), attnum);
-	Form_pg_attribute column = (Form_pg_attribute) GETSTRUCT(tuple);
-	HeapTuple type_tuple = SearchSysCacheCopy1(TYPEOID, ObjectIdGetDatum(exprType(expression)));
-	Form_pg_type type = (Form_pg_type) GETSTRUCT(type_tuple);
-
-	/* Built-in types and collations have no dependencies to keep up. */
-	if (Max(Max(column->atttypid, type->oid),
-			Max(column->attcollation, exprCollation(expression))) >= FirstUnpinnedObjectId)
-		ereport(
-			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			errmsg(
-				"its column \"%s\" would change from or to a type or collation that is not built in",
-				NameStr(column->attname)));
-	find_composite_type_dependencies(view->rd_rel->reltype, view, NULL);
-
-	column->atttypid = type->oid;
-	column->atttypmod = exprTypmod(expression);
-	column->attcollation = exprCollation(expression);
-	column->attndims = 0;
-	column->attlen = type->typlen;
-	column->attbyval = type->typbyval;
-	column->attalign = type->typalign;
-	column->attstorage = type->typstorage;
-	CatalogTupleUpdate(attributes, &tuple->t_self, tuple);
-	table_close(attributes, RowExclusiveLock);
-}
-
-/* Sets aside what uses these columns of a view. */
+/* Sets aside what uses these columns of a view, or its row type. */
 static void
 set_aside_users(Change *change, Oid view, const Bitmapset *columns)
 {
@@ -215,7 +178,8 @@ set_aside_users(Change *change, Oid view, const Bitmapset *columns)
 	{
 		const Dependent *dependent = lfirst(cell);
 
-		if (!bms_is_member(dependent->attnum, columns))
+		if (dependent->on_type ? dependent->kind < DEPENDENT_VIEW
+							   : !bms_is_member(dependent->attnum, columns))
 			continue;
 		if (dependent->kind < DEPENDENT_VIEW || !may_redefine(change, dependent))
 			ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
@@ -224,43 +188,15 @@ set_aside_users(Change *change, Oid view, const Bitmapset *columns)
 	}
 }
 
-/* CREATE OR REPLACE VIEW, but that a column may change its type. */
 static void
 replace_view(const SetAside *object)
 {
-	Query *query = parse_analyze_fixedparams(linitial(pg_parse_query(object->definition)),
-											 object->definition, NULL, 0, NULL);
-	Relation view = relation_open(object->view, NoLock);
-	Bitmapset *retyped = NULL;
-	ListCell *cell;
+	Bitmapset *retyped;
+	Query *query = view_analyze(object->view, object->definition, &retyped);
 
-	CheckTableNotInUse(view, "restructure");
-	foreach (cell, query->targetList)
-	{
-		const TargetEntry *target = lfirst(cell);
-		const Node *value = (const Node *) target->expr;
-		Form_pg_attribute column;
-
-		if (target->resjunk || target->resno > RelationGetNumberOfAttributes(view))
-			continue;
-		column = TupleDescAttr(RelationGetDescr(view), target->resno - 1);
-		if (column->atttypid != exprType(value) || column->atttypmod != exprTypmod(value) ||
-			column->attcollation != exprCollation(value))
-			retyped = bms_add_member(retyped, target->resno);
-	}
 	if (retyped != NULL)
 		set_aside_users(object->change, object->view, retyped);
-	foreach (cell, query->targetList)
-	{
-		const TargetEntry *target = lfirst(cell);
-
-		if (bms_is_member(target->resno, retyped))
-			retype_view_column(view, target->resno, (const Node *) target->expr);
-	}
-	relation_close(view, NoLock);
-	CommandCounterIncrement();
-	StoreViewQuery(object->view, query, true);
-	CommandCounterIncrement();
+	view_replace(object->view, query, retyped);
 }
 
 static void
@@ -300,10 +236,13 @@ restore_some(Change *change)
 			continue;
 		object->error = attempt(restore, object);
 		if (object->error != NULL)
+		{
 			change->set_aside = list_truncate(change->set_aside, waiting);
-		else
-			change->set_aside = list_delete_ptr(change->set_aside, object);
-		progress |= object->error == NULL;
+			continue;
+		}
+		change->set_aside = list_delete_ptr(change->set_aside, object);
+		change->restored = lappend(change->restored, object);
+		progress = true;
 	}
 	return progress;
 }
@@ -322,6 +261,20 @@ dependents_restore(Change *change)
 
 		if (object->error != NULL)
 			report_casualty(object->dependent->description, object->error);
+	}
+}
+
+void
+describe_restored(Change *change)
+{
+	ListCell *cell;
+
+	foreach (cell, change->restored)
+	{
+		const Dependent *dependent = ((const SetAside *) lfirst(cell))->dependent;
+
+		add_sql_step(change, STEP_CHANGE, NULL,
+					 psprintf("define %s again", dependent->description));
 	}
 }
 

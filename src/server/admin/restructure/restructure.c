@@ -6,6 +6,7 @@
 
 #include "access/xact.h"
 #include "catalog/pg_type.h"
+#include "commands/trigger.h"
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/array.h"
@@ -56,6 +57,25 @@ lock_base(Change *change)
 							change->apply ? AccessExclusiveLock : AccessShareLock);
 }
 
+/*
+ * A master may gain or lose entries, and the owner's triggers must not be left for the caller to
+ * run at commit.  What the transaction has deferred so far happens now, before any entry is read.
+ */
+static void
+stop_deferring(const Change *change)
+{
+	for (int number = 1; number <= change->old->schema->set_count; number++)
+	{
+		const Table *table = table_of_set(change->old, number, NoLock);
+
+		if (table->key != NULL && table->defers)
+		{
+			AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
+			return;
+		}
+	}
+}
+
 static void
 make_plan(Change *change, TiSchema *schema)
 {
@@ -68,13 +88,17 @@ make_plan(Change *change, TiSchema *schema)
 	if (!has_changes(change))
 		return;
 
+	/* Not before, since a command that has dropped an item must do nothing when it is repeated. */
+	check_allowed_losses(change);
+
 	CommandCounterIncrement();
 	change->snapshot = RegisterSnapshot(GetTransactionSnapshot());
 	survey_entries(change);
 	survey_keys(change);
-	UnregisterSnapshot(change->snapshot);
 	find_dependents(change);
 	rehearse(change);
+	find_violations(change);
+	UnregisterSnapshot(change->snapshot);
 }
 
 PG_FUNCTION_INFO_V1(turboimage_restructure);
@@ -96,6 +120,8 @@ turboimage_restructure(PG_FUNCTION_ARGS)
 
 	InitMaterializedSRF(fcinfo, 0);
 	lock_base(&change);
+	if (change.apply)
+		stop_deferring(&change);
 	ddl_begin(&scope, change.new->owner);
 	make_plan(&change, schema);
 	if (!control.root && has_changes(&change))

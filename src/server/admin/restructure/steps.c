@@ -14,8 +14,6 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/restructure/steps.h"
 
-#define MAX_EXAMPLES 5
-#define MAX_SHOWN_BYTES 60
 #define PROGRESS_ENTRIES 8192
 #define PROGRESS_MILLISECONDS 1000
 
@@ -55,6 +53,19 @@ add_step(Change *change, StepKind kind, const SetChange *set, int effects, const
 	return step;
 }
 
+void
+add_sql_step(Change *change, StepKind kind, const SetChange *set, const char *description)
+{
+	ListCell *cell;
+
+	foreach (cell, change->steps)
+	{
+		if (strcmp(((const Step *) lfirst(cell))->description, description) == 0)
+			return;
+	}
+	add_step(change, kind, set, EFFECT_SQL, "%s", description);
+}
+
 bool
 step_count(Step *step)
 {
@@ -71,6 +82,31 @@ step_example(Step *step, const char *format, ...)
 	step->examples = lappend(step->examples, format_text(format, arguments));
 	va_end(arguments);
 	MemoryContextSwitchTo(previous);
+}
+
+static bool
+has_name(const TiSchema *schema, const char *name)
+{
+	return ti_item_named(schema, name) != 0 || ti_set_named(schema, name) != 0;
+}
+
+void
+check_allowed_losses(const Change *change)
+{
+	ListCell *cell;
+
+	foreach (cell, change->allowed_losses)
+	{
+		const char *name = lfirst(cell);
+
+		if (!has_name(change->old->schema, name) && !has_name(change->new->schema, name))
+			ereport(
+				ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg(
+					"cannot allow the loss of \"%s\", which is no item or set of base %s or of its new schema",
+					name, change->old->name),
+				errhint("A plan gives the name that each loss needs."));
+	}
 }
 
 bool
@@ -133,6 +169,21 @@ is_stopped(const Change *change)
 	foreach (cell, change->steps)
 	{
 		if (stops(lfirst(cell)))
+			return true;
+	}
+	return false;
+}
+
+bool
+has_sql_obstacle(const Change *change)
+{
+	ListCell *cell;
+
+	foreach (cell, change->steps)
+	{
+		const Step *step = lfirst(cell);
+
+		if (step->kind == STEP_OBSTACLE && (step->effects & EFFECT_SQL))
 			return true;
 	}
 	return false;

@@ -9,6 +9,9 @@
 
 #include "server/admin/restructure/change.h"
 
+#define MAX_EXAMPLES 5
+#define MAX_SHOWN_BYTES 60
+
 /* In the order in which a plan lists them. */
 typedef enum StepKind
 {
@@ -44,9 +47,16 @@ typedef struct Step
 extern Step *add_step(Change *change, StepKind kind, const SetChange *set, int effects,
 					  const char *format, ...) pg_attribute_printf(5, 6);
 
+/* The same for a user's SQL object, unless the plan has that step already. */
+extern void add_sql_step(Change *change, StepKind kind, const SetChange *set,
+						 const char *description);
+
 /* Counts one more case, and returns whether it is among the first few, which are shown. */
 extern bool step_count(Step *step);
 extern void step_example(Step *step, const char *format, ...) pg_attribute_printf(2, 3);
+
+/* Raises an error if the user accepts the losses of a name that neither schema has. */
+extern void check_allowed_losses(const Change *change);
 
 /* Whether the user has accepted the losses of the item or set with this name. */
 extern bool loss_is_allowed(const Change *change, const char *name);
@@ -56,6 +66,7 @@ extern char *shown_value(const TiItem *item, TiCharset charset, const uint8 *val
 
 extern bool has_changes(const Change *change);
 extern bool is_stopped(const Change *change);
+extern bool has_sql_obstacle(const Change *change);
 
 /* Raises an error that lists what stops the change. */
 extern void refuse_change(const Change *change);

@@ -48,6 +48,14 @@ visit_rows(Change *change, const Table *table, RowVisitor visit, void *context)
 	return count;
 }
 
+const uint8 *
+old_value(const SetChange *set, int field, const uint8 *image)
+{
+	int old = set->fields[field].old;
+
+	return old != TI_NO_FIELD ? image + set->old->fields[old].offset : image;
+}
+
 TiMisfit
 convert_field(const SetChange *set, int field, const uint8 *value, uint8 *result, int *element)
 {
@@ -138,8 +146,7 @@ survey_row(void *context, TupleTableSlot *row)
 	for (int i = 0; i < set->new->field_count; i++)
 	{
 		const FieldChange *field = &set->fields[i];
-		const uint8 *value =
-			field->old != TI_NO_FIELD ? old + set->old->fields[field->old].offset : old;
+		const uint8 *value = old_value(set, i, old);
 		int element;
 		TiMisfit misfit =
 			convert_field(set, i, value, new.image + set->new->fields[i].offset, &element);
@@ -169,7 +176,9 @@ describe_loss(const Change *change, const SetChange *set, int field, Step *step)
 	char type[TI_TYPE_SIZE];
 
 	step->item_name = new != NULL ? new->name : old->name;
-	step->allowed = loss_is_allowed(change, old->name) || loss_is_allowed(change, step->item_name);
+	step->allowed =
+		loss_is_allowed(change, step->item_name) ||
+		(ti_item_named(change->new->schema, old->name) == 0 && loss_is_allowed(change, old->name));
 	step->description = psprintf(INT64_FORMAT " %s of %s.%s", step->count, one ? "value" : "values",
 								 set->new->name, step->item_name);
 	if (new == NULL)
