@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "client/dual/calls.h"
-#include "client/dual/survey.h"
+#include "client/dual/overlap.h"
 #include "client/open.h"
 
 #define ANSWER_HALFWORDS (2 * (TI_MAX_ITEMS + TI_MAX_INDEX_ITEMS))

@@ -23,7 +23,7 @@ locate_key(const Mirror *mirror, const Track *track)
 {
 	int key = mirror->set->key_item;
 
-	return survey_is_alike(&track->survey, mirror->set, key) ? key : 0;
+	return overlap_is_alike(&track->overlap, mirror->set, key) ? key : 0;
 }
 
 static TiResult
@@ -42,16 +42,16 @@ reread(Mirror *mirror, const void *list, void *buffer)
 void
 locate_complete(Mirror *mirror, Track *track, Values *wanted)
 {
-	const Survey *survey = &track->survey;
+	const Overlap *overlap = &track->overlap;
 	_Alignas(int64_t) uint8_t buffer[2 * TI_MAX_ENTRY_BYTES];
 	TiResult result;
 
-	if (wanted->count == survey->common.count)
+	if (wanted->count == overlap->common.count)
 		return;
-	result = reread(mirror, survey->same_entry ? "@;" : survey->common_names, buffer);
+	result = reread(mirror, overlap->same_entry ? "@;" : overlap->common_names, buffer);
 	if (result.condition == TI_OK && result.record == mirror->record &&
-		result.element2 == survey->common.size / 2)
-		values_take(wanted, &survey->common, buffer, mirror->pair->order);
+		result.element2 == overlap->common.size / 2)
+		values_take(wanted, &overlap->common, buffer, mirror->pair->order);
 	track->reread = reread(mirror, track->list.spelling, buffer);
 }
 
@@ -71,7 +71,7 @@ has_same_key(const Mirror *mirror, int key, const Values *a, const Values *b)
 static bool
 is_whole(const Track *track, const Values *values)
 {
-	return values->count == track->survey.common.count;
+	return values->count == track->overlap.common.count;
 }
 
 bool
@@ -90,7 +90,7 @@ locate_is_same(const Mirror *mirror, const Track *track, const Values *wanted, c
 	paired = records_of_reference(mirror, mirror->record).own;
 	if (paired != 0)
 		return paired == track->own_record;
-	return track->survey.all_shown && !records_is_taken(mirror, track->own_record, mirror->record);
+	return track->overlap.all_shown && !records_is_taken(mirror, track->own_record, mirror->record);
 }
 
 /* Writes a known value as a program would pass it. */
@@ -167,10 +167,10 @@ search(Mirror *mirror, Track *track, const Values *wanted, int32_t met, Values *
 	{
 		consider(mirror, &best, track->own_record, values_distance(wanted, found),
 				 track->own_record == met);
-		if (best.distance == 0 && !best.taken && track->survey.all_shown)
+		if (best.distance == 0 && !best.taken && track->overlap.all_shown)
 			return LIKE_SAME;
 	}
-	if (condition <= TI_OK || (best.distance == 0 && best.tied && !track->survey.all_shown))
+	if (condition <= TI_OK || (best.distance == 0 && best.tied && !track->overlap.all_shown))
 		return LIKE_UNKNOWN;
 	if (best.distance > wanted->count / 2 || (best.distance > 0 && best.taken))
 		return LIKE_NONE;

@@ -17,12 +17,12 @@ check_target(Mirror *mirror, const Track *track, int target, bool by_number)
 	const TiIndexItem *index;
 
 	if (ti_field_of(mirror->set, target) != TI_NO_FIELD)
-		return survey_check_item(mirror, &track->survey, target, by_number);
+		return overlap_check_item(mirror, &track->overlap, target, by_number);
 	if (!ti_can_use_index(mirror->access, mirror->set, target))
 		return true;
 	index = ti_index_item(mirror->access->schema, target);
 	for (int i = 0; i < index->segment_count; i++)
-		if (!survey_check_item(mirror, &track->survey, index->segments[i].item, false))
+		if (!overlap_check_item(mirror, &track->overlap, index->segments[i].item, false))
 			return false;
 	return true;
 }
@@ -198,7 +198,7 @@ repeat_read(Mirror *mirror, Track *track, Values *met)
 static void
 complete_own(Mirror *mirror, Track *track, Values *met)
 {
-	if (met->count < track->survey.common.count)
+	if (met->count < track->overlap.common.count)
 		track_read_own(mirror, track, 1, NULL, met);
 }
 
@@ -413,7 +413,7 @@ mirror_dbget(Mirror *mirror)
 	int32_t own;
 
 	if (track == NULL ||
-		(keyed && !survey_check_item(mirror, &track->survey, mirror->set->key_item, false)))
+		(keyed && !overlap_check_item(mirror, &track->overlap, mirror->set->key_item, false)))
 		return;
 	values_init(&wanted, mirror->access->schema, mirror->set);
 	if (keyed)

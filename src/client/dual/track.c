@@ -22,8 +22,8 @@ track_of(Mirror *mirror)
 	}
 	if (*track == NULL)
 		mirror_give_up(mirror, "the program is out of memory");
-	else if (!(*track)->surveyed)
-		(*track)->surveyed = survey_take(mirror, &(*track)->survey);
+	else if (!(*track)->has_overlap)
+		(*track)->has_overlap = overlap_learn(mirror, &(*track)->overlap);
 	return *track;
 }
 
@@ -55,9 +55,9 @@ adopt_list(Mirror *mirror, Track *track, const SpelledList *list)
 				   list->extent == 2 + 2 * (size_t) list->items.count;
 
 	for (int i = 0; i < list->items.count; i++)
-		if (!survey_check_item(mirror, &track->survey, list->items.items[i], numeric))
+		if (!overlap_check_item(mirror, &track->overlap, list->items.items[i], numeric))
 			return false;
-	if (!numeric && list->spelling[0] == '@' && !survey_check_entry(mirror, &track->survey))
+	if (!numeric && list->spelling[0] == '@' && !overlap_check_entry(mirror, &track->overlap))
 		return false;
 	ti_list_copy(&track->list.items, &list->items);
 	memcpy(track->list.spelling, list->spelling, list->extent + 2);
@@ -73,7 +73,7 @@ save_argument(const Mirror *mirror, Track *track)
 	if (mirror->mode == 4)
 		memcpy(track->argument, mirror->program->argument, 4);
 	else if ((mirror->mode == 7 || mirror->mode == 8) &&
-			 survey_is_alike(&track->survey, mirror->set, key))
+			 overlap_is_alike(&track->overlap, mirror->set, key))
 		memcpy(track->argument, mirror->program->argument,
 			   (size_t) ti_item(mirror->access->schema, key)->size);
 }
@@ -112,7 +112,7 @@ check_answer(Mirror *mirror, Track *track, int refusal, const SpelledList *list)
 		track_compare_conditions(mirror, REAL_CONDITION, refusal);
 		return false;
 	}
-	if (track == NULL || !track->surveyed)
+	if (track == NULL || !track->has_overlap)
 	{
 		mirror_give_up(mirror, "the reference's DBINFO does not describe the set");
 		return false;
@@ -120,8 +120,8 @@ check_answer(Mirror *mirror, Track *track, int refusal, const SpelledList *list)
 	if (list->items.count != NO_LIST && !adopt_list(mirror, track, list))
 		return false;
 	return condition != TI_OK || !has_list(mirror) ||
-		   survey_check_number(mirror, "halfwords", mirror->answer.element2,
-							   track->list.items.size / 2);
+		   overlap_check_number(mirror, "halfwords", mirror->answer.element2,
+								track->list.items.size / 2);
 }
 
 Track *
@@ -145,8 +145,8 @@ track_answer(Mirror *mirror)
 		save_argument(mirror, track);
 
 	mirror_answer(mirror);
-	if (track != NULL && track->surveyed &&
-		!survey_check_set(mirror, &track->survey, subject.name[0] == '\0'))
+	if (track != NULL && track->has_overlap &&
+		!overlap_check_set(mirror, &track->overlap, subject.name[0] == '\0'))
 		return NULL;
 	if (!check_answer(mirror, track, refusal, &list))
 		return NULL;
@@ -217,7 +217,7 @@ void
 track_settle(const Mirror *mirror, Track *track, const Values *values, int32_t own)
 {
 	track->current =
-		(Pairing){mirror->record, own, values_fingerprint(values), track->survey.common.count};
+		(Pairing){mirror->record, own, values_fingerprint(values), track->overlap.common.count};
 	track->epoch = records_epoch();
 	if (values != &track->values)
 		track->values = *values;
@@ -243,14 +243,14 @@ track_read_own(Mirror *mirror, Track *track, int mode, const void *argument, Val
 		mirror, mode,
 		(Parameters){.intrinsic = TI_DBGET,
 					 .subject = mirror->program->subject,
-					 .list = track->survey.same_entry ? "@;" : track->survey.common_names,
+					 .list = track->overlap.same_entry ? "@;" : track->overlap.common_names,
 					 .buffer = buffer,
 					 .argument = argument});
 
 	values_init(values, mirror->access->schema, mirror->set);
 	if (result.condition == TI_OK)
 	{
-		values_take(values, &track->survey.common, buffer, mirror->pair->order);
+		values_take(values, &track->overlap.common, buffer, mirror->pair->order);
 		track->own_record = result.record;
 	}
 	return result;

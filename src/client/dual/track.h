@@ -6,7 +6,7 @@
 #define TRACK_H
 
 #include "client/dual/records.h"
-#include "client/dual/survey.h"
+#include "client/dual/overlap.h"
 #include "client/dual/values.h"
 
 /* What chained reads go through. */
@@ -27,8 +27,8 @@ typedef struct SpelledList
 
 typedef struct Track
 {
-	bool surveyed;
-	Survey survey;
+	bool has_overlap;
+	Overlap overlap;
 	bool counted; /* the numbers of entries have been compared, or will be */
 
 	/* The reference's state */

@@ -39,7 +39,7 @@ mirror_dbput(Mirror *mirror)
 	if (track == NULL)
 		return;
 	values_init(&values, mirror->access->schema, mirror->set);
-	values_take(&values, &track->survey.common, NULL, mirror->pair->order);
+	values_take(&values, &track->overlap.common, NULL, mirror->pair->order);
 	values_take(&values, &track->list.items, mirror->program->buffer, mirror->pair->order);
 	track_note_entry(mirror, track, &values);
 	mirror->record = added ? mirror->answer.record : 0;

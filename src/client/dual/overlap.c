@@ -1,8 +1,8 @@
 /*
- * survey.c
+ * overlap.c
  *	  How far a set is the same in the reference as on our side.
  */
-#include "client/dual/survey.h"
+#include "client/dual/overlap.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -50,7 +50,7 @@ is_like(const TiItem *item, const char *type)
 
 /* Returns a condition. */
 static int
-survey_item(Mirror *mirror, Survey *survey, const int16_t *number, int place)
+learn_item(Mirror *mirror, Overlap *overlap, const int16_t *number, int place)
 {
 	int16_t answer[64] = {0};
 	const char *bytes = (const char *) answer;
@@ -67,23 +67,23 @@ survey_item(Mirror *mirror, Survey *survey, const int16_t *number, int place)
 	(void) snprintf(name, sizeof(name), "%.*s", (int) strcspn(bytes, "; "), bytes);
 	item = ti_item_named(mirror->access->schema, name);
 	field = ti_field_of(mirror->set, item);
-	survey->same_entry &= field == place;
+	overlap->same_entry &= field == place;
 	if (field == TI_NO_FIELD)
 		return TI_OK;
 
 	count = number_at(mirror, bytes + COUNT_OFFSET);
-	(void) snprintf(survey->fields[field].type, TI_TYPE_SIZE, "%.0d%c%d",
+	(void) snprintf(overlap->fields[field].type, TI_TYPE_SIZE, "%.0d%c%d",
 					count > 1 ? count & INT16_MAX : 0, bytes[TYPE_OFFSET],
 					number_at(mirror, bytes + LENGTH_OFFSET) & INT16_MAX);
-	survey->fields[field].number = number_at(mirror, number);
-	survey->fields[field].alike =
-		is_like(ti_item(mirror->access->schema, item), survey->fields[field].type);
-	survey->same_entry &= survey->fields[field].alike;
+	overlap->fields[field].number = number_at(mirror, number);
+	overlap->fields[field].alike =
+		is_like(ti_item(mirror->access->schema, item), overlap->fields[field].type);
+	overlap->same_entry &= overlap->fields[field].alike;
 	return TI_OK;
 }
 
 static int
-survey_set(Mirror *mirror, Survey *survey)
+learn_set(Mirror *mirror, Overlap *overlap)
 {
 	char name[NAME_ARGUMENT_SIZE];
 	int16_t answer[2 * TI_MAX_ITEMS];
@@ -91,37 +91,37 @@ survey_set(Mirror *mirror, Survey *survey)
 
 	if (condition != TI_OK)
 		return condition;
-	survey->set_number = number_at(mirror, answer);
+	overlap->set_number = number_at(mirror, answer);
 	if ((condition = ask(mirror, 104, name, answer)) != TI_OK)
 		return condition;
-	survey->field_count = number_at(mirror, answer);
-	survey->same_entry = survey->field_count == mirror->set->field_count;
-	for (int i = 0; i < survey->field_count && i < TI_MAX_ITEMS && condition == TI_OK; i++)
-		condition = survey_item(mirror, survey, &answer[i + 1], i);
+	overlap->field_count = number_at(mirror, answer);
+	overlap->same_entry = overlap->field_count == mirror->set->field_count;
+	for (int i = 0; i < overlap->field_count && i < TI_MAX_ITEMS && condition == TI_OK; i++)
+		condition = learn_item(mirror, overlap, &answer[i + 1], i);
 	return condition;
 }
 
 static void
-assume_alike(const TiSet *set, Survey *survey)
+assume_alike(const TiSet *set, Overlap *overlap)
 {
-	survey->set_number = set->number;
-	survey->field_count = set->field_count;
-	survey->same_entry = true;
+	overlap->set_number = set->number;
+	overlap->field_count = set->field_count;
+	overlap->same_entry = true;
 	for (int i = 0; i < set->field_count; i++)
 	{
-		survey->fields[i].number = set->fields[i].item;
-		survey->fields[i].alike = true;
+		overlap->fields[i].number = set->fields[i].item;
+		overlap->fields[i].alike = true;
 	}
 }
 
 static void
-list_common_items(const Mirror *mirror, Survey *survey)
+list_common_items(const Mirror *mirror, Overlap *overlap)
 {
-	TiList *common = &survey->common;
-	char *next = survey->common_names;
+	TiList *common = &overlap->common;
+	char *next = overlap->common_names;
 
 	for (int i = 0; i < mirror->set->field_count; i++)
-		if (survey->fields[i].alike)
+		if (overlap->fields[i].alike)
 		{
 			const TiItem *item = ti_item(mirror->access->schema, mirror->set->fields[i].item);
 
@@ -130,30 +130,30 @@ list_common_items(const Mirror *mirror, Survey *survey)
 			common->size += item->size;
 		}
 	strcpy(next, "; ");
-	survey->all_shown = common->size == mirror->set->entry_size;
+	overlap->all_shown = common->size == mirror->set->entry_size;
 }
 
 bool
-survey_take(Mirror *mirror, Survey *survey)
+overlap_learn(Mirror *mirror, Overlap *overlap)
 {
 	int condition;
 
-	memset(survey, 0, sizeof(*survey));
-	condition = survey_set(mirror, survey);
+	memset(overlap, 0, sizeof(*overlap));
+	condition = learn_set(mirror, overlap);
 	if (condition == TI_BAD_MODE)
-		assume_alike(mirror->set, survey);
+		assume_alike(mirror->set, overlap);
 	else if (condition != TI_OK && condition != TI_BAD_SET)
 		return false;
-	list_common_items(mirror, survey);
+	list_common_items(mirror, overlap);
 	return true;
 }
 
 bool
-survey_is_alike(const Survey *survey, const TiSet *set, int item)
+overlap_is_alike(const Overlap *overlap, const TiSet *set, int item)
 {
 	int field = ti_field_of(set, item);
 
-	return field != TI_NO_FIELD && survey->fields[field].alike;
+	return field != TI_NO_FIELD && overlap->fields[field].alike;
 }
 
 static bool
@@ -164,45 +164,45 @@ fail(Mirror *mirror)
 }
 
 bool
-survey_check_number(Mirror *mirror, const char *what, int reference, int own)
+overlap_check_number(Mirror *mirror, const char *what, int reference, int own)
 {
 	return mirror_compare(mirror, REAL_STRUCTURE, what, reference, own) || fail(mirror);
 }
 
 bool
-survey_check_set(Mirror *mirror, const Survey *survey, bool by_number)
+overlap_check_set(Mirror *mirror, const Overlap *overlap, bool by_number)
 {
 	return !by_number ||
-		   survey_check_number(mirror, "set number", survey->set_number, mirror->set->number);
+		   overlap_check_number(mirror, "set number", overlap->set_number, mirror->set->number);
 }
 
 bool
-survey_check_item(Mirror *mirror, const Survey *survey, int item, bool by_number)
+overlap_check_item(Mirror *mirror, const Overlap *overlap, int item, bool by_number)
 {
 	const TiItem *own = ti_item(mirror->access->schema, item);
 	int field = ti_field_of(mirror->set, item);
 	char text[TI_NAME_LENGTH + sizeof("number of ")];
 
-	if (!survey->fields[field].alike)
+	if (!overlap->fields[field].alike)
 	{
 		ti_item_type(own, text);
 		mirror_log(mirror, REAL_STRUCTURE, own->name,
-				   survey->fields[field].number != 0 ? survey->fields[field].type : "none", text,
+				   overlap->fields[field].number != 0 ? overlap->fields[field].type : "none", text,
 				   NULL);
 		return fail(mirror);
 	}
 	if (!by_number)
 		return true;
 	(void) snprintf(text, sizeof(text), "number of %s", own->name);
-	return survey_check_number(mirror, text, survey->fields[field].number, item);
+	return overlap_check_number(mirror, text, overlap->fields[field].number, item);
 }
 
 bool
-survey_check_entry(Mirror *mirror, const Survey *survey)
+overlap_check_entry(Mirror *mirror, const Overlap *overlap)
 {
-	if (survey->same_entry)
+	if (overlap->same_entry)
 		return true;
-	if (mirror_compare(mirror, REAL_STRUCTURE, "items", survey->field_count,
+	if (mirror_compare(mirror, REAL_STRUCTURE, "items", overlap->field_count,
 					   mirror->set->field_count))
 		mirror_log(mirror, REAL_STRUCTURE, "order of items", NULL, NULL, NULL);
 	return fail(mirror);

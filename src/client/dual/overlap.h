@@ -1,16 +1,16 @@
 /*
- * survey.h
+ * overlap.h
  *	  How far a set is the same in the reference as on our side.
  *
  * A program's buffers are laid out for the reference.  Our side must not read them by another
  * layout, as it would after a restructuring.
  */
-#ifndef SURVEY_H
-#define SURVEY_H
+#ifndef OVERLAP_H
+#define OVERLAP_H
 
 #include "client/dual/mirror.h"
 
-typedef struct Survey
+typedef struct Overlap
 {
 	int set_number; /* these are the reference's */
 	int field_count;
@@ -27,23 +27,23 @@ typedef struct Survey
 	/* The items that are alike, and a list argument for them */
 	TiList common;
 	char common_names[TI_MAX_LIST_EXTENT + 2];
-} Survey;
+} Overlap;
 
 /* Asks the reference about the mirror's set.  False if it cannot answer just now. */
-extern bool survey_take(Mirror *mirror, Survey *survey);
+extern bool overlap_learn(Mirror *mirror, Overlap *overlap);
 
 /*
  * Each checks that an argument means the same on both sides.  If not, it logs why, gives up our
  * side, and returns false.
  */
-extern bool survey_check_set(Mirror *mirror, const Survey *survey, bool by_number);
-extern bool survey_check_item(Mirror *mirror, const Survey *survey, int item, bool by_number);
-extern bool survey_check_entry(Mirror *mirror, const Survey *survey);
+extern bool overlap_check_set(Mirror *mirror, const Overlap *overlap, bool by_number);
+extern bool overlap_check_item(Mirror *mirror, const Overlap *overlap, int item, bool by_number);
+extern bool overlap_check_entry(Mirror *mirror, const Overlap *overlap);
 
 /* The same for a number that must be equal. */
-extern bool survey_check_number(Mirror *mirror, const char *what, int reference, int own);
+extern bool overlap_check_number(Mirror *mirror, const char *what, int reference, int own);
 
-extern bool survey_is_alike(const Survey *survey, const TiSet *set, int item);
+extern bool overlap_is_alike(const Overlap *overlap, const TiSet *set, int item);
 
 /* Spells a name as an argument. */
 #define NAME_ARGUMENT_SIZE (TI_NAME_LENGTH + 2)
