@@ -118,6 +118,7 @@ dbopen(void *base, const void *password, const void *mode, void *status)
 
 	if (!loaded && !(loaded = bases_load((const char *) base + 2)))
 		return give_status(&refused, status, -1, 0);
+	transactions_nest = getenv("REFERENCE_NESTS") != NULL;
 	while (open < opens + MAX_OPENS && open->mode != 0)
 		open++;
 	if (open == opens + MAX_OPENS)
@@ -183,7 +184,7 @@ dbcontrol(const void *base, void *qualifier, const void *mode, void *status)
 
 /*
  * The model parses no keyword argument, but is told what it means.  The random test leaves that in
- * shared memory, whose address is in REFERENCE_QUERY.
+ * shared memory, whose address is in REFERENCE_QUERY.  Any other search is refused.
  */
 static void
 learn_query(const Set *set)
@@ -191,11 +192,12 @@ learn_query(const Set *set)
 	const char *address = getenv("REFERENCE_QUERY");
 	void *query;
 
-	if (set == NULL || address == NULL || sscanf(address, "%p", &query) != 1)
-		return;
-	written_query = *(const Query *) query;
+	written_query = (Query){0};
+	if (set != NULL && address != NULL && sscanf(address, "%p", &query) == 1)
+		written_query = *(const Query *) query;
 	if (written_query.field)
 		written_query.field = set_keywords(set, item_by_name(written_query.field->name));
+	written_query.malformed |= written_query.field == NULL;
 }
 
 int
