@@ -60,6 +60,7 @@ find_open(Sources *sources, const Session *own, int16_t id)
 	return open;
 }
 
+/* The two sides of DUALMODE hold the same entries, but not from the same moment. */
 static void
 lock_sources(Sources *sources, const Open *target, int target_set)
 {
@@ -72,7 +73,8 @@ lock_sources(Sources *sources, const Open *target, int target_set)
 		const Cursor *cursor = open != NULL ? open->cursors[name & ((1 << SET_BITS) - 1)] : NULL;
 
 		if (cursor != NULL && cursor->ahead.held.current != NO_CURRENT_ENTRY &&
-			name != name_of(target, target_set))
+			name != name_of(target, target_set) &&
+			open->session->of_reference == target->session->of_reference)
 			sources->sources[sources->count++] = (Source){name, &cursor->ahead.held};
 	}
 }

@@ -21,6 +21,7 @@ typedef struct Session
 	Connection connection;
 	TiTransactions transactions;
 	struct Open *opens;
+	bool of_reference; /* as in Settings */
 
 	/* Private to session.c */
 	struct Session *next;
@@ -28,8 +29,7 @@ typedef struct Session
 	atomic_bool in_use;
 	bool orphaned; /* its thread has ended */
 	char *destination;
-	char group[TI_BASE_NAME_LENGTH + 1]; /* these two as in Settings */
-	bool of_reference;
+	char group[TI_BASE_NAME_LENGTH + 1]; /* as in Settings */
 	atomic_bool spanning; /* it has a nested transaction; can be read without the mutex */
 } Session;
 

@@ -95,6 +95,10 @@ apply_equation(Call *call, Login *login, Settings *settings)
 		length = strcspn(equation, "@");
 		well_formed = length == 0 || ti_base_name(equation, length, login->base);
 		settings->conninfo = equation[length] == '@' ? equation + length + 1 : NULL;
+
+		/* DUALMODE needs its "@" even where the server and the user are to be the program's. */
+		if (equation == reference_equation && equation[length + 1] == '\0')
+			settings->conninfo = NULL;
 	}
 	else if ((equation = find_equation(ELOQUENCE_PREFIX, login->base, variable)) != NULL)
 		well_formed = login_read_name(equation, strlen(equation), login);
