@@ -53,7 +53,7 @@ LINKED = $(SHARED_LIBRARY) $(CORE_ARCHIVE)
 build/test/client/%: build/obj/test/client/%.o $(call objects,obj,$(call support,test/client,test_)) $(LINKED)
 	$(call link_with_library,../../lib,-lcmocka)
 
-build/test/client/test_image3k: build/obj/test/client/test_image3k.o \
+build/test/client/%_image3k: build/obj/test/client/%_image3k.o \
 		$(call objects,obj,$(call support,test/client,test_)) $(IMAGE3K_LIBRARY) $(CORE_ARCHIVE)
 	$(call link_with_library,../../lib/turboimage,-lcmocka)
 
@@ -70,7 +70,7 @@ $(DUAL_REFERENCE): $(call objects,obj,$(call support,test/dual,test_)) $(MODEL_A
 
 $(DUAL_TEST): $(call objects,obj,test/dual/test_random.c test/dual/numbering.c) $(MODEL_ARCHIVE) \
 		$(LINKED) | $(DUAL_REFERENCE)
-	$(call link_with_library,../../lib,-Xlinker --wrap=check_call -Xlinker --wrap=program_call -lcmocka -lm)
+	$(call link_with_library,../../lib,-Xlinker --wrap=program_call -lcmocka -lm)
 
 build/test/programs/%: build/obj/test/programs/%.o $(LINKED)
 	$(call link_with_library,../../lib)

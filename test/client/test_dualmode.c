@@ -1,83 +1,11 @@
 /*
  * test_dualmode.c
- *	  DUALMODE with a base of ours as the reference: SHOP is that, and TWIN is our side.
+ *	  DUALMODE with a base of ours as the reference.
  */
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "shop.h"
-
-#define LOG "build/log/dual-client.log"
-
-static void
-set_variables(void)
-{
-	setenv("TURBOIMAGE_DUALMODE", "@", 1);
-	setenv("TURBOIMAGE_DUALMODE_LOG", LOG, 1);
-	setenv("TURBOIMAGE_DUALMODE_TIMEOUT", "120000", 1);
-	setenv("TURBOIMAGE_BASE_SHOP", "TWIN", 1);
-	assert_ok(truncate(LOG, 0));
-}
-
-/* SHOP's schema under another name, with one piece of its text replaced. */
-static void
-create_variant(const char *name, const char *piece, const char *replacement)
-{
-	sql("SELECT turboimage.dbschema(replace(replace('%s', 'BASE SHOP', 'BASE %s'), '%s', '%s'))",
-		shop_schema, name, piece, replacement);
-}
-
-/* The twin has the same parts in the opposite serial order. */
-static void
-open_beside(const char *piece, const char *replacement)
-{
-	set_variables();
-	create_variant("TWIN", piece, replacement);
-	sql("INSERT INTO twin.parts (code) VALUES ('AB2'), ('AC1'), ('AB1'), ('AB3'), ('B1')");
-	assert_ok(set_up_shop(NULL));
-}
-
-static int
-set_up(void **state)
-{
-	(void) state;
-	open_beside("", "");
-	return 0;
-}
-
-/* The log's lines that have a word, from that word on. */
-static const char *
-logged(const char *word)
-{
-	static char text[16384];
-	char line[4096];
-	FILE *log = fopen(LOG, "r");
-	size_t length = 0;
-
-	assert_non_null(log);
-	text[0] = '\0';
-	while (fgets(line, sizeof(line), log) != NULL)
-		if (strstr(line, word) != NULL && length + sizeof(line) < sizeof(text))
-			length += (size_t) sprintf(text + length, "%s", strstr(line, word));
-	fclose(log);
-	return text;
-}
-
-static void
-assert_in_step(void)
-{
-	static const char *const tables[] = {"parts", "moves"};
-
-	assert_string_equal(logged("real="), "");
-	for (size_t i = 0; i < LENGTH_OF(tables); i++)
-		assert_string_equal(
-			sql("WITH both_sides AS (SELECT 1 AS side, to_jsonb(t) - '_record' - '_chain1' - "
-				"'_chain2' AS entry FROM shop.%s t UNION ALL SELECT -1, to_jsonb(t) - '_record' - "
-				"'_chain1' - '_chain2' FROM twin.%s t) "
-				"SELECT entry FROM both_sides GROUP BY 1 HAVING sum(side) <> 0",
-				tables[i], tables[i]),
-			"");
-}
+#include "twin.h"
 
 static void
 dbinfo_tells_of_dualmode(void **state)
@@ -107,20 +35,6 @@ a_list_without_the_key_is_followed(void **state)
 	assert_ok(db_delete(&shop, "PARTS;"));
 	assert_string_equal(sql("SELECT code FROM twin.parts WHERE note = 'first'"), "B1");
 	assert_in_step();
-}
-
-/* Both have moves 1 to 3, but the twin has them in records 3 to 1. */
-static void
-load_crossed_moves(void)
-{
-	load_moves("AB1", 3);
-	sql("INSERT INTO twin.moves VALUES ('AB1', 1, generate_series(7, 10));"
-		"DELETE FROM twin.moves WHERE seq = 7; DELETE FROM twin.moves WHERE seq = 8;"
-		"DELETE FROM twin.moves WHERE seq = 9");
-	sql("INSERT INTO twin.moves VALUES ('AB1', 1, generate_series(1, 3))");
-	sql("DELETE FROM twin.moves WHERE seq = 10");
-	assert_string_equal(sql("SELECT string_agg(seq::text, ' ' ORDER BY _record) FROM twin.moves"),
-						"3 2 1");
 }
 
 static void
@@ -182,6 +96,87 @@ a_write_never_meets_another_entry(void **state)
 	assert_contains(logged("real="),
 					"real=skipped base=\"SHOP\" set=\"MOVES\" call=\"DBDELETE 1\"");
 	assert_string_equal(sql("SELECT count(*) FROM twin.moves"), "3");
+}
+
+/* Move 20 takes the record of move 1, which the undo gives back. */
+static void
+a_write_after_an_undo(void **state)
+{
+	(void) state;
+	load_crossed_moves();
+	assert_ok(db_transact(DBXBEGIN, &shop, 1));
+	assert_ok(db_get(&shop, "MOVES;", 4, "@;", pack("w", 1)));
+	assert_ok(db_delete(&shop, "MOVES;"));
+	assert_ok(put_move(&shop, "B1", 1, 20));
+	assert_int_equal(word(3), 1);
+	assert_ok(db_transact(DBXUNDO, &shop, 1));
+	assert_ok(db_update(&shop, "MOVES;", "NOTE;", pack("x8", "back")));
+	assert_string_equal(sql("SELECT seq FROM twin.moves WHERE note = 'back'"), "1");
+	assert_in_step();
+}
+
+static void
+both_sides_refuse_to_commit(void **state)
+{
+	(void) state;
+	sql("ALTER TABLE shop.moves ADD CHECK (seq < 5); ALTER TABLE twin.moves ADD CHECK (seq < 5)");
+	assert_ok(db_transact(DBXBEGIN, &shop, 1));
+	assert_condition(put_move(&shop, "AB1", 1, 9), -901);
+	assert_condition(db_transact(DBXEND, &shop, 1), -222);
+	assert_ok(db_transact(DBXUNDO, &shop, 1));
+	assert_ok(put_move(&shop, "AB1", 1, 1));
+	assert_in_step();
+}
+
+/* The second read, which asks for NOTE too, is refused. */
+static void
+a_role_that_lacks_a_column(void **state)
+{
+	Db clerk;
+
+	(void) state;
+	load_crossed_moves();
+	if (sql("SELECT to_regrole('dual_clerk')")[0] == '\0')
+		sql("CREATE ROLE dual_clerk");
+	sql("GRANT USAGE ON SCHEMA shop, twin TO dual_clerk;"
+		"GRANT SELECT (code, day, seq, _record) ON shop.moves, twin.moves TO dual_clerk");
+	setenv("PGOPTIONS", "-c role=dual_clerk", 1);
+	db_open(&clerk, "SHOP", "READER;", 6);
+	unsetenv("PGOPTIONS");
+	assert_ok(element(1));
+
+	assert_ok(db_transact(DBXBEGIN, &clerk, 1));
+	assert_string_equal(read_seqs(&clerk, "MOVES;", 2), "1 2 3 (11)");
+	assert_ok(db_transact(DBXEND, &clerk, 1));
+	assert_in_step();
+}
+
+/* As GnuCOBOL passes them: every mode is a literal, and all else is big-endian. */
+static void
+literal_modes(void **state)
+{
+	char base[] = "  SHOP;";
+	const int16_t one = 1;
+
+	(void) state;
+	load_crossed_moves();
+	assert_ok(db_close(&shop, NULL, 1));
+	setenv("TURBOIMAGE_BYTE_ORDER", "big", 1);
+	DBOPEN(base, ";", &one, status);
+	DBLOCK(base, "MOVES;", &(int16_t){3}, status);
+	DBXBEGIN(base, "text", &one, status, &(int16_t){2});
+	DBGET(base, "MOVES;", &(int16_t){4}, status, "SEQ;", buffer, "\0\0\0\1");
+	DBUPDATE(base, "MOVES;", &one, status, "*;", "\0\0\0\7");
+	DBFIND(base, "MOVES;", &one, status, "DAY;", "\0\1");
+	DBGET(base, "MOVES;", &(int16_t){6}, status, "*;", buffer, NULL);
+	DBDELETE(base, "MOVES;", &one, status);
+	DBXEND(base, "text", &one, status, &(int16_t){2});
+	DBCLOSE(base, NULL, &one, status);
+
+	assert_string_equal(sql("SELECT string_agg(seq::text, ' ' ORDER BY seq) FROM twin.moves"),
+						"2 7");
+	assert_contains(logged("compared="), "compared=10 uncompared=0\n");
+	assert_in_step();
 }
 
 static void
@@ -356,7 +351,7 @@ static void
 too_late_to_begin(void **state)
 {
 	assert_ok(set_up_shop(state));
-	set_variables();
+	set_dual_variables();
 	assert_condition(db_open(&(Db){0}, "SHOP", ";", 6), -907);
 	assert_contains(db_error(), "while a base was open");
 }
@@ -369,23 +364,27 @@ main(void)
 		cmocka_unit_test_teardown(too_late_to_begin, clean_up),
 	};
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test_setup_teardown(dbinfo_tells_of_dualmode, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(a_list_without_the_key_is_followed, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(answers_may_overwrite_arguments, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(a_write_follows_a_reused_record, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(a_write_never_meets_another_entry, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(transactions_on_several_bases, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(the_reference_is_explained, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(our_error_leaves_the_transaction_alone, set_up, clean_up),
+		cmocka_unit_test_setup_teardown(dbinfo_tells_of_dualmode, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(a_list_without_the_key_is_followed, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(answers_may_overwrite_arguments, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(a_write_follows_a_reused_record, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(a_write_never_meets_another_entry, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(a_write_after_an_undo, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(both_sides_refuse_to_commit, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(a_role_that_lacks_a_column, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(literal_modes, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(transactions_on_several_bases, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(the_reference_is_explained, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(our_error_leaves_the_transaction_alone, set_up_twins,
+										clean_up),
 		cmocka_unit_test_teardown(nested_transactions_need_no_base, clean_up),
 		cmocka_unit_test_teardown(an_added_item, clean_up),
 		cmocka_unit_test_teardown(a_widened_key, clean_up),
 		cmocka_unit_test_teardown(a_renumbered_item, clean_up),
-		cmocka_unit_test_setup_teardown(the_reference_gets_every_base_id, set_up, clean_up),
-		cmocka_unit_test_setup_teardown(a_child_counts_only_its_own_calls, set_up, clean_up),
+		cmocka_unit_test_setup_teardown(the_reference_gets_every_base_id, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(a_child_counts_only_its_own_calls, set_up_twins, clean_up),
 		cmocka_unit_test_teardown(a_password_is_not_logged, clean_up),
 	};
 
-	fclose(fopen(LOG, "w"));
 	return cmocka_run_group_tests(first, NULL, NULL) ? 1 : run_in_both_orders(tests);
 }

@@ -17,8 +17,8 @@
 #include <cmocka.h>
 #include <turboimage.h>
 
-#include "../model/arguments.h"
 #include "../model/check.h"
+#include "../model/dirt.h"
 #include "../model/program.h"
 #include "../model/sql.h"
 #include "../model/workload.h"
@@ -35,6 +35,7 @@ static Scenario scenarios[] = {
 	 .opens = {{.mode = 4}, {.mode = 6, .big_endian = true, .clerk = true}}},
 	{.read_ahead = true,
 	 .processes = 1,
+	 .nested = true,
 	 .population = 30,
 	 .opens = {{.mode = 1, .big_endian = true}, {.mode = 1, .clerk = true}}},
 };
@@ -53,7 +54,6 @@ setting(const char *name, long otherwise)
 	return text && *text ? strtol(text, NULL, 10) : otherwise;
 }
 
-extern __typeof__(check_call) __real_check_call, __wrap_check_call;
 extern __typeof__(program_call) __real_program_call, __wrap_program_call;
 
 /* The answers are the reference's, so none can have been read ahead. */
@@ -66,64 +66,6 @@ __wrap_program_call(int process, Intrinsic intrinsic, const Frame *frame, bool *
 	answer = __real_program_call(process, intrinsic, frame, asked_server);
 	*asked_server = true;
 	return answer;
-}
-
-static const Set *
-set_of(const Open *open, const Frame *frame)
-{
-	char name[17];
-	int number = read_reference(open, frame->dset, name);
-
-	return name[0] ? set_by_name(name) : set_by_number(number);
-}
-
-/* HP promises nothing of a position after DBXUNDO, so a program reads again before it writes. */
-static void
-reread_after_undo(Intrinsic intrinsic, Open *open, const Frame *frame)
-{
-	static bool undone[MAX_OPENS][SET_COUNT];
-	const Set *set = intrinsic == UPDATE || intrinsic == DELETE ? set_of(open, frame) : NULL;
-
-	if (intrinsic == XUNDO)
-		memset(undone, true, sizeof(undone));
-	if (set && undone[open - opens][set->number - 1])
-	{
-		undone[open - opens][set->number - 1] = false;
-		act_get(open, set, 1, "*;");
-	}
-}
-
-/* A keyword result is a list of record numbers, which the two sides use again differently. */
-static bool
-builds_on_old_numbers(Intrinsic intrinsic, const Open *open, const Frame *frame)
-{
-	static bool outdated[MAX_OPENS]; /* until the open has no result */
-	const Set *set = intrinsic == FIND || intrinsic == PUT ? set_of(open, frame) : NULL;
-	int mode = halfword(frame->mode, open->big_endian);
-	char name[17];
-	int number;
-
-	for (int i = 0; i < MAX_OPENS; i++)
-		outdated[i] |= intrinsic == XUNDO || (intrinsic == PUT && opens[i].keywords.set == set);
-	if (intrinsic != FIND || set == NULL)
-		return false;
-
-	number = read_reference(open, frame->list, name);
-	if (!set_keywords(set, name[0] ? item_by_name(name) : item_by_number(number)))
-		return false;
-	if (open->keywords.current.set == NULL)
-		outdated[open - opens] = false;
-	return outdated[open - opens] && (mode == 13 || written_query.refinement != AFRESH);
-}
-
-/* The linker puts this between the workload and check_call(). */
-int
-__wrap_check_call(Intrinsic intrinsic, Open *open, const Frame *frame)
-{
-	if (builds_on_old_numbers(intrinsic, open, frame))
-		return -260;
-	reread_after_undo(intrinsic, open, frame);
-	return __real_check_call(intrinsic, open, frame);
 }
 
 static bool
@@ -239,11 +181,16 @@ run_scenario(void **state)
 	dirt_seed(seed * lengthof(scenarios) + (scenario - scenarios));
 	image_init();
 	numbering_age_details();
+	transactions_nest = scenario->nested;
 	check_begin(seed, scenario->read_ahead);
 
 	unlink(LOG);
 	setenv("TURBOIMAGE_DUALMODE", REFERENCE, 1);
+	setenv("TURBOIMAGE_TRANSACTIONS", scenario->nested ? "nested" : "connection", 1);
+	if (scenario->nested)
+		setenv("REFERENCE_NESTS", "1", 1);
 	programs_start(scenario->read_ahead);
+	unsetenv("REFERENCE_NESTS");
 	unsetenv("TURBOIMAGE_DUALMODE");
 	sql_create_base();
 	workload_run(scenario, (int) setting("MODEL_STEPS", DEFAULT_STEPS));
@@ -268,7 +215,8 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		{"one writer and a restricted reader", run_scenario, NULL, clean_up, &scenarios[0]},
-		{"two writers with locks, one restricted", run_scenario, NULL, clean_up, &scenarios[1]},
+		{"two writers with locks and nested transactions", run_scenario, NULL, clean_up,
+		 &scenarios[1]},
 	};
 	char address[32];
 

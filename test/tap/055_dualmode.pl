@@ -183,6 +183,15 @@ $cut->finish;
 like(logged('real='), qr/^real=lost .* call="DBPUT 1"/, 'is reported');
 is(amounts(), '10 20 30 40 60', 'and the next DBOPEN connects again');
 
+# An Eloquence site: libimage3k is the program's library, and another is the reference.
+my %eloquence = (LD_PRELOAD => library_dir() . '/turboimage/libimage3k.so', REFERENCE_NESTS => 1);
+reset_bank();
+is( answers(\%eloquence, 'open 3', 'DBXBEGIN', 'put POSTINGS 3 7 5 50', 'DBXBEGIN', 'put POSTINGS 3 7 6 60', 'DBXUNDO', 'DBXEND')
+	  . ' ' . amounts() . logged('real='),
+	'0 / 0 / 0 / 0 / 0 / 0 / 0 10 20 30 40 50', 'libimage3k follows nested transactions');
+is(answers({ %eloquence, PGUSER => '', EQ_DBUSER => 'none', EQ_DBPASSWORD => 'hush' }, 'open 3'), 0, 'a user whom only the reference knows');
+like(slurp_file('log'), qr/\A(?!.*hush).*real=lost/s, 'is reported without the password');
+
 is(answers({ TURBOIMAGE_DUALMODE_LOG => '/dev/full' }, 'open 3', 'get ACCOUNTS 7 1'), '0 / 0 1 1 100', 'a full disk');
 
 reset_bank();

@@ -2,7 +2,7 @@
  * calls.h
  *	  The intrinsics in DUALMODE.  Each has the reference answer, and then follows on our side.
  *
- * All but the first need our side to be open.
+ * All but the first need our side to be open, unless they are about a nested transaction.
  */
 #ifndef DUAL_CALLS_H
 #define DUAL_CALLS_H
@@ -14,8 +14,10 @@ extern void mirror_dbopen(Mirror *mirror);
 extern void mirror_dbclose(Mirror *mirror);
 extern void mirror_dbcontrol(Mirror *mirror);
 
-/* reading.c */
+/* finding.c */
 extern void mirror_dbfind(Mirror *mirror);
+
+/* reading.c */
 extern void mirror_dbget(Mirror *mirror);
 
 /* writing.c */
@@ -27,7 +29,7 @@ extern void mirror_dblock(Mirror *mirror);
 extern void mirror_dbunlock(Mirror *mirror);
 extern void mirror_transaction(Mirror *mirror);
 
-/* Locks the pair through which one of the six transaction calls is followed, or gives NULL. */
+/* Locks the pair that one of the six transaction calls names, or gives NULL. */
 extern Pair *transaction_pair(const Parameters *program, const Call *call);
 
 /* info.c */

@@ -7,6 +7,7 @@
 #include <errno.h>
 
 #include "client/dual/calls.h"
+#include "client/dual/records.h"
 #include "client/open.h"
 
 static bool
@@ -15,19 +16,33 @@ is_transaction_call(TiIntrinsic intrinsic)
 	return intrinsic >= TI_DBBEGIN;
 }
 
-/* Only calls on this pair change our open's description, so it stays valid without the session. */
+/*
+ * Only calls on this pair change our open's description, so it stays valid without the session.
+ * A nested transaction belongs to no open, and goes on when all are closed or given up.
+ */
 static void
-find_own_open(Mirror *mirror, Call *call)
+find_own_side(Mirror *mirror, Call *call)
 {
-	uint16_t id = mirror->pair->own_id;
+	uint16_t id = mirror->pair != NULL ? mirror->pair->own_id : 0;
 	Open *open = open_lock(&id);
+	Session *session = open != NULL ? open->session : NULL;
 
-	if (open == NULL)
+	if (open != NULL)
+	{
+		open_adopt_call(open, call, mirror->program->mode);
+		mirror->mode = call->mode;
+		mirror->access = &open->access;
+	}
+	if (ti_is_dynamic_call(call->intrinsic) && !mirror->setup->only)
+		session = session_for_nesting(session);
+	if (session == NULL)
 		return;
-	open_adopt_call(open, call, mirror->program->mode);
-	mirror->mode = call->mode;
-	mirror->access = &open->access;
-	session_unlock(open->session);
+	if (open != NULL || session->connection.pg != NULL)
+	{
+		mirror->session = session;
+		mirror->depth = session->transactions.depth;
+	}
+	session_unlock(session);
 }
 
 static void
@@ -43,7 +58,7 @@ follow(Mirror *mirror)
 
 	if (intrinsic == TI_DBOPEN)
 		mirror_dbopen(mirror);
-	else if (mirror->access == NULL)
+	else if (mirror->session == NULL)
 		mirror_answer(mirror);
 	else if (is_transaction_call(intrinsic))
 		mirror_transaction(mirror);
@@ -66,6 +81,7 @@ finish(Mirror *mirror)
 
 	if (mirror->given_up && mirror->pair->own_id != 0)
 		mirror_close_own(mirror);
+	records_follow_transactions(mirror);
 	if (opened)
 		pair_publish(mirror->pair, mirror->program->base);
 	if (ended)
@@ -112,18 +128,30 @@ static void
 pass_through(const DualSetup *setup, const Parameters *program)
 {
 	TiIntrinsic intrinsic = program->intrinsic;
+	bool changes =
+		(intrinsic >= TI_DBUPDATE && intrinsic <= TI_DBDELETE) || intrinsic == TI_DBXUNDO;
 
 	dual_call_reference(setup, program);
 	if (setup->only)
 		return;
-	if (intrinsic >= TI_DBUPDATE && intrinsic <= TI_DBDELETE &&
-		ti_load(program->status, 2, TI_NATIVE_ORDER) == TI_OK)
+	if (changes && ti_load(program->status, 2, TI_NATIVE_ORDER) == TI_OK)
 		dual_log_difference(&(Difference){.kind = REAL_SKIPPED,
 										  .base = "",
 										  .set = "",
 										  .call = ti_intrinsic_name(intrinsic),
 										  .cause = "this process did not open the base"});
 	dual_log_call(false);
+}
+
+/* For a nested transaction's call that names no open. */
+static void
+follow_unpaired(Mirror mirror, TiByteOrder order)
+{
+	Pair none = {.order = order};
+
+	mirror.pair = &none;
+	mirror_transaction(&mirror);
+	finish(&mirror);
 }
 
 static int
@@ -139,13 +167,16 @@ run(const Parameters *program)
 	if (mirror.pair == NULL && program->intrinsic == TI_DBOPEN)
 		return refuse_open(program, &call, call_out_of_memory(&call));
 
+	find_own_side(&mirror, &call);
 	if (mirror.pair == NULL)
 	{
-		pass_through(setup, program);
+		if (mirror.session != NULL)
+			follow_unpaired(mirror, call.order);
+		else
+			pass_through(setup, program);
 		return 0;
 	}
 
-	find_own_open(&mirror, &call);
 	if (program->intrinsic != TI_DBINFO || !mirror_describe_itself(&mirror))
 	{
 		follow(&mirror);

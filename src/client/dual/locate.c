@@ -9,6 +9,8 @@
 
 #include <limits.h>
 
+#include "client/dual/shield.h"
+
 /* The best of the entries seen so far. */
 typedef struct Candidate
 {
@@ -44,11 +46,20 @@ locate_complete(Mirror *mirror, Track *track, Values *wanted)
 {
 	const Overlap *overlap = &track->overlap;
 	_Alignas(int64_t) uint8_t buffer[2 * TI_MAX_ENTRY_BYTES];
+	bool shielded;
 	TiResult result;
 
-	if (wanted->count == overlap->common.count)
+	if (wanted->count == overlap->common.count || track->permission == PERMISSION_REFUSED)
 		return;
+	shielded = track->permission == PERMISSION_UNTRIED && shield_raise(mirror);
 	result = reread(mirror, overlap->same_entry ? "@;" : overlap->common_names, buffer);
+	if (shielded)
+		shield_lower(mirror);
+
+	if (result.condition == TI_OK)
+		track->permission = PERMISSION_GRANTED;
+	else if (result.condition == TI_PERMISSION_DENIED)
+		track->permission = PERMISSION_REFUSED;
 	if (result.condition == TI_OK && result.record == mirror->record &&
 		result.element2 == overlap->common.size / 2)
 		values_take(wanted, &overlap->common, buffer, mirror->pair->order);

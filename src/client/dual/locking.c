@@ -88,25 +88,21 @@ lock_again(const Pair *pair)
 	return pair != NULL ? pair_lock(&id) : NULL;
 }
 
-/* Nested transactions span all of a thread's bases, so their calls need not name one. */
 Pair *
 transaction_pair(const Parameters *program, const Call *call)
 {
 	Pair *pair = NULL;
 
+	if (program->base == NULL)
+		return NULL;
 	if (!ti_transaction_takes_list(program->intrinsic, call->mode))
-		pair = pair_find(program->base);
-	else if (transaction_id(program) != 0)
+		return pair_lock(program->base);
+	if (transaction_id(program) != 0)
 		do
 			pair = pair_next(pair);
 		while (pair != NULL && pair->reference_transaction != transaction_id(program));
 	else if (list_count(program, call->order) > 0)
 		pair = pair_find(list_member(program, 0));
-
-	if (pair == NULL && ti_is_dynamic_call(program->intrinsic))
-		do
-			pair = pair_next(pair);
-		while (pair != NULL && (pair->own_id == 0 || !pthread_equal(pair->thread, pthread_self())));
 	return lock_again(pair);
 }
 
@@ -137,37 +133,57 @@ translate_list(const Mirror *mirror, uint8_t *list)
 	ti_store(list + TI_LIST_COUNT_OFFSET, 2, mirror->pair->order, (uint64_t) kept);
 }
 
+/* Closing an open undoes its transaction, but not one that is nested. */
+static void
+abandon_transaction(Mirror *mirror, const char *cause)
+{
+	static const int16_t no_text = 0;
+
+	mirror_ask_own(mirror, TI_ALL_LEVELS, (Parameters){.intrinsic = TI_DBXUNDO, .list = &no_text});
+	mirror_give_up(mirror, cause);
+}
+
 void
 mirror_transaction(Mirror *mirror)
 {
 	TiIntrinsic intrinsic = mirror->program->intrinsic;
-	bool listed = ti_transaction_takes_list(intrinsic, mirror->mode);
-	uint8_t base[TI_LIST_IDS_OFFSET + 2 * TI_MAX_TRANSACTION_BASES] = {0};
+	const TiResult *answer = &mirror->answer;
+	bool listed =
+		mirror->program->base != NULL && ti_transaction_takes_list(intrinsic, mirror->mode);
+	uint8_t list[TI_LIST_IDS_OFFSET + 2 * TI_MAX_TRANSACTION_BASES] = {0};
 	Parameters call = mirror_parameters(mirror);
 	int condition;
 
 	if (listed)
-		translate_list(mirror, base);
-	if (listed || pair_find(mirror->program->base) == NULL)
-		call.base = base;
+	{
+		translate_list(mirror, list);
+		call.base = list;
+	}
 	mirror_answer(mirror);
 	if (intrinsic == TI_DBXUNDO)
+	{
 		records_begin_epoch();
+		records_count_addition();
+	}
 
-	/* Giving up rolls back. */
-	if (intrinsic == TI_DBXEND && (mirror->answer.condition == TI_COMMIT_FAILED ||
-								   mirror->answer.condition == TI_CONNECTION_LOST ||
-								   mirror->answer.condition == TI_UNDO_ONLY))
-		mirror_give_up(mirror, "the reference did not commit");
+	/* The DBXUNDO that must come brings the two sides together. */
+	if (answer->condition == TI_UNDO_ONLY)
+		return;
+	if (intrinsic == TI_DBXEND &&
+		(answer->condition == TI_COMMIT_FAILED || answer->condition == TI_CONNECTION_LOST))
+	{
+		abandon_transaction(mirror, "the reference did not commit");
+		return;
+	}
 
 	condition = mirror_repeat(mirror, call).condition;
 	if (!mirror_compare_conditions(mirror, REAL_CONDITION, condition) &&
-		ti_is_dynamic_call(intrinsic) && (condition == TI_OK || mirror->answer.condition == TI_OK))
-		mirror_give_up(mirror, "the two sides disagree on the transaction");
-	if (listed && begins(intrinsic) && mirror->answer.condition == TI_OK)
+		ti_is_dynamic_call(intrinsic) && (condition == TI_OK || answer->condition == TI_OK))
+		abandon_transaction(mirror, "the two sides disagree on the transaction");
+	if (listed && begins(intrinsic) && answer->condition == TI_OK)
 	{
 		mirror->pair->reference_transaction =
 			(uint32_t) ti_load(mirror->program->base, 4, TI_NATIVE_ORDER);
-		mirror->pair->own_transaction = (uint32_t) ti_load(base, 4, TI_NATIVE_ORDER);
+		mirror->pair->own_transaction = (uint32_t) ti_load(list, 4, TI_NATIVE_ORDER);
 	}
 }

@@ -75,20 +75,35 @@ call_own(Mirror *mirror, Parameters call)
 	return read_status(status, last_call()->order);
 }
 
+/*
+ * libpq quotes parts of a connection string, and may have taken a password for one.  Its
+ * translations have other quotation marks, which are not ASCII.
+ */
+static int
+unquoted_length(const char *text)
+{
+	int length = 0;
+
+	while (text[length] >= ' ' && text[length] <= '~' && text[length] != '"')
+		length++;
+	return length;
+}
+
 void
 mirror_check_connection(Mirror *mirror, int condition)
 {
 	const char *own = last_call()->cause;
+	bool opening = mirror->program->intrinsic == TI_DBOPEN;
+	bool refused = condition == TI_CANNOT_CONNECT || (opening && condition == TI_READ_ONLY_SERVER);
 	char cause[256];
 
-	if (condition != TI_CONNECTION_LOST && condition != TI_CANNOT_CONNECT &&
-		condition != TI_SHARED_CONNECTION)
+	/* Nothing is lost if both refuse, as they do a wrong password. */
+	if (refused ? condition == mirror->answer.condition
+				: condition != TI_CONNECTION_LOST && condition != TI_SHARED_CONNECTION)
 		return;
-
-	/* libpq quotes parts of a connection string, and may have taken a password for one. */
 	if (mirror->time_left > 0)
 		(void) snprintf(cause, sizeof(cause), "%.*s",
-						(int) strcspn(own, condition == TI_CANNOT_CONNECT ? "\"\n" : "\n"), own);
+						refused ? unquoted_length(own) : (int) strcspn(own, "\n"), own);
 	else
 		(void) snprintf(cause, sizeof(cause), "our side did not answer within %" PRId64 " ms",
 						mirror->setup->time_limit / 1000);

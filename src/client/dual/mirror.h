@@ -8,6 +8,7 @@
 #include "client/dual/log.h"
 #include "client/dual/pair.h"
 #include "client/dual/setup.h"
+#include "client/session.h"
 
 typedef struct Mirror
 {
@@ -16,6 +17,10 @@ typedef struct Mirror
 	int mode;
 	Pair *pair;             /* locked */
 	const TiAccess *access; /* of our open, or NULL */
+
+	/* Where our side takes the call, or NULL, and the depth of its transactions beforehand */
+	Session *session;
+	int depth;
 
 	/* The reference's answer, and what its call left for DBERROR and in errno */
 	TiResult answer;

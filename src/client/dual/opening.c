@@ -7,6 +7,8 @@
 #include "client/dual/calls.h"
 #include "client/dual/track.h"
 #include "client/open.h"
+#include "core/support/hash.h"
+#include "core/support/lengthof.h"
 
 #define LONGEST_BASE_ARGUMENT 400 /* with a host and a service */
 
@@ -26,8 +28,7 @@ copy_base(Mirror *mirror, char base[LONGEST_BASE_ARGUMENT + 1])
 					login_read_name(base + 2, length - 2, &login) ? login.base : base + 2);
 }
 
-/* With a reference of ours both sides draw on the process's base IDs, and it has the first claim.
- */
+/* A reference of ours has the first claim on the process's base IDs. */
 static void
 make_room(const Mirror *mirror)
 {
@@ -137,6 +138,19 @@ is_in_use(const TiResult *result)
 			 result->element3 == TI_FILE_HELD_EXCLUSIVELY));
 }
 
+/* Two bases on different servers may have one name, and one base may be opened by several. */
+static uint64_t
+hash_base(const Open *open)
+{
+	const PGconn *pg = open->session->connection.pg;
+	const char *const parts[] = {open->name, PQdb(pg), PQhost(pg), PQport(pg)};
+	uint64_t hash = TI_HASH_SEED;
+
+	for (size_t i = 0; i < lengthof(parts) && parts[i] != NULL; i++)
+		hash = ti_hash(hash, parts[i], strlen(parts[i]) + 1);
+	return hash;
+}
+
 /* As with a lock, the last user has left the reference a moment before our base. */
 static void
 open_own(Mirror *mirror, char *base)
@@ -144,13 +158,18 @@ open_own(Mirror *mirror, char *base)
 	bool opened = mirror->answer.condition == TI_OK;
 	Parameters call = mirror_parameters(mirror);
 	TiResult own;
+	Open *open;
 
 	call.base = base;
 	own = mirror_repeat(mirror, call);
 	for (int attempt = 0; opened && is_in_use(&own) && mirror_pause(mirror, attempt); attempt++)
 		own = mirror_repeat(mirror, call);
-	if (own.condition == TI_OK)
+	if (own.condition == TI_OK && (open = open_lock(base)) != NULL)
+	{
 		mirror->pair->own_id = (uint16_t) ti_load(base, 2, TI_NATIVE_ORDER);
+		mirror->pair->own_base = hash_base(open);
+		session_unlock(open->session);
+	}
 
 	if (mirror_compare_conditions(mirror, REAL_CONDITION, own.condition) && opened)
 		mirror_compare(mirror, REAL_STRUCTURE, "user class", mirror->answer.element2, own.element2);

@@ -52,7 +52,6 @@ void
 pair_publish(Pair *pair, const void *reference_id)
 {
 	pair->reference_id = (uint16_t) ti_load(reference_id, 2, TI_NATIVE_ORDER);
-	pair->thread = pthread_self();
 	pair->published = true;
 }
 

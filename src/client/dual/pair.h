@@ -19,11 +19,15 @@ typedef struct Pair
 	char name[TI_BASE_NAME_LENGTH + 1];
 	TiByteOrder order;
 	int open_mode;
-	pthread_t thread; /* that opened it */
+	uint64_t own_base; /* a hash of our base's name and whereabouts */
 
 	/* Of the transaction last begun with a base ID list that has this open first */
 	_Atomic(uint32_t) reference_transaction;
 	uint32_t own_transaction;
+
+	/* What records_additions() was when the keyword result, and the one before it, were begun */
+	unsigned result_additions;
+	unsigned earlier_additions;
 
 	int uncounted_set; /* one whose entries are to be counted on both sides, or 0 */
 	struct Track *tracks[TI_MAX_SETS + 1]; /* by our set number, made at first use */

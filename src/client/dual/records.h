@@ -25,8 +25,18 @@ extern Pairing records_of_reference(const Mirror *mirror, int32_t reference);
 /* Whether our record is known to go with another of the reference's. */
 extern bool records_is_taken(const Mirror *mirror, int32_t own, int32_t reference);
 
+/* Comes before a write in a transaction, with the pairing that an undo would bring back. */
+extern void records_remember_for_undo(Mirror *mirror, Pairing pairing);
+
+/* Comes after every call, any of which may have ended a transaction on our side. */
+extern void records_follow_transactions(const Mirror *mirror);
+
 /* Changes whenever a lock or an undo may have put other entries into records that were read. */
 extern unsigned records_epoch(void);
 extern void records_begin_epoch(void);
+
+/* Changes whenever a DBPUT or an undo may have filled a record that was emptied. */
+extern unsigned records_additions(void);
+extern void records_count_addition(void);
 
 #endif

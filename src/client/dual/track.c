@@ -105,7 +105,9 @@ check_answer(Mirror *mirror, Track *track, int refusal, const SpelledList *list)
 	TiIntrinsic intrinsic = mirror->program->intrinsic;
 	int condition = mirror->answer.condition;
 
-	if (condition == TI_UNDO_ONLY || condition == TI_CONNECTION_LOST || mirror->given_up)
+	if (condition == TI_CONNECTION_LOST)
+		mirror_give_up(mirror, "the reference lost its connection");
+	if (condition == TI_UNDO_ONLY || mirror->given_up)
 		return false;
 	if (refusal != TI_OK || (intrinsic > TI_DBGET && refuses_arguments(condition)))
 	{

@@ -17,6 +17,14 @@ typedef enum Route
 	ROUTE_INDEX
 } Route;
 
+/* Whether the reference lets the program's role read all the common items. */
+typedef enum Permission
+{
+	PERMISSION_UNTRIED,
+	PERMISSION_GRANTED,
+	PERMISSION_REFUSED
+} Permission;
+
 /* A list, and an argument that gives it without reference to the current one. */
 typedef struct SpelledList
 {
@@ -29,6 +37,7 @@ typedef struct Track
 {
 	bool has_overlap;
 	Overlap overlap;
+	Permission permission;
 	bool counted; /* the numbers of entries have been compared, or will be */
 
 	/* The reference's state */

@@ -16,16 +16,38 @@ is_full(int condition)
 	return condition == SET_FULL || (condition >= FIRST_PATH_FULL && condition <= LAST_PATH_FULL);
 }
 
-/* Our side would have room, and must not take what the reference has refused. */
+/* Eloquence's write needs no lock of its own, and fails only on another's. */
 static bool
-refused_for_room(Mirror *mirror)
+met_lock(const Mirror *mirror, int condition)
+{
+	return mirror->access->dialect == TI_ELOQUENCE &&
+		   (condition == TI_NO_COVERING_LOCK || condition == TI_WRITE_DEADLOCK);
+}
+
+/* Our side must not take what the reference has refused for want of room, or by ill timing. */
+static bool
+refused_by_chance(Mirror *mirror)
 {
 	const TiResult *answer = &mirror->answer;
 
 	if (!is_full(answer->condition == TI_CRITICAL_ITEM ? answer->element3 : answer->condition))
-		return false;
+		return met_lock(mirror, answer->condition);
 	mirror_compare(mirror, EXPECTED_CAPACITY, "condition", answer->condition, TI_OK);
 	return true;
+}
+
+/* Another program's lock comes and goes later on our side than in the reference. */
+static TiResult
+repeat_write(Mirror *mirror, const Track *track)
+{
+	TiResult own;
+	int attempt = 0;
+
+	do
+		own = mirror_repeat(mirror, track_parameters(mirror, track));
+	while (mirror->answer.condition == TI_OK && own.condition == TI_NO_COVERING_LOCK &&
+		   met_lock(mirror, own.condition) && mirror_pause(mirror, attempt++));
+	return own;
 }
 
 void
@@ -43,10 +65,10 @@ mirror_dbput(Mirror *mirror)
 	values_take(&values, &track->list.items, mirror->program->buffer, mirror->pair->order);
 	track_note_entry(mirror, track, &values);
 	mirror->record = added ? mirror->answer.record : 0;
-	if (refused_for_room(mirror))
+	if (refused_by_chance(mirror))
 		return;
 
-	own = mirror_repeat(mirror, track_parameters(mirror, track));
+	own = repeat_write(mirror, track);
 	if (!track_compare_conditions(mirror, REAL_CONDITION, own.condition))
 		track->adrift = true;
 	else if (added)
@@ -59,6 +81,8 @@ mirror_dbput(Mirror *mirror)
 		track->own_record = own.record;
 	if (added)
 	{
+		records_count_addition();
+		records_remember_for_undo(mirror, (Pairing){.reference = mirror->record});
 		track->route = ROUTE_CHAIN;
 		track->read = track->reread = mirror->answer;
 		track_settle(mirror, track, &values, own.condition == TI_OK ? own.record : 0);
@@ -83,6 +107,27 @@ move_to(Mirror *mirror, Track *track, Pairing pairing)
 	return true;
 }
 
+/* Whether other programs can add and delete entries while this one writes without a lock. */
+static bool
+writes_unlocked(const TiAccess *access)
+{
+	return access->open_mode == 1 &&
+		   (access->dialect == TI_ELOQUENCE || !access->schema->options.covering_locks);
+}
+
+/* Unlike move_to(), this keeps our side in its result.  But it may see a chain's end move. */
+static bool
+still_stands(Mirror *mirror, Track *track)
+{
+	Values values;
+	TiResult own = track_read_own(mirror, track, 1, NULL, &values);
+	bool same = own.condition == TI_OK && values_fingerprint(&values) == track->current.fingerprint;
+
+	track->adrift |= !same || (own.backward == 0) != (track->reread.backward == 0) ||
+					 (own.forward == 0) != (track->reread.forward == 0);
+	return same;
+}
+
 /*
  * Makes sure that our current entry is the reference's.  The reference writes to whatever its
  * current record holds by now, so if that can have changed since the read, we look again.
@@ -102,7 +147,7 @@ stand_on_current(Mirror *mirror, Track *track)
 		latest = track->current;
 	if (latest.own == track->current.own && latest.own == track->own_record &&
 		latest.fingerprint == track->current.fingerprint && track->epoch == records_epoch())
-		return true;
+		return !writes_unlocked(mirror->access) || still_stands(mirror, track);
 	return move_to(mirror, track, latest);
 }
 
@@ -113,7 +158,7 @@ can_repeat_change(Mirror *mirror, Track *track)
 
 	if (track->current.reference == 0 && condition != TI_OK)
 		return track->own_record == 0 && !track->adrift;
-	if (condition == TI_NO_ENTRY || refused_for_room(mirror))
+	if (condition == TI_NO_ENTRY || refused_by_chance(mirror))
 		return false;
 	if (stand_on_current(mirror, track))
 		return true;
@@ -123,7 +168,14 @@ can_repeat_change(Mirror *mirror, Track *track)
 	return false;
 }
 
-/* DBUPDATE repeats the status of the last read, which must be the program's and not ours. */
+static bool
+repeats_read_status(const Mirror *mirror)
+{
+	return mirror->program->intrinsic == TI_DBUPDATE ||
+		   (mirror->access->dialect == TI_ELOQUENCE && !ti_is_master(mirror->set));
+}
+
+/* The status that a write repeats must be of the program's last read, and not of ours. */
 static void
 hide_reread(const Mirror *mirror, const Track *track)
 {
@@ -142,11 +194,12 @@ void
 mirror_change(Mirror *mirror)
 {
 	Track *track = track_answer(mirror);
+	Pairing before;
 	int condition;
 
 	if (track == NULL)
 		return;
-	if (mirror->program->intrinsic == TI_DBUPDATE && mirror->answer.condition == TI_OK)
+	if (mirror->answer.condition == TI_OK && repeats_read_status(mirror))
 		hide_reread(mirror, track);
 	mirror->record = track->current.reference;
 	track_note_key(mirror, track, track->key_item, track->key);
@@ -155,18 +208,22 @@ mirror_change(Mirror *mirror)
 	if (!can_repeat_change(mirror, track))
 		return;
 
-	condition = mirror_repeat(mirror, track_parameters(mirror, track)).condition;
+	condition = repeat_write(mirror, track).condition;
 	track_compare_conditions(mirror, REAL_CONDITION, condition);
 	if (condition != TI_OK)
 		return;
 
-	/* On HP's side a synonym may move into a deleted entry's record. */
-	if (mirror->program->intrinsic == TI_DBDELETE)
-		track->epoch = 0;
-	else
+	before = track->current;
+	if (mirror->program->intrinsic == TI_DBUPDATE)
 	{
 		values_take(&track->values, &track->list.items, mirror->program->buffer,
 					mirror->pair->order);
 		track_settle(mirror, track, &track->values, track->own_record);
+		if (track->current.fingerprint == before.fingerprint)
+			return;
 	}
+
+	/* The entry has left its place.  On HP's side a synonym may move into a deleted one's. */
+	track->epoch = 0;
+	records_remember_for_undo(mirror, before);
 }
