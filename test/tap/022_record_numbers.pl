@@ -62,6 +62,41 @@ subtest 'a number that was chosen and deleted since an upsert took it' => sub {
 	}
 };
 
+subtest 'a number that is freed after it was chosen' => sub {
+	query("TRUNCATE shop.codes; INSERT INTO shop.codes VALUES ('A'), ('D')");
+
+	# The chooser stops before its insert, in the check constraint, and again before its AFTER trigger.
+	my ($before, $after) = map { terminal('sql BEGIN', "sql SELECT pg_advisory_xact_lock($_)") } 1, 2;
+	my ($chooser, $other) = (terminal(), terminal('sql BEGIN'));
+
+	$chooser->waits("sql INSERT INTO shop.codes (code, _record) VALUES ('L', 2) RETURNING pg_advisory_xact_lock(2)")
+	  or die 'the chooser does not wait';
+	query("DELETE FROM shop.codes WHERE code = 'D'");
+	$before->must('sql COMMIT');
+	await_query("SELECT count(*) FROM pg_locks WHERE objid = 2 AND NOT granted", 1) or die 'it does not insert';
+	ok(!$other->waits("sql INSERT INTO shop.codes VALUES ('C') RETURNING _record"), 'keeps no writer waiting');
+	$after->must('sql COMMIT');
+	is($other->answer, 3, 'who takes another');
+	$other->ask('sql COMMIT');
+	is($chooser->answer . query($SHOP_PROBLEMS), '', 'the chooser gets it, and the base is sound');
+	$chooser->must('sql BEGIN', "sql INSERT INTO shop.codes VALUES ('J')");
+	query("DELETE FROM shop.codes WHERE code = 'L'");
+	is(query("INSERT INTO shop.codes VALUES ('E') RETURNING _record"), 2, 'afterwards numbers are reused');
+	$chooser->must('sql ROLLBACK');
+};
+
+subtest 'a number that is chosen far beyond the mark' => sub {
+	my $other = terminal('sql BEGIN', "sql INSERT INTO shop.codes VALUES ('F')");
+	my $chooser = terminal('sql BEGIN');
+
+	ok(!$chooser->waits("sql INSERT INTO shop.codes (code, _record) VALUES ('G', 5000)"), 'waits for no writer');
+	$other->must('sql COMMIT');
+	$chooser->answer;
+	ok(!$other->waits("sql INSERT INTO shop.codes VALUES ('H') RETURNING _record"), 'and keeps none waiting');
+	$chooser->must('sql COMMIT');
+	is($other->answer, 5001, 'who goes on from there');
+};
+
 # Account 101 has the primary address of account 1.  That has so many versions that the inserter
 # is mostly among them when it is stopped, with the index read; and then comes one more.
 subtest 'an entry that is being updated keeps its number' => sub {
@@ -87,5 +122,11 @@ subtest 'an entry that is being updated keeps its number' => sub {
 	query("SELECT pg_cancel_backend($pid)");
 	is($inserter->answer, 'ERROR 57014', 'no insert gets it');
 };
+
+query("INSERT INTO shop.codes (code, _record) VALUES ('I', 9000)");
+$node->stop('immediate');
+$node->start;
+is($node->safe_psql('postgres', "SELECT last_value >= 9000 FROM shop._codes_mark; $SHOP_PROBLEMS"),
+	't', 'a mark that was raised outlasts a crash');
 
 done_testing();

@@ -15,8 +15,17 @@ claim_tag(Claim claim)
 {
 	LOCKTAG tag;
 
-	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, claim.relid, claim.value, claim.kind);
+	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, claim.relid, claim.value,
+						 claim.kind == CLAIM_REUSE ? CLAIM_CHOICE : claim.kind);
 	return tag;
+}
+
+static LOCKMODE
+claim_mode(Claim claim)
+{
+	if (claim.kind == CLAIM_CHOICE)
+		return ShareLock;
+	return claim.kind == CLAIM_REUSE ? RowExclusiveLock : ExclusiveLock;
 }
 
 /* After an error in here, aborting sets CurrentResourceOwner afresh. */
@@ -30,7 +39,7 @@ claim_acquire(Claim claim, bool wait)
 	/* Only a record's claim is released by another statement than the one that took it. */
 	if (claim.kind == CLAIM_RECORD)
 		CurrentResourceOwner = TopTransactionResourceOwner;
-	result = LockAcquire(&tag, ExclusiveLock, false, !wait);
+	result = LockAcquire(&tag, claim_mode(claim), false, !wait);
 	CurrentResourceOwner = previous;
 	return result != LOCKACQUIRE_NOT_AVAIL;
 }
@@ -43,6 +52,6 @@ claim_release(Claim claim)
 
 	if (claim.kind == CLAIM_RECORD)
 		CurrentResourceOwner = TopTransactionResourceOwner;
-	LockRelease(&tag, ExclusiveLock, false);
+	LockRelease(&tag, claim_mode(claim), false);
 	CurrentResourceOwner = previous;
 }

@@ -13,7 +13,10 @@ typedef enum ClaimKind
 	CLAIM_RECORD,      /* a master's record number: likewise */
 	CLAIM_SETTLING,    /* a share of an automatic master's keys: from the last look until commit */
 	CLAIM_COUNT,       /* a chain's hash: from numbering a row of _counts until it is inserted */
-	CLAIM_SEQUENCES    /* a base: while its sequences are brought up to its entries */
+
+	/* These two are for a whole set, and each keeps out only the other. */
+	CLAIM_CHOICE, /* from supplying a record number until commit */
+	CLAIM_REUSE   /* while a number is taken from the free list */
 } ClaimKind;
 
 typedef struct Claim

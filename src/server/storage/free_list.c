@@ -20,6 +20,7 @@
 
 #include "server/catalog/direct.h"
 #include "server/catalog/scan.h"
+#include "server/storage/claim.h"
 #include "server/storage/free_list.h"
 #include "server/storage/records.h"
 
@@ -127,6 +128,7 @@ typedef struct Search
 	Reader scan; /* gives every row that cannot be pruned */
 	Span span;
 	Run passed;
+	int32 found;
 } Search;
 
 static bool
@@ -153,26 +155,49 @@ pass(Run *passed, int64 oldest, int64 newest, int64 rows)
 	passed->rows += rows;
 }
 
-static int32
-search_span(Search *search)
+/* Whether the search ends at the scan's row, with its number or with none. */
+static bool
+ends_here(Search *search)
 {
 	const Table *table = search->table;
+	Claim claim = {CLAIM_REUSE, table->relid, 0};
+
+	if (!is_available(&search->scan))
+		return false;
+	if (search->takes)
+	{
+		bool taken;
+
+		if (!claim_acquire(claim, false))
+			return true;
+		taken = take(table, &search->scan);
+		claim_release(claim);
+		if (!taken)
+			return false;
+	}
+	search->found = DatumGetInt32(free_value(table, &search->scan, FREE_RECORD));
+	return true;
+}
+
+static bool
+search_span(Search *search)
+{
 	Reader *scan = &search->scan;
 
 	scan_start(scan, &search->span, BackwardScanDirection);
 	while (scan_next(scan))
 	{
-		int64 age = DatumGetInt64(free_value(table, scan, FREE_AGE));
+		int64 age = DatumGetInt64(free_value(search->table, scan, FREE_AGE));
 
-		if (is_available(scan) && (!search->takes || take(table, scan)))
-			return DatumGetInt32(free_value(table, scan, FREE_RECORD));
+		if (ends_here(search))
+			return true;
 		pass(&search->passed, age, age, 1);
 	}
-	return 0;
+	return false;
 }
 
 /* Looks above each run in turn.  Those that it passes become one. */
-static int32
+static void
 search_between_runs(Search *search, GlobalVisState *horizon)
 {
 	Run *passed = &search->passed;
@@ -186,12 +211,9 @@ search_between_runs(Search *search, GlobalVisState *horizon)
 			continue;
 		if (!GlobalVisTestIsRemovableFullXid(horizon, run->noted))
 		{
-			int32 record;
-
 			search->span.low = (Edge){BTGreaterStrategyNumber, Int64GetDatum(run->newest)};
-			record = search_span(search);
-			if (record != 0)
-				return record;
+			if (search_span(search))
+				return;
 			search->span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(run->oldest)};
 			pass(passed, run->oldest, run->newest, run->rows);
 			passed->noted = run->noted;
@@ -200,7 +222,7 @@ search_between_runs(Search *search, GlobalVisState *horizon)
 		pfree(run);
 	}
 	search->span.low.strategy = InvalidStrategy;
-	return search_span(search);
+	(void) search_span(search);
 }
 
 static void
@@ -223,16 +245,15 @@ find_newest(const Table *table, bool takes)
 	Search search = {
 		.table = table, .takes = takes, .span = set_span(table), .passed = {.relid = table->relid}};
 	SnapshotData unpruned;
-	int32 record;
 
 	CommandCounterIncrement();
 	open_free_list(&search.scan, table->base, true, &unpruned);
 	InitNonVacuumableSnapshot(unpruned, GlobalVisTestFor(search.scan.heap));
-	record = search_between_runs(&search, unpruned.vistest);
+	search_between_runs(&search, unpruned.vistest);
 	scan_close(&search.scan);
 	if (search.passed.rows >= MIN_RUN_ROWS)
 		note_run(search.passed);
-	return record;
+	return search.found;
 }
 
 int32
@@ -256,6 +277,12 @@ free_list_forget(bool undone)
 		runs = NIL;
 	}
 	runs_are_transient = false;
+}
+
+void
+free_list_reserve(const Table *table)
+{
+	claim_acquire((Claim){CLAIM_CHOICE, table->relid, 0}, true);
 }
 
 void

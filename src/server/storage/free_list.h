@@ -14,6 +14,9 @@ extern void free_list_add(const Table *table, int32 record);
 /* Takes the newest number that nobody else is taking, or returns 0.  Never waits. */
 extern int32 free_list_take_newest(const Table *table);
 
+/* Until this transaction ends, that returns 0 to every other. */
+extern void free_list_reserve(const Table *table);
+
 /* Takes this number if it is there, after waiting for whoever is taking it or freeing it. */
 extern void free_list_take(const Table *table, int32 record);
 

@@ -176,6 +176,12 @@ records_claim(const Table *table, int32 record)
 {
 	replica_prepare_write(table);
 	numbers_chosen = true;
+
+	/*
+	 * The number may yet be freed before our insert.  Whoever took it then would wait for our
+	 * entry, and records_confirm() for them.
+	 */
+	free_list_reserve(table);
 	offers_withdraw(table, record);
 	free_list_take(table, record);
 	records_raise_mark(table, record);
@@ -186,7 +192,7 @@ records_confirm(const Table *table, int32 record)
 {
 	offers_withdraw(table, record);
 	if (numbers_chosen && records_in_use(table, record))
-		records_claim(table, record);
+		free_list_take(table, record);
 }
 
 void

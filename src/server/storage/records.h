@@ -34,7 +34,7 @@ extern bool records_in_use(const Table *table, int32 record);
 /* Until records_inserted(), keeps others from choosing places in a detail's chains. */
 extern void records_hold_places(const Table *detail);
 
-/* Takes a number that the writer chose. */
+/* Takes a number that the writer chose.  Until it commits, others reuse no number of the set. */
 extern void records_claim(const Table *table, int32 record);
 
 /*

@@ -17,7 +17,6 @@
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
 #include "server/storage/chain_order.h"
-#include "server/storage/claim.h"
 #include "server/storage/counts.h"
 #include "server/storage/records.h"
 #include "server/storage/replica.h"
@@ -158,21 +157,10 @@ mark_is_behind(const Base *base, int set)
 	return sequences_marks(base, set).record < recorded;
 }
 
-/* A sequence is locked before it is raised far, so those who raise it take turns. */
-static Claim
-claim_sequences(const Base *base)
-{
-	Claim claim = {CLAIM_SEQUENCES, base->oid, 0};
-
-	claim_acquire(claim, true);
-	return claim;
-}
-
 static void
 catch_up_mark(Base *base, int set)
 {
 	const Table *table;
-	Claim claim;
 
 	if (!mark_is_behind(base, set))
 		return;
@@ -180,9 +168,7 @@ catch_up_mark(Base *base, int set)
 
 	/* It also looks behind while a transaction that has restarted the set is committing. */
 	LockRelationOid(table->mark, RowShareLock);
-	claim = claim_sequences(base);
 	records_raise_mark(table, counts_marks(base, set, SnapshotSelf).record);
-	claim_release(claim);
 }
 
 /* If the arrival numbers are behind, then so are the marks, and one write sets all right. */
@@ -190,7 +176,6 @@ static void
 catch_up_base(Base *base)
 {
 	int64 recorded = 0;
-	Claim claim;
 
 	for (int set = 1; set <= base->schema->set_count; set++)
 	{
@@ -200,11 +185,13 @@ catch_up_base(Base *base)
 	}
 	if (arrival_last(base) >= recorded)
 		return;
-	claim = claim_sequences(base);
 	arrival_raise(base, recorded);
-	claim_release(claim);
 	for (int set = 1; set <= base->schema->set_count; set++)
-		catch_up_mark(base, set);
+	{
+		/* A set that is busy is left to its own first writer. */
+		if (ConditionalLockRelationOid(base->relids[set - 1], AccessShareLock))
+			catch_up_mark(base, set);
+	}
 }
 
 /* Whether the set's last entry has numbers that the sequences have yet to give. */

@@ -6,6 +6,8 @@
 
 #include "access/htup_details.h"
 #include "access/relation.h"
+#include "access/xact.h"
+#include "access/xloginsert.h"
 #include "catalog/pg_class.h"
 #include "commands/sequence.h"
 #include "miscadmin.h"
@@ -17,65 +19,75 @@
 #include "server/storage/records.h"
 #include "server/storage/sequences.h"
 
-/* A gap up to this is closed with nextval(), which waits for nobody. */
-#define SMALL_GAP 1000
+/* A sequence's one row, with its page locked. */
+typedef struct LockedRow
+{
+	Relation relation;
+	Buffer buffer;
+	Form_pg_sequence_data data;
+} LockedRow;
+
+static LockedRow
+lock_row(Oid oid, bool to_write)
+{
+	LockedRow row = {.relation = relation_open(oid, to_write ? RowExclusiveLock : AccessShareLock)};
+	HeapTupleData tuple;
+	Page page;
+
+	if (row.relation->rd_rel->relkind != RELKIND_SEQUENCE)
+		elog(ERROR, "\"%s\" is not a sequence", RelationGetRelationName(row.relation));
+	row.buffer = ReadBuffer(row.relation, 0);
+	LockBuffer(row.buffer, to_write ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
+	page = BufferGetPage(row.buffer);
+	tuple.t_data = (HeapTupleHeader) PageGetItem(page, PageGetItemId(page, FirstOffsetNumber));
+	row.data = (Form_pg_sequence_data) GETSTRUCT(&tuple);
+	return row;
+}
+
+static void
+unlock_row(const LockedRow *row)
+{
+	UnlockReleaseBuffer(row->buffer);
+	relation_close(row->relation, NoLock);
+}
 
 /* The last number given, or 0.  Every commit asks, so this reads the one row as nextval() does. */
 static int64
 last_value(Oid oid)
 {
-	Relation relation = relation_open(oid, AccessShareLock);
-	Buffer buffer;
-	Page page;
-	HeapTupleData tuple;
-	Form_pg_sequence_data data;
-	int64 value;
+	LockedRow row = lock_row(oid, false);
+	int64 value = row.data->is_called ? row.data->last_value : 0;
 
-	if (relation->rd_rel->relkind != RELKIND_SEQUENCE)
-		elog(ERROR, "\"%s\" is not a sequence", RelationGetRelationName(relation));
-	buffer = ReadBuffer(relation, 0);
-	LockBuffer(buffer, BUFFER_LOCK_SHARE);
-	page = BufferGetPage(buffer);
-	tuple.t_data = (HeapTupleHeader) PageGetItem(page, PageGetItemId(page, FirstOffsetNumber));
-	data = (Form_pg_sequence_data) GETSTRUCT(&tuple);
-	value = data->is_called ? data->last_value : 0;
-	UnlockReleaseBuffer(buffer);
-	relation_close(relation, NoLock);
+	unlock_row(&row);
 	return value;
 }
 
+/*
+ * setval() could step back over a number given meanwhile, and a lock that kept nextval() out would
+ * wait for every writer's transaction.  So this does what setval() does, but compares on the locked
+ * page.  Our sequences cache nothing, and their limits are those of their types.
+ */
 static void
-set_value(const Base *base, Oid oid, int64 value, bool given)
+raise_to(Oid oid, int64 value)
 {
-	Oid user;
-	int security;
+	LockedRow row;
 
-	GetUserIdAndSecContext(&user, &security);
-	SetUserIdAndSecContext(base->owner, security | SECURITY_LOCAL_USERID_CHANGE);
-	DirectFunctionCall3(setval3_oid, ObjectIdGetDatum(oid), Int64GetDatum(value),
-						BoolGetDatum(given));
-	SetUserIdAndSecContext(user, security);
-}
-
-static void
-raise_to(const Base *base, Oid oid, int64 value)
-{
-	int64 last = last_value(oid);
-
-	if (value - last <= SMALL_GAP)
-	{
-		while (last < value)
-		{
-			CHECK_FOR_INTERRUPTS();
-			last = nextval_internal(oid, false);
-		}
+	if (last_value(oid) >= value)
 		return;
-	}
+	PreventCommandIfReadOnly("raising a sequence");
 
-	/* setval() could step back over a number given meanwhile, so keep nextval() out. */
-	LockRelationOid(oid, ShareRowExclusiveLock);
-	if (last_value(oid) < value)
-		set_value(base, oid, value, true);
+	/* Only a transaction that has an ID flushes the log when it commits. */
+	(void) GetTopTransactionId();
+	row = lock_row(oid, true);
+	START_CRIT_SECTION();
+	row.data->last_value = Max(row.data->last_value, value);
+	row.data->is_called = true;
+	row.data->log_cnt = 0;
+	MarkBufferDirty(row.buffer);
+	if (RelationNeedsWAL(row.relation))
+		log_newpage_buffer(row.buffer, true);
+	END_CRIT_SECTION();
+	unlock_row(&row);
 }
 
 static Oid
@@ -108,7 +120,14 @@ sequences_marks(const Base *base, int set)
 void
 sequences_restart(const Table *detail)
 {
-	set_value(detail->base, detail->mark, 1, false);
+	Oid user;
+	int security;
+
+	GetUserIdAndSecContext(&user, &security);
+	SetUserIdAndSecContext(detail->base->owner, security | SECURITY_LOCAL_USERID_CHANGE);
+	DirectFunctionCall3(setval3_oid, ObjectIdGetDatum(detail->mark), Int64GetDatum(1),
+						BoolGetDatum(false));
+	SetUserIdAndSecContext(user, security);
 }
 
 int32
@@ -123,7 +142,7 @@ void
 records_raise_mark(const Table *table, int32 record)
 {
 	if (record >= records_first_sequential(table->base->schema, table->set))
-		raise_to(table->base, table->mark, record);
+		raise_to(table->mark, record);
 }
 
 int64
@@ -141,5 +160,5 @@ arrival_last(const Base *base)
 void
 arrival_raise(const Base *base, int64 arrival)
 {
-	raise_to(base, base->arrival, arrival);
+	raise_to(base->arrival, arrival);
 }
