@@ -52,8 +52,18 @@ sub bolts
 			string_agg(total::integer::text, ' ') FROM turboimage.chain(NULL::orders.sales, 'stock#', 'BOLT')});
 }
 
+sub customers_in
+{
+	my ($node, $word) = @_;
+
+	return $node->safe_psql('postgres',
+		"SELECT condition, count FROM turboimage.dbfind('orders', 'customer', 'city', '$word', 12)");
+}
+
 create_orders($old);
 $old->safe_psql('postgres', q{
+	SELECT FROM turboimage.restructure('orders',
+		turboimage.schema_text('orders') || '<< turboimage: field CUSTOMER.CITY keywords=on >>', true);
 	INSERT INTO orders.customer (account, last_name, city) VALUES (1, 'ADAMS', 'RENO');
 	INSERT INTO orders.product (stock_no) VALUES ('BOLT')});
 put_sale($old, $_) for 1 .. 3;
@@ -62,6 +72,7 @@ follow($subscribe, 'the new server subscribes');
 follow($feed, 'and so does the warehouse');
 put_sale($old, 4);
 like(follow($check, 'the copy is checked'), qr/ORDERS is sound/, 'and is sound');
+is(customers_in($new, 'reno'), '0|1', 'its keywords are indexed');
 
 delete_sale($old, 2);
 put_sale($old, $_) for 5 .. 6;
@@ -75,6 +86,7 @@ ok( $new->poll_query_until('warehouse', q{
 
 follow($cut_over, 'the cut-over runs');
 is($new->safe_psql('postgres', "SELECT count(*) FROM turboimage.verify('orders')"), 0, 'the base is sound');
+is(customers_in($new, 'elko') . ' ' . customers_in($new, 'reno'), '0|1 17|', 'its keywords have followed');
 is(bolts($new), '4|3 4 5 6', 'a chain has its count and its order');
 is(put_sale($new, 7), '0|1', 'a put reuses the deleted record');
 is(put_sale($new, 8), '0|6', 'the next takes a new one');

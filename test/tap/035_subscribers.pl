@@ -23,20 +23,20 @@ $node->safe_psql('postgres', q{
 my $schema = $node->safe_psql('postgres', "SELECT turboimage.schema_text('bank')");
 my $source = $node->connstr('postgres') =~ s/'//gr;
 
-# "seeded" begins as a full copy, with the sequences of that moment, as from a physical standby.
-$node->safe_psql('template1', 'CREATE DATABASE seeded TEMPLATE postgres');
+# These begin as full copies, with the sequences of that moment, as from a physical standby.
+$node->safe_psql('template1', "CREATE DATABASE $_ TEMPLATE postgres") for qw(seeded stale);
 for my $database (qw(whole sets))
 {
 	$node->safe_psql('postgres', "CREATE DATABASE $database");
 	$node->safe_psql($database, "CREATE EXTENSION turboimage; SELECT turboimage.dbschema(:'schema')",
 		extra_params => [ '-v', "schema=$schema" ]);
 }
-my %publications = (whole => 'whole', sets => 'sets', seeded => 'whole');
+my %publications = (whole => 'whole', sets => 'sets', seeded => 'whole', stale => 'sets');
 for my $database (sort keys %publications)
 {
 	$node->safe_psql('postgres', "SELECT pg_create_logical_replication_slot('$database', 'pgoutput')");
 	$node->safe_psql($database, "CREATE SUBSCRIPTION $database CONNECTION '$source'
-		PUBLICATION $publications{$database} WITH (create_slot = false, copy_data = @{[ $database ne 'seeded' ? 'on' : 'off' ]})");
+		PUBLICATION $publications{$database} WITH (create_slot = false, copy_data = @{[ $database eq $publications{$database} ? 'on' : 'off' ]})");
 	$node->poll_query_until($database, "SELECT bool_and(srsubstate = 'r') FROM pg_subscription_rel")
 	  or die "$database is not copied";
 }
@@ -111,12 +111,50 @@ subtest 'a restructuring of a base that is being fed' => sub {
 		qr/cannot restructure base BANK.*subscription seeded feeds the base/s, 'and is refused');
 };
 
+subtest 'a subscription that lacks part of the base' => sub {
+	my $WHERE = "WHERE srrelid = 'bank.%s'::regclass";
+	my %cases = (
+		"DELETE FROM pg_subscription_rel $WHERE" => {
+			_free => 'brings set POSTINGS without table "_free"',
+			postings => 'brings table "_counts" without set POSTINGS'
+		},
+		"UPDATE pg_subscription_rel SET srsubstate = 'd' $WHERE" =>
+		  { map { $_ => 'has not finished copying set POSTINGS' } qw(_counts postings) });
+
+	for my $change (sort keys %cases)
+	{
+		like((refusal('seeded', 'BEGIN;' . sprintf($change, $_) . "; $COUNT"))[0],
+			qr/"seeded" $cases{$change}{$_}/, "gives no count ($_)")
+		  for sort keys %{ $cases{$change} };
+	}
+	like((refusal('seeded', "BEGIN; UPDATE pg_subscription_rel SET srsubstate = 'd' @{[ sprintf $WHERE, 'postings' ]};
+			ALTER SUBSCRIPTION seeded DISABLE; ALTER SUBSCRIPTION seeded SET (slot_name = none);
+			DROP SUBSCRIPTION seeded; $COUNT"))[0],
+		qr/replicated apart from its counts/, 'nor when it is dropped before the copy has finished');
+};
+
+subtest 'a subscriber whose sequence is ahead, as after an erase on the publisher' => sub {
+	is( $node->safe_psql('seeded', "SELECT FROM setval('bank._postings_mark', 900);
+			SELECT high_water FROM turboimage.sets WHERE name = 'POSTINGS'; SELECT FROM setval('bank._postings_mark', 500)")
+		  =~ s/\s//gr,
+		500, "reports the publisher's mark");
+};
+
 subtest 'a subscriber whose sequences are only a little behind' => sub {
 	$node->safe_psql('seeded', 'DROP SUBSCRIPTION seeded');
 	is($node->safe_psql('seeded', sprintf $PUT, 503), 10, 'takes a write');
 	is($node->safe_psql('seeded', $TAIL), '503 1 502 501 500', 'at the end of its chain');
 	is($node->safe_psql('seeded', $PROBLEMS), '', 'and is sound');
 };
+
+# As if very much had been written since the sequences stood still.
+sub put_sequences_far_behind
+{
+	$node->safe_psql('seeded', "INSERT INTO bank.postings (account, day, _record, _chain1, _chain2)
+		SELECT 3, 1, n, n, n FROM (SELECT max(_record) + 5000 FROM bank.postings) AS far(n);
+		SELECT setval('bank._postings_mark', 1, false), setval('bank._arrival', 1, false)");
+	return $node->safe_psql('seeded', 'SELECT max(_record) FROM bank.postings');
+}
 
 subtest 'a restructuring that is the first write after a cut-over' => sub {
 	my $wider = $schema =~ s/(AMOUNT,\s*)I2/$1I4/r;
@@ -128,6 +166,54 @@ subtest 'a restructuring that is the first write after a cut-over' => sub {
 		qr/rewrite POSTINGS/, 'rewrites the set');
 	is($node->safe_psql('seeded', "SELECT high_water FROM turboimage.sets WHERE name = 'POSTINGS'; $PROBLEMS"),
 		500, 'and keeps its mark above the free records');
+};
+
+subtest 'the first two writers after a cut-over' => sub {
+	my $mark = put_sequences_far_behind();
+
+	use_node($node, 'seeded');
+
+	my ($first, $second) = map { terminal('sql BEGIN') } 1 .. 2;
+
+	$second->must('sql SELECT FROM bank.accounts WHERE account = 2 FOR UPDATE');
+	$first->must('sql INSERT INTO bank.postings VALUES (1, 1, 0, 0)');
+	$first->waits('sql UPDATE bank.accounts SET balance = 1 WHERE account = 2') or die 'the row is not locked';
+	like($second->ask('sql ' . sprintf $PUT, 0), qr/^\d+$/, 'do not deadlock');
+	$second->ask('sql COMMIT');
+	is($first->answer . $first->ask('sql COMMIT'), '', 'and both commit');
+	is($node->safe_psql('seeded', "SELECT high_water >= $mark FROM turboimage.sets WHERE name = 'POSTINGS'; $PROBLEMS"),
+		't', 'with the mark brought up');
+};
+
+subtest 'a first write that is rolled back with a TRUNCATE' => sub {
+	$node->safe_psql('seeded', 'TRUNCATE bank.postings; INSERT INTO bank.postings VALUES (1, 1, 0, 0)');
+
+	my $mark = put_sequences_far_behind();
+	my $writer = terminal('sql BEGIN', 'sql TRUNCATE bank.postings', 'sql ' . sprintf($PUT, 0), 'sql ROLLBACK');
+
+	is($writer->ask("sql INSERT INTO bank.postings VALUES (3, 1, 7, 0) RETURNING _record, _chain1 > $mark"),
+		$mark + 1 . '|t', 'leaves the next to bring the sequences up');
+};
+
+subtest 'a full copy that is fed the sets alone' => sub {
+	my $APART = qr/set POSTINGS was replicated apart from its counts/;
+
+	like((refusal('stale', $COUNT))[0], qr/"stale" brings set POSTINGS without table "_counts"/, 'gives no count');
+
+	# As disable_on_error does it, with no statement of its own.
+	$node->safe_psql('stale', "UPDATE pg_subscription SET subenabled = false WHERE subname = 'stale'");
+	like((refusal('stale', $COUNT))[0], qr/without table "_counts"/, 'nor when the subscription has stopped');
+
+	$node->safe_psql('stale', 'DROP SUBSCRIPTION stale');
+	my ($error, $command) = refusal('stale', $COUNT);
+
+	like($error, $APART, 'nor when it has gone');
+	like((refusal('stale', $_))[0], qr/replicated apart/, "refuses $_")
+	  for sprintf($PUT, 0), "SELECT turboimage.copy('bank', 'other')";
+	like((refusal('stale', "BEGIN; $command; $COUNT; ROLLBACK; $COUNT"))[0], $APART, 'also after a repair is undone');
+	like($node->safe_psql('stale', $command), qr/^POSTINGS\|it was replicated apart from its counts\|t$/m, 'is repaired');
+	is($node->safe_psql('stale', sprintf $PUT, 503), 10, 'and then takes the one number that is still free');
+	is($node->safe_psql('stale', "$COUNT; $TAIL; $PROBLEMS"), "500\n503 1 502 501 500", 'and is right');
 };
 
 subtest 'a subscriber of the sets alone' => sub {

@@ -53,6 +53,9 @@ invalidate(Datum argument, Oid relid)
 		{
 			Table *table = base->tables[i];
 
+			/* A TRUNCATE that is rolled back brings back the old counts and the old mark. */
+			if (relid == base->relids[i])
+				base->checked[0] = base->checked[i + 1] = 0;
 			if (table != NULL &&
 				(!OidIsValid(relid) || relid == table->relid || relid == table->mark))
 				table->stale = true;

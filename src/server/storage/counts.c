@@ -49,6 +49,29 @@ counts_touch(const Table *table)
 	counts_add(table->base, &(ChainId){SET_ID_SIZE, {table->set->number}}, 0, 0);
 }
 
+/* Path 0, with a key of one zero byte. */
+#define DOUBT_ID(set) (&(ChainId){SET_ID_SIZE + 1, {(set)}})
+
+void
+counts_doubt(const Base *base, int set)
+{
+	counts_add(base, DOUBT_ID(set), 1, 0);
+}
+
+bool
+counts_are_doubted(const Base *base, int set)
+{
+	return counts_peek(base, DOUBT_ID(set), SnapshotSelf).entries != 0;
+}
+
+bool
+chain_id_is_doubt(const ChainId *id)
+{
+	const ChainId *doubt = DOUBT_ID(id->bytes[0]);
+
+	return id->size == doubt->size && memcmp(id->bytes, doubt->bytes, id->size) == 0;
+}
+
 /* Whose rows count. */
 typedef enum Writers
 {

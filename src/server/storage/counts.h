@@ -47,6 +47,14 @@ extern void counts_add(const Base *base, const ChainId *id, int64 entries, int64
 /* Has the commit record the set's marks, as any change of its count does. */
 extern void counts_touch(const Table *table);
 
+/*
+ * Notes that a set's counts and free list cannot be relied on.  The note is the count of a chain
+ * that no entry is on, so a repair or a TRUNCATE removes it as it would any wrong count.
+ */
+extern void counts_doubt(const Base *base, int set);
+extern bool counts_are_doubted(const Base *base, int set);
+extern bool chain_id_is_doubt(const ChainId *id);
+
 /* Writes the changes out if there are very many.  Snapshots taken earlier then miss them. */
 extern void counts_spill(void);
 

@@ -8,6 +8,7 @@
 #include "access/xact.h"
 #include "catalog/pg_subscription.h"
 #include "catalog/pg_subscription_rel.h"
+#include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/catcache.h"
@@ -27,26 +28,93 @@
 #define CHECKED_MARK 0x04
 
 #define REPAIR_COMMAND "SELECT * FROM turboimage.verify('%s', repair => true)"
+#define DROP_HINT "drop the subscription, and run: " REPAIR_COMMAND
+
+/* How a table is subscribed; all zeros if it is not. */
+typedef struct Feed
+{
+	Oid subscription;
+	char *name;
+	bool enabled;
+	bool copying;
+} Feed;
+
+/* Of several, an enabled one comes first. */
+static Feed
+feed_of(Oid relid)
+{
+	CatCList *links = SearchSysCacheList1(SUBSCRIPTIONRELMAP, ObjectIdGetDatum(relid));
+	Feed feed = {0};
+
+	for (int i = 0; !feed.enabled && i < links->n_members; i++)
+	{
+		Form_pg_subscription_rel link =
+			(Form_pg_subscription_rel) GETSTRUCT(&links->members[i]->tuple);
+		HeapTuple tuple = SearchSysCache1(SUBSCRIPTIONOID, ObjectIdGetDatum(link->srsubid));
+		Form_pg_subscription form;
+
+		if (!HeapTupleIsValid(tuple))
+			continue;
+		form = (Form_pg_subscription) GETSTRUCT(tuple);
+
+		/* A database that was made from a template has the template's links. */
+		if (form->subdbid == MyDatabaseId)
+			feed = (Feed){form->oid, pstrdup(NameStr(form->subname)), form->subenabled,
+						  link->srsubstate != SUBREL_STATE_READY};
+		ReleaseSysCache(tuple);
+	}
+	ReleaseCatCacheList(links);
+	return feed;
+}
 
 char *
 replica_feeder(Oid relid)
 {
-	CatCList *links = SearchSysCacheList1(SUBSCRIPTIONRELMAP, ObjectIdGetDatum(relid));
-	char *name = NULL;
+	Feed feed = feed_of(relid);
 
-	for (int i = 0; name == NULL && i < links->n_members; i++)
+	return feed.enabled ? feed.name : NULL;
+}
+
+/* Says how a set comes apart from its counts or its free list, or returns NULL. */
+static char *
+separation(const Base *base, int set)
+{
+	const char *names[] = {COUNTS_TABLE, FREE_TABLE};
+	Feed sides[] = {feed_of(base->counts), feed_of(base->free)};
+	Feed entries = feed_of(base->relids[set - 1]);
+	const char *set_name = ti_set(base->schema, set)->name;
+
+	for (size_t i = 0; i < lengthof(sides); i++)
 	{
-		Oid oid = ((Form_pg_subscription_rel) GETSTRUCT(&links->members[i]->tuple))->srsubid;
-		HeapTuple tuple = SearchSysCache1(SUBSCRIPTIONOID, ObjectIdGetDatum(oid));
-
-		if (!HeapTupleIsValid(tuple))
+		if (sides[i].subscription == entries.subscription)
 			continue;
-		if (((Form_pg_subscription) GETSTRUCT(tuple))->subenabled)
-			name = pstrdup(NameStr(((Form_pg_subscription) GETSTRUCT(tuple))->subname));
-		ReleaseSysCache(tuple);
+		if (OidIsValid(entries.subscription))
+			return psprintf("subscription \"%s\" brings set %s without table \"%s\"", entries.name,
+							set_name, names[i]);
+		return psprintf("subscription \"%s\" brings table \"%s\" without set %s", sides[i].name,
+						names[i], set_name);
 	}
-	ReleaseCatCacheList(links);
-	return name;
+	return NULL;
+}
+
+static bool
+is_being_copied(const Base *base, int set)
+{
+	return feed_of(base->relids[set - 1]).copying || feed_of(base->counts).copying ||
+		   feed_of(base->free).copying;
+}
+
+/* A set that has no count needs no note: if it has entries, has_uncounted_entries() sees that. */
+void
+replica_note_separation(const Base *base, bool dropping)
+{
+	for (int set = 1; set <= base->schema->set_count; set++)
+	{
+		if ((separation(base, set) != NULL || (dropping && is_being_copied(base, set))) &&
+			counts_peek(base, &(ChainId){SET_ID_SIZE, {set}}, SnapshotSelf).entries != 0 &&
+			!counts_are_doubted(base, set))
+			counts_doubt(base, set);
+	}
 }
 
 /* The base as it is cached now, if the set has yet to pass this check; or else NULL. */
@@ -98,19 +166,27 @@ replica_require_counts(const Base *given, int set)
 {
 	Base *base = unchecked_base(given, set, CHECKED_COUNTS);
 	const Table *table;
-	const char *feeder;
+	const char *apart;
 
 	if (base == NULL)
 		return;
 	table = table_of_set(base, set, AccessShareLock);
-	feeder = replica_feeder(table->relid);
-	if (feeder != NULL && replica_feeder(base->counts) == NULL)
+	apart = separation(base, set);
+	if (apart != NULL)
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE), errmsg_internal("%s", apart),
+			errhint("Subscribe to all tables of the base's schema.  Or " DROP_HINT, base->name));
+	if (is_being_copied(base, set))
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-				errmsg("subscription \"%s\" brings set %s without table \"%s\"", feeder,
-					   table->set->name, COUNTS_TABLE),
-				errhint("Publish all tables of the base's schema.  Or end the subscription, and "
-						"run: " REPAIR_COMMAND,
-						base->name));
+				errmsg("subscription \"%s\" has not finished copying set %s",
+					   feed_of(table->relid).name, table->set->name),
+				errhint("Let it finish.  Or " DROP_HINT, base->name));
+	if (counts_are_doubted(base, set))
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("set %s was replicated apart from its counts", table->set->name),
+				errdetail("Table \"%s\" or \"%s\" may not agree with its entries.", COUNTS_TABLE,
+						  FREE_TABLE),
+				errhint("Once no subscription feeds the base, run: " REPAIR_COMMAND, base->name));
 	if (has_uncounted_entries(table))
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 				errmsg("the entries of set %s are not counted", table->set->name),
@@ -129,7 +205,11 @@ replica_high_water(const Table *table, int32 mark)
 	if (base == NULL)
 		return mark;
 	recorded = counts_marks(base, set, SnapshotSelf).record;
-	if (recorded <= mark && replica_feeder(base->counts) == NULL)
+
+	/* A subscriber's own sequence has not followed the publisher's back to 0 either. */
+	if (replica_feeder(base->counts) != NULL)
+		return base->root.is_format_1 ? mark : recorded;
+	if (recorded <= mark)
 		base->checked[set] |= CHECKED_MARK;
 	return Max(mark, recorded);
 }

@@ -4,7 +4,7 @@
  *
  * Logical replication brings rows without firing our triggers or moving any sequence, and may have
  * been given only some of a base's tables.  So a backend looks before it first relies on a set's
- * counts or sequences, and again after any change to the base or to a subscription.
+ * counts or sequences, and again after any change to the base, the set's table or a subscription.
  */
 #ifndef REPLICA_H
 #define REPLICA_H
@@ -14,7 +14,13 @@
 /* The name of an enabled subscription that has this table, or NULL. */
 extern char *replica_feeder(Oid relid);
 
-/* Raises an error if the set's entries have come without their counts. */
+/*
+ * Before a subscription is altered or dropped, and so may stop showing that it has brought a set
+ * apart from its counts or its free list: notes that in _counts, until a repair.
+ */
+extern void replica_note_separation(const Base *base, bool dropping);
+
+/* Raises an error if the set's entries come, or have come, apart from those. */
 extern void replica_require_counts(const Base *base, int set);
 
 /* The high-water mark of a set whose sequence says "mark", but may be behind. */

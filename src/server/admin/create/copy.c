@@ -18,6 +18,7 @@
 #include "server/storage/bulk.h"
 #include "server/storage/counts.h"
 #include "server/storage/records.h"
+#include "server/storage/replica.h"
 
 /* A snapshot does not see through TRUNCATE, so the tables are locked before it is taken. */
 static void
@@ -43,6 +44,8 @@ require_visible_entries(const Base *base, Snapshot snapshot)
 	{
 		ChainId id = {SET_ID_SIZE, {set}};
 
+		/* The free list is copied as it is. */
+		replica_require_counts(base, set);
 		if (counts_were_reset(base, set, snapshot) &&
 			counts_get(base, &id, snapshot).entries != counts_peek(base, &id, snapshot).entries)
 			ereport(

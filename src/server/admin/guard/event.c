@@ -394,6 +394,12 @@ check_statement(Node *statement)
 			if (((AlterOwnerStmt *) statement)->objectType == OBJECT_SCHEMA)
 				check_schema_owner((AlterOwnerStmt *) statement);
 			break;
+		case T_AlterSubscriptionStmt:
+			guard_note_subscription(((AlterSubscriptionStmt *) statement)->subname, false);
+			break;
+		case T_DropSubscriptionStmt:
+			guard_note_subscription(((DropSubscriptionStmt *) statement)->subname, true);
+			break;
 		case T_CreateSchemaStmt:
 			/* Its elements fire no event triggers of their own. */
 			foreach (cell, ((CreateSchemaStmt *) statement)->schemaElts)

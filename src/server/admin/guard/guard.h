@@ -66,6 +66,9 @@ extern void guard_refuse_for(const Guarded *relation, const char *action, const 
 extern void guard_refuse_member(const Guarded *table, const char *action, const char *member);
 extern void guard_refuse_for_all(const char *action);
 
+/* subscriptions.c.  Before one is altered or dropped, whether or not the guard is lifted. */
+extern void guard_note_subscription(const char *name, bool dropping);
+
 /* effects.c */
 extern void guard_watch_effects(void);
 

@@ -319,7 +319,10 @@ check_chain(Census *census)
 	else
 		name = psprintf("an empty chain on path %d", chain->id.bytes[1]);
 
-	if (chain->stored.entries != chain->actual.entries)
+	if (chain->stored.entries != 0 && chain_id_is_doubt(&chain->id))
+		report_problem(verification, table->set, verification->repair,
+					   "it was replicated apart from its counts");
+	else if (chain->stored.entries != chain->actual.entries)
 		report_problem(verification, table->set, verification->repair,
 					   "the count of %s is " INT64_FORMAT ", but should be " INT64_FORMAT, name,
 					   chain->stored.entries, chain->actual.entries);

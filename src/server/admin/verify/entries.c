@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/datum.h"
+#include "utils/inval.h"
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
@@ -253,7 +254,12 @@ verify_entries(Verification *verification, const Table *table)
 	check_arrival(&survey);
 	census_end(census, survey.entries);
 	if (verification->repair)
+	{
 		counts_touch(table);
+
+		/* What replica.c finds from here on holds only if the repair is not rolled back. */
+		CacheInvalidateRelcacheByRelid(table->relid);
+	}
 	if (truncated)
 		verification->sound[table->set->number] = false;
 }
