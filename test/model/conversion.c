@@ -6,6 +6,7 @@
 
 #include "conversion.h"
 
+static const Layout *old_layout;
 static const Edited *edited;
 static Outcome *outcome;
 
@@ -103,7 +104,8 @@ sorts_as_before(const Set *set, const Path *path, const Path *old)
 	const Field *next = old->sort;
 	const Field *end = old_set(set)->fields + old_set(set)->field_count;
 
-	if (old->sort == NULL || !same_form(old->sort->item, path->sort->item))
+	if (old->sort == NULL || old_layout->language != NATIVE_3000 ||
+		!same_form(old->sort->item, path->sort->item))
 		return false;
 	for (const Field *field = path->sort; field < set->fields + set->field_count; field++)
 	{
@@ -123,7 +125,7 @@ rank_entries(const Set *set, int number)
 	const Set *old = old_set(set);
 	const Entry *before = store_contents(old)->entries;
 	Contents *contents = contents_of(set);
-	int rest = path->sort ? path->sort->offset + path->sort->item->size : set->size;
+	int rest = path_tail(set, path);
 	int was = 0;
 
 	while (was < old->path_count && old->paths[was].search != old_field(set, path->search))
@@ -261,6 +263,7 @@ convert_entries(const Layout *old, const Edited *edits, Outcome *result)
 {
 	bool stays[SET_COUNT] = {false};
 
+	old_layout = old;
 	edited = edits;
 	outcome = memset(result, 0, sizeof(*result));
 	for (const Set *set = edited->layout->sets; set < edited->layout->sets + SET_COUNT; set++)

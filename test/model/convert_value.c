@@ -5,6 +5,7 @@
 #include <ctype.h>
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "conversion.h"
@@ -70,27 +71,48 @@ store_real(const Item *item, uint8_t *value, double real)
 	value_set_bits(value, item->width, item->width == 4 ? single.bits : twice.bits);
 }
 
-static bool
-store_text(const Item *item, uint8_t *value, Number number)
+static Number
+power_of_ten(int exponent)
 {
-	char text[48];
-	char *first = text + sizeof(text);
-
-	for (Number rest = number < 0 ? -number : number; rest > 0 || first == text + sizeof(text);
-		 rest /= 10)
-		*--first = (char) ('0' + rest % 10);
-	if (number < 0)
-		*--first = '-';
-	memset(value, ' ', item->width);
-	if (text + sizeof(text) - first > item->width)
-		return false;
-	memcpy(value, first, text + sizeof(text) - first);
-	return true;
+	return exponent == 0 ? 1 : 10 * power_of_ten(exponent - 1);
 }
 
-/* Stores the nearest value, and returns whether that is the number itself. */
+/* As SQL shows a stored integer.  The text is good until the next call. */
+static const char *
+shown(Number number, int decimals)
+{
+	static char text[48];
+	char *first = text + sizeof(text) - 1;
+	Number rest = number < 0 ? -number : number;
+
+	for (int place = 0; rest > 0 || place <= decimals; place++, rest /= 10)
+	{
+		if (place == decimals && place > 0)
+			*--first = '.';
+		*--first = (char) ('0' + rest % 10);
+	}
+	if (number < 0)
+		*--first = '-';
+	return first;
+}
+
 static bool
-store_number(const Item *item, uint8_t *value, Number number)
+store_text(const Item *item, uint8_t *value, const char *text)
+{
+	bool fits = (int) strlen(text) <= item->width;
+
+	memset(value, ' ', item->width);
+	for (int i = 0; fits && text[i]; i++)
+		value[i] = text[i];
+	return fits;
+}
+
+/*
+ * Stores the nearest value, and returns whether that will do.  Only text and reals heed the implied
+ * decimals that the number had.
+ */
+static bool
+store_number(const Item *item, uint8_t *value, Number number, int decimals)
 {
 	Number highest =
 		item_is_integer(item) ? (Number) 1 << (8 * item->width - (item->type != 'K')) : 1;
@@ -99,11 +121,14 @@ store_number(const Item *item, uint8_t *value, Number number)
 	char digits[MAX_DIGITS];
 
 	if (item_is_text(item))
-		return store_text(item, value, number);
+		return store_text(item, value, shown(number, decimals));
 	if (item_is_real(item))
 	{
-		store_real(item, value, item->width == 4 ? (float) number : (double) number);
-		return (Number) value_real(item, value) == number;
+		const char *text = shown(number, decimals);
+
+		store_real(item, value, item->width == 4 ? strtof(text, NULL) : strtod(text, NULL));
+		return number % power_of_ten(decimals) != 0 ||
+			   (Number) value_real(item, value) * power_of_ten(decimals) == number;
 	}
 	for (int i = 0; item_is_decimal(item) && i < item_digits(item); i++)
 	{
@@ -119,9 +144,7 @@ store_number(const Item *item, uint8_t *value, Number number)
 
 		for (int i = item_digits(item) - 1; i >= 0; i--, rest /= 10)
 			digits[i] = (char) ('0' + rest % 10);
-		value_set_decimal(item, value, digits,
-						  item->type == 'P' ? (nearest < 0 ? 0xD : 0xC)
-											: (nearest < 0 ? '}' : '0'));
+		value_set_decimal(item, value, digits, item_sign(item, nearest < 0));
 	}
 	return nearest == number;
 }
@@ -132,7 +155,7 @@ fill_element(const Item *item, uint8_t *value, int number)
 	if (number == 0 && !item_is_decimal(item))
 		memset(value, item_is_text(item) ? ' ' : 0, item->width);
 	else
-		store_number(item, value, number);
+		store_number(item, value, number * power_of_ten(item->decimals), 0);
 }
 
 void
@@ -180,12 +203,45 @@ from_text(const Item *from, const uint8_t *value, const Item *to, uint8_t *resul
 	*unsure |= !plain && has_digit && !has_letter;
 	if (!plain)
 		number = 0;
-	return store_number(to, result, *value == '-' ? -number : number) && plain;
+
+	/* Without a decimal mark, it is taken as the stored integer, but not silently. */
+	return store_number(to, result, *value == '-' ? -number : number, 0) && plain &&
+		   (to->decimals == 0 || number == 0);
+}
+
+/* A real with a fraction stands for the shortest decimal number that gives it back. */
+static Number
+scale_fraction(const Item *from, double real, int decimals, bool *exact)
+{
+	Number number = 0;
+	char text[32];
+	int places = 0;
+	int excess;
+
+	for (;; places++)
+	{
+		snprintf(text, sizeof(text), "%.*e", places, fabs(real));
+		if ((from->width == 4 ? strtof(text, NULL) : strtod(text, NULL)) == fabs(real))
+			break;
+	}
+	for (const char *next = text; *next != 'e'; next++)
+		number = *next == '.' ? number : number * 10 + (*next - '0');
+	excess = places - (int) strtol(strchr(text, 'e') + 1, NULL, 10) - decimals;
+	*exact = excess <= 0;
+	if (excess <= 0)
+		number *= power_of_ten(-excess);
+	else
+		number = excess > 20 ? 0 : (number + power_of_ten(excess) / 2) / power_of_ten(excess);
+	return real < 0 ? -number : number;
 }
 
 static bool
-from_real(double real, const Item *to, uint8_t *result, bool *unsure)
+from_real(const Item *from, const uint8_t *value, const Item *to, uint8_t *result, bool *unsure)
 {
+	double real = value_real(from, value);
+	bool exact = !isnan(real);
+	Number number = 0;
+
 	*unsure |= item_is_text(to);
 	if (item_is_real(to))
 	{
@@ -194,9 +250,11 @@ from_real(double real, const Item *to, uint8_t *result, bool *unsure)
 		store_real(to, result, too_large ? copysign(FLT_MAX, real) : real);
 		return !too_large && (real == 0 || value_real(to, result) != 0);
 	}
-	return store_number(to, result,
-						isnan(real) ? 0 : (Number) round(fmax(-1e30, fmin(real, 1e30)))) &&
-		   real == round(real);
+	if (real == round(real))
+		number = (Number) fmax(-1e30, fmin(real, 1e30)) * power_of_ten(to->decimals);
+	else if (exact)
+		number = scale_fraction(from, real, to->decimals, &exact);
+	return store_number(to, result, number, 0) && exact;
 }
 
 static bool
@@ -214,9 +272,9 @@ convert_element(const Item *from, const uint8_t *value, const Item *to, uint8_t 
 	if (item_is_text(from))
 		return from_text(from, value, to, result, unsure);
 	if (item_is_real(from))
-		return from_real(value_real(from, value), to, result, unsure);
+		return from_real(from, value, to, result, unsure);
 	if (load_number(from, value, &number))
-		return store_number(to, result, number);
+		return store_number(to, result, number, from->decimals);
 
 	fill_element(to, result, 0);
 	if (value_is_key(from, value) && item_is_decimal(to))

@@ -12,6 +12,7 @@
 #include "edit.h"
 
 #define NONE (-1)
+#define MOST_DECIMALS 3
 #define LEAST_ITEMS 30 /* write_bad_list() picks among these */
 
 typedef struct DraftField
@@ -176,6 +177,7 @@ path_is_valid(DraftSet *set, const DraftField *field)
 			   place_in(draft.set_order, SET_COUNT, (int) (set - draft.sets)) &&
 		   item_at(master->key)->type == item_at(field->item)->type &&
 		   item_at(master->key)->length == item_at(field->item)->length &&
+		   item_at(master->key)->decimals == item_at(field->item)->decimals &&
 		   (field->sort == NONE || (field->sort != field->item && field_of(set, field->sort) &&
 									is_comparable(field->sort)));
 }
@@ -244,6 +246,24 @@ draft_is_valid(void)
 	return valid;
 }
 
+/* Drops the options that do not suit its type.  The decimals leave room for FILLER. */
+static void
+fit_options(Item *item)
+{
+	if (!item_is_decimal(item) || (item->sign == SIGN_ASCII && item->type != 'Z'))
+		item->sign = SIGN_DEFAULT;
+	if (item_is_decimal(item) ? item->decimals >= item_digits(item) : !item_is_integer(item))
+		item->decimals = 0;
+}
+
+static void
+choose_options(Item *item)
+{
+	item->decimals = below(MOST_DECIMALS + 1);
+	item->sign = (Sign) below(SIGN_COUNT);
+	fit_options(item);
+}
+
 static void
 choose_type(Item *item)
 {
@@ -262,6 +282,7 @@ choose_type(Item *item)
 	item->type = types[choice].type;
 	item->length = types[choice].length;
 	item_derive(item);
+	(one_in(2) ? choose_options : fit_options)(item);
 }
 
 static void
@@ -304,19 +325,21 @@ copy_type(int from, int to)
 {
 	item_at(to)->type = item_at(from)->type;
 	item_at(to)->length = item_at(from)->length;
+	item_at(to)->decimals = item_at(from)->decimals;
 	item_derive(item_at(to));
+	fit_options(item_at(to));
 }
 
 /* Both ends of each path go with it. */
 static void
-retype(int slot)
+retype(int slot, void (*choose)(Item *item))
 {
 	bool linked[lengthof(draft.items)] = {false};
 
 	if (item_at(slot)->size > 2 * MAX_DIGITS ||
 		(strchr("RE", item_at(slot)->type) && !item_is_real(item_at(slot))))
 		return;
-	choose_type(item_at(slot));
+	choose(item_at(slot));
 	draft.items[slot].relabelled = one_in(6);
 	linked[slot] = true;
 	for (int round = 0; round < MAX_PATHS; round++)
@@ -470,7 +493,7 @@ edit_field(DraftSet *set, DraftField *field)
 static void
 edit_item(int slot)
 {
-	switch (below(9))
+	switch (below(11))
 	{
 		case 0:
 			item_at(slot)->name = fresh_name('N');
@@ -491,8 +514,14 @@ edit_item(int slot)
 				item_at(slot)->count = 1 + below(3);
 			item_derive(item_at(slot));
 			break;
+		case 5:
+		case 6:
+			for (int tries = 0; tries < 4 && !item_is_decimal(item_at(slot)); tries++)
+				slot = draft.item_order[below(draft.item_count)];
+			retype(slot, choose_options);
+			break;
 		default:
-			retype(slot);
+			retype(slot, choose_type);
 	}
 }
 
@@ -563,7 +592,7 @@ write_set(DraftSet *from, Set *set)
 }
 
 void
-edit_layout(int count, Edited *edited)
+edit_layout(int count, Language language, Charset charset, Edited *edited)
 {
 	Layout *layout = calloc(1, sizeof(Layout));
 
@@ -572,6 +601,8 @@ edit_layout(int count, Edited *edited)
 		make_edit();
 
 	*edited = (Edited){.layout = layout};
+	layout->language = language;
+	layout->charset = charset;
 	layout->item_count = draft.item_count;
 	for (int i = 0; i < draft.item_count; i++)
 	{

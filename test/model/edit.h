@@ -21,6 +21,6 @@ typedef struct Edited
 #define FILLER 7
 
 /* Makes so many edits to the layout in use, and puts the result in its place. */
-extern void edit_layout(int count, Edited *edited);
+extern void edit_layout(int count, Language language, Charset charset, Edited *edited);
 
 #endif

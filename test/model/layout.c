@@ -317,17 +317,38 @@ print_index_item(FILE *out, int which)
 	fprintf(out, ";\n");
 }
 
+static void
+print_options(FILE *out)
+{
+	static const char *const signs[] = {
+		[SIGN_SIGNED] = "signed", [SIGN_UNSIGNED] = "unsigned", [SIGN_ASCII] = "ascii"};
+
+	if (in_use->charset != ROMAN8)
+		fprintf(out, "<< turboimage: base charset=%s >>\n",
+				in_use->charset == LATIN1 ? "latin1" : "windows1252");
+	for (const Item *item = in_use->items; item < in_use->items + in_use->item_count; item++)
+	{
+		if (item->decimals != 0)
+			fprintf(out, "<< turboimage: item %s decimals=%d >>\n", item->name, item->decimals);
+		if (item->sign != SIGN_DEFAULT)
+			fprintf(out, "<< turboimage: item %s sign=%s >>\n", item->name, signs[item->sign]);
+	}
+}
+
 void
 layout_print_schema(FILE *out)
 {
 	static const char *const lists[] = {
 		[CLERK_READS] = "", [CLERK_WRITES] = " (/10)", [CLERK_BARRED] = " (20/)"};
+	static const char *const languages[] = {
+		[NATIVE_3000] = "", [GREEK] = ", LANGUAGE: GREEK", [GERMAN] = ", LANGUAGE: GERMAN"};
 
-	fprintf(out, "BEGIN DATA BASE %s;\nPASSWORDS: %d %s;\nITEMS:\n", BASE_NAME, CLERK_CLASS,
-			CLERK_PASSWORD);
+	fprintf(out, "BEGIN DATA BASE %s%s;\nPASSWORDS: %d %s;\nITEMS:\n", BASE_NAME,
+			languages[in_use->language], CLERK_CLASS, CLERK_PASSWORD);
 	for (const Item *item = in_use->items; item < in_use->items + in_use->item_count; item++)
 		fprintf(out, "%s, %d%c%d%s;\n", item->name, item->count, item->type, item->length,
 				lists[item->grant]);
+	print_options(out);
 	fprintf(out, "IITEMS:\n");
 	for (int i = 0; i < INDEX_ITEM_COUNT; i++)
 		print_index_item(out, i);

@@ -36,12 +36,40 @@ typedef enum Grant
 	CLERK_BARRED
 } Grant;
 
+typedef enum Sign
+{
+	SIGN_DEFAULT,
+	SIGN_SIGNED,
+	SIGN_UNSIGNED,
+	SIGN_ASCII,
+	SIGN_COUNT
+} Sign;
+
+typedef enum Charset
+{
+	ROMAN8,
+	LATIN1,
+	WINDOWS1252,
+	CHARSET_COUNT
+} Charset;
+
+/* Only in the first do the fields after a sort item break its ties. */
+typedef enum Language
+{
+	NATIVE_3000,
+	GREEK,  /* orders text by its bytes */
+	GERMAN, /* collates it, so that the model knows only how ties are ordered */
+	LANGUAGE_COUNT
+} Language;
+
 typedef struct Item
 {
 	const char *name;
 	int count;
 	int length;
 	int variety; /* how many values it takes, or 0 for any */
+	int decimals;
+	Sign sign;
 	Grant grant;
 	char type;
 	bool prose; /* its values are made of words */
@@ -138,6 +166,8 @@ typedef struct IndexItem
 
 typedef struct Layout
 {
+	Language language;
+	Charset charset;
 	int item_count;
 	Item items[MAX_ITEMS];
 	IndexItem index_items[INDEX_ITEM_COUNT];
@@ -153,6 +183,7 @@ extern void layout_use(const Layout *layout);
 extern void layout_derive(Layout *layout);
 extern void item_derive(Item *item);
 
+/* Options that are at their defaults are left out. */
 extern void layout_print_schema(FILE *out);
 
 /* Each gives NULL for what does not exist. */

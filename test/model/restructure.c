@@ -18,20 +18,34 @@
 
 static PGconn *connection;
 
+/* An option that the text does not mention stays, if it suits the new type. */
+static void
+print_resets(FILE *out, const Item *old, const Item *new)
+{
+	if (old->decimals != 0 && new->decimals == 0 && (item_is_integer(new) || item_is_decimal(new)))
+		fprintf(out, "<< turboimage: item %s decimals=0 >>\n", new->name);
+	if (old->sign != SIGN_DEFAULT && new->sign == SIGN_DEFAULT && item_is_decimal(new))
+		fprintf(out, "<< turboimage: item %s sign=default >>\n", new->name);
+}
+
 static char *
-schema_text(const Edited *edited)
+schema_text(const Layout *old, const Edited *edited)
 {
 	char *text;
 	size_t size;
 	FILE *out = open_memstream(&text, &size);
 
 	layout_print_schema(out);
+	if (old->charset != ROMAN8 && edited->layout->charset == ROMAN8)
+		fprintf(out, "<< turboimage: base charset=roman8 >>\n");
 	for (int i = 0; i < edited->layout->item_count; i++)
 	{
 		const char *name = edited->layout->items[i].name;
 
 		if (edited->old_items[i] && strcmp(edited->old_items[i]->name, name) != 0)
 			fprintf(out, "<< turboimage: item %s was=%s >>\n", name, edited->old_items[i]->name);
+		if (edited->old_items[i])
+			print_resets(out, edited->old_items[i], &edited->layout->items[i]);
 		if (edited->relabelled[i])
 			fprintf(out, "<< turboimage: item %s relabel=on >>\n", name);
 		if (edited->filled[i])
@@ -159,23 +173,38 @@ apply(const char *schema, const Outcome *outcome)
 	PQclear(again);
 }
 
+/* The model cannot edit a base that collates, so that one gets another language and nothing else.
+ */
+static Language
+next_language(Language old)
+{
+	if (old == GERMAN)
+		return one_in(3) ? GREEK : NATIVE_3000;
+	if (!one_in(old == NATIVE_3000 ? 3 : 2))
+		return old;
+	return (Language) ((old + 1 + below(LANGUAGE_COUNT - 1)) % LANGUAGE_COUNT);
+}
+
 bool
 restructure_randomly(void)
 {
 	static Outcome outcome;
 	const Layout *old = layout_in_use();
+	Language language = next_language(old->language);
+	Charset charset = one_in(3) ? (Charset) below(CHARSET_COUNT) : old->charset;
 	Edited edited;
 	char *schema;
 
 	do
 	{
 		layout_use(old);
-		edit_layout(1 + below(MOST_EDITS), &edited);
+		edit_layout(old->language == GERMAN ? 0 : 1 + below(MOST_EDITS), language, charset,
+					&edited);
 		convert_entries(old, &edited, &outcome);
 	} while (outcome.unsure);
 
 	connection = PQconnectdb("client_encoding=UTF8 options=--client_min_messages=warning");
-	schema = schema_text(&edited);
+	schema = schema_text(old, &edited);
 	compare_plan(schema, &outcome);
 	apply(schema, &outcome);
 	free(schema);

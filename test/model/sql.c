@@ -64,20 +64,24 @@ run(const char *parameter, const char *sqlstate)
 	return result;
 }
 
-/* The characters of HP Roman-8 that the test knows.  Only a key shows its NULs to SQL. */
+/* The characters that the test knows.  Only a key shows its NULs to SQL. */
 static const char *
 character(const Item *item, uint8_t byte)
 {
 	static const struct
 	{
 		uint8_t byte;
-		const char *text;
-	} known[] = {{0xA1, "\u00C0"}, {0xC5, "\u00E9"}, {0xDE, "\u00DF"}, {'\'', "''"}};
+		const char *texts[CHARSET_COUNT];
+	} known[] = {{0x80, {[WINDOWS1252] = "\u20AC"}},
+				 {0xA1, {"\u00C0", "\u00A1", "\u00A1"}},
+				 {0xC5, {"\u00E9", "\u00C5", "\u00C5"}},
+				 {0xDE, {"\u00DF", "\u00DE", "\u00DE"}},
+				 {'\'', {"''", "''", "''"}}};
 	static char itself[2];
 
 	for (int i = 0; i < lengthof(known); i++)
 		if (known[i].byte == byte)
-			return known[i].text;
+			return known[i].texts[layout_in_use()->charset];
 	if (byte == '\0' && item->key && !item->plain)
 		return "\u2400";
 	itself[0] = (char) byte;
@@ -126,6 +130,8 @@ add_element(const Item *item, const uint8_t *value)
 		add("-%" PRIu64, -value_bits(value, length) & UINT64_MAX >> (64 - 8 * length));
 	else
 		add("%" PRIu64, value_bits(value, length));
+	if (item->decimals != 0)
+		add("e-%d", item->decimals);
 }
 
 static void
@@ -153,9 +159,7 @@ spell_as_sql(const Item *item, uint8_t *value)
 		if (!item_is_decimal(item))
 			continue;
 		value_decimal(item, at, &number);
-		value_set_decimal(item, at, number.digits,
-						  item->type == 'P' ? (number.negative ? 0xD : 0xC)
-											: (number.negative ? '}' : '0'));
+		value_set_decimal(item, at, number.digits, item_sign(item, number.negative));
 	}
 }
 
@@ -302,6 +306,9 @@ sql_compare(void)
 		expect_rows(store_contents(set)->count);
 		FOR_EACH_ENTRY (entry, set)
 		{
+			/* A restructuring has added it, and no call has shown its number yet. */
+			if (entry->record == 0)
+				continue;
 			add_name("SELECT _record FROM model.", set->name);
 			add(" WHERE _record = %d", entry->record);
 			for (const Field *field = set->fields; field < set->fields + set->field_count; field++)

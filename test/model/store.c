@@ -101,6 +101,14 @@ compare_on_path(const Set *set, int path, const Entry *a, const Entry *b)
 	return order ? order : (a->ranks[path] > b->ranks[path]) - (a->ranks[path] < b->ranks[path]);
 }
 
+int
+path_tail(const Set *set, const Path *path)
+{
+	return path->sort && layout_in_use()->language == NATIVE_3000
+			   ? path->sort->offset + path->sort->item->size
+			   : set->size;
+}
+
 static Entry *
 writable(const Set *set, const Entry *entry)
 {
@@ -177,7 +185,7 @@ join_chain(const Set *set, int number, Entry *entry)
 	entry->ranks[number] = ++arrivals;
 	if (path->sort == NULL)
 		return;
-	rest = path->sort->offset + path->sort->item->size;
+	rest = path_tail(set, path);
 	FOR_EACH_ENTRY (other, set)
 	{
 		if (other == entry || compare_path_items(path, other->image, entry->image) != 0)

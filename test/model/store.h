@@ -61,6 +61,9 @@ extern int compare_field(const Field *field, const uint8_t *a, const uint8_t *b)
 extern int compare_path_items(const Path *path, const uint8_t *a, const uint8_t *b);
 extern int compare_on_path(const Set *set, int path, const Entry *a, const Entry *b);
 
+/* Where the bytes begin that break the ties of a sort item; they end with the entry. */
+extern int path_tail(const Set *set, const Path *path);
+
 /* These return DBPUT's and DBDELETE's conditions, and change nothing unless it is 0. */
 extern int store_put(const Set *set, const uint8_t *image, bool hwmput, const Entry **added);
 extern int store_update(const Set *set, const Entry *entry, const uint8_t *image);

@@ -92,7 +92,7 @@ run_restructurings(void **state)
 
 	(void) state;
 	dirt_seed(~seed);
-	edit_layout(FIRST_EDITS, &edited);
+	edit_layout(FIRST_EDITS, NATIVE_3000, ROMAN8, &edited);
 	image_init();
 	check_begin(seed, scenario.read_ahead);
 	programs_start(scenario.read_ahead);
@@ -103,7 +103,8 @@ run_restructurings(void **state)
 	{
 		while (!restructure_randomly())
 			continue;
-		workload_run(&scenario, STEPS_AFTER_RESTRUCTURING);
+		if (layout_in_use()->language != GERMAN)
+			workload_run(&scenario, STEPS_AFTER_RESTRUCTURING);
 		sql_compare();
 	}
 }

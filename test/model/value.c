@@ -146,6 +146,16 @@ value_set_decimal(const Item *item, uint8_t *value, const char *digits, int sign
 		value[count - 1] = sign + last;
 }
 
+int
+item_sign(const Item *item, bool negative)
+{
+	if (item->type == 'P')
+		return negative ? 0xD : item->sign == SIGN_UNSIGNED ? 0xF : 0xC;
+	if (negative)
+		return item->sign == SIGN_ASCII ? 'p' : '}';
+	return item->sign == SIGN_SIGNED ? '{' : '0';
+}
+
 bool
 value_is_key(const Item *item, const uint8_t *value)
 {

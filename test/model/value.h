@@ -36,6 +36,9 @@ extern bool value_decimal(const Item *item, const uint8_t *value, Decimal *numbe
 /* "sign" is P's last nibble.  For Z it is the byte that stands for a last digit of 0. */
 extern void value_set_decimal(const Item *item, uint8_t *value, const char *digits, int sign);
 
+/* The "sign" that a value gets when it is written from SQL or converted. */
+extern int item_sign(const Item *item, bool negative);
+
 /* Whether a key may hold it. */
 extern bool value_is_key(const Item *item, const uint8_t *value);
 
