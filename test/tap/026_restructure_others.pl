@@ -105,6 +105,14 @@ $node->stop('immediate');
 $node->start;
 is(state_of_base(), $before, 'a committed restructuring survives a crash');
 
+# The counts outlast a new type, but not for a snapshot that the rewriting has left without entries.
+$reader = terminal('sql BEGIN ISOLATION LEVEL REPEATABLE READ', 'sql SELECT 1');
+write_file('wide.schema', $old =~ s/AMOUNT, +\w+/AMOUNT, P28/r);
+succeeds("restructure bank $_.schema --apply") for qw(wide old);
+is($reader->ask("sql SELECT entries FROM turboimage.sets WHERE name = 'POSTINGS'"), 0, 'an older snapshot counts no entries');
+$reader->finish;
+is(problems(), '', 'and for a newer one the counts are right');
+
 # An import that has read the old schema must not put its values into the new one's fields.
 {
 	my $output;

@@ -47,15 +47,15 @@ struct Bulk
 	int64 latest_arrival;
 	BulkRows *rows;
 
-	BulkChains *chains; /* these two for a detail */
-	HTAB *cut_orders;
+	BulkChains *chains; /* for a detail, unless it keeps its chains */
+	HTAB *cut_orders;   /* for a detail */
 
 	Spool waiting; /* these two for a master */
 	Sorter keys;   /* the sort key, and in four bytes how many entries came before */
 };
 
-Bulk *
-bulk_begin(const Table *table, BulkRefusal refuse, void *context)
+static Bulk *
+begin_load(const Table *table, BulkRefusal refuse, void *context, bool keeps_chains)
 {
 	MemoryContext memory =
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage bulk", ALLOCSET_DEFAULT_SIZES);
@@ -77,7 +77,7 @@ bulk_begin(const Table *table, BulkRefusal refuse, void *context)
 	}
 	else
 	{
-		bulk->chains = bulk_chains_begin(table);
+		bulk->chains = keeps_chains ? NULL : bulk_chains_begin(table);
 		bulk->cut_orders = hash_create(
 			"turboimage orders", BULK_MIN_ENTRIES,
 			&(HASHCTL){.keysize = sizeof(uint64), .entrysize = sizeof(uint64), .hcxt = memory},
@@ -85,6 +85,18 @@ bulk_begin(const Table *table, BulkRefusal refuse, void *context)
 	}
 	MemoryContextSwitchTo(previous);
 	return bulk;
+}
+
+Bulk *
+bulk_begin(const Table *table, BulkRefusal refuse, void *context)
+{
+	return begin_load(table, refuse, context, false);
+}
+
+Bulk *
+bulk_begin_keeping_chains(const Table *table)
+{
+	return begin_load(table, NULL, NULL, true);
 }
 
 static void
@@ -209,7 +221,7 @@ put_detail(Bulk *bulk, const Entry *given, int64 tag)
 		leave_out(bulk, tag, given, TI_BAD_KEY_VALUE);
 		return;
 	}
-	orphaned = bulk_chains_hold(bulk->chains, given->image);
+	orphaned = bulk->chains != NULL ? bulk_chains_hold(bulk->chains, given->image) : 0;
 	if (orphaned != 0)
 	{
 		leave_out(bulk, tag, given, TI_NO_MASTER_ENTRY + orphaned);
@@ -217,7 +229,8 @@ put_detail(Bulk *bulk, const Entry *given, int64 tag)
 	}
 	memcpy(&entry, given, offsetof(Entry, image) + bulk->table->set->entry_size);
 	store(bulk, &entry);
-	bulk_chains_add(bulk->chains, &entry);
+	if (bulk->chains != NULL)
+		bulk_chains_add(bulk->chains, &entry);
 }
 
 static void
@@ -322,7 +335,8 @@ bulk_end(Bulk *bulk)
 	else
 	{
 		hash_destroy(bulk->cut_orders);
-		bulk_chains_end(bulk->chains);
+		if (bulk->chains != NULL)
+			bulk_chains_end(bulk->chains);
 	}
 	bulk_rows_end(bulk->rows);
 

@@ -44,6 +44,13 @@ extern void bulk_clear(const Table *table);
 extern Bulk *bulk_begin(const Table *table, BulkRefusal refuse, void *context);
 
 /*
+ * In place of the last two, for a detail whose entries all come back, each to the chains that it
+ * was on and misplaced only where it was.  Its counts stay, and its masters are not looked at.
+ */
+extern void bulk_clear_keeping_chains(const Table *table);
+extern Bulk *bulk_begin_keeping_chains(const Table *table);
+
+/*
  * Adds an entry.  It keeps its record number if that is not 0, and its orders if it has them;
  * the caller vouches that no other entry of a chain has the same order.
  *

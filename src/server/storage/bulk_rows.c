@@ -67,7 +67,7 @@ log_truncation(Oid relid)
 }
 
 void
-bulk_clear(const Table *table)
+bulk_clear_keeping_chains(const Table *table)
 {
 	Relation relation = table_open(table->relid, NoLock);
 
@@ -82,8 +82,15 @@ bulk_clear(const Table *table)
 		log_truncation(table->relid);
 	table_close(relation, NoLock);
 
-	counts_reset(table);
+	counts_restamp(table);
 	records_reset(table);
+}
+
+void
+bulk_clear(const Table *table)
+{
+	bulk_clear_keeping_chains(table);
+	counts_reset(table);
 }
 
 /* The executor prepares the checks unless it finds that done, and passes those that are NULL. */

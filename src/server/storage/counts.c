@@ -153,10 +153,18 @@ bool
 counts_were_reset(const Base *base, int set, Snapshot snapshot)
 {
 	ChainId id = {SET_ID_SIZE, {set}};
+	Tally seen;
+	Tally kept;
 
-	return table_is_newer(base->relids[set - 1], snapshot) &&
-		   sum_chain(base, &id, snapshot, COUNT_PEEK, OTHER_TRANSACTIONS).tally.stamp !=
-			   counts_peek(base, &id, SnapshotSelf).stamp;
+	if (!table_is_newer(base->relids[set - 1], snapshot))
+		return false;
+	seen = sum_chain(base, &id, snapshot, COUNT_PEEK, OTHER_TRANSACTIONS).tally;
+	if (seen.stamp == counts_peek(base, &id, SnapshotSelf).stamp)
+		return false;
+
+	/* After its own counts_restamp(), a transaction still has the entries that others counted. */
+	kept = sum_chain(base, &id, SnapshotSelf, COUNT_PEEK, OTHER_TRANSACTIONS).tally;
+	return kept.entries == 0 || kept.stamp != seen.stamp;
 }
 
 /* TRUNCATE takes the entries from older snapshots too, which still see the rows of _counts. */
@@ -242,12 +250,18 @@ forget(const Table *table, int first_path)
 }
 
 void
-counts_reset(const Table *table)
+counts_restamp(const Table *table)
 {
 	ChainId set = {SET_ID_SIZE, {table->set->number}};
 
-	forget(table, 0);
 	changes_add(table->base, &set, (Tally){.stamp = new_stamp()});
+}
+
+void
+counts_reset(const Table *table)
+{
+	forget(table, 0);
+	counts_restamp(table);
 }
 
 struct CountsLoad

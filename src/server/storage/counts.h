@@ -84,7 +84,10 @@ extern void counts_visit(const Table *table, Snapshot snapshot, TallyVisitor vis
  */
 extern void counts_reset(const Table *table);
 
-/* Whether that has happened since the snapshot was taken. */
+/* The same for a table that is filled with the same chains again, whose tallies stay. */
+extern void counts_restamp(const Table *table);
+
+/* Whether the snapshot has lost the entries in either way. */
 extern bool counts_were_reset(const Base *base, int set, Snapshot snapshot);
 
 /* Replaces all tallies of a set, giving each chain once.  The caller keeps writers out. */

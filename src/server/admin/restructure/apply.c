@@ -6,6 +6,7 @@
 
 #include "access/table.h"
 #include "access/xact.h"
+#include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -207,7 +208,9 @@ vacate_sets(Change *change, FreeRecords *free)
 
 	foreach_set (set, change)
 	{
-		if (set->rewritten)
+		if (set->rewritten && set->keeps_chains)
+			bulk_clear_keeping_chains(set->table);
+		else if (set->rewritten)
 			bulk_clear(set->table);
 		else if (renews_records(change, set))
 			records_reset(set->table);
@@ -335,6 +338,38 @@ forget_needless_placement(const Change *change, const SetChange *set)
 		placement->columns = NULL;
 }
 
+/*
+ * A column's statistics go with its type or its values, and the others' stay right.  But only an
+ * ANALYZE of the whole table renews those of users' indexes and statistics objects.
+ */
+static void
+renew_statistics(const Change *change, const SetChange *set)
+{
+	const Table *table = new_table(change, set);
+	const char *columns = RECORD_COLUMN;
+	ListCell *cell;
+
+	foreach (cell, change->dependents)
+	{
+		const Dependent *dependent = lfirst(cell);
+
+		if (dependent->kind == DEPENDENT_REBUILT && dependent->relid == table->relid)
+		{
+			ddl_run("ANALYZE %s", qualified_table_name(table));
+			return;
+		}
+	}
+	for (int place = 0; place < set->layout->natts; place++)
+	{
+		const char *name = quote_identifier(get_attname(
+			table->relid, column_attnum(table->base, table->set, table->relid, place), false));
+
+		if (old_place(set, place) < 0 || changes_values(set, place))
+			columns = psprintf("%s, %s", columns, name);
+	}
+	ddl_run("ANALYZE %s (%s)", qualified_table_name(table), columns);
+}
+
 void
 apply_change(Change *change)
 {
@@ -363,10 +398,9 @@ apply_change(Change *change)
 	sorter_close(&free.sorter);
 	constraints_restore(change, false);
 
-	/* The statistics of a column go with its type. */
 	foreach_set (set, change)
 	{
 		if (set->rewritten)
-			ddl_run("ANALYZE %s", qualified_table_name(new_table(change, set)));
+			renew_statistics(change, set);
 	}
 }

@@ -57,8 +57,9 @@ typedef struct SetChange
 
 	bool adopts_orphans; /* a manual master gets blank entries for the keys that it lacks */
 	bool rewritten;
-	bool swept;    /* an automatic master that may be left with unused entries */
-	bool extended; /* a master that may get entries for keys that it lacks */
+	bool keeps_chains; /* a detail whose counts stay right, even if it is rewritten */
+	bool swept;        /* an automatic master that may be left with unused entries */
+	bool extended;     /* a master that may get entries for keys that it lacks */
 
 	/* Only when the change is applied */
 	Spool entries; /* converted */
@@ -123,6 +124,9 @@ extern bool is_retyped(const SetChange *set, int place);
 
 /* Whether a field's column could hold something else than before, were its bytes the same. */
 extern bool reads_differently(const SetChange *set, int field);
+
+/* Whether the column at this new place may hold other values than before. */
+extern bool changes_values(const SetChange *set, int place);
 
 /* survey.c */
 

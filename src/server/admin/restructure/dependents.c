@@ -159,16 +159,6 @@ dependents_rebuilt(const Change *change, Oid relid, AttrNumber attnum)
 }
 
 static bool
-changes_values(const SetChange *set, int place)
-{
-	if (!set->rewritten || place < 0 || place == set->new->field_count)
-		return false;
-	return place > set->new->field_count || !set->fields[place].keeps_bytes ||
-		   reads_differently(set, place) ||
-		   set->fields[place].from->decimals != set->fields[place].to->decimals;
-}
-
-static bool
 replaces_primary_key(const SetChange *set)
 {
 	if (!ti_is_master(set->old) || !ti_is_master(set->new))

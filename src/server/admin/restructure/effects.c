@@ -85,6 +85,16 @@ reads_differently(const SetChange *set, int field)
 		   (old->key != new->key || old->item->sign != new->item->sign);
 }
 
+bool
+changes_values(const SetChange *set, int place)
+{
+	if (!set->rewritten || place < 0 || place == set->new->field_count)
+		return false;
+	return place > set->new->field_count || !set->fields[place].keeps_bytes ||
+		   reads_differently(set, place) ||
+		   set->fields[place].from->decimals != set->fields[place].to->decimals;
+}
+
 static int
 field_of(const Table *table, const Column *column)
 {
@@ -181,8 +191,9 @@ static void
 pair_paths(Change *change, SetChange *set)
 {
 	Placement *placement = &change->new->root.placements[set->new->number - 1];
+	bool same_chains = set->table->path_count == set->layout->path_count;
+	bool straightened = false;
 
-	set->rewritten |= set->table->path_count != set->layout->path_count;
 	for (int i = 0; i < set->layout->path_count; i++)
 	{
 		const Path *new = &set->layout->paths[i];
@@ -200,10 +211,18 @@ pair_paths(Change *change, SetChange *set)
 			placement->order_limits[i] = order_limit(set, path->old, new);
 
 		/* Counts go by the path's number and the key's sort key. */
-		set->rewritten |= path->relinked || path->precedence == BY_RANK ||
-						  path->old->number != new->number || is_retyped(set, new->attnum - 1) ||
-						  !sorts_as_before(set, path->old->search, new->search);
+		same_chains =
+			same_chains && !path->relinked &&
+			path->old->number == new->number &&sorts_as_before(set, path->old->search, new->search);
+		straightened |=
+			path->old != NULL && path->old->order == ORDER_SORTED && path->precedence != BY_ORDER;
+		set->rewritten |= path->precedence == BY_RANK || is_retyped(set, new->attnum - 1);
 	}
+	set->rewritten |= !same_chains;
+
+	/* They also tell how many entries are misplaced, and none is once its order is made anew. */
+	set->keeps_chains =
+		same_chains && !straightened && !ti_is_master(set->old) && !ti_is_master(set->new);
 }
 
 /* Whether an automatic master may have entries that no detail will use. */

@@ -219,7 +219,7 @@ converted_store(Change *change, SetChange *set, const Table *table)
 			ranks[i] = rank_whole_fields(&set->entries, &set->layout->paths[i], scratch);
 	}
 
-	bulk = bulk_begin(table, NULL, NULL);
+	bulk = set->keeps_chains ? bulk_begin_keeping_chains(table) : bulk_begin(table, NULL, NULL);
 	previous = MemoryContextSwitchTo(scratch);
 	for (int64 count = 0; spool_next(&set->entries, &entry, &tag); count++)
 	{
