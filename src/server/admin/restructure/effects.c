@@ -211,16 +211,16 @@ pair_paths(Change *change, SetChange *set)
 			placement->order_limits[i] = order_limit(set, path->old, new);
 
 		/* Counts go by the path's number and the key's sort key. */
-		same_chains =
-			same_chains && !path->relinked &&
-			path->old->number == new->number &&sorts_as_before(set, path->old->search, new->search);
+		if (path->relinked || path->old->number != new->number ||
+			!sorts_as_before(set, path->old->search, new->search))
+			same_chains = false;
 		straightened |=
 			path->old != NULL && path->old->order == ORDER_SORTED && path->precedence != BY_ORDER;
 		set->rewritten |= path->precedence == BY_RANK || is_retyped(set, new->attnum - 1);
 	}
 	set->rewritten |= !same_chains;
 
-	/* They also tell how many entries are misplaced, and none is once its order is made anew. */
+	/* Counts also tell how many entries are misplaced, and none is once its order is made anew. */
 	set->keeps_chains =
 		same_chains && !straightened && !ti_is_master(set->old) && !ti_is_master(set->new);
 }
@@ -247,7 +247,7 @@ loses_details(const Change *change, const SetChange *master)
 	return false;
 }
 
-/* Whether details may bring a master keys that it lacks, and is to be given. */
+/* Whether a master may be given entries for keys that its details bring. */
 static bool
 gains_keys(const Change *change, const SetChange *master)
 {
