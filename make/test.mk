@@ -44,9 +44,10 @@ build/test/fuzz/%: build/sanitized/test/fuzz/%.o \
 	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(CLIENT_LIBS)
 
 # $(call link_with_library,PATH): PATH leads from the program to build/lib, so a copy runs too.
+# Only with the new tags can LD_LIBRARY_PATH give a program an older release's library.
 define link_with_library
 @mkdir -p $(@D)
-$(CC) $(CFLAGS) $(LDFLAGS) -Wl,-rpath,'$$ORIGIN/$(1)' -o $@ $^ $(2) $(CLIENT_LIBS)
+$(CC) $(CFLAGS) $(LDFLAGS) -Wl,-rpath,'$$ORIGIN/$(1)',--enable-new-dtags -o $@ $^ $(2) $(CLIENT_LIBS)
 endef
 LINKED = $(SHARED_LIBRARY) $(CORE_ARCHIVE)
 
