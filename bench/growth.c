@@ -7,6 +7,7 @@
 #include "data.h"
 #include "image.h"
 #include "race.h"
+#include "sql.h"
 
 #define MIDDLE_PUTS 200
 #define SHORT_CHAIN 1000
@@ -145,21 +146,31 @@ start_empty(void *context)
 }
 
 static void
-put_in_transaction(void *context, int round, Tally *tally)
+fill(void *context, int round, Tally *tally)
 {
 	Chain *chain = context;
 
 	(void) round;
-	image_begin(&chain->open);
 	for (int i = 0; i < chain->length; i++, tally->units++)
 	{
 		Posting posting;
 
 		make_new_posting(&chain->shape, i, &posting);
 		image_put(&chain->open, &posting);
+		if (chain->open.status.record > chain->length)
+			die("a posting has left a record unused");
 	}
-	image_end(&chain->open);
 	check_chain(chain, chain->length);
+}
+
+static void
+put_in_transaction(void *context, int round, Tally *tally)
+{
+	Chain *chain = context;
+
+	image_begin(&chain->open);
+	fill(chain, round, tally);
+	image_end(&chain->open);
 }
 
 static void
@@ -201,12 +212,25 @@ empty_by_finding_again(void *context, int round, Tally *tally)
 	check_chain(chain, 0);
 }
 
+/* SQL's DELETE leaves every record number to be reused. */
+static void
+start_purged(void *context)
+{
+	Chain *chain = context;
+
+	start_full(chain);
+	sql_do("ALTER TABLE bench_%s._free SET (autovacuum_enabled = off);"
+		   "DELETE FROM bench_%s.postings",
+		   chain->shape.name, chain->shape.name);
+}
+
 static const Growth growths[] = {
 	{"grow-find-first", "us/find", false, NULL, find_first},
 	{"grow-dbinfo-202", "us/call", false, NULL, count_entries},
 	{"grow-put-sorted", "us/put", false, start_unchanged, put_in_middle},
 	{"grow-put-scattered", "us/put", false, start_unchanged, put_scattered},
 	{"grow-put-transaction", "us/put", true, start_empty, put_in_transaction},
+	{"grow-put-refill", "us/put", true, start_purged, fill},
 	{"grow-delete", "us/delete", true, start_full, empty_by_reading_on},
 	{"grow-delete-refind", "us/delete", true, start_full, empty_by_finding_again},
 };

@@ -35,11 +35,11 @@ sub repeat
 	return;
 }
 
-# How many entries of an index a session reads for a statement.
+# How many entries of an index a session reads for a statement, or how many of something else.
 sub index_reads
 {
-	my ($session, $index, $statement) = @_;
-	my $READS = "sql SELECT pg_stat_get_xact_tuples_returned('bank.$index'::regclass)";
+	my ($session, $index, $statement, $what) = (@_, 'tuples_returned');
+	my $READS = "sql SELECT pg_stat_get_xact_$what('bank.$index'::regclass)";
 	my $before = $session->must('sql BEGIN')->ask($READS);
 	my $reads = $session->must("sql $statement")->ask($READS) - $before;
 
@@ -97,6 +97,24 @@ subtest 'a rollback gives reused numbers back' => sub {
 
 	is($writer->ask($PUTS), '101|200', 'they are taken');
 	is($writer->must('sql ROLLBACK')->ask($PUTS), '101|200', 'and taken again');
+};
+
+subtest 'before VACUUM, after a purge and a refill' => sub {
+	my $FILL = 'INSERT INTO bank.postings SELECT 1, 1, 0, 0 FROM generate_series(1, 6000)';
+	my $TAKE = "sql $PUT RETURNING _record";
+
+	empty_base();
+	query($_) for $FILL, $PUT, 'DELETE FROM bank.postings', $FILL;
+
+	my ($writer, $other) = (terminal(), terminal('sql BEGIN', $TAKE));
+
+	# The numbers fill 17 pages of the index, of which a writer is to visit less than half.
+	is($writer->ask($TAKE), 6002, 'the last free number is being taken');
+	cmp_ok(index_reads($writer, '_free_by_age', $PUT, 'blocks_fetched'), '<', 9, 'a writer leaps over the reused');
+	query('DELETE FROM bank.postings WHERE _record = 7');
+	is($writer->ask($TAKE), 7, 'it finds one that is freed later');
+	$other->must('sql ROLLBACK');
+	is((grep { $writer->ask($TAKE) <= 6001 } 1 .. 200), 1, 'and in time the one that was given back');
 };
 
 subtest 'TRUNCATE takes the counts from older snapshots, with the entries' => sub {

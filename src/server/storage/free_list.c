@@ -3,16 +3,18 @@
  *	  The rows of _free.
  *
  * Numbers are reused from the newest down, so those that have been taken lie in the way of the
- * next.  They stay in the index until their transaction commits, and beside an old snapshot for as
- * long as that lasts.  A backend therefore remembers long runs of them, and leaps over those.
+ * next.  A scan meets their rows until those can be pruned, and goes through their index pages
+ *until VACUUM.  A backend therefore remembers long runs of them, and leaps over those.
  *
  * A number that another transaction was taking or freeing just then is leapt over too.  It is not
- * lost: other backends find it, and so does this one once the run's rows can be pruned.
+ * lost: other backends find it, and so does this one when it next goes through the run.  It does so
+ * once the run's rows can be pruned, and it has leapt once for each page that this will cost.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
 #include "catalog/pg_type.h"
+#include "executor/instrument.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
@@ -24,8 +26,9 @@
 #include "server/storage/free_list.h"
 #include "server/storage/records.h"
 
-/* Fewer rows than this are quicker to step over. */
+/* Fewer rows or pages than this are not worth a leap.  The pages include an index's descent. */
 #define MIN_RUN_ROWS 32
+#define MIN_RUN_PAGES 8
 
 enum
 {
@@ -42,6 +45,7 @@ typedef struct Run
 	int64 oldest;
 	int64 newest;
 	int64 rows;
+	int64 leaps_due;
 	FullTransactionId noted; /* the latest transaction when its first part was noted */
 } Run;
 
@@ -179,20 +183,47 @@ ends_here(Search *search)
 	return true;
 }
 
+static int64
+pages_visited(void)
+{
+	return pgBufferUsage.shared_blks_hit + pgBufferUsage.shared_blks_read;
+}
+
+/*
+ * A scan says nothing of dead rows, so we go by the pages that it has visited to get down to an
+ * age. Only a writer can rely on the sequence for the newest of them.
+ */
+static void
+pass_dead_rows(Search *search, int64 pages, int64 age)
+{
+	Run *passed = &search->passed;
+
+	if (pages < MIN_RUN_PAGES || !search->takes)
+		return;
+	pass(passed, age + 1, passed->rows > 0 ? age + 1 : arrival_last(search->table->base),
+		 MIN_RUN_ROWS);
+	passed->leaps_due += pages;
+}
+
 static bool
 search_span(Search *search)
 {
+	const Edge *low = &search->span.low;
 	Reader *scan = &search->scan;
+	int64 visited = pages_visited();
 
 	scan_start(scan, &search->span, BackwardScanDirection);
-	while (scan_next(scan))
+	for (; scan_next(scan); visited = pages_visited())
 	{
 		int64 age = DatumGetInt64(free_value(search->table, scan, FREE_AGE));
 
+		pass_dead_rows(search, pages_visited() - visited, age);
 		if (ends_here(search))
 			return true;
 		pass(&search->passed, age, age, 1);
 	}
+	pass_dead_rows(search, pages_visited() - visited,
+				   low->strategy != InvalidStrategy ? DatumGetInt64(low->value) : 0);
 	return false;
 }
 
@@ -209,13 +240,14 @@ search_between_runs(Search *search, GlobalVisState *horizon)
 
 		if (run->relid != passed->relid)
 			continue;
-		if (!GlobalVisTestIsRemovableFullXid(horizon, run->noted))
+		if (run->leaps_due > 0 || !GlobalVisTestIsRemovableFullXid(horizon, run->noted))
 		{
 			search->span.low = (Edge){BTGreaterStrategyNumber, Int64GetDatum(run->newest)};
 			if (search_span(search))
 				return;
 			search->span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(run->oldest)};
 			pass(passed, run->oldest, run->newest, run->rows);
+			passed->leaps_due += Max(run->leaps_due - 1, 0);
 			passed->noted = run->noted;
 		}
 		runs = foreach_delete_current(runs, cell);
