@@ -8,7 +8,6 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "commands/sequence.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
 #include "utils/hsearch.h"
@@ -134,7 +133,7 @@ next_record(Bulk *bulk, const uint8 *image)
 			return record;
 		}
 	}
-	return (int32) nextval_internal(table->mark, false);
+	return records_advance_mark(table);
 }
 
 static void

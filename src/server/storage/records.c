@@ -150,7 +150,7 @@ next_record(const Table *table)
 
 	/* A detail may have been restarted since our snapshot was taken. */
 	do
-		record = (int32) nextval_internal(table->mark, false);
+		record = records_advance_mark(table);
 	while (!ti_is_master(table->set) && snapshot_has_record(table, record));
 	return record;
 }

@@ -53,6 +53,9 @@ extern void records_release_unused(const Table *table, int32 record);
 extern int32 records_mark(const Table *table);
 extern void records_raise_mark(const Table *table, int32 record);
 
+/* The sequence's next number. */
+extern int32 records_advance_mark(const Table *table);
+
 /* The mark as it is reported.  On a standby it may lack last numbers that nobody committed. */
 extern int32 records_high_water(const Table *table);
 

@@ -15,6 +15,7 @@
 #include "storage/lmgr.h"
 #include "utils/fmgrprotos.h"
 #include "utils/rel.h"
+#include "utils/resowner.h"
 
 #include "server/storage/records.h"
 #include "server/storage/sequences.h"
@@ -128,6 +129,24 @@ sequences_restart(const Table *detail)
 	DirectFunctionCall3(setval3_oid, ObjectIdGetDatum(detail->mark), Int64GetDatum(1),
 						BoolGetDatum(false));
 	SetUserIdAndSecContext(user, security);
+}
+
+/*
+ * nextval() keeps its lock beyond a rollback to a savepoint, so the table must stay locked too, or
+ * TRUNCATE could take it and wait for the sequence, and our next write would deadlock.
+ */
+int32
+records_advance_mark(const Table *table)
+{
+	if (IsSubTransaction())
+	{
+		ResourceOwner owner = CurrentResourceOwner;
+
+		CurrentResourceOwner = TopTransactionResourceOwner;
+		LockRelationOid(table->relid, AccessShareLock);
+		CurrentResourceOwner = owner;
+	}
+	return (int32) nextval_internal(table->mark, false);
 }
 
 int32
