@@ -173,9 +173,9 @@ replica_require_counts(const Base *given, int set)
 	table = table_of_set(base, set, AccessShareLock);
 	apart = separation(base, set);
 	if (apart != NULL)
-		ereport(
-			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE), errmsg_internal("%s", apart),
-			errhint("Subscribe to all tables of the base's schema.  Or " DROP_HINT, base->name));
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg_internal("%s", apart),
+				errhint("Subscribe an empty base to the whole schema.  Or " DROP_HINT, base->name));
 	if (is_being_copied(base, set))
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 				errmsg("subscription \"%s\" has not finished copying set %s",
