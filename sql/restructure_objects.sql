@@ -122,6 +122,38 @@ RESET ROLE;
 SELECT regexp_replace(line, '"[^"]*"', '"..."') FROM pg_temp.obstacles('ACCOUNT, J4', 'ACCOUNT, J2') line;
 DROP INDEX planted;
 
+-- That holds when the owner's functions plant one meanwhile, or change the search path.
+BEGIN;
+SET ROLE regress_keeper;
+CREATE FUNCTION reports.plant() RETURNS boolean LANGUAGE plpgsql AS $$ BEGIN
+	CREATE STATISTICS IF NOT EXISTS reports.planted ON (reports.shown(0::bigint)) FROM orders.customer;
+	PERFORM set_config('search_path', 'reports, pg_catalog', true);
+	RETURN true;
+END $$;
+CREATE FUNCTION reports.passes(integer) RETURNS boolean IMMUTABLE LANGUAGE plpgsql AS $$ BEGIN RETURN reports.plant(); END $$;
+ALTER TABLE sales ADD CHECK (reports.passes(price));
+DROP STATISTICS reports.planted;
+CREATE FUNCTION reports.never(oid, regclass) RETURNS boolean LANGUAGE sql RETURN false;
+CREATE OPERATOR reports.= (LEFTARG = oid, RIGHTARG = regclass, FUNCTION = reports.never);
+RESET ROLE;
+SET LOCAL search_path = orders, turboimage, public;
+SELECT pg_temp.apply(pg_temp.edited('ACCOUNT, J4', 'ACCOUNT, J2'));
+ROLLBACK;
+
+-- What uses the row type from elsewhere is not the set's own, and is not tried on its entries.
+BEGIN;
+SET ROLE regress_clerk;
+CREATE FUNCTION reports.mine(customer) RETURNS boolean IMMUTABLE LANGUAGE plpgsql AS
+	$$ BEGIN ASSERT current_user = 'regress_clerk'; RETURN true; END $$;
+CREATE TABLE reports.notes (n integer CHECK (reports.mine(NULL::customer)));
+CREATE INDEX ON reports.notes (reports.mine(NULL::customer));
+CREATE STATISTICS reports.noted ON (reports.mine(NULL::customer)) FROM reports.notes;
+CREATE DOMAIN reports.named AS customer CHECK ((VALUE).last_name <> '' AND (VALUE).zip <> '');
+RESET ROLE;
+SELECT line FROM pg_temp.plan(pg_temp.edited('LAST-NAME, X16', 'LAST-NAME, X4')) line WHERE line ~ 'reports|constraint';
+SELECT pg_temp.obstacles('ZIP, X6', 'ZIP, I2');
+ROLLBACK;
+
 -- What users have set on an index or a key of ours outlasts its rebuilding.
 COMMENT ON INDEX _product_btree IS 'of the B-tree';
 ALTER INDEX _product_btree SET (fillfactor = 60);

@@ -35,6 +35,7 @@ ddl_begin(DdlScope *scope, Oid role)
 	pin_setting("DateStyle", "ISO");
 	pin_setting("IntervalStyle", "postgres");
 	pin_setting("array_nulls", "on");
+	pin_setting("standard_conforming_strings", "on");
 	pin_setting("xmloption", "content");
 
 	/* The utilities count on the base's triggers. */
@@ -63,15 +64,20 @@ format_text(const char *format, va_list arguments)
 	return text;
 }
 
-static void execute(const char *format, va_list arguments) pg_attribute_printf(1, 0);
+static void execute(DdlScope *scope, const char *format, va_list arguments)
+	pg_attribute_printf(2, 0);
 
-/* The caller ends with SPI_finish(). */
+/*
+ * Each statement has a scope of its own, since a user's function may have changed the settings of
+ * the outer one.  The caller ends with finish().
+ */
 static void
-execute(const char *format, va_list arguments)
+execute(DdlScope *scope, const char *format, va_list arguments)
 {
 	char *statement;
 	int outcome;
 
+	ddl_begin(scope, GetUserId());
 	SPI_connect();
 	statement = format_text(format, arguments);
 	outcome = SPI_execute(statement, false, 0);
@@ -79,17 +85,25 @@ execute(const char *format, va_list arguments)
 		elog(ERROR, "could not run \"%s\": %s", statement, SPI_result_code_string(outcome));
 }
 
+static void
+finish(const DdlScope *scope)
+{
+	SPI_finish();
+	ddl_end(scope);
+}
+
 uint64
 ddl_run(const char *format, ...)
 {
 	va_list arguments;
 	uint64 processed;
+	DdlScope scope;
 
 	va_start(arguments, format);
-	execute(format, arguments);
+	execute(&scope, format, arguments);
 	va_end(arguments);
 	processed = SPI_processed;
-	SPI_finish();
+	finish(&scope);
 	return processed;
 }
 
@@ -99,9 +113,10 @@ ddl_query(const char *format, ...)
 	MemoryContext memory = CurrentMemoryContext;
 	List *rows = NIL;
 	va_list arguments;
+	DdlScope scope;
 
 	va_start(arguments, format);
-	execute(format, arguments);
+	execute(&scope, format, arguments);
 	va_end(arguments);
 	MemoryContextSwitchTo(memory);
 	for (uint64 i = 0; i < SPI_processed; i++)
@@ -113,7 +128,7 @@ ddl_query(const char *format, ...)
 			row[column] = SPI_getvalue(SPI_tuptable->vals[i], descriptor, column + 1);
 		rows = lappend(rows, row);
 	}
-	SPI_finish();
+	finish(&scope);
 	return rows;
 }
 

@@ -33,13 +33,14 @@ enum
 	FOUND_LOCAL_NAME /* if it is in the relation's schema */
 };
 
+/* Through the row type, a domain or another table's index can depend on a column too. */
 static List *
 query_dependents(Oid relid)
 {
 	return ddl_query(
 		"SELECT DISTINCT d.classid, d.objid, d.refobjsubid, "
-		"CASE WHEN k.contype IN ('c', 'f') THEN %d "
-		"WHEN c.relkind = 'i' OR k.contype IN ('p', 'u', 'x') OR s.oid IS NOT NULL THEN %d "
+		"CASE WHEN k.contype IN ('c', 'f') AND k.conrelid <> 0 THEN %d "
+		"WHEN own.oid IN (i.indrelid, s.stxrelid) OR k.contype IN ('p', 'u', 'x') THEN %d "
 		"WHEN r.ev_type = '1' AND host.relkind = 'v' THEN %d WHEN r.ev_type <> '1' THEN %d "
 		"WHEN t.oid IS NOT NULL THEN %d WHEN p.oid IS NOT NULL THEN %d "
 		"WHEN f.prosqlbody IS NOT NULL THEN %d WHEN m.oid IS NOT NULL THEN %d "
@@ -181,13 +182,12 @@ changes_row_type(const SetChange *set)
 
 /* Whether a constraint that uses the column at this new place must be checked again. */
 static bool
-needs_check(const Change *change, const SetChange *set, const Dependent *constraint, int place)
+needs_check(const SetChange *set, const Dependent *constraint, int place)
 {
 	/* The sweep must not cascade to users' rows, which no plan has counted. */
 	if (set->swept && constraint->lenient)
 		return true;
-	return changes_values(set, place) || (set->rewritten && constraint->attnum == 0) ||
-		   (set->rewritten && constraint->unchecked && constraint->owner == change->old->owner);
+	return changes_values(set, place) || (set->rewritten && constraint->attnum == 0);
 }
 
 /* Whether the entries that the set will have could violate the object, or make it fail. */
@@ -206,10 +206,11 @@ is_endangered(const SetChange *set, const Dependent *dependent, int place)
 			(set->rewritten && (dependent->attnum == 0 || dependent->unchecked)));
 }
 
-/* Whether planning a query on a table can call a function that a user has written. */
-static bool
-planner_runs_users_code(Oid relid)
+bool
+check_runs_users_code(const Change *change, const Dependent *dependent)
 {
+	if (dependent->kind != DEPENDENT_CONSTRAINT || dependent->owner == change->old->owner)
+		return false;
 	return ddl_run(
 			   "SELECT FROM pg_depend part JOIN pg_depend used USING (classid, objid) "
 			   "WHERE part.refclassid = 'pg_class'::regclass AND part.refobjid = %u AND part.deptype = 'a' "
@@ -217,7 +218,7 @@ planner_runs_users_code(Oid relid)
 			   "AND used.refclassid IN ('pg_proc'::regclass, 'pg_operator'::regclass, 'pg_type'::regclass) "
 			   "AND NOT EXISTS (SELECT FROM pg_depend member WHERE member.deptype = 'e' "
 			   "AND (member.classid, member.objid) = (used.refclassid, used.refobjid))",
-			   relid) > 0;
+			   dependent->relid) > 0;
 }
 
 static void
@@ -230,8 +231,7 @@ plan_redefinition(Change *change, const SetChange *set, const Dependent *depende
 		add_sql_step(change, STEP_OBSTACLE, set,
 					 psprintf("%s must be defined again, which only a member of role \"%s\" may do",
 							  what, owner));
-	else if (dependent->kind == DEPENDENT_CONSTRAINT && dependent->owner != change->old->owner &&
-			 planner_runs_users_code(dependent->relid))
+	else if (check_runs_users_code(change, dependent))
 		add_sql_step(
 			change, STEP_OBSTACLE, set,
 			psprintf(
@@ -264,8 +264,7 @@ judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
 		add_sql_step(change, STEP_OBSTACLE, set,
 					 psprintf("%s needs %s to keep its type", what, column));
 	else if (retyped || (reshaped && dependent->kind >= DEPENDENT_CONSTRAINT) ||
-			 (dependent->kind == DEPENDENT_CONSTRAINT &&
-			  needs_check(change, set, dependent, place)))
+			 (dependent->kind == DEPENDENT_CONSTRAINT && needs_check(set, dependent, place)))
 	{
 		dependent->affected = true;
 		plan_redefinition(change, set, dependent);

@@ -17,7 +17,7 @@
 typedef enum DependentKind
 {
 	DEPENDENT_OTHER,   /* cannot be set aside */
-	DEPENDENT_REBUILT, /* by PostgreSQL: an index, its constraint, or a statistics object */
+	DEPENDENT_REBUILT, /* by PostgreSQL: the table's indexes, keys and statistics objects */
 	DEPENDENT_CONSTRAINT,
 	DEPENDENT_VIEW,
 	DEPENDENT_RULE,
@@ -61,6 +61,9 @@ extern void find_dependents(Change *change);
 
 /* Whether the user may have this object defined again. */
 extern bool may_redefine(const Change *change, const Dependent *dependent);
+
+/* Whether it is another role's constraint, for which the planner could call a user's function. */
+extern bool check_runs_users_code(const Change *change, const Dependent *dependent);
 
 /* Names a column's objects of the kind DEPENDENT_REBUILT, or else the column. */
 extern const char *dependents_rebuilt(const Change *change, Oid relid, AttrNumber attnum);

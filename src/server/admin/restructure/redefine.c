@@ -127,10 +127,15 @@ set_aside(Change *change, const Dependent *dependent)
 	if (find_object(change->set_aside, dependent) == NULL)
 	{
 		const SetAside *earlier = find_object(change->restored, dependent);
-		char **row = linitial(ddl_query("SELECT %s FROM %s o WHERE oid = %u",
-										recipes[dependent->kind].columns,
-										recipes[dependent->kind].catalog, dependent->oid));
+		List *rows =
+			ddl_query("SELECT %s FROM %s o WHERE oid = %u", recipes[dependent->kind].columns,
+					  recipes[dependent->kind].catalog, dependent->oid);
+		char **row = rows != NIL ? linitial(rows) : NULL;
 		SetAside *object = palloc(sizeof(SetAside));
+
+		/* Our locks do not keep a view or a function from being dropped. */
+		if (row == NULL || row[1] == NULL)
+			return;
 
 		/* Printed again, its text would have casts between old types and new. */
 		*object = (SetAside){.change = change,
@@ -205,6 +210,12 @@ restore(void *argument)
 	const SetAside *object = argument;
 	const Dependent *dependent = object->dependent;
 	DdlScope scope;
+
+	/* The plan has asked too, but the owner's functions have run since. */
+	if (check_runs_users_code(object->change, dependent))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("checking it could run the functions of table %s",
+					   get_rel_name(dependent->relid)));
 
 	ddl_begin(&scope, dependent->owner);
 	if (dependent->kind == DEPENDENT_VIEW)

@@ -182,6 +182,10 @@ prepare_constraint(Trials *trials, const Dependent *dependent, Trial *trial)
 	if (dependent->kind == DEPENDENT_REBUILT)
 		return prepare_index(trials, constraint->conindid, trial);
 
+	/* Another table's check uses the row type, and none of the entries. */
+	if (constraint->contype == CONSTRAINT_CHECK && dependent->incoming)
+		return false;
+
 	/* One that is NOT VALID may be violated now, and another role's table is for it to read. */
 	if (dependent->unchecked || !may_redefine(trials->change, dependent))
 		return true;
@@ -197,11 +201,11 @@ static bool
 fires(const SetChange *set, const Dependent *dependent)
 {
 	if (dependent->kind == DEPENDENT_TRIGGER)
-		return ddl_run(
-				   "SELECT FROM pg_trigger WHERE oid = %u AND tgenabled IN ('O', 'A') AND tgtype & %d <> 0",
-				   dependent->oid,
-				   (set->extended ? TRIGGER_TYPE_INSERT : 0) |
-					   (set->swept ? TRIGGER_TYPE_DELETE : 0)) > 0;
+		return ddl_run("SELECT FROM pg_trigger WHERE oid = %u AND tgrelid = %u "
+					   "AND tgenabled IN ('O', 'A') AND tgtype & %d <> 0",
+					   dependent->oid, dependent->relid,
+					   (set->extended ? TRIGGER_TYPE_INSERT : 0) |
+						   (set->swept ? TRIGGER_TYPE_DELETE : 0)) > 0;
 	return ddl_run("SELECT FROM pg_rewrite WHERE oid = %u AND ev_class = %u "
 				   "AND ev_enabled IN ('O', 'A') AND ev_type IN ('%d', '%d')",
 				   dependent->oid, dependent->relid, set->extended ? CMD_INSERT : CMD_UNKNOWN,
