@@ -63,6 +63,8 @@ like(error_of("BEGIN; CREATE PUBLICATION p FOR ALL TABLES; $UPGRADE"),
 like(error_of("SELECT FROM turboimage.dbopen('dirty', ';', 5); $UPGRADE"), qr/open|in use/, 'nor an open one');
 like(error_of("BEGIN; CREATE ROLE other; GRANT USAGE ON SCHEMA dirty TO other; SET ROLE other; $UPGRADE"),
 	qr/must be owner/, "nor somebody else's");
+is($node->safe_psql('postgres', "BEGIN; $UPGRADE; GRANT SELECT ON $table TO PUBLIC; $PROBLEMS; ROLLBACK"),
+	't', 'a transaction that converts a base and changes a table still has its counts');
 
 my $reader = terminal('sql BEGIN ISOLATION LEVEL REPEATABLE READ', 'sql SELECT 1');
 $holder->must('sql BEGIN', "sql $CLONE", "sql $UPGRADE", "sql $CLONE", 'sql COMMIT');

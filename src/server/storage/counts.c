@@ -162,9 +162,15 @@ counts_were_reset(const Base *base, int set, Snapshot snapshot)
 	if (seen.stamp == counts_peek(base, &id, SnapshotSelf).stamp)
 		return false;
 
-	/* After its own counts_restamp(), a transaction still has the entries that others counted. */
 	kept = sum_chain(base, &id, SnapshotSelf, COUNT_PEEK, OTHER_TRANSACTIONS).tally;
-	return kept.entries == 0 || kept.stamp != seen.stamp;
+	if (kept.stamp != seen.stamp)
+		return true;
+
+	/*
+	 * The new stamp is in a row of our own.  That is a reset if we have deleted rows that the
+	 * snapshot may still see, and not if we have only restamped the set or renumbered its parts.
+	 */
+	return kept.entries == 0 && (seen.entries != 0 || IsolationUsesXactSnapshot());
 }
 
 /* TRUNCATE takes the entries from older snapshots too, which still see the rows of _counts. */
