@@ -140,6 +140,20 @@ SET LOCAL search_path = orders, turboimage, public;
 SELECT pg_temp.apply(pg_temp.edited('ACCOUNT, J4', 'ACCOUNT, J2'));
 ROLLBACK;
 
+-- The same goes for a set's own foreign key, and the owner of the table that it refers to.
+BEGIN;
+SET ROLE regress_clerk;
+CREATE TABLE reports.places (name text PRIMARY KEY);
+INSERT INTO reports.places VALUES ('Reno');
+GRANT SELECT ON reports.places TO regress_keeper;
+CREATE FUNCTION reports.mine() RETURNS boolean IMMUTABLE LANGUAGE plpgsql AS
+	$$ BEGIN RAISE WARNING 'run as %', current_user; RETURN true; END $$;
+RESET ROLE;
+ALTER TABLE sup_master ADD FOREIGN KEY (city) REFERENCES reports.places;
+CREATE STATISTICS reports.placed ON (reports.mine()) FROM reports.places;
+SELECT pg_temp.obstacles('CITY, X12', 'CITY, X2');
+ROLLBACK;
+
 -- What uses the row type from elsewhere is not the set's own, and is not tried on its entries.
 BEGIN;
 SET ROLE regress_clerk;

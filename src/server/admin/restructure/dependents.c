@@ -30,6 +30,7 @@ enum
 	FOUND_INCOMING,
 	FOUND_LENIENT,
 	FOUND_ON_TYPE,
+	FOUND_REFERENCED,
 	FOUND_LOCAL_NAME /* if it is in the relation's schema */
 };
 
@@ -50,7 +51,7 @@ query_dependents(Oid relid)
 		"ELSE pg_describe_object(d.classid, d.objid, d.objsubid) END, "
 		"NOT coalesce(k.convalidated, i.indisvalid, true), (k.conrelid <> own.oid) IS TRUE, "
 		"(k.confrelid = own.oid AND (k.condeferrable OR k.confdeltype NOT IN ('a', 'r'))) IS TRUE, "
-		"d.refclassid <> own.tableoid, "
+		"d.refclassid <> own.tableoid, coalesce(k.confrelid, 0), "
 		"CASE WHEN coalesce(c.relnamespace, s.stxnamespace, host.relnamespace) = own.relnamespace "
 		"THEN coalesce(c.relname, k.conname, t.tgname, s.stxname) END "
 		"FROM pg_class own JOIN pg_depend d ON (d.refclassid, d.refobjid) IN "
@@ -111,6 +112,7 @@ dependents_of(Oid relid, const List *own_names)
 								 .incoming = row[FOUND_INCOMING][0] == 't',
 								 .lenient = row[FOUND_LENIENT][0] == 't',
 								 .on_type = row[FOUND_ON_TYPE][0] == 't',
+								 .referenced = atooid(row[FOUND_REFERENCED]),
 								 .relid = relid,
 								 .attnum = pg_strtoint16(row[FOUND_ATTNUM])};
 		dependents = lappend(dependents, dependent);
@@ -207,18 +209,19 @@ is_endangered(const SetChange *set, const Dependent *dependent, int place)
 }
 
 bool
-check_runs_users_code(const Change *change, const Dependent *dependent)
+check_runs_users_code(const Dependent *dependent)
 {
-	if (dependent->kind != DEPENDENT_CONSTRAINT || dependent->owner == change->old->owner)
+	if (!OidIsValid(dependent->referenced))
 		return false;
 	return ddl_run(
-			   "SELECT FROM pg_depend part JOIN pg_depend used USING (classid, objid) "
-			   "WHERE part.refclassid = 'pg_class'::regclass AND part.refobjid = %u AND part.deptype = 'a' "
+			   "SELECT FROM pg_class host, pg_depend part JOIN pg_depend used USING (classid, objid) "
+			   "WHERE host.oid = %u AND NOT pg_has_role(host.relowner, %u::oid, 'USAGE') "
+			   "AND (part.refclassid, part.refobjid, part.deptype) = (host.tableoid, host.oid, 'a') "
 			   "AND classid IN ('pg_class'::regclass, 'pg_statistic_ext'::regclass, 'pg_constraint'::regclass) "
 			   "AND used.refclassid IN ('pg_proc'::regclass, 'pg_operator'::regclass, 'pg_type'::regclass) "
 			   "AND NOT EXISTS (SELECT FROM pg_depend member WHERE member.deptype = 'e' "
 			   "AND (member.classid, member.objid) = (used.refclassid, used.refobjid))",
-			   dependent->relid) > 0;
+			   dependent->referenced, dependent->owner) > 0;
 }
 
 static void
@@ -231,12 +234,12 @@ plan_redefinition(Change *change, const SetChange *set, const Dependent *depende
 		add_sql_step(change, STEP_OBSTACLE, set,
 					 psprintf("%s must be defined again, which only a member of role \"%s\" may do",
 							  what, owner));
-	else if (check_runs_users_code(change, dependent))
+	else if (check_runs_users_code(dependent))
 		add_sql_step(
 			change, STEP_OBSTACLE, set,
 			psprintf(
 				"%s must be checked again, which could run the functions of table %s as role \"%s\"",
-				what, get_rel_name(dependent->relid), owner));
+				what, get_rel_name(dependent->referenced), owner));
 	else
 		add_sql_step(change, STEP_CHANGE, set, psprintf("define %s again", what));
 }

@@ -40,6 +40,7 @@ typedef struct Dependent
 	bool incoming;  /* another table's foreign key */
 	bool lenient;   /* a foreign key that does not at once refuse to lose a row of the relation */
 	bool on_type;   /* it uses the relation's row type, as in chain(NULL::sales, ...) */
+	Oid referenced; /* by a foreign key */
 	Oid relid;
 	AttrNumber attnum;              /* 0 for the relation as a whole */
 	bool affected;                  /* it is to be set aside */
@@ -62,8 +63,8 @@ extern void find_dependents(Change *change);
 /* Whether the user may have this object defined again. */
 extern bool may_redefine(const Change *change, const Dependent *dependent);
 
-/* Whether it is another role's constraint, for which the planner could call a user's function. */
-extern bool check_runs_users_code(const Change *change, const Dependent *dependent);
+/* Whether it is a foreign key to a lesser role's table, whose functions the planner could call. */
+extern bool check_runs_users_code(const Dependent *dependent);
 
 /* Names a column's objects of the kind DEPENDENT_REBUILT, or else the column. */
 extern const char *dependents_rebuilt(const Change *change, Oid relid, AttrNumber attnum);

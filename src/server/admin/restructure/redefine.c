@@ -212,10 +212,10 @@ restore(void *argument)
 	DdlScope scope;
 
 	/* The plan has asked too, but the owner's functions have run since. */
-	if (check_runs_users_code(object->change, dependent))
+	if (check_runs_users_code(dependent))
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 				errmsg("checking it could run the functions of table %s",
-					   get_rel_name(dependent->relid)));
+					   get_rel_name(dependent->referenced)));
 
 	ddl_begin(&scope, dependent->owner);
 	if (dependent->kind == DEPENDENT_VIEW)

@@ -187,7 +187,8 @@ prepare_constraint(Trials *trials, const Dependent *dependent, Trial *trial)
 		return false;
 
 	/* One that is NOT VALID may be violated now, and another role's table is for it to read. */
-	if (dependent->unchecked || !may_redefine(trials->change, dependent))
+	if (dependent->unchecked || !may_redefine(trials->change, dependent) ||
+		(!dependent->incoming && check_runs_users_code(dependent)))
 		return true;
 	if (constraint->contype == CONSTRAINT_CHECK)
 		prepare_check(trials, constraint, trial);
