@@ -63,7 +63,7 @@ extern void open_adopt_call(const Open *open, Call *call, const void *mode);
 /*
  * Runs a call on the open that "base" names, with its session locked.  Unless the call is DBCLOSE,
  * the work is done only if the connection and any dynamic transaction are sound.  An open that has
- * no part in a transaction's failure can still unlock.
+ * no part in a transaction's failure, or whose transactions nest, can still unlock.
  */
 typedef int (*OpenWork)(Call *call, Open *open, void *arguments);
 extern int open_run(TiIntrinsic intrinsic, const void *base, const void *mode, void *status,

@@ -30,20 +30,21 @@ release(Session *session)
 	session->in_use = false;
 }
 
-/* A nested transaction outlasts its last DBCLOSE, unless the connection is lost. */
+/*
+ * A nested transaction outlasts its last DBCLOSE, and even its connection.  Otherwise the rest of
+ * its writes would each commit by themselves after the next DBOPEN.
+ */
 static bool
 is_idle(const Session *session)
 {
-	return session->opens == NULL &&
-		   (session->transactions.depth == 0 || session->connection.pg == NULL);
+	return session->opens == NULL && session->transactions.depth == 0;
 }
 
 void
 session_unlock(Session *session)
 {
 	if (session->transactions.nests)
-		atomic_store_explicit(&session->spanning,
-							  session->transactions.depth > 0 && !is_idle(session),
+		atomic_store_explicit(&session->spanning, session->transactions.depth > 0,
 							  memory_order_relaxed);
 	if (session->orphaned && session->opens == NULL)
 		release(session);
@@ -109,7 +110,7 @@ end_process(void)
 	{
 		if (session->connection.socket < 0 || pthread_mutex_trylock(&session->mutex) != 0)
 			continue;
-		connection_hang_up(&session->connection, session->opens != NULL);
+		connection_hang_up(&session->connection, !is_idle(session));
 		pthread_mutex_unlock(&session->mutex);
 	}
 }
@@ -266,11 +267,31 @@ session_for_nesting(Session *named)
 	return session;
 }
 
+static int
+refuse_lost_transaction(Call *call)
+{
+	return call_fail(call, TI_CONNECTION_LOST,
+					 "the transaction was lost with its connection; end it with DBXUNDO");
+}
+
+int
+session_refuse_lost(Call *call, const Session *session)
+{
+	if (session->spanning)
+		return refuse_lost_transaction(call);
+	return call_fail(call, TI_CONNECTION_LOST,
+					 "the connection was lost earlier; close the base and open it again");
+}
+
 int
 session_check_write(Call *call, const Session *session)
 {
-	if (session->spanning || find_nesting(session->of_reference, true) == NULL)
+	const Session *other = session->spanning ? NULL : find_nesting(session->of_reference, true);
+
+	if (other == NULL)
 		return TI_OK;
+	if (other->connection.socket < 0)
+		return refuse_lost_transaction(call);
 	return call_fail(call, TI_BASES_ON_DIFFERENT_SYSTEMS,
 					 "the transaction in progress is on another connection than this base");
 }

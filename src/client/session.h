@@ -54,15 +54,17 @@ extern int session_ask(Call *call, Session *session, const TiRequest *request, R
 /* Refuses a write that would fall outside the thread's nested transaction. */
 extern int session_check_write(Call *call, const Session *session);
 
-/* That, or TI_CONNECTION_LOST if it has been. */
+/* Refuses a call on a session whose connection has been lost. */
+extern int session_refuse_lost(Call *call, const Session *session);
+
+/* Whichever of those two applies. */
 static inline int
 session_check(Call *call, const Session *session)
 {
 	if (session->connection.pg != NULL)
 		return session->transactions.nests && call_writes(call) ? session_check_write(call, session)
 																: TI_OK;
-	return call_fail(call, TI_CONNECTION_LOST,
-					 "the connection was lost earlier; close the base and open it again");
+	return session_refuse_lost(call, session);
 }
 
 #endif

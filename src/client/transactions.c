@@ -222,6 +222,19 @@ enter_nested(TransactionCall *transaction, int condition)
 	return TI_OK;
 }
 
+/* A nested transaction that was lost is still ended level by level; see session.c. */
+static int
+refuse_lost(const TransactionCall *transaction)
+{
+	Call *call = transaction->call;
+	TiTransactions *state = &transaction->session->transactions;
+
+	if (!is_nested(transaction) || begins(call) || state->depth == 0)
+		return session_refuse_lost(call, transaction->session);
+	ti_transaction_apply(state, call->intrinsic, call->mode, &transaction->group);
+	return call_fail(call, TI_CONNECTION_LOST, "the transaction was lost with its connection");
+}
+
 static int
 run(TiIntrinsic intrinsic, const void *base, const void *text, const void *mode, void *status,
 	const void *textlen)
@@ -241,8 +254,8 @@ run(TiIntrinsic intrinsic, const void *base, const void *text, const void *mode,
 	if (ti_is_dynamic_call(intrinsic))
 		condition = enter_nested(&transaction, condition);
 
-	if (condition == TI_OK)
-		condition = session_check(call, transaction.session);
+	if (condition == TI_OK && transaction.session->connection.pg == NULL)
+		condition = refuse_lost(&transaction);
 	if (condition == TI_OK)
 		condition = carry_out(&transaction, text, textlen);
 	if (transaction.session != NULL)

@@ -253,6 +253,72 @@ an_unlock_waits_for_the_end(void **state)
 }
 
 static void
+an_error_does_not_prevent_an_unlock(void **state)
+{
+	(void) state;
+	begin_with("nested");
+	forbid_negative_moves();
+	for (int depth = 1; depth <= 2; depth++)
+	{
+		for (int i = 0; i < depth; i++)
+			assert_ok(db_transact(DBXBEGIN, &shop, 1));
+		assert_ok(db_lock(&shop, "MOVES;", 3));
+		assert_ok(put_move(&shop, "AB1", 1, 1));
+		assert_condition(put_move(&shop, "AB1", 1, -1), -901);
+		assert_ok(db_unlock(&shop));
+		assert_locks(depth == 1 ? "0" : "1");
+		assert_ok(db_transact(DBXUNDO, &shop, 5));
+		assert_locks("0");
+	}
+}
+
+/* The second open's lock makes the list a deadlock. */
+static void
+a_deadlock_takes_no_lock_back(void **state)
+{
+	Db second;
+
+	(void) state;
+	begin_with("nested");
+	assert_ok(db_open(&second, "SHOP", ";", 6));
+	assert_ok(db_transact(DBXBEGIN, &shop, 1));
+	assert_ok(db_lock(&shop, "MOVES;", 3));
+	assert_ok(db_unlock(&shop));
+	assert_ok(db_lock(&second, "PARTS;", 3));
+	assert_condition(
+		db_lock(&shop, pack("h h x16 x16 h x16 x16", 2, 17, "MOVES", "@", 17, "PARTS", "@"), 5),
+		26);
+	assert_ok(db_unlock(&second));
+	assert_ok(db_transact(DBXUNDO, &shop, 1));
+	assert_locks("0");
+}
+
+/* Each open that lingers takes a place in PostgreSQL's lock table, which all sessions share. */
+static void
+closed_opens_do_not_pile_up(void **state)
+{
+	Db log;
+
+	(void) state;
+	begin_with("nested");
+	assert_ok(db_transact(DBXBEGIN, &shop, 1));
+	for (int i = 0; i < 5; i++)
+		write_log(1);
+	assert_locks("1");
+
+	assert_ok(db_open(&log, "LOG", ";", 1));
+	assert_condition(db_put(&log, "L;", "@;", pack("h", 1)), -12);
+	assert_ok(db_close(&log, NULL, 1));
+	assert_locks("1");
+
+	assert_ok(db_open(&log, "LOG", ";", 1));
+	assert_ok(db_transact(DBXEND, &shop, 1));
+	assert_logged("5");
+	assert_locks("0");
+	assert_string_equal(sql("SELECT count(*) FROM turboimage.opens WHERE base = 'LOG'"), "1");
+}
+
+static void
 a_close_undoes_nothing(void **state)
 {
 	(void) state;
@@ -292,19 +358,35 @@ no_write_escapes_on_another_connection(void **state)
 }
 
 static void
-a_lost_transaction_goes_with_its_opens(void **state)
+no_write_outlives_a_lost_transaction(void **state)
 {
+	static const char lose[] = "SELECT pg_terminate_backend(pid, 10000) FROM turboimage.opens";
+
 	(void) state;
 	begin_with("nested");
-	assert_ok(db_transact(DBXBEGIN, &shop, 1));
-	assert_ok(put_move(&shop, "AB1", 1, 1));
-	sql("SELECT pg_terminate_backend(pid, 10000) FROM turboimage.opens");
-	assert_condition(put_move(&shop, "AB1", 1, 2), -107);
-	assert_condition(db_close(&shop, NULL, 1), -107);
-	assert_ok(db_open(&shop, "SHOP", ";", 4));
-	assert_condition(db_transact(DBXEND, &shop, 1), -223);
-	assert_ok(put_move(&shop, "AB1", 1, 3));
-	assert_moves("3");
+	for (int closed = 0; closed <= 1; closed++)
+	{
+		assert_ok(db_transact(DBXBEGIN, &shop, 1));
+		assert_ok(db_transact(DBXBEGIN, &shop, 1));
+		assert_ok(put_move(&shop, "AB1", 1, 1));
+		if (!closed)
+			sql(lose);
+		assert_condition(db_close(&shop, NULL, 1), closed ? 0 : -107);
+		if (closed)
+			sql(lose);
+
+		assert_ok(db_open(&shop, "SHOP", ";", 4));
+		assert_condition(db_transact(DBXBEGIN, &shop, 1), -107);
+		for (int depth = 2; depth > 0; depth--)
+		{
+			assert_condition(put_move(&shop, "AB1", 1, 2), -107);
+			assert_contains(db_error(), "DBXUNDO");
+			assert_condition(
+				closed ? db_transact(DBXEND, &shop, 1) : db_transact(DBXUNDO, &shop, 1), -107);
+		}
+		assert_ok(put_move(&shop, "AB1", 1, 3 + closed));
+	}
+	assert_moves("3 4");
 }
 
 int
@@ -319,9 +401,12 @@ main(void)
 		shop_test(transactions_nest),
 		shop_test(an_error_loses_only_the_innermost),
 		shop_test(an_unlock_waits_for_the_end),
+		shop_test(an_error_does_not_prevent_an_unlock),
+		shop_test(a_deadlock_takes_no_lock_back),
+		shop_test(closed_opens_do_not_pile_up),
 		shop_test(a_close_undoes_nothing),
 		shop_test(no_write_escapes_on_another_connection),
-		shop_test(a_lost_transaction_goes_with_its_opens),
+		shop_test(no_write_outlives_a_lost_transaction),
 	};
 
 	return run_in_both_orders(tests);

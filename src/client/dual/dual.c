@@ -18,7 +18,8 @@ is_transaction_call(TiIntrinsic intrinsic)
 
 /*
  * Only calls on this pair change our open's description, so it stays valid without the session.
- * A nested transaction belongs to no open, and goes on when all are closed or given up.
+ * A nested transaction belongs to no open, and goes on when all are closed or given up.  One that
+ * our side has lost is forgotten, or it would refuse the writes of every later open.
  */
 static void
 find_own_side(Mirror *mirror, Call *call)
@@ -42,6 +43,8 @@ find_own_side(Mirror *mirror, Call *call)
 		mirror->session = session;
 		mirror->depth = session->transactions.depth;
 	}
+	else
+		ti_transaction_apply(&session->transactions, TI_DBXUNDO, TI_ALL_LEVELS, NULL);
 	session_unlock(session);
 }
 

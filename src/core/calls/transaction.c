@@ -200,7 +200,8 @@ bool
 ti_transaction_allows(const TiTransactions *state, const TiParticipant *participant,
 					  TiIntrinsic intrinsic)
 {
-	return !state->failed || (intrinsic == TI_DBUNLOCK && participant->wrote_in != state->dynamic);
+	return !state->failed ||
+		   (intrinsic == TI_DBUNLOCK && (state->nests || participant->wrote_in != state->dynamic));
 }
 
 int

@@ -106,7 +106,9 @@ accessor_open(const Base *base, int open_mode, int user_class, const char *user,
 
 	if (open_mode == 0 || enter_when_open_agrees(base, open_mode, result))
 	{
-		accessor = accessor_create(base, false);
+		accessor = lingering_reopen(base, open_mode);
+		if (accessor == NULL)
+			accessor = accessor_create(base, false);
 		accessor->open_mode = open_mode;
 		accessor->user_class = user_class;
 		strlcpy(accessor->user, user ? user : "", sizeof(accessor->user));
@@ -118,15 +120,6 @@ accessor_open(const Base *base, int open_mode, int user_class, const char *user,
 	if (open_mode != 0)
 		LockRelease(&tag, ShareLock, false);
 	return accessor;
-}
-
-void
-accessor_close(Accessor *accessor)
-{
-	stakes_release(accessor, 0);
-	lock_table_enter(LW_EXCLUSIVE);
-	accessor_destroy(accessor);
-	lock_table_leave();
 }
 
 int

@@ -1,16 +1,22 @@
 /*
  * lock_release.c
- *	  DBUNLOCK, and the locks and opens that linger until their transaction ends.
+ *	  DBUNLOCK, DBCLOSE, and the locks and opens that linger until their transaction ends.
  *
  * A program with nested transactions may unlock and close before it commits.  Others must still be
  * kept out until then, or they could read the old values and write them back.  So what it gives up
  * is only marked, and is no longer in the way of its own backend.
+ *
+ * A routine may open, lock and close for every entry of a long transaction.  Each accessor's token
+ * takes a place in PostgreSQL's lock table, so a new open takes over one that was closed.
  */
 #include "postgres.h"
 
 #include "utils/memutils.h"
 
 #include "server/locks/lock_table.h"
+
+/* An open inherits no more stakes than this, since they count towards its limit. */
+#define MAX_INHERITED_BYTES (32 * 1024)
 
 static List *lingering; /* of accessors */
 
@@ -86,7 +92,9 @@ release_all_now(Accessor *accessor)
 void
 locks_release(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
 {
-	if (call->mode <= 2 && !call->lingers)
+	bool lingers = call->lingers || list_member_ptr(lingering, accessor);
+
+	if (call->mode <= 2 && !lingers)
 	{
 		result->element2 = release_all_now(accessor);
 		return;
@@ -104,23 +112,52 @@ locks_release(Accessor *accessor, const Base *base, const LockCall *call, TiResu
 			result->element2 = mark_released(accessor, &rules, &list);
 	}
 
-	if (result->element2 > 0 && call->lingers)
+	if (result->element2 > 0 && lingers)
 		linger(accessor);
 	else if (result->element2 > 0)
 		drop_released(accessor);
 }
 
 void
-accessor_close_at_end(Accessor *accessor, bool wrote)
+accessor_close(Accessor *accessor)
 {
-	if (!wrote && accessor->granted == 0)
+	if (list_member_ptr(lingering, accessor))
 	{
-		accessor_close(accessor);
+		mark_released(accessor, NULL, NULL);
+		accessor->closed = true;
 		return;
 	}
-	linger(accessor);
-	mark_released(accessor, NULL, NULL);
-	accessor->closed = true;
+	stakes_release(accessor, 0);
+	lock_table_enter(LW_EXCLUSIVE);
+	accessor_destroy(accessor);
+	lock_table_leave();
+}
+
+void
+accessor_close_at_end(Accessor *accessor, bool wrote)
+{
+	if (wrote || accessor->granted > 0)
+		linger(accessor);
+	accessor_close(accessor);
+}
+
+Accessor *
+lingering_reopen(const Base *base, int open_mode)
+{
+	ListCell *cell;
+
+	foreach (cell, lingering)
+	{
+		Accessor *accessor = lfirst(cell);
+
+		if (accessor->closed && accessor_is_of(accessor, base) && accessor->shape == base->shape &&
+			accessor->open_mode == open_mode && accessor->granted <= MAX_INHERITED_BYTES)
+		{
+			accessor->closed = false;
+			return accessor;
+		}
+	}
+	return NULL;
 }
 
 void

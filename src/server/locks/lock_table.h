@@ -214,7 +214,8 @@ extern void watch_client(void);
 /* Sleeps, but can be cancelled. */
 extern void lock_pause(long milliseconds);
 
-/* lock_release.c */
+/* lock_release.c.  The first opens a closed accessor again, or returns NULL if none will do. */
+extern Accessor *lingering_reopen(const Base *base, int open_mode);
 extern void lingering_end_transaction(void);
 
 /* lock_writes.c */

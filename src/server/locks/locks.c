@@ -95,11 +95,11 @@ can_retake(const LockRequest *request, const TiLock *lock)
 }
 
 /*
- * Leaves in the list the locks that are new and have room.  False if some have none.  Those that
- * linger are taken back, and counted in "retaken".
+ * Leaves in the list the locks that are new and have room.  False if some have none.  For those
+ * that linger and can be taken back, it lists the offsets of their stakes.
  */
 static bool
-choose_locks(const LockRequest *request, TiLockList *list, size_t *sizes, int *retaken)
+choose_locks(const LockRequest *request, TiLockList *list, size_t *sizes, List **retaken)
 {
 	const Accessor *accessor = request->accessor;
 	const TiLockRules *rules = &request->rules;
@@ -116,10 +116,8 @@ choose_locks(const LockRequest *request, TiLockList *list, size_t *sizes, int *r
 		if (held != NULL && held->released && !can_retake(request, lock))
 			held = NULL;
 		if (held != NULL && held->released)
-		{
-			stake_set_released(held, false);
-			++*retaken;
-		}
+			*retaken = list_append_unique_int(
+				*retaken, (int) ((const char *) held - (const char *) stake_at(accessor, 0)));
 		if (held != NULL)
 			continue;
 		used += stake_size(size);
@@ -155,7 +153,7 @@ locks_acquire(Accessor *accessor, const Base *base, const LockCall *call, TiResu
 						   .overtakes = call->lingers};
 	TiLockList list;
 	size_t sizes[TI_MAX_DESCRIPTORS] = {0};
-	int retaken = 0;
+	List *retaken = NIL;
 	bool all_fit;
 
 	result->element2 = 0;
@@ -181,7 +179,12 @@ locks_acquire(Accessor *accessor, const Base *base, const LockCall *call, TiResu
 	}
 	request_end(&request);
 
-	result->element2 += retaken;
+	/* Only now: a request that ends in a deadlock or an error must leave the program no lock. */
+	for (int i = 0; request.condition != TI_DEADLOCK && i < list_length(retaken); i++)
+	{
+		stake_set_released(stake_at(accessor, list_nth_int(retaken, i)), false);
+		result->element2++;
+	}
 	result->condition =
 		request.condition == TI_OK && !all_fit ? TI_LOCK_TABLE_FULL : request.condition;
 	if (result->condition == TI_BASE_LOCKED)

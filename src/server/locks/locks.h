@@ -30,7 +30,7 @@ extern int32 locks_new_handle(void);
 extern Accessor *accessor_open(const Base *base, int open_mode, int user_class, const char *user,
 							   int32 process_id, TiResult *result);
 
-/* Releases its locks too.  The base may have been dropped. */
+/* Releases its locks too, unless some linger.  The base may have been dropped. */
 extern void accessor_close(Accessor *accessor);
 
 /* The same, but if it wrote or has locks, other sessions see it until the transaction ends. */
