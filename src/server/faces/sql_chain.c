@@ -78,13 +78,21 @@ read_search(const TiAccess *access, const Table *table, const SqlSearch *given, 
 {
 	int condition = ti_check_call(access, TI_DBFIND, table->set->number, given->mode);
 	char message[TI_MESSAGE_LENGTH + 1];
+	bool reached = condition == TI_OK;
 
-	if (condition == TI_OK)
+	if (reached)
 		condition = sql_read_search(access, table, given, search);
 	if (condition == TI_OK)
 		condition = ti_check_search(access, table->set, search);
 	if (condition == TI_OK)
 		return;
+
+	/* DBFIND's condition for this would say that the set is unknown. */
+	if (reached && condition == TI_BAD_SET)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("cannot search table %s by \"%s\"", get_rel_name(table->relid), given->item),
+				errdetail("Master %s has no B-tree.", table->set->name),
+				errhint("Use a WHERE clause, or add one with turboimage.addindex()."));
 	ti_status_text(condition, 0, TI_DBFIND, given->mode, message);
 	ti_explain_search(access, table->set, search, condition, message);
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
