@@ -107,6 +107,8 @@ find_command(const char *name)
 static bool
 check_usage(const Command *command, const Arguments *arguments)
 {
+	int sets = 0;
+
 	for (int i = 0; i < arguments->given_count; i++)
 	{
 		Flag flag = arguments->given[i].flag;
@@ -116,8 +118,13 @@ check_usage(const Command *command, const Arguments *arguments)
 			report("error", "%s does not take --%s", command->name, flag_name(flag));
 			return false;
 		}
+		sets += flag == FLAG_SET;
 	}
-	if (arguments->operand_count < command->least_operands)
+
+	/* Since export takes several, others must not let the last one win. */
+	if (sets > 1 && command->run != run_export)
+		report("error", "%s takes one --set at a time", command->name);
+	else if (arguments->operand_count < command->least_operands)
 		report("error", "%s needs %s", command->name, command->operands);
 	else if (arguments->operand_count > command->most_operands)
 		report("error", "too many arguments: %s takes %s", command->name, command->operands);

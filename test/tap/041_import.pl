@@ -53,6 +53,11 @@ fails('import orders mixed mixed/ORDERS.006.exp', 1, qr/given twice/);
 fails('import orders - --set sales', 1, qr/say --format/);
 fails('import orders - --set sales --format csv', 0, qr/the file is empty/);
 fails('import orders ' . write_file('ORDERS.06.exp.gz', "\x1F\x8B"), 1, qr/gzip; unpack it/);
+fails('import orders -', 3, qr/(compressed|archive); unpack it/, $_)
+  for "\x1F\x9D\x90", "BZh91AY&SY", "\xFD7zXZ\0", "\x28\xB5\x2F\xFD", pack('a257 a255', 'sales.csv', 'ustar');
+fails('import orders mixed --set sales --set customer', 1, qr/one --set at a time/);
+like(succeeds('import orders - --set sup_master --format exp', qq("S"\n)), qr/\ASUP-MASTER +1\n/, "a table's name");
+erase();
 fails('import nope mixed', 1, qr/NOPE/i);
 for (
 	[ { 'a/README' => '' }, qr/no file to import/ ],

@@ -95,6 +95,7 @@ for ('exp', 'safe --spreadsheet', 'raw')
 
 fails('export mixed exp', 1, qr/MIXED.01.exp" already exists/);
 fails('export mixed x --exact --set 1', 1, qr/whole base/);
+fails('export mixed -', 1, qr/cannot write to standard output/);
 fails('export mixed x --spreadsheet --format raw', 1, qr/needs --format=csv/);
 fails('export mixed no/such', 1, qr/could not create directory/);
 

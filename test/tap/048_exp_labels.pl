@@ -75,12 +75,14 @@ is(taken_from('old'), $whole, 'other names are only noted');
 
 for (
 	[ 3, $all =~ s/03 = LINES/02 = LINES/r, qr/<stdin>:8: set 2 of the base is PARTS, and LINES is set 3/ ],
-	[ 3, $all =~ s/03 = LINES/09 = SOLD/r, qr/:8: the base has no set SOLD, and no set 9/ ],
+	[ 3, $all =~ s/03 = LINES/09 = SOLD/r, qr/:8: the base has no set SOLD; / ],
+	[ 3, substr($all, 0, -2), qr/:10: the file seems to be cut off/ ],
+	[ 3, $all =~ s/NES.*//sr, qr/:8: the file seems to be cut off/ ],
 	[ 3, "$all# SET 2 = PARTS\n", qr/:11: set PARTS is given twice/ ],
 	[ 3, "$all# DATABASE = OLD\n1\n", qr/:12: no SET line says/ ],
 	[ 3, $all =~ s/"B"\n/# END\n$&/r, qr/:6: a # line between entries/ ],
 	[ 3, '', qr/<stdin>: the file is empty/ ],
-	[ 1, $all =~ s/# SET 01.*\n//r, qr/no SET line begins it; say --set/ ])
+	[ 1, $all =~ s/# SET 01.*\n//r, qr/no SET line begins standard input; say --set and --format/ ])
 {
 	fails('import old -', @$_[ 0, 2, 1 ]);
 }
@@ -101,6 +103,17 @@ succeeds('import new out --set parts');
 is(taken_from('new'), $parts, "one set's file of a directory");
 succeeds('import new out/OLD.03.exp --set extra');
 is(sql('SELECT part_no, day, qty FROM new.extra ORDER BY _record'), "B|5|50\nA|6|60", '--set outranks its label');
+
+# LINES has number 3 here, and a set that the base has dropped had it before.
+my $gone = "# SET 03 = GONE\n# 1 PART# X4\n# 2 DAY I\n\"A\",9\n";
+my $lines = slurp_file('out/OLD.03.exp');
+my $dropped = slurp_file('out/OLD.02.exp') . $gone . $lines =~ s/SET 03/SET 04/r;
+fails('import old -', 3, qr/:7: the base has no set GONE; .* --ignore-unknown/, $dropped);
+fails('import old - --ignore-unknown', 0, qr/\A<stdin>:7: note: GONE is not read[^\n]*\n\z/, $dropped);
+is(taken_from('old'), $whole, "a dropped set's entries go into no other");
+succeeds('import old - --set parts', $dropped);
+fails('import old -', 0, qr/no set SOLD, so .* set 3, LINES/, $lines =~ s/LINES/SOLD/r);
+is(taken_from('old'), $whole, 'a renamed set is known by its number and its items');
 
 # Rejects keep the item lines that they need.
 fails('import new out/OLD.03.exp --rejects rejects', 4, qr/OLD.03.exp:6: PART#: master PARTS has no entry/);

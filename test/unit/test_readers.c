@@ -153,6 +153,8 @@ exp_lines(void **state)
 		{"PARTS", EXP, "1,\"A\"\n", "!1 PART#\n!1 QTY\n", "not in quotes"},
 		{"PARTS", EXP, "\"A\n\"B\"\"\"\n\"C\\", "!1 -\n!2 -\n!3 -\n", "closing quote is missing"},
 		{"PARTS", EXP, "\"A\",1,2\n\"B\",1", "A|1|0.02\n!2 -\n", "cut off"},
+		{"NOTES", EXP, "\"A\",", "!1 -\n", "cut off"},
+		{"NOTES", EXP, "\"A\",\"\"", "A|\n", NULL},
 		{"PARTS", EXP, "\"123456789\",2147483648\n", "!1 PART#\n!1 QTY\n", "too long"},
 	};
 

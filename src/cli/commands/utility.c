@@ -148,15 +148,9 @@ static ExitCode
 erase_set(const Arguments *arguments)
 {
 	const Catalog *catalog = catalog_read(arguments);
-	const TiSet *set = required_set(catalog->schema, arguments->value[FLAG_SET]);
-	char *action;
+	const TiSet *set = catalog_set(catalog, arguments->value[FLAG_SET]);
+	char *action = string_of("erase every entry of set %s of", set->name);
 
-	/* Other commands take several, and none must seem to be erased that is not. */
-	for (int i = 0; i < arguments->given_count; i++)
-		if (arguments->given[i].flag == FLAG_SET &&
-			required_set(catalog->schema, arguments->given[i].value) != set)
-			fatal("erase takes one --set at a time");
-	action = string_of("erase every entry of set %s of", set->name);
 	confirm(arguments, action, catalog->name);
 	free(action);
 	server_do("SELECT turboimage.erase($1, $2)", 2, catalog->name, set->name);
@@ -191,7 +185,7 @@ ExitCode
 run_repack(const Arguments *arguments)
 {
 	const Catalog *catalog = catalog_read(arguments);
-	const TiSet *set = required_set(catalog->schema, arguments->operands[1]);
+	const TiSet *set = catalog_set(catalog, arguments->operands[1]);
 	long entries;
 
 	report_progress("%s: repacking", set->name);

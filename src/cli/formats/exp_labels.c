@@ -76,6 +76,21 @@ is_set_line(const Words *words)
 		   number_of(words->word[1]) >= 0 && words->word[2][0] == '=';
 }
 
+/*
+ * Programs write labels, and end every line.  So this is the one sign that a pipe has broken or a
+ * disk has filled, and that the last number is short and further sets are missing.
+ */
+static bool
+check_line_end(Reader *reader, const Line *line)
+{
+	if (line->ending > 0 || line->text[line->length - 1] == '"' ||
+		(reader->label.line == 0 && reader->label.base[0] == '\0'))
+		return true;
+	reader->line = reader->input.line;
+	return reader_fail(reader, "the file seems to be cut off in this line; if it is whole, add a "
+							   "line end");
+}
+
 /* The next line that is not blank, which may be one that was put back. */
 static bool
 next_line(Reader *reader, Line *line)
@@ -89,7 +104,7 @@ next_line(Reader *reader, Line *line)
 	while (!reader->ended && reader_line(reader, line))
 		for (size_t i = 0; i < line->length; i++)
 			if (line->text[i] != ' ')
-				return true;
+				return check_line_end(reader, line);
 	reader->ended = true;
 	return false;
 }
@@ -224,8 +239,10 @@ match_item(Reader *reader, const LabelItem *item, int first_cell, int *cells)
 
 	reader->line = item->line;
 	if (field == TI_NO_FIELD && !reader->options.ignore_unknown)
-		return reader_fail(reader, "%s has no item \"%s\"; say --ignore-unknown to drop its values",
-						   layout->set->name, item->name);
+		return reader_fail(
+			reader,
+			"%s has no item \"%s\"; if it was renamed, correct this line, or else say --ignore-unknown to drop its values",
+			layout->set->name, item->name);
 	if (item->count > elements && !reader->options.ignore_unknown)
 		return reader_fail(reader,
 						   "the file has %d values of %s, which holds %d; say --ignore-unknown to "
@@ -270,6 +287,29 @@ exp_match_items(Reader *reader)
 	free(cells);
 }
 
+static bool
+has_just_these_items(const Label *label, const TiSchema *schema, const TiSet *set)
+{
+	for (int i = 0; i < label->item_count; i++)
+		if (ti_field_of(set, ti_item_named(schema, label->items[i].name)) == TI_NO_FIELD)
+			return false;
+	return label->item_count == set->field_count;
+}
+
+/* An unknown name is that of a renamed set, or of a dropped one whose number another has taken. */
+int
+exp_label_number(const Label *label, const TiSchema *schema)
+{
+	int named = ti_set_named(schema, label->name);
+
+	if (named != 0 || label->number < 1 || label->number > schema->set_count)
+		return named;
+	if (label->item_count > 0 &&
+		!has_just_these_items(label, schema, ti_set(schema, (int) label->number)))
+		return 0;
+	return (int) label->number;
+}
+
 /*
  * Without item lines fields go by place, so a set must be where it was.  With them the base may
  * have been changed, and names decide.
@@ -280,13 +320,18 @@ exp_labelled_set(Reader *reader, const TiSchema *schema)
 	const Label *label = &reader->label;
 	int named = ti_set_named(schema, label->name);
 	int numbered = label->number <= schema->set_count ? (int) label->number : 0;
-	int number = named != 0 ? named : numbered;
+	int number = exp_label_number(label, schema);
 
 	if (reader->failure.length > 0)
 		return NULL;
 	reader->line = label->line;
-	if (number == 0)
-		reader_fail(reader, "the base has no set %s, and no set %ld", label->name, label->number);
+	if (number == 0 && reader->options.ignore_unknown)
+		reader_note(reader, "%s is not read, since the base has no such set", label->name);
+	else if (number == 0)
+		reader_fail(
+			reader,
+			"the base has no set %s; if it was renamed, correct this line, or else say --ignore-unknown to drop its entries",
+			label->name);
 	else if (numbered != 0 && numbered != number && label->item_count == 0)
 		reader_fail(reader,
 					"set %d of the base is %s, and %s is set %d; with item lines (dbexport -r) "
@@ -294,7 +339,7 @@ exp_labelled_set(Reader *reader, const TiSchema *schema)
 					numbered, ti_set(schema, numbered)->name, label->name, named);
 	else if (reader->labelled[number])
 		reader_fail(reader, "set %s is given twice", ti_set(schema, number)->name);
-	if (reader->failure.length > 0)
+	if (number == 0 || reader->failure.length > 0)
 		return NULL;
 
 	if (named == 0)

@@ -24,7 +24,10 @@ extern bool exp_entry_line(Reader *reader, Line *line);
 /* Sets the reader's targets: by the label's item lines, or else in the order of the entry. */
 extern void exp_match_items(Reader *reader);
 
-/* The set that the label means.  NULL, after reader_fail(), if that is in doubt. */
+/* The number of the set that a label means, or 0 if the base has none. */
+extern int exp_label_number(const Label *label, const TiSchema *schema);
+
+/* That set.  NULL after a note that it is passed over, or after reader_fail(). */
 extern const TiSet *exp_labelled_set(Reader *reader, const TiSchema *schema);
 
 /* Adds the label of a set, with its item lines. */

@@ -137,6 +137,14 @@ store_cells(Reader *reader)
 	}
 }
 
+static bool
+is_short(const Reader *reader)
+{
+	const Cell *last = &reader->cells[reader->cell_count - 1];
+
+	return reader->cell_count - (!last->quoted && last->length == 0) < reader->target_count;
+}
+
 bool
 exp_read(Reader *reader)
 {
@@ -156,7 +164,7 @@ exp_read(Reader *reader)
 					   reader_filled_cells(reader),
 					   reader->label.item_count > 0 ? "the header" : reader->layout->set->name,
 					   reader->target_count);
-	else if (line.ending == 0 && reader->cell_count < reader->target_count)
+	else if (line.ending == 0 && is_short(reader))
 		reader_problem(reader, NULL,
 					   "the last line is short and has no line end; was the file cut off?");
 	else

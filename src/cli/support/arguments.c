@@ -34,7 +34,7 @@ static const struct
 	[FLAG_DELIMITER] = {"delimiter", 0, "CHARACTER", "between fields; also \"tab\" or \"blank\""},
 	[FLAG_SKIP] = {"skip", 0, "N", "pass over the first N lines of each file"},
 	[FLAG_NO_HEADER] = {"no-header", 0, NULL, "CSV has no line of names"},
-	[FLAG_IGNORE_UNKNOWN] = {"ignore-unknown", 0, NULL, "drop columns that name no item"},
+	[FLAG_IGNORE_UNKNOWN] = {"ignore-unknown", 0, NULL, "drop items and sets that the base lacks"},
 	[FLAG_BACKSLASH] = {"backslash", 0, NULL, "CSV writes an inner quote as \\\""},
 	[FLAG_TRIM] = {"trim", 0, NULL, "drop leading blanks from text in CSV"},
 	[FLAG_DECIMALS] = {"decimals", 0, "implied|written", "whether 19.95 comes as 1995 or as 19.95"},

@@ -5,6 +5,7 @@
 #include "cli/support/catalog.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 #include "cli/support/schema_file.h"
 #include "cli/support/server.h"
@@ -152,6 +153,17 @@ required_set(const TiSchema *schema, const char *name)
 	if (!set)
 		fatal("the base has no set \"%s\"", name);
 	return set;
+}
+
+const TiSet *
+catalog_set(const Catalog *catalog, const char *name)
+{
+	const TiSchema *schema = catalog->schema;
+
+	for (int number = 1; number <= schema->set_count; number++)
+		if (strcasecmp(catalog->table_names[number], name) == 0 && !find_set(schema, name))
+			return ti_set(schema, number);
+	return required_set(schema, name);
 }
 
 const TiSchema *

@@ -39,6 +39,9 @@ extern const TiSet *find_set(const TiSchema *schema, const char *name);
 /* The same, but that there is none ends the command. */
 extern const TiSet *required_set(const TiSchema *schema, const char *name);
 
+/* The same, but a table's name will do too, as in the SQL functions. */
+extern const TiSet *catalog_set(const Catalog *catalog, const char *name);
+
 /* The model of the --schema file, or else of the base that the first operand names. */
 extern const TiSchema *schema_from_either(const Arguments *arguments);
 

@@ -10,6 +10,7 @@
 #include "core/support/bytes.h"
 
 #define CHUNK_BYTES ((size_t) 64 * 1024)
+#define TAR_MARK_OFFSET 257
 #define DOS_END_OF_FILE '\032'
 
 bool
@@ -140,6 +141,17 @@ foreign_format(const char *bytes, size_t size)
 		return "the file is in UTF-32; save it as UTF-8";
 	if (begins_with(start, "\x1F\x8B", 2))
 		return "the file is compressed with gzip; unpack it";
+	if (begins_with(start, "\x1F\x9D", 2) ||
+		begins_with(start,
+					"\xFD"
+					"7zXZ",
+					5) ||
+		begins_with(start, "\x28\xB5\x2F\xFD", 4) ||
+		(size >= 10 && begins_with(start, "BZh", 3) && memcmp(bytes + 4, "1AY&SY", 6) == 0))
+		return "the file is compressed; unpack it";
+	if (size >= FOREIGN_FORMAT_BYTES && memcmp(bytes + TAR_MARK_OFFSET, "ustar", 5) == 0 &&
+		bytes[TAR_MARK_OFFSET - 1] == '\0')
+		return "the file is a tar archive; unpack it";
 	if (begins_with(start, "PK\3\4", 4) || begins_with(start, "\xD0\xCF\x11\xE0", 4))
 		return "the file is a workbook, a document or an archive; save it as text";
 	return NULL;

@@ -83,7 +83,9 @@ extern void input_rewind(Input *input);
 extern bool is_ascii(const char *text, size_t length);
 extern bool is_utf8(const char *text, size_t length);
 
-/* Why a file that begins with these bytes cannot be text that we read, or NULL.  Four will do. */
+#define FOREIGN_FORMAT_BYTES 262
+
+/* Why a file cannot be text that we read, or NULL.  Its first FOREIGN_FORMAT_BYTES will do. */
 extern const char *foreign_format(const char *bytes, size_t size);
 
 #endif

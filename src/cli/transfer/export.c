@@ -145,7 +145,7 @@ choose_sets(Export *export, const Arguments *arguments)
 
 	for (int i = 0; i < arguments->given_count; i++)
 		if (arguments->given[i].flag == FLAG_SET)
-			export->wanted[required_set(schema, arguments->given[i].value)->number] = true;
+			export->wanted[catalog_set(export->catalog, arguments->given[i].value)->number] = true;
 	for (int number = 1; !arguments->value[FLAG_SET] && number <= schema->set_count; number++)
 		export->wanted[number] = export->exact || ti_set(schema, number)->type != TI_AUTOMATIC;
 }
@@ -183,6 +183,8 @@ begin_snapshot(const Export *export)
 static void
 check_flags(const Export *export, const Arguments *arguments)
 {
+	if (strcmp(export->directory, "-") == 0)
+		fatal("export writes the files of a directory, and cannot write to standard output");
 	if (export->exact && arguments->value[FLAG_SET])
 		fatal("--exact takes the whole base, so it cannot go with --set");
 	if (export->options.spreadsheet && export->options.format != FORMAT_CSV)

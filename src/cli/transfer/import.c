@@ -207,8 +207,12 @@ static const TiSet *
 wanted_set(FileImport *file)
 {
 	Import *import = file->import;
-	const TiSet *set = exp_labelled_set(&file->reader, import->catalog->schema);
+	const TiSchema *schema = import->catalog->schema;
+	const TiSet *set;
 
+	if (import->only && exp_label_number(&file->reader.label, schema) == 0)
+		return NULL;
+	set = exp_labelled_set(&file->reader, schema);
 	if (!set || (import->only && set != import->only))
 		return NULL;
 	note_other_base(import, file->reader.label.base);

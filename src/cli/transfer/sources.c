@@ -180,6 +180,11 @@ add_source(Search *search, Source source)
 void
 require_set_and_format(const Catalog *catalog, const Source *source)
 {
+	if (strcmp(source->path, "-") == 0 && !(source->set && source->options.format))
+		fatal("no SET line begins standard input; say %s", source->set ? "--format"
+														   : source->options.format
+															   ? "--set"
+															   : "--set and --format");
 	if (!source->set)
 		fatal("the name of \"%s\" is not that of a set of %s, and no SET line begins it; say --set",
 			  source->path, catalog->name);
@@ -300,7 +305,7 @@ static const char *
 foreign_file(const char *path)
 {
 	FILE *file = fopen(path, "rb");
-	char start[4];
+	char start[FOREIGN_FORMAT_BYTES];
 	const char *why;
 
 	if (!file)
@@ -308,6 +313,19 @@ foreign_file(const char *path)
 	why = foreign_format(start, fread(start, 1, sizeof(start), file));
 	fclose(file);
 	return why;
+}
+
+/* Such a file is read along with the one that has the entries. */
+static bool
+pass_exact_file(Search *search, const char *name)
+{
+	if (!ends_with(name, EXACT_SUFFIX))
+		return false;
+	if (!search->exact && !search->warned_of_exact)
+		report("note", "this is an exact export, but without --exact entries get new record "
+					   "numbers and chain order");
+	search->warned_of_exact = true;
+	return true;
 }
 
 static void
@@ -319,6 +337,8 @@ add_file(Search *search, char *path, bool is_regular)
 	if (ends_with(path, PARTIAL_SUFFIX))
 		fatal("\"%s\" is left from a run that did not finish", path);
 	if (is_regular && (add_rejects(search, path) || add_labelled_file(search, path)))
+		return;
+	if (pass_exact_file(search, path))
 		return;
 
 	told = read_file_name(search, slash ? slash + 1 : path);
@@ -334,16 +354,8 @@ add_directory_entry(Search *search, char *path, const char *name, bool is_regula
 {
 	FileName told;
 
-	if (ends_with(name, EXACT_SUFFIX))
-	{
-		if (!search->exact && !search->warned_of_exact)
-			report("note", "this is an exact export, but without --exact entries get new record "
-						   "numbers and chain order");
-		search->warned_of_exact = true;
-		return;
-	}
-
-	if (is_regular && ends_with(name, ".exp") && add_labelled_file(search, path))
+	if (pass_exact_file(search, name) ||
+		(is_regular && ends_with(name, ".exp") && add_labelled_file(search, path)))
 		return;
 
 	told = read_file_name(search, name);
@@ -419,7 +431,7 @@ find_sources(const Catalog *catalog, const Arguments *arguments)
 					 .exact = arguments->value[FLAG_EXACT] != NULL};
 
 	if (arguments->value[FLAG_SET])
-		search.set = required_set(catalog->schema, arguments->value[FLAG_SET]);
+		search.set = catalog_set(catalog, arguments->value[FLAG_SET]);
 	for (int i = 1; i < arguments->operand_count; i++)
 	{
 		char *path = arguments->operands[i];
