@@ -55,6 +55,7 @@ SELECT chain(NULL::int, 'at', 'x');
 SELECT count(*) FROM chain(NULL::s.d, 'name', NULL);
 SELECT condition FROM dbschema('BEGIN DATA BASE P; PASSWORDS: ITEMS: K, X2; SETS: NAME: M, M; ENTRY: K(0); CAPACITY: 9; END.');
 SELECT chain(NULL::p.m, 'k', 'x');
+SELECT FROM purge('p');
 
 -- None of it scans a table, although nothing has been analyzed.
 BEGIN;
