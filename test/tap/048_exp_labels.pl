@@ -105,6 +105,7 @@ succeeds('import new out/OLD.03.exp --set extra');
 is(sql('SELECT part_no, day, qty FROM new.extra ORDER BY _record'), "B|5|50\nA|6|60", '--set outranks its label');
 
 # LINES has number 3 here, and a set that the base has dropped had it before.
+sql("SELECT turboimage.erase('old')");
 my $gone = "# SET 03 = GONE\n# 1 PART# X4\n# 2 DAY I\n\"A\",9\n";
 my $lines = slurp_file('out/OLD.03.exp');
 my $dropped = slurp_file('out/OLD.02.exp') . $gone . $lines =~ s/SET 03/SET 04/r;
