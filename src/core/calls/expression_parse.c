@@ -263,9 +263,11 @@ split_token(Parser *parser, const Token *token, const TiWordRules *rules,
 			void (*take)(void *context, const uint8_t *word, int size, const uint8_t *end))
 {
 	Pieces pieces = {.parser = parser, .token = token};
+	TiWordUse use = !token->quoted  ? TI_WORDS_TO_MATCH
+					: token->prefix ? TI_WORDS_TO_BEGIN
+									: TI_WORDS_TO_FIND;
 
-	ti_split_words(rules, token->quoted ? TI_WORDS_TO_FIND : TI_WORDS_TO_MATCH, token->text,
-				   token->size, (TiWordSink){take, &pieces});
+	ti_split_words(rules, use, token->text, token->size, (TiWordSink){take, &pieces});
 	return pieces;
 }
 
@@ -274,10 +276,9 @@ static bool
 push_words(Parser *parser, const Token *token)
 {
 	int count = split_token(parser, token, &parser->all_words, count_piece).count;
-	const TiWordRules *rules = token->prefix && count == 1 ? &parser->all_words : parser->rules;
 
 	return count_terms(parser, token->offset, count) &&
-		   split_token(parser, token, rules, push_piece).count > 0;
+		   split_token(parser, token, parser->rules, push_piece).count > 0;
 }
 
 static TiTermWord

@@ -14,6 +14,7 @@ typedef struct Splitter
 	TiWordUse use;
 	const uint8_t *text;
 	int size;
+	int open_end; /* where a word ends that is only a beginning, or 0 */
 	TiWordSink sink;
 } Splitter;
 
@@ -74,7 +75,7 @@ give_word(const Splitter *splitter, int start, int end)
 	uint8_t word[TI_MAX_WORD_LENGTH];
 	int size = 0;
 
-	if (is_excluded(rules->excluded, text + start, end - start))
+	if (end != splitter->open_end && is_excluded(rules->excluded, text + start, end - start))
 		return;
 	for (int i = start; i < end && size < rules->length; i++)
 	{
@@ -160,11 +161,14 @@ ti_split_words(const TiWordRules *rules, TiWordUse use, const uint8_t *text, int
 			   TiWordSink sink)
 {
 	Splitter splitter = {.rules = rules, .use = use, .text = text, .sink = sink};
+	int given = size;
 	int at = 0;
 
 	while (size > 0 && is_padding(text[size - 1]))
 		size--;
 	splitter.size = size;
+	if (use == TI_WORDS_TO_BEGIN)
+		splitter.open_end = rules->split ? given : size;
 
 	while (at < size)
 	{

@@ -31,7 +31,8 @@ typedef enum TiWordUse
 {
 	TI_WORDS_TO_INDEX,
 	TI_WORDS_TO_FIND,  /* joined parts give only the whole */
-	TI_WORDS_TO_MATCH, /* likewise, and "?", "#" and "@" count as parts of a word */
+	TI_WORDS_TO_BEGIN, /* likewise, and a word that ends the text may go on, so is not excluded */
+	TI_WORDS_TO_MATCH, /* as TO_FIND, and "?", "#" and "@" count as parts of a word */
 } TiWordUse;
 
 /* Receives each word, folded and cut.  "end" is just past it in the text. */
