@@ -49,6 +49,9 @@ $holder->quit;
 declare('base excluded_words=THE', map { "field D.$_ keywords=on group=1" } qw(F1 F2));
 is(sql(search('f2', 'w2 v2')), '0|10', 'a group replaces the index');
 is(sql(search('f2', 'th@')), '17|', 'without the excluded word');
+declare('base excluded_words=', 'base excluded_words=NEW');
+is(sql(search('f2', 'the')), '0|199', 'an empty list ends the words before it');
+is(sql(search('f2', 'new')), '17|', 'but not those after it');
 
 # The largest group, and the longest list of words that do not compress well.
 srand 1;
@@ -86,7 +89,9 @@ like(sql("SELECT turboimage.verify('words')"), qr/_d_keywords1/, 'verify reports
 sql("SELECT turboimage.verify('words', repair => true)");
 is(sql("SELECT pg_get_indexdef('$index'::regclass)"), $definition, 'and repairs it');
 
-declare(map { "field D.$_ keywords=off group=0" } @fields);
+declare('field D.F2 keywords=off');
+is(sql(search('f1', 'v2')), '0|1', 'a field leaves its group with its keywords');
+declare(map { "field D.$_ keywords=off" } @fields);
 is(sql(search('f1', 'w1')), '-259|', 'restructuring takes the keywords away');
 is(sql("SELECT to_regclass('$index')"), '', 'and their index');
 

@@ -259,7 +259,9 @@ apply_comment(TiParser *parser, TiPlace place, const char *end)
 		if (scope == TI_BASE_OPTION && ti_ascii_equal(term.text, TI_EXCLUDED_WORDS))
 		{
 			place.at = term.place.at + (value - term.text);
-			if (*value != '\0' && !read_excluded_words(parser, &place, end))
+			if (*value == '\0')
+				parser->schema->excluded_words = NULL;
+			else if (!read_excluded_words(parser, &place, end))
 				return;
 		}
 		else if (is_directive(scope, term.text))

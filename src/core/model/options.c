@@ -360,6 +360,10 @@ ti_option_set(TiSchema *schema, TiOptionScope scope, int number, const char *nam
 	}
 	if (!read_value(option, value, holder))
 		return refuse(error, "option \"%s\" must be %s", option->name, expectations[option->type]);
+
+	/* So that a comment added to a base's own schema text can drop an index. */
+	if (option == &field_options[0] && !((TiKeywordOptions *) holder)->enabled)
+		*(TiKeywordOptions *) holder = (TiKeywordOptions){0};
 	if (scope == TI_ITEM_OPTION)
 	{
 		ti_item_derive(&changed);
