@@ -48,6 +48,7 @@ SELECT dset, item, argument, mode, condition, count
                ('calls', 'tag', 'FEE', 1), ('calls', 'tag', 'FEE', 12), ('tags', 'tag', 'FEE', 1),
                ('calls', 'id', '1', 12), ('calls', 'notes', 'mn', 23)) v (dset, item, argument, mode),
        dbfind('kw', dset, item, argument, mode);
+SELECT count FROM dbfind('kw', 'calls', 'tag', 'FEE', 21, 'keywords');
 
 -- Refinement across fields: 3, 2, 1, then nothing, which keeps the 1; undo gives that, but only once.
 SELECT argument, condition, count
@@ -73,6 +74,11 @@ SELECT count FROM dbfind('kw', 'people', 'name', 'OR bob', 12);
 SELECT count FROM dbfind('kw', 'people', 'name', 'stranger', 12);
 ROLLBACK;
 SELECT condition FROM dbget('kw', 'people');
+BEGIN;
+SELECT count FROM unnest('{pat,bob}'::text[]) argument, dbfind('kw', 'people', 'name', argument, 12);
+DELETE FROM kw.people WHERE id = 4;
+SELECT condition, message FROM dbfind('kw', 'people', 'name', '', 13);
+ROLLBACK;
 
 -- Faults
 SELECT condition, message

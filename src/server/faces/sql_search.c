@@ -215,7 +215,8 @@ int
 sql_read_search(const TiAccess *access, const Table *table, const SqlSearch *given,
 				TiSearch *search)
 {
-	int mode = given->mode == 1 && is_op(given, "keywords") ? TI_KEYWORD_MODE : given->mode;
+	bool simple_mode = given->mode == 1 || given->mode == 21;
+	int mode = simple_mode && is_op(given, "keywords") ? TI_KEYWORD_MODE : given->mode;
 	int target = ti_search_target(access, table->set, mode, sql_lookup_item(table, given->item),
 								  ti_lookup_index_item(access->schema, given->item));
 	uint8 *argument = memset(palloc(ARGUMENT_SIZE), ' ', ARGUMENT_SIZE);
