@@ -121,4 +121,13 @@ fails('import new out/OLD.03.exp --rejects rejects', 4, qr/OLD.03.exp:6: PART#: 
 succeeds('import new rejects out/OLD.02.exp');
 is(taken_from('new'), $whole, 'rejects go by name too');
 
+# Eloquence's L is a real of 8 bytes, and no integer.
+create_base($node, <<'END');
+BEGIN DATA BASE TYPES; ITEMS: A, J1; B, I2; C, R4; D, L;
+SETS: NAME: S, DETAIL; ENTRY: A, B, C, D; END.
+END
+succeeds('import types -', "# SET 1 = S\n1,2,3,4\n");
+succeeds('export types types');
+like(slurp_file('types/TYPES.01.exp'), qr/^# 1 A I\n# 2 B I2\n# 3 C L\n# 4 D L\n/m, 'the types of item lines');
+
 done_testing();

@@ -355,8 +355,10 @@ add_type(const TiItem *item, Buffer *output)
 {
 	if (item->kind == TI_TEXT)
 		buffer_printf(output, " X%d\n", item->width);
-	else if (item->kind == TI_SIGNED && item->width <= 4)
-		buffer_add_string(output, item->width == 2 ? " I\n" : " L\n");
+	else if (item->kind == TI_SIGNED && item->width == 2)
+		buffer_add_string(output, " I\n");
+	else if (item->kind == TI_REAL && item->width == 8)
+		buffer_add_string(output, " L\n");
 	else
 		buffer_printf(output, " %c%d\n", item->type, item->length);
 }
