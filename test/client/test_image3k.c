@@ -70,6 +70,24 @@ writes_need_no_locks(void **state)
 }
 
 static void
+locks_keep_out_writers_of_any_open_mode(void **state)
+{
+	(void) state;
+	assert_ok(db_close(&theirs, NULL, 1));
+	for (int mode = 2; mode <= 4; mode += 2)
+	{
+		assert_ok(db_close(&mine, NULL, 1));
+		assert_ok(db_open(&mine, "EQ-1", " ", mode));
+		assert_ok(db_open(&theirs, "THEIRS", " ", 6));
+		assert_ok(db_get(&mine, "MOVES;", 2, "@;", NULL));
+		assert_ok(db_lock(&theirs, moves_of("A"), 15));
+		assert_condition(db_update(&mine, "MOVES;", "QTY;", pack("w", mode)), -12);
+		assert_ok(db_close(&theirs, NULL, 1));
+		assert_ok(db_update(&mine, "MOVES;", "QTY;", pack("w", mode)));
+	}
+}
+
+static void
 transactions_nest(void **state)
 {
 	(void) state;
@@ -84,6 +102,9 @@ transactions_nest(void **state)
 	assert_ok(db_transact(DBXUNDO, &mine, 5));
 	assert_ok(db_info(&mine, NULL, 403));
 	assert_int_equal(halfword_at(26), 0);
+	assert_int_equal(word_at(14), 0);
+	assert_ok(db_transact(DBBEGIN, &mine, 1));
+	assert_ok(db_info(&mine, NULL, 403));
 	assert_int_equal(word_at(14), 0);
 	assert_condition(db_find(&mine, "MOVES;", 1, "BY-NOTE;", "w   "), 17);
 }
@@ -431,6 +452,7 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		eq_test(writes_need_no_locks),
+		eq_test(locks_keep_out_writers_of_any_open_mode),
 		eq_test(transactions_nest),
 		eq_test(a_deadlock_is_eloquences_condition),
 		eq_test(read_locks),

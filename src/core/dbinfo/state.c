@@ -105,14 +105,14 @@ static void
 answer_dynamic_rollback(TiAnswer *answer, const TiInquiry *inquiry)
 {
 	const TiCallerFacts *caller = inquiry->caller;
+	int32_t number = caller->transaction_number;
 
+	if (inquiry->access->dialect == TI_ELOQUENCE)
+		number = caller->dynamic_transaction > 0 ? caller->transaction_id : 0;
 	answer_log_id(answer, inquiry);
 	answer_log_flags(answer, inquiry);
 	answer_static_transaction(answer, caller);
-	ti_answer_number(answer, "transaction_number",
-					 inquiry->access->dialect == TI_ELOQUENCE ? caller->transaction_id
-															  : caller->transaction_number,
-					 TI_WORD);
+	ti_answer_number(answer, "transaction_number", number, TI_WORD);
 	ti_answer_zeros(answer, TI_WORD);
 	ti_answer_text(answer, "log_set_type", "LN", TI_HALFWORD);
 	ti_answer_flag(answer, "attached", true, TI_HALFWORD);

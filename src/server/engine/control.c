@@ -9,8 +9,6 @@
 #include "server/admin/utilities/utilities.h"
 #include "server/engine/engine.h"
 
-#define EXCLUSIVE_OPEN_MODE 3
-
 static bool
 is_wildcard(int character)
 {

@@ -44,12 +44,16 @@ apply_values(const Call *call, Entry *entry)
 	}
 }
 
-/* Whether DBLOCK's rules let this open write the entry. */
+/*
+ * Whether DBLOCK's rules let this open write the entry.  HP enforces locks only in open mode 1, and
+ * Eloquence wherever the base is shared.
+ */
 static bool
 may_write(const Call *call, const Entry *entry)
 {
 	const Open *open = call->open;
-	bool shared = open->access.open_mode == 1;
+	bool shared = open->access.dialect == TI_HP ? open->access.open_mode == 1
+												: open->access.open_mode != EXCLUSIVE_OPEN_MODE;
 	bool whole_set = ti_is_master(call->table->set) && call->request->intrinsic != TI_DBUPDATE;
 	bool covered =
 		shared && locks_cover(open->accessor, call->table, whole_set ? NULL : entry->image);

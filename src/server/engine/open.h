@@ -9,6 +9,8 @@
 #include "server/locks/locks.h"
 #include "server/storage/walk.h"
 
+#define EXCLUSIVE_OPEN_MODE 3
+
 typedef struct Cursor
 {
 	uint32 signature; /* of the table for which this was made */
