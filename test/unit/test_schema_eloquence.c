@@ -75,6 +75,8 @@ what_hp_accepts_keeps_its_meaning(void **state)
 {
 	(void) state;
 	expect_same(ITEMS "<< left out:\nC, X2; << old >>\n" SETS, ITEMS SETS);
+	expect_same(ITEMS SETS "<< turboimage: item B decimals=2\n", ITEMS SETS);
+	expect_findings(ITEMS SETS "^<< turboimage: item B decimals=2\n", "N is ignored");
 }
 
 int

@@ -346,6 +346,12 @@ ti_lex_finish(TiParser *parser)
 		else if (strstr(place->at + 2, ">>") != NULL)
 			skip_comment(parser);
 		else
+		{
+			/* It may hold options, whose loss must not be silent. */
+			ti_parser_notice(
+				parser, *place,
+				"after \"END.\", a comment without \">>\" and all that follows is ignored");
 			break;
+		}
 	}
 }
