@@ -102,10 +102,10 @@ typedef bool TU_UpdateIndexes;
 typedef struct BitmapPage
 {
 	BlockNumber block;
-	bool lossy;
-	bool recheck;
 	int count;
 	OffsetNumber offsets[MaxHeapTuplesPerPage];
+	bool lossy;
+	bool recheck;
 } BitmapPage;
 
 #if PG_VERSION_NUM >= 180000
