@@ -264,7 +264,8 @@ open_ask_at(Call *call, Open *open, int set, TiRequest *request, Reply *reply)
 	if (cursor == NULL)
 		return condition;
 
-	/* After an error the server may take no more news of the position until it has replied again.
+	/*
+	 * After an error the server may take no more news of the position until it has replied again.
 	 */
 	if (reply->result == NULL)
 		lookups_drop(cursor->lookups);

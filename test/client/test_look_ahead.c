@@ -53,7 +53,8 @@ buyer_of(int order)
 	return 1 + order * 7 % BUYER_COUNT;
 }
 
-/* Order 10001 is the first.  Order n has n % 3 lines, and a part's price is three times its number.
+/*
+ * Order 10001 is the first.  Order n has n % 3 lines, and a part's price is three times its number.
  */
 static int
 set_up_sales(void **state)

@@ -1,7 +1,6 @@
 /*
  * bases.h
- *	  The bases that the reference library can hold: MODEL, the demo's ORDERS, and the TAP tests'
- *BANK.
+ *	  The bases that the reference library can hold: MODEL, the demo's ORDERS, and BANK.
  */
 #ifndef BASES_H
 #define BASES_H

@@ -3,8 +3,9 @@
  *	  Nested loops that pass the values of what they read to keyed calls, as reports do.
  *
  * A program is a tree of steps.  The root reads a set, or any result.  Every other step looks up a
- *value of its parent's current entry: by DBGET 7, or by DBFIND and a loop over the result.  Now and
- *then the very entries that were most likely fetched ahead are changed, in each way that must show.
+ * value of its parent's current entry: by DBGET 7, or by DBFIND and a loop over the result.  Now
+ * and then the very entries that were most likely fetched ahead are changed, in each way that must
+ * show.
  */
 #include "loops.h"
 

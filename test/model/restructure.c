@@ -173,7 +173,8 @@ apply(const char *schema, const Outcome *outcome)
 	PQclear(again);
 }
 
-/* The model cannot edit a base that collates, so that one gets another language and nothing else.
+/*
+ * The model cannot edit a base that collates, so that one gets another language and nothing else.
  */
 static Language
 next_language(Language old)

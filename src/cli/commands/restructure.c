@@ -177,7 +177,8 @@ is_refusal(const PGresult *result)
 	return state && strcmp(state, RESTRICT_VIOLATION) == 0;
 }
 
-/* Returns NULL if the plan stops.  The commit is a step of its own, so a killed command has none.
+/*
+ * Returns NULL if the plan stops.  The commit is a step of its own, so a killed command has none.
  */
 static PGresult *
 apply_plan(const char *base, SchemaFile *file, const char *allowed)

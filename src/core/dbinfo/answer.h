@@ -17,7 +17,8 @@
 #define TI_HALFWORD 1
 #define TI_WORD 2
 
-/* Set either "buffer" and the three members after it, or "write" and "context", and zero the rest.
+/*
+ * Set either "buffer" and the three members after it, or "write" and "context", and zero the rest.
  */
 typedef struct TiAnswer
 {

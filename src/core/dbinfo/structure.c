@@ -145,7 +145,8 @@ ti_answer_set(TiAnswer *answer, const TiInquiry *inquiry, int blocking_factor, i
 	ti_answer_number(answer, "capacity", capacity, TI_WORD);
 }
 
-/* A master has its initial capacity here, however it has expanded, until it outgrows its maximum.
+/*
+ * A master has its initial capacity here, however it has expanded, until it outgrows its maximum.
  */
 static void
 answer_set(TiAnswer *answer, const TiInquiry *inquiry)

@@ -8,7 +8,7 @@
  * the old version dies after the scan has passed the new one's place.  So none is used as it is.
  * SnapshotSelf here stands for what was committed when the reader first started, together with all
  * that this transaction has done, and scan_find_any() stands in for a dirty snapshot.  Neither
- *takes predicate locks, so what they find may steer upkeep, but must not be a caller's answer.
+ * takes predicate locks, so what they find may steer upkeep, but must not be a caller's answer.
  */
 #ifndef SCAN_H
 #define SCAN_H

@@ -10,7 +10,7 @@
  * A waiter sleeps on only its latest blocker, so that a release wakes one process and not the whole
  * queue.  PostgreSQL therefore knows one wait of each, and none of a thread's other connections.
  * Each waiter lists all its blockers, and a request that would close a cycle of those fails at
- *once.
+ * once.
  */
 #include "postgres.h"
 

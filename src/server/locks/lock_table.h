@@ -11,9 +11,9 @@
  * it blocks wait for.  That is how pg_locks, cancel and the deadlock detector see the wait.
  *
  * docs/architecture.md gives the lock order of one write.  A transaction that writes twice
- *announces its second row with the first still locked.  So a waiter that holds anything looks for
- *deadlock sooner and more often than PostgreSQL does, and gives way: DBLOCKs outlast a rollback,
- *and aborting their holder would not break the cycle.
+ * announces its second row with the first still locked.  So a waiter that holds anything looks for
+ * deadlock sooner and more often than PostgreSQL does, and gives way: DBLOCKs outlast a rollback,
+ * and aborting their holder would not break the cycle.
  */
 #ifndef LOCK_TABLE_H
 #define LOCK_TABLE_H

@@ -4,7 +4,7 @@
  *
  * Numbers are reused from the newest down, so those that have been taken lie in the way of the
  * next.  A scan meets their rows until those can be pruned, and goes through their index pages
- *until VACUUM.  A backend therefore remembers long runs of them, and leaps over those.
+ * until VACUUM.  A backend therefore remembers long runs of them, and leaps over those.
  *
  * A number that another transaction was taking or freeing just then is leapt over too.  It is not
  * lost: other backends find it, and so does this one when it next goes through the run.  It does so

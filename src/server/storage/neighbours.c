@@ -113,7 +113,8 @@ last_visible(const Search *search, ItemPointerData *rows, int count)
 	return 0;
 }
 
-/* Goes from the chain's start to the place, and sets its backward pointer.  False if that is far.
+/*
+ * Goes from the chain's start to the place, and sets its backward pointer.  False if that is far.
  */
 static bool
 approach(Search *search, Place *place)

@@ -255,7 +255,8 @@ add_blank_entries(SetChange *set, const Table *master, MemoryContext scratch)
 	CommandCounterIncrement();
 }
 
-/* Unlike automatic_sweep(), this has the base to itself and need remember nothing for the commit.
+/*
+ * Unlike automatic_sweep(), this has the base to itself and need remember nothing for the commit.
  */
 static void
 delete_unused_entries(const Table *master, MemoryContext scratch)

@@ -56,7 +56,8 @@ extern List *dependents_of(Oid relid, const List *own_names);
 /* Whether the list has a use by the same object. */
 extern bool dependent_is_among(const Dependent *dependent, const List *dependents);
 
-/* After the survey of entries: adds steps for users' objects that are affected or cannot survive.
+/*
+ * After the survey of entries: adds steps for users' objects that are affected or cannot survive.
  */
 extern void find_dependents(Change *change);
 
