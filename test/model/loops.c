@@ -30,8 +30,9 @@ typedef struct Step
 	const Field *search;
 	const Index *index;
 
-	int mode; /* of the loop's DBGET */
-	int most; /* entries that the loop reads */
+	int mode;     /* of the loop's DBGET */
+	int most;     /* entries that the loop reads */
+	bool updates; /* about half of them */
 	Frame listed;
 } Step;
 
@@ -151,6 +152,7 @@ make_program(Program *program)
 		choose_set(program, &step);
 		step.mode = 5 + one_in(4);
 		step.most = one_in(4) ? below(3) : MAX_ENTRIES;
+		step.updates = step.open == program->writer && one_in(3);
 		if (choose_search(&step) && is_free(program, &step))
 			program->steps[program->count++] = step;
 	}
@@ -423,6 +425,8 @@ run_loop(Program *program, const Step *step)
 		if (read_next(program, step) != 0)
 			return;
 		run_children(program, step);
+		if (step->updates && one_in(2))
+			act_update(step->open, step->set);
 	}
 }
 /* NOLINTEND(misc-no-recursion) */
