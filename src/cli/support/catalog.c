@@ -155,15 +155,25 @@ required_set(const TiSchema *schema, const char *name)
 	return set;
 }
 
+/* One set's table can have another set's name in lower case, and export names files by table. */
+const TiSet *
+set_by_either_name(const Catalog *catalog, const char *name)
+{
+	int number = ti_set_named(catalog->schema, name);
+
+	for (int each = 1; each <= catalog->schema->set_count; each++)
+		if ((number == 0 ? strcasecmp : strcmp)(catalog->table_names[each], name) == 0)
+			number = each;
+	return number ? ti_set(catalog->schema, number) : NULL;
+}
+
 const TiSet *
 catalog_set(const Catalog *catalog, const char *name)
 {
-	const TiSchema *schema = catalog->schema;
+	const TiSet *by_table =
+		find_set(catalog->schema, name) ? NULL : set_by_either_name(catalog, name);
 
-	for (int number = 1; number <= schema->set_count; number++)
-		if (strcasecmp(catalog->table_names[number], name) == 0 && !find_set(schema, name))
-			return ti_set(schema, number);
-	return required_set(schema, name);
+	return by_table ? by_table : required_set(catalog->schema, name);
 }
 
 const TiSchema *

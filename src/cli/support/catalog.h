@@ -42,6 +42,9 @@ extern const TiSet *required_set(const TiSchema *schema, const char *name);
 /* The same, but a table's name will do too, as in the SQL functions. */
 extern const TiSet *catalog_set(const Catalog *catalog, const char *name);
 
+/* A set by its own name or its table's, which wins if it is spelled exactly so; or NULL. */
+extern const TiSet *set_by_either_name(const Catalog *catalog, const char *name);
+
 /* The model of the --schema file, or else of the base that the first operand names. */
 extern const TiSchema *schema_from_either(const Arguments *arguments);
 

@@ -141,11 +141,7 @@ foreign_format(const char *bytes, size_t size)
 		return "the file is in UTF-32; save it as UTF-8";
 	if (begins_with(start, "\x1F\x8B", 2))
 		return "the file is compressed with gzip; unpack it";
-	if (begins_with(start, "\x1F\x9D", 2) ||
-		begins_with(start,
-					"\xFD"
-					"7zXZ",
-					5) ||
+	if (begins_with(start, "\x1F\x9D", 2) || begins_with(start, "\3757zXZ", 5) ||
 		begins_with(start, "\x28\xB5\x2F\xFD", 4) ||
 		(size >= 10 && begins_with(start, "BZh", 3) && memcmp(bytes + 4, "1AY&SY", 6) == 0))
 		return "the file is compressed; unpack it";

@@ -71,18 +71,6 @@ ends_with(const char *name, const char *suffix)
 		   strcasecmp(name + strlen(name) - strlen(suffix), suffix) == 0;
 }
 
-/* One set's table can have another set's name in lower case, and export names files by table. */
-static const TiSet *
-set_by_either_name(const Catalog *catalog, const char *name)
-{
-	int number = ti_set_named(catalog->schema, name);
-
-	for (int each = 1; each <= catalog->schema->set_count; each++)
-		if ((number == 0 ? strcasecmp : strcmp)(catalog->table_names[each], name) == 0)
-			number = each;
-	return number ? ti_set(catalog->schema, number) : NULL;
-}
-
 /* Numbers mean nothing across bases, so all numbered files must be from one. */
 static void
 check_numbered_base(Search *search, const char *base)
@@ -180,11 +168,13 @@ add_source(Search *search, Source source)
 void
 require_set_and_format(const Catalog *catalog, const Source *source)
 {
-	if (strcmp(source->path, "-") == 0 && !(source->set && source->options.format))
-		fatal("no SET line begins standard input; say %s", source->set ? "--format"
-														   : source->options.format
-															   ? "--set"
-															   : "--set and --format");
+	bool is_stdin = strcmp(source->path, "-") == 0;
+
+	if (is_stdin && !source->set)
+		fatal("no SET line begins standard input; say --set%s",
+			  source->options.format ? "" : " and --format");
+	if (is_stdin && !source->options.format)
+		fatal("no SET line begins standard input; say --format");
 	if (!source->set)
 		fatal("the name of \"%s\" is not that of a set of %s, and no SET line begins it; say --set",
 			  source->path, catalog->name);

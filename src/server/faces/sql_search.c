@@ -26,6 +26,12 @@ is_op(const SqlSearch *given, const char *op)
 }
 
 static bool
+is_simple_mode(const SqlSearch *given)
+{
+	return given->mode == 1 || given->mode == 21;
+}
+
+static bool
 is_range(const SqlSearch *given)
 {
 	return is_op(given, "[]") || is_op(given, "between");
@@ -160,7 +166,6 @@ search_index_item(const TiAccess *access, const Table *table, int target, const 
 {
 	const TiIndexItem *index = ti_index_item(access->schema, target);
 	const Column *first = table_column(table, index->segments[0].item);
-	bool simple_mode = given->mode == 1 || given->mode == 21;
 	bool range_mode = given->mode == 11 || given->mode == 22;
 	bool plain_text = first != NULL && first->item->kind == TI_TEXT &&
 					  (index->segment_count == 1 || given->argument[0] != '[');
@@ -170,7 +175,7 @@ search_index_item(const TiAccess *access, const Table *table, int target, const 
 		return TI_BAD_ITEM;
 
 	if (range_mode ||
-		(simple_mode && !(plain_text && is_op(given, "=") && given->argument2 == NULL)))
+		(is_simple_mode(given) && !(plain_text && is_op(given, "=") && given->argument2 == NULL)))
 	{
 		memset(search, 0, sizeof(*search));
 		search->kind = TI_SEARCH_INDEX;
@@ -215,8 +220,7 @@ int
 sql_read_search(const TiAccess *access, const Table *table, const SqlSearch *given,
 				TiSearch *search)
 {
-	bool simple_mode = given->mode == 1 || given->mode == 21;
-	int mode = simple_mode && is_op(given, "keywords") ? TI_KEYWORD_MODE : given->mode;
+	int mode = is_simple_mode(given) && is_op(given, "keywords") ? TI_KEYWORD_MODE : given->mode;
 	int target = ti_search_target(access, table->set, mode, sql_lookup_item(table, given->item),
 								  ti_lookup_index_item(access->schema, given->item));
 	uint8 *argument = memset(palloc(ARGUMENT_SIZE), ' ', ARGUMENT_SIZE);
