@@ -20,6 +20,9 @@ our @EXPORT = qw(
 # A background job has SIGINT ignored, and so would the commands that tests interrupt.
 $SIG{INT} = 'DEFAULT' if ($SIG{INT} // '') eq 'IGNORE';
 
+# Otherwise PostgreSQL 18's test modules catch this, and a child's end passes for a wait's timeout.
+$SIG{CHLD} = 'DEFAULT';
+
 my $top = abs_path(dirname(__FILE__) . '/../../../..');
 
 # A file of the source tree, or the tree itself.
