@@ -207,7 +207,7 @@ TURBOIMAGE_INTRINSIC(DBEXPLAIN, dbexplain, (const void *status));
 
 #undef TURBOIMAGE_INTRINSIC
 
-/* The library's version, such as "0.2.0". */
+/* The library's version, such as "0.3.0". */
 extern const char *turboimage_version(void);
 
 /* How often this thread has sent a server a request and waited for the reply. */

@@ -5,6 +5,6 @@
 #ifndef TI_VERSION_H
 #define TI_VERSION_H
 
-#define TI_VERSION "0.2.0"
+#define TI_VERSION "0.3.0"
 
 #endif

@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION turboimage UPDATE" to load this file. \quit
