@@ -20,7 +20,7 @@ LIBRARY_INPUTS = $(call objects,obj,$(CLIENT_SOURCES)) $(CORE_ARCHIVE)
 # The same objects with Eloquence's defaults.  It is installed where no search finds it unasked.
 IMAGE3K_SONAME = libimage3k.so.0
 IMAGE3K_LIBRARY = build/lib/turboimage/libimage3k.so
-IMAGE3K_INPUTS = $(call objects,obj,$(IMAGE3K_SOURCE)) $(filter-out %/client/dialect.o,$(LIBRARY_INPUTS))
+IMAGE3K_INPUTS = $(call objects,obj,$(IMAGE3K_SOURCE)) $(filter-out %/client/support/dialect.o,$(LIBRARY_INPUTS))
 
 LIBPQ_INCLUDES := $(addprefix -isystem ,$(filter-out /usr/include,$(call pg_config,includedir)))
 CLIENT_LIBS := $(addprefix -L,$(call pg_config,libdir)) -lpq -lm -pthread
@@ -102,7 +102,7 @@ install-client: client
 	install -m 755 build/lib/$(SONAME) '$(DESTDIR)$(LIBDIR)'
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libturboimage.so'
 	install -m 644 $(STATIC_LIBRARY) '$(DESTDIR)$(LIBDIR)'
-	install -m 644 src/client/turboimage.h '$(DESTDIR)$(INCLUDEDIR)'
+	install -m 644 src/client/include/turboimage.h '$(DESTDIR)$(INCLUDEDIR)'
 	install -m 644 docs/turboimage.1 '$(DESTDIR)$(MANDIR)/man1'
 	$(call install_pc,turboimage)
 	install -m 755 $(IMAGE3K_LIBRARY).0 '$(DESTDIR)$(LIBDIR)/turboimage'

@@ -8,7 +8,7 @@ SANITIZED_ARCHIVE = build/sanitized/all.a
 SANITIZED_SOURCES = $(CORE_SOURCES) $(CLIENT_SOURCES) $(filter-out src/cli/main.c,$(CLI_SOURCES))
 
 # Tests include the public header as a user's program does.
-PUBLIC_INCLUDES = -idirafter src/client
+PUBLIC_INCLUDES = -idirafter src/client/include -idirafter src/client
 build/obj/test/%.o build/obj/bench/%.o: TEST_INCLUDES = $(PUBLIC_INCLUDES)
 
 # $(call names,PATTERN): the base names of the files that match, or those given in T.

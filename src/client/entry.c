@@ -5,7 +5,7 @@
  * Nothing in the library calls these, so that its calls cannot land in another library.
  */
 #include "client/dual/dual.h"
-#include "client/turboimage.h"
+#include "client/include/turboimage.h"
 
 /* Gives an intrinsic, defined just before, its other two names. */
 #define INTRINSIC_ALIASES(upper, lower)                                                            \

@@ -9,8 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "client/dialect.h"
-#include "client/login.h"
+#include "client/support/dialect.h"
+#include "client/support/login.h"
 
 const TiDialect library_dialect = TI_ELOQUENCE;
 

@@ -87,7 +87,7 @@ int main(void)
 	return status[0];
 }
 END
-output_of([ qw(cc -std=gnu11 -Wall -Werror -o read read.c -I), source_path('src/client'), @link ]);
+output_of([ qw(cc -std=gnu11 -Wall -Werror -o read read.c -I), source_path('src/client/include'), @link ]);
 is(output_of(['./read']), '980101 -70000 9999 123456789012 1.5 5d 004K 0.25 -3 cd r', 'C reads it');
 
 is(succeeds('copybook --schema odd.schema'), succeeds('copybook odd'), 'a schema file does as well');

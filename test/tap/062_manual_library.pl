@@ -14,7 +14,7 @@ append_to_file("$directory/names.c", $source);
 output_of(
 	[
 		'cc', '-std=c99', '-Wall', '-Wextra', '-Wpedantic', '-Werror',
-		'-I' . source_path('src/client'), '-o', "$directory/names", "$directory/names.c",
+		'-I' . source_path('src/client/include'), '-o', "$directory/names", "$directory/names.c",
 		'-L' . library_dir(), '-lturboimage'
 	],
 	'it compiles');

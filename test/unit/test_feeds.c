@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "client/feeds.h"
+#include "client/cache/feeds.h"
 
 #define ENTRY_COUNT 4000
 

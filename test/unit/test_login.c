@@ -11,8 +11,8 @@
 
 #include <cmocka.h>
 
-#include "client/dialect.h"
-#include "client/login.h"
+#include "client/support/dialect.h"
+#include "client/support/login.h"
 
 const TiDialect library_dialect = TI_ELOQUENCE;
 

@@ -8,7 +8,7 @@
 
 #include "client/dual/calls.h"
 #include "client/dual/records.h"
-#include "client/open.h"
+#include "client/opens/open.h"
 
 static bool
 is_transaction_call(TiIntrinsic intrinsic)

@@ -7,7 +7,7 @@
 
 #include "client/dual/calls.h"
 #include "client/dual/overlap.h"
-#include "client/open.h"
+#include "client/opens/open.h"
 
 #define ANSWER_HALFWORDS (2 * (TI_MAX_ITEMS + TI_MAX_INDEX_ITEMS))
 #define TEXT_BYTES 64

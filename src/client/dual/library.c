@@ -7,7 +7,7 @@
 #include <dlfcn.h>
 #include <stdio.h>
 
-#include "client/settings.h"
+#include "client/support/settings.h"
 #include "core/support/ascii.h"
 
 const Library own_library = {.dbopen = own_dbopen,

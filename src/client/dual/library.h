@@ -5,8 +5,8 @@
 #ifndef LIBRARY_H
 #define LIBRARY_H
 
-#include "client/call.h"
-#include "client/own.h"
+#include "client/support/call.h"
+#include "client/calls/own.h"
 
 #define STATUS_BYTES 20
 

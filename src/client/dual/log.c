@@ -14,8 +14,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/deadline.h"
-#include "client/line_file.h"
+#include "client/support/deadline.h"
+#include "client/support/line_file.h"
 #include "core/model/schema.h"
 #include "core/support/lengthof.h"
 

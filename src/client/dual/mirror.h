@@ -8,7 +8,7 @@
 #include "client/dual/log.h"
 #include "client/dual/pair.h"
 #include "client/dual/setup.h"
-#include "client/session.h"
+#include "client/link/session.h"
 
 typedef struct Mirror
 {

@@ -6,7 +6,7 @@
 
 #include "client/dual/calls.h"
 #include "client/dual/track.h"
-#include "client/open.h"
+#include "client/opens/open.h"
 #include "core/support/hash.h"
 #include "core/support/lengthof.h"
 

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #include "client/dual/log.h"
-#include "client/open.h"
+#include "client/opens/open.h"
 
 #define LOG_VARIABLE DUALMODE_VARIABLE "_LOG"
 #define TIMEOUT_VARIABLE DUALMODE_VARIABLE "_TIMEOUT"

@@ -4,7 +4,7 @@
  */
 #include "client/dual/shield.h"
 
-#include "client/open.h"
+#include "client/opens/open.h"
 
 /* The savepoint is numbered as the next nested transaction's would be. */
 static bool

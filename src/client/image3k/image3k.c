@@ -2,8 +2,8 @@
  * image3k.c
  *	  All that is libimage3k's alone.
  */
-#include "client/dialect.h"
-#include "client/intrinsic.h"
+#include "client/support/dialect.h"
+#include "client/opens/intrinsic.h"
 
 const TiDialect library_dialect = TI_ELOQUENCE;
 

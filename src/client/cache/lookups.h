@@ -1,0 +1,73 @@
+/*
+ * lookups.h
+ *	  The look-ups that have been fetched ahead for one set of an open.
+ */
+#ifndef LOOKUPS_H
+#define LOOKUPS_H
+
+#include "client/cache/feeds.h"
+#include "client/cache/read_ahead.h"
+
+/* The reply to one feed's keys. */
+typedef struct Fetched
+{
+	PGresult *result; /* NULL if there is none */
+	Held entries;
+	TiLookup *lookups; /* by key */
+	size_t bytes;
+	int64_t deadline;
+	bool doubts_empty; /* a write may have added or deleted the master entry of an empty chain */
+
+	int longest; /* the most entries that a DBFIND has wanted since the last reply */
+} Fetched;
+
+typedef struct Lookups
+{
+	ReadAhead *ahead; /* the set's, to which entries are lent */
+	Feeds feeds;
+	Fetched fetched[TI_MAX_FEEDS];
+} Lookups;
+
+/* NULL if memory is short.  To be freed with free(), after lookups_drop(). */
+extern Lookups *lookups_create(ReadAhead *ahead);
+
+/* A feed's number on the wire, and what was fetched for it. */
+static inline int
+lookups_number(const Lookups *lookups, const Feed *feed)
+{
+	return (int) (feed - lookups->feeds.feeds) + 1;
+}
+
+static inline Fetched *
+lookups_fetched(Lookups *lookups, const Feed *feed)
+{
+	return &lookups->fetched[lookups_number(lookups, feed) - 1];
+}
+
+/*
+ * Keeps the reply to a request for the feed's keys, and may take over its result.  False if it is
+ * malformed.  The feed has lost its keys unless some were answered.
+ */
+extern bool lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t deadline);
+
+/*
+ * The outcome for the source's current entry, or NULL if the server must be asked.  Unless the key
+ * is missing, its entries are lent to the set's read-ahead, and the position moves.
+ */
+extern const TiLookup *lookups_serve(Lookups *lookups, Feed *feed, const Held *source);
+
+/* The current entry is being read again, so its look-up is not to be served any more. */
+extern void lookups_spend_current(Lookups *lookups);
+
+/* An entry has been updated, but has kept its place in every chain.  "lookups" may be NULL. */
+extern void lookups_outdate_entry(Lookups *lookups, int32_t record);
+
+extern void lookups_drop_feed(Lookups *lookups, Feed *feed);
+
+/* These take NULL too.  They drop all, what can serve no longer, and what index items found. */
+extern void lookups_drop(Lookups *lookups);
+extern void lookups_drop_useless(Lookups *lookups);
+extern void lookups_drop_indexed(Lookups *lookups);
+extern void lookups_doubt_empty(Lookups *lookups);
+
+#endif

@@ -1,7 +1,0 @@
-/*
- * dialect.c
- *	  All that is libturboimage's alone.
- */
-#include "client/dialect.h"
-
-const TiDialect library_dialect = TI_HP;

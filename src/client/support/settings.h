@@ -1,0 +1,49 @@
+/*
+ * settings.h
+ *	  What the environment says about a DBOPEN.
+ */
+#ifndef SETTINGS_H
+#define SETTINGS_H
+
+#include "client/support/call.h"
+#include "client/support/login.h"
+
+#define DUALMODE_VARIABLE "TURBOIMAGE_DUALMODE"
+
+typedef struct Settings
+{
+	char base[TI_BASE_NAME_LENGTH + 1]; /* after any file equation */
+	const char *conninfo;               /* in the environment, in "login_conninfo", or "" */
+	char login_conninfo[LOGIN_CONNINFO_SIZE];
+	bool of_reference; /* see settings_use_reference() */
+	bool read_ahead;
+	bool look_ahead; /* counts only with the former */
+
+	bool nested;                         /* transactions */
+	char group[TI_BASE_NAME_LENGTH + 1]; /* opens of different groups share no connection */
+
+	/* For Eloquence's DBINFO */
+	int32_t least_capacity;
+	bool sicognos;
+} Settings;
+
+/* A file equation may change the login.  Returns a condition. */
+extern int settings_read(Call *call, Login *login, Settings *settings);
+
+/*
+ * Until it is called with NULL, the thread's calls are those of DUALMODE's reference, whose opens
+ * follow this file equation and share no connection with others.
+ */
+extern void settings_use_reference(const char *equation);
+extern bool settings_for_reference(void);
+
+/* Applies the byte order that the environment asks for, if any.  False if that is malformed. */
+extern bool settings_override_order(TiByteOrder *order);
+
+/*
+ * Everything that decides where libpq connects, and as whom: the string and the PG variables.
+ * The caller frees it.  NULL if memory is short.
+ */
+extern char *settings_destination(const Settings *settings);
+
+#endif
