@@ -13,13 +13,13 @@
 #include "server/engine/engine.h"
 #include "server/faces/wire_entry.h"
 #include "server/locks/locks.h"
-#include "server/storage/automatic.h"
-#include "server/storage/chain.h"
-#include "server/storage/counts.h"
-#include "server/storage/free_list.h"
-#include "server/storage/offers.h"
-#include "server/storage/records.h"
-#include "server/storage/restart.h"
+#include "server/storage/write/automatic.h"
+#include "server/storage/read/chain.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/records/free_list.h"
+#include "server/storage/records/offers.h"
+#include "server/storage/records/records.h"
+#include "server/storage/records/restart.h"
 
 PG_MODULE_MAGIC;
 

@@ -11,8 +11,8 @@
 
 #include "server/catalog/privileges.h"
 #include "server/engine/batch.h"
-#include "server/storage/chain.h"
-#include "server/storage/neighbours.h"
+#include "server/storage/read/chain.h"
+#include "server/storage/read/neighbours.h"
 
 /*
  * A reply is copied twice on its way out.  By default glibc would return that memory to the kernel

@@ -16,7 +16,7 @@
 #include "server/engine/engine.h"
 #include "server/engine/lookups.h"
 #include "server/engine/statistics.h"
-#include "server/storage/counts.h"
+#include "server/storage/counts/counts.h"
 
 void
 malformed_request(const char *detail)

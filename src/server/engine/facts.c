@@ -17,8 +17,8 @@
 #include "server/catalog/privileges.h"
 #include "server/catalog/row.h"
 #include "server/engine/engine.h"
-#include "server/storage/counts.h"
-#include "server/storage/records.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/records/records.h"
 
 static int32
 visible_highest_record(const Table *table)

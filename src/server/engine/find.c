@@ -14,8 +14,8 @@
 #include "server/catalog/row.h"
 #include "server/engine/find.h"
 #include "server/engine/keywords.h"
-#include "server/storage/counts.h"
-#include "server/storage/range.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/read/range.h"
 
 /* The chain of the entry at one end of the result, and that entry's number. */
 static int32

@@ -14,11 +14,11 @@
 #include "server/catalog/privileges.h"
 #include "server/engine/engine.h"
 #include "server/engine/modify.h"
-#include "server/storage/chain.h"
-#include "server/storage/counts.h"
-#include "server/storage/maintain.h"
-#include "server/storage/masters.h"
-#include "server/storage/restart.h"
+#include "server/storage/read/chain.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/write/maintain.h"
+#include "server/storage/write/masters.h"
+#include "server/storage/records/restart.h"
 
 static int
 read_values(Call *call)

@@ -5,7 +5,7 @@
 #ifndef MODIFY_H
 #define MODIFY_H
 
-#include "server/storage/store.h"
+#include "server/storage/write/store.h"
 
 /* Returns TI_DUPLICATE_KEY or TI_NO_MASTER_ENTRY + path, with nothing changed, or TI_OK. */
 extern int put_entry(Store *store, Entry *entry);

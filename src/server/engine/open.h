@@ -7,7 +7,7 @@
 
 #include "core/wire/wire.h"
 #include "server/locks/locks.h"
-#include "server/storage/walk.h"
+#include "server/storage/read/walk.h"
 
 #define EXCLUSIVE_OPEN_MODE 3
 

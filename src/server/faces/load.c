@@ -20,13 +20,13 @@
 #include "server/engine/modify.h"
 #include "server/faces/transfer.h"
 #include "server/locks/locks.h"
-#include "server/storage/automatic.h"
-#include "server/storage/bulk.h"
-#include "server/storage/chain_order.h"
-#include "server/storage/counts.h"
-#include "server/storage/maintain.h"
-#include "server/storage/numbers.h"
-#include "server/storage/records.h"
+#include "server/storage/write/automatic.h"
+#include "server/storage/bulk/bulk.h"
+#include "server/storage/read/chain_order.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/write/maintain.h"
+#include "server/storage/support/numbers.h"
+#include "server/storage/records/records.h"
 
 /* Stands for a null among line numbers. */
 #define NO_LINE PG_INT64_MIN

@@ -14,8 +14,8 @@
 #include "server/catalog/value.h"
 #include "server/compat.h"
 #include "server/faces/transfer.h"
-#include "server/storage/chain.h"
-#include "server/storage/records.h"
+#include "server/storage/read/chain.h"
+#include "server/storage/records/records.h"
 
 static void
 emit(ReturnSetInfo *rows, int32 record, Datum image, Datum chains)

@@ -15,10 +15,10 @@
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/catalog/scan.h"
-#include "server/storage/bulk.h"
-#include "server/storage/counts.h"
-#include "server/storage/records.h"
-#include "server/storage/replica.h"
+#include "server/storage/bulk/bulk.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/records/records.h"
+#include "server/storage/write/replica.h"
 
 /* A snapshot does not see through TRUNCATE, so the tables are locked before it is taken. */
 static void

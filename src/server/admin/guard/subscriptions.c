@@ -14,7 +14,7 @@
 #include "server/admin/guard/guard.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
-#include "server/storage/replica.h"
+#include "server/storage/write/replica.h"
 
 static List *
 subscribed_namespaces(Oid subscription)

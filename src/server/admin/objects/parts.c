@@ -17,7 +17,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/catalog/keyword_index.h"
-#include "server/storage/records.h"
+#include "server/storage/records/records.h"
 
 static Part *
 make_part(PartKind kind, const char *table, const char *name, const char *definition)

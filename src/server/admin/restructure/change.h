@@ -16,8 +16,8 @@
 
 #include "core/codec/convert.h"
 #include "core/model/options.h"
-#include "server/storage/numbers.h"
-#include "server/storage/spool.h"
+#include "server/storage/support/numbers.h"
+#include "server/storage/support/spool.h"
 
 typedef struct FieldChange
 {

@@ -15,7 +15,7 @@
 #include "server/admin/objects/objects.h"
 #include "server/admin/restructure/dependents.h"
 #include "server/admin/restructure/steps.h"
-#include "server/storage/replica.h"
+#include "server/storage/write/replica.h"
 
 /* The columns of the query below. */
 enum

@@ -11,7 +11,7 @@
 #include "server/catalog/names.h"
 #include "server/catalog/scan.h"
 #include "server/compat.h"
-#include "server/storage/chain_order.h"
+#include "server/storage/read/chain_order.h"
 
 int
 old_place(const SetChange *set, int place)

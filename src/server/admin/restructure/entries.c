@@ -14,9 +14,9 @@
 #include "core/codec/language.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/restructure/steps.h"
-#include "server/storage/bulk.h"
-#include "server/storage/chain_order.h"
-#include "server/storage/sorter.h"
+#include "server/storage/bulk/bulk.h"
+#include "server/storage/read/chain_order.h"
+#include "server/storage/support/sorter.h"
 
 #define RANKS_AT_ONCE 1024
 #define NUMBER_SIZE 8

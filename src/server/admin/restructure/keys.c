@@ -10,7 +10,7 @@
 #include "utils/memutils.h"
 
 #include "server/admin/restructure/steps.h"
-#include "server/storage/sorter.h"
+#include "server/storage/support/sorter.h"
 
 /* What follows the sort key. */
 enum

@@ -9,7 +9,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/restructure/change.h"
-#include "server/storage/counts.h"
+#include "server/storage/counts/counts.h"
 
 void
 renumber_sets(const Change *change)

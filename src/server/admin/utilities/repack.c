@@ -14,9 +14,9 @@
 #include "server/admin/utilities/utilities.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
-#include "server/storage/bulk.h"
-#include "server/storage/chain.h"
-#include "server/storage/spool.h"
+#include "server/storage/bulk/bulk.h"
+#include "server/storage/read/chain.h"
+#include "server/storage/support/spool.h"
 
 /* NULL for serial order. */
 static const Path *

@@ -20,7 +20,7 @@
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
-#include "server/storage/counts.h"
+#include "server/storage/counts/counts.h"
 
 /* The other side would stop for good at the first row that has the other form. */
 static void

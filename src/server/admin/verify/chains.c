@@ -21,11 +21,11 @@
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
 #include "server/compat.h"
-#include "server/storage/automatic.h"
-#include "server/storage/chain.h"
-#include "server/storage/chain_order.h"
-#include "server/storage/counts.h"
-#include "server/storage/records.h"
+#include "server/storage/write/automatic.h"
+#include "server/storage/read/chain.h"
+#include "server/storage/read/chain_order.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/records/records.h"
 
 /* A fact is its chain's id and its order, each after a halfword of length, and then this. */
 typedef struct FactTail

@@ -19,9 +19,9 @@
 #include "server/catalog/direct.h"
 #include "server/catalog/row.h"
 #include "server/catalog/scan.h"
-#include "server/storage/counts.h"
-#include "server/storage/records.h"
-#include "server/storage/replica.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/records/records.h"
+#include "server/storage/write/replica.h"
 
 #define FREE_RECORD_ATTNUM 2
 #define FREE_AGE_ATTNUM 3

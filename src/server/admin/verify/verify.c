@@ -21,8 +21,8 @@
 #include "server/admin/utilities/passwords.h"
 #include "server/admin/verify/verify.h"
 #include "server/catalog/parameters.h"
-#include "server/storage/counts.h"
-#include "server/storage/replica.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/write/replica.h"
 
 /* Further problems of a set are only counted. */
 #define MAX_LISTED 100

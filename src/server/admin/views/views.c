@@ -28,8 +28,8 @@
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
-#include "server/storage/counts.h"
-#include "server/storage/records.h"
+#include "server/storage/counts/counts.h"
+#include "server/storage/records/records.h"
 
 static const char *
 table_name(const Base *base, const TiSet *set)

@@ -1,0 +1,115 @@
+/*
+ * bulk_lock.c
+ *	  Whether a set can be loaded in bulk, with nobody the wiser.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "access/xact.h"
+#include "miscadmin.h"
+#include "optimizer/optimizer.h"
+#include "storage/lmgr.h"
+#include "utils/acl.h"
+#include "utils/rel.h"
+
+#include "server/catalog/privileges.h"
+#include "server/catalog/scan.h"
+#include "server/storage/bulk/bulk.h"
+#include "server/storage/records/records.h"
+
+/* Such a constraint could look at the set, whose indexes lag behind. */
+static bool
+has_mutable_check(Relation relation)
+{
+	const TupleConstr *constraints = RelationGetDescr(relation)->constr;
+
+	for (int i = 0; constraints != NULL && i < constraints->num_check; i++)
+	{
+		if (contain_mutable_functions(stringToNode(constraints->check[i].ccbin)))
+			return true;
+	}
+	return false;
+}
+
+/* Building a user's unique index would not name the first duplicate, nor an invalid one stay so. */
+static bool
+has_delicate_index(const Table *table, Relation relation)
+{
+	bool found = false;
+	ListCell *cell;
+
+	foreach (cell, RelationGetIndexList(relation))
+	{
+		Oid oid = lfirst_oid(cell);
+		Relation index = index_open(oid, AccessShareLock);
+		const FormData_pg_index *form = index->rd_index;
+
+		found = found || !form->indisvalid || form->indisexclusion ||
+				(form->indisunique && oid != table->record_index && oid != table->key_index);
+		index_close(index, AccessShareLock);
+	}
+	return found;
+}
+
+static const char *
+definition_obstacle(const Table *table)
+{
+	Relation relation = table_open(table->relid, NoLock);
+	const char *obstacle = NULL;
+
+	if (relation->rd_refcnt > 1)
+		obstacle = "a running query uses its table";
+	else if (!table->plain || policed_table(table) != NULL)
+		obstacle = "it has triggers, rules, foreign keys or row policies";
+	else if (has_mutable_check(relation))
+		obstacle = "it has a check constraint that is not immutable";
+	else if (has_delicate_index(table, relation))
+		obstacle = "it has a unique, exclusion or invalid index";
+	table_close(relation, NoLock);
+
+	for (int i = 0; obstacle == NULL && i < table->path_count; i++)
+	{
+		int master = table->paths[i].master;
+
+		if (ti_set(table->base->schema, master)->type == TI_AUTOMATIC &&
+			!table_of_set(table->base, master, RowExclusiveLock)->plain)
+			obstacle = "an automatic master has triggers, rules or foreign keys";
+	}
+	return obstacle;
+}
+
+static const char *
+set_obstacle(const Table *table)
+{
+	if (table_has_entries(table))
+		return "it has entries";
+	if (records_free_head(table) != 0)
+		return "it has deleted records to reuse";
+	return definition_obstacle(table);
+}
+
+const char *
+bulk_try_lock(const Table *table)
+{
+	const char *obstacle;
+
+	/* Its snapshot may still see entries, and a serializable one must meet the indexes' locks. */
+	if (IsolationUsesXactSnapshot())
+		return "the transaction keeps one snapshot";
+
+	/* The rule of LOCK TABLE. */
+	if (pg_class_aclcheck(table->relid, GetUserId(), ACL_UPDATE | ACL_DELETE | ACL_TRUNCATE) !=
+		ACLCHECK_OK)
+		return "the role may not lock its table";
+
+	/* Looking first spares a lock that is of no use; only the second look is sure. */
+	obstacle = set_obstacle(table);
+	if (obstacle != NULL)
+		return obstacle;
+	if (!ConditionalLockRelationOid(table->relid, AccessExclusiveLock))
+		return "another session is using its table";
+	obstacle = set_obstacle(table);
+	if (obstacle != NULL)
+		UnlockRelationOid(table->relid, AccessExclusiveLock);
+	return obstacle;
+}

@@ -1,0 +1,77 @@
+/*
+ * count_rows.h
+ *	  The rows of _counts.  Only counts.c and count_changes.c use this.
+ *
+ * A chain's tally is the sum of its rows, which "part" numbers.  Most chains have one, which is
+ * updated in place.  A writer that finds it taken adds another, so none waits for a transaction,
+ * and the next writer folds them together.
+ *
+ * Beside an old snapshot nothing is pruned, so readers must be kept away from dead versions.  A new
+ * row has a higher number than any before it, a row that would have to leave its page is replaced
+ * by a new one, and "lowest" promises that no row with a lower number than that is alive, or ever
+ * will be.  A reader starts from the highest number and stops there.  That needs nothing outside
+ * the rows, so it holds for every snapshot, and in a dump or on a subscriber too.
+ *
+ * The row of a whole set also records how far the sequences had come, in "mark" and "arrival".
+ *
+ * In format 1 the table has only its first four columns, and an index on "chain" for a key.
+ */
+#ifndef COUNT_ROWS_H
+#define COUNT_ROWS_H
+
+#include "server/catalog/direct.h"
+#include "server/catalog/scan.h"
+#include "server/storage/counts/counts.h"
+
+typedef struct CountRow
+{
+	Datum chain;
+	Tally tally;
+	int64 part;
+	int64 lowest;
+	Marks marks;
+} CountRow;
+
+typedef enum CountAccess
+{
+	COUNT_READ, /* as a query would */
+	COUNT_PEEK, /* without predicate locks, by which all writers of a set would conflict */
+	COUNT_WRITE /* likewise */
+} CountAccess;
+
+typedef struct CountRows
+{
+	const Base *base;
+	Snapshot snapshot; /* to write, an MVCC snapshot */
+	CountAccess access;
+	bool numbered; /* not format 1 */
+	Reader scan;
+	Reader versions; /* sees dead and uncommitted rows too */
+	Direct direct;
+} CountRows;
+
+extern void count_rows_open(CountRows *rows, const Base *base, Snapshot snapshot,
+							CountAccess access);
+extern void count_rows_close(CountRows *rows);
+
+/* The row is the scan's current one, and lasts as long. */
+typedef void (*CountRowVisitor)(void *context, CountRows *rows, const CountRow *row);
+
+extern void count_rows_visit(CountRows *rows, Datum chain, CountRowVisitor visit, void *context);
+
+/* Of the chains with ids from "low" to "high", or that begin with either. */
+extern void count_rows_visit_range(CountRows *rows, const ChainId *low, const ChainId *high,
+								   CountRowVisitor visit, void *context);
+
+/* These write a row of which the chain, the tally and the marks are set. */
+
+/* As one more part. */
+extern void count_rows_add(CountRows *rows, const CountRow *change);
+
+/* Together with the chain's rows that nobody else has taken.  The snapshot must be recent. */
+extern void count_rows_merge(CountRows *rows, const CountRow *change);
+
+/* As the only row of a chain that has none, and no other writer. */
+extern void count_rows_start(CountRows *rows, const CountRow *first);
+
+#endif
