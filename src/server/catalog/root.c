@@ -21,8 +21,8 @@
 
 #include "core/dbschema/text.h"
 #include "server/catalog/base.h"
-#include "server/catalog/direct.h"
-#include "server/catalog/scan.h"
+#include "server/access/direct.h"
+#include "server/access/scan.h"
 
 enum
 {

@@ -15,7 +15,7 @@
 #include "core/model/capacity.h"
 #include "core/support/version.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 #include "server/engine/engine.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/records.h"

@@ -11,7 +11,7 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 #include "server/engine/find.h"
 #include "server/engine/keywords.h"
 #include "server/storage/counts/counts.h"

@@ -7,7 +7,7 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/engine/batch.h"
 #include "server/engine/keywords.h"
 

@@ -8,7 +8,7 @@
 
 #include "utils/memutils.h"
 
-#include "server/catalog/keyword_index.h"
+#include "server/access/keyword_index.h"
 #include "server/engine/batch.h"
 #include "server/engine/keywords.h"
 

@@ -15,7 +15,7 @@
 #include "utils/memutils.h"
 
 #include "server/catalog/privileges.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 #include "server/engine/modify.h"
 #include "server/faces/transfer.h"

@@ -15,7 +15,7 @@
 #include "core/calls/keyword_search.h"
 #include "core/calls/lock.h"
 #include "server/catalog/parameters.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/engine/engine.h"
 #include "server/faces/sql_values.h"
 

@@ -14,10 +14,10 @@
 #include "utils/snapmgr.h"
 
 #include "core/calls/keyword_search.h"
-#include "server/catalog/keyword_index.h"
+#include "server/access/keyword_index.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 #include "server/engine/open.h"
 #include "server/faces/sql_values.h"
 

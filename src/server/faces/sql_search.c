@@ -10,7 +10,7 @@
 #include "utils/fmgrprotos.h"
 
 #include "core/calls/keyword_search.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/faces/sql_values.h"
 
 /* The search type, the version and two lengths */

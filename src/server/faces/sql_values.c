@@ -9,7 +9,7 @@
 #include "utils/lsyscache.h"
 
 #include "core/calls/argument.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/faces/sql_values.h"
 
 int

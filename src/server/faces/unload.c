@@ -11,7 +11,7 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 #include "server/faces/transfer.h"
 #include "server/storage/read/chain.h"

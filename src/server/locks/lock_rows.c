@@ -21,8 +21,8 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/row.h"
-#include "server/catalog/scan.h"
+#include "server/access/row.h"
+#include "server/access/scan.h"
 #include "server/compat.h"
 #include "server/locks/lock_table.h"
 

@@ -14,7 +14,7 @@
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/records.h"

@@ -16,7 +16,7 @@
 #include "core/codec/language.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
-#include "server/catalog/keyword_index.h"
+#include "server/access/keyword_index.h"
 #include "server/storage/records/records.h"
 
 static Part *

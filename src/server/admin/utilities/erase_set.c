@@ -10,7 +10,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/utilities/utilities.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 
 static bool
 serves_only(const TiSet *master, const TiSet *detail)

@@ -17,9 +17,9 @@
 #include "utils/tuplesort.h"
 
 #include "server/admin/verify/verify.h"
-#include "server/catalog/direct.h"
-#include "server/catalog/row.h"
-#include "server/catalog/scan.h"
+#include "server/access/direct.h"
+#include "server/access/row.h"
+#include "server/access/scan.h"
 #include "server/compat.h"
 #include "server/storage/write/automatic.h"
 #include "server/storage/read/chain.h"

@@ -16,9 +16,9 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/verify/verify.h"
-#include "server/catalog/direct.h"
-#include "server/catalog/row.h"
-#include "server/catalog/scan.h"
+#include "server/access/direct.h"
+#include "server/access/row.h"
+#include "server/access/scan.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/records.h"
 #include "server/storage/write/replica.h"

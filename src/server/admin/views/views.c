@@ -24,7 +24,7 @@
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/admin/views/listing.h"
-#include "server/catalog/keyword_index.h"
+#include "server/access/keyword_index.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/compat.h"

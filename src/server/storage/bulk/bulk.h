@@ -10,7 +10,7 @@
 #ifndef BULK_H
 #define BULK_H
 
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 
 typedef struct Bulk Bulk;
 

@@ -5,7 +5,7 @@
 #ifndef BULK_CHAINS_H
 #define BULK_CHAINS_H
 
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 
 typedef struct BulkChains BulkChains;
 

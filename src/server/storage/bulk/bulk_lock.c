@@ -13,7 +13,7 @@
 #include "utils/rel.h"
 
 #include "server/catalog/privileges.h"
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/records/records.h"
 

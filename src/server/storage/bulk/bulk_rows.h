@@ -5,7 +5,7 @@
 #ifndef BULK_ROWS_H
 #define BULK_ROWS_H
 
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 
 typedef struct BulkRows BulkRows;
 

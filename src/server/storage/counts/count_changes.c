@@ -8,7 +8,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/storage/counts/count_changes.h"
 #include "server/storage/counts/count_rows.h"
 #include "server/storage/support/keymap.h"

@@ -11,7 +11,7 @@
 #include "utils/datum.h"
 #include "utils/rel.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 #include "server/storage/support/claim.h"
 #include "server/storage/counts/count_rows.h"

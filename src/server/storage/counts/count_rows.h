@@ -19,8 +19,8 @@
 #ifndef COUNT_ROWS_H
 #define COUNT_ROWS_H
 
-#include "server/catalog/direct.h"
-#include "server/catalog/scan.h"
+#include "server/access/direct.h"
+#include "server/access/scan.h"
 #include "server/storage/counts/counts.h"
 
 typedef struct CountRow

@@ -10,7 +10,7 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 #include "server/storage/counts/count_changes.h"
 #include "server/storage/counts/count_rows.h"

@@ -15,7 +15,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/counts/counts.h"
 

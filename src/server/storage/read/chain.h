@@ -5,8 +5,8 @@
 #ifndef CHAIN_H
 #define CHAIN_H
 
-#include "server/catalog/row.h"
-#include "server/catalog/scan.h"
+#include "server/access/row.h"
+#include "server/access/scan.h"
 
 extern void scan_open_path(Reader *scan, const Table *table, const Path *path, Snapshot snapshot);
 

@@ -7,7 +7,7 @@
 #include "utils/memutils.h"
 
 #include "core/codec/language.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/read/chain_order.h"

@@ -11,7 +11,7 @@
 
 #include "core/model/keywords.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 #include "server/storage/read/matches.h"
 
 #define HINT_OFFSET_BITS 9

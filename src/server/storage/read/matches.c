@@ -9,9 +9,9 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "server/catalog/keyword_index.h"
+#include "server/access/keyword_index.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 #include "server/compat.h"
 #include "server/storage/read/matches.h"
 

@@ -10,7 +10,7 @@
 
 #include "core/calls/expression.h"
 #include "core/calls/search.h"
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 
 /* One search. */
 typedef struct Criterion

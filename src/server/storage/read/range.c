@@ -9,8 +9,8 @@
 #include "utils/fmgrprotos.h"
 
 #include "core/codec/language.h"
-#include "server/catalog/row.h"
-#include "server/catalog/value.h"
+#include "server/access/row.h"
+#include "server/access/value.h"
 #include "server/storage/read/range.h"
 
 #define MAX_INDEX_SORT_KEY (3 * TI_MAX_INDEX_KEY)

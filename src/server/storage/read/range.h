@@ -6,7 +6,7 @@
 #define RANGE_H
 
 #include "core/calls/search.h"
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 
 /* A master's B-tree. */
 extern void scan_open_btree(Reader *scan, const Table *master, Snapshot snapshot);

@@ -8,7 +8,7 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/read/range.h"
 #include "server/storage/read/walk.h"

@@ -20,8 +20,8 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/direct.h"
-#include "server/catalog/scan.h"
+#include "server/access/direct.h"
+#include "server/access/scan.h"
 #include "server/storage/support/claim.h"
 #include "server/storage/records/free_list.h"
 #include "server/storage/records/records.h"

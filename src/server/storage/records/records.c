@@ -10,8 +10,8 @@
 #include "storage/lmgr.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/row.h"
-#include "server/catalog/scan.h"
+#include "server/access/row.h"
+#include "server/access/scan.h"
 #include "server/storage/support/claim.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/free_list.h"

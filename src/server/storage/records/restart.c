@@ -19,7 +19,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/free_list.h"
 #include "server/storage/records/restart.h"

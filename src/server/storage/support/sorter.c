@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 #include "utils/typcache.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 #include "server/storage/support/sorter.h"
 

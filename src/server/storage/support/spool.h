@@ -7,7 +7,7 @@
 
 #include "storage/buffile.h"
 
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 
 typedef struct Spool
 {

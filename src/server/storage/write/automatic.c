@@ -21,8 +21,8 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/scan.h"
-#include "server/catalog/value.h"
+#include "server/access/scan.h"
+#include "server/access/value.h"
 #include "server/storage/write/automatic.h"
 #include "server/storage/support/keymap.h"
 #include "server/storage/write/masters.h"

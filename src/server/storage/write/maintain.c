@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/storage/write/automatic.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/read/chain_order.h"

@@ -7,7 +7,7 @@
 #ifndef MAINTAIN_H
 #define MAINTAIN_H
 
-#include "server/catalog/row.h"
+#include "server/access/row.h"
 
 /* Whether a key, search or sort item has a different value. */
 extern bool entry_differs(const Column *column, const Entry *old, const Entry *new);

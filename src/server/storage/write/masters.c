@@ -9,7 +9,7 @@
 #include "storage/lmgr.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/masters.h"

@@ -15,8 +15,8 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
-#include "server/catalog/row.h"
-#include "server/catalog/scan.h"
+#include "server/access/row.h"
+#include "server/access/scan.h"
 #include "server/storage/read/chain_order.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/records.h"

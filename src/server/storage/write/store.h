@@ -9,8 +9,8 @@
 #ifndef STORE_H
 #define STORE_H
 
-#include "server/catalog/direct.h"
-#include "server/catalog/row.h"
+#include "server/access/direct.h"
+#include "server/access/row.h"
 
 typedef enum StoreKind
 {

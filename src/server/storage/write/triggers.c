@@ -9,8 +9,8 @@
 #include "utils/datum.h"
 #include "utils/rel.h"
 
-#include "server/catalog/scan.h"
-#include "server/catalog/value.h"
+#include "server/access/scan.h"
+#include "server/access/value.h"
 #include "server/locks/locks.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/maintain.h"

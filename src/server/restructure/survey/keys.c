@@ -9,7 +9,7 @@
 
 #include "utils/memutils.h"
 
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/plan/steps.h"
 #include "server/storage/support/sorter.h"
 
 /* What follows the sort key. */

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "server/admin/restructure/describe.h"
+#include "server/restructure/plan/describe.h"
 #include "server/catalog/parameters.h"
 
 /* Items or sets, which are paired alike. */

@@ -5,7 +5,7 @@
 #ifndef DESCRIBE_H
 #define DESCRIBE_H
 
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/plan/steps.h"
 
 #define add_change(change, ...) add_step(change, STEP_CHANGE, __VA_ARGS__)
 

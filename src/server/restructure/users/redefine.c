@@ -17,8 +17,8 @@
 #include "utils/lsyscache.h"
 
 #include "server/admin/objects/ddl.h"
-#include "server/admin/restructure/dependents.h"
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/users/dependents.h"
+#include "server/restructure/plan/steps.h"
 
 typedef struct SetAside
 {

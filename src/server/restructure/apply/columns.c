@@ -11,7 +11,7 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
-#include "server/admin/restructure/dependents.h"
+#include "server/restructure/users/dependents.h"
 
 typedef struct ColumnChange
 {

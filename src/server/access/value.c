@@ -10,7 +10,7 @@
 #include "utils/builtins.h"
 #include "utils/float.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 
 /* The NaNs that survive a dump, which writes every NaN alike. */

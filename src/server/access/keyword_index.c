@@ -18,9 +18,9 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/keyword_index.h"
+#include "server/access/keyword_index.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 
 typedef struct QueryTerm

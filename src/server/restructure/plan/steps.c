@@ -12,7 +12,7 @@
 #include "utils/timestamp.h"
 
 #include "server/admin/objects/ddl.h"
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/plan/steps.h"
 
 #define PROGRESS_ENTRIES 8192
 #define PROGRESS_MILLISECONDS 1000

@@ -17,8 +17,8 @@
 #include "utils/rel.h"
 
 #include "server/catalog/privileges.h"
-#include "server/catalog/row.h"
-#include "server/catalog/scan.h"
+#include "server/access/row.h"
+#include "server/access/scan.h"
 #include "server/compat.h"
 
 typedef struct Comparisons

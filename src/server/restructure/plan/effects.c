@@ -7,9 +7,9 @@
 #include "utils/lsyscache.h"
 
 #include "core/codec/language.h"
-#include "server/admin/restructure/change.h"
+#include "server/restructure/plan/change.h"
 #include "server/catalog/names.h"
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 #include "server/compat.h"
 #include "server/storage/read/chain_order.h"
 

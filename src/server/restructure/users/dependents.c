@@ -13,8 +13,8 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
-#include "server/admin/restructure/dependents.h"
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/users/dependents.h"
+#include "server/restructure/plan/steps.h"
 #include "server/storage/write/replica.h"
 
 /* The columns of the query below. */

@@ -7,7 +7,7 @@
 
 #include "nodes/execnodes.h"
 
-#include "server/admin/restructure/change.h"
+#include "server/restructure/plan/change.h"
 
 #define MAX_EXAMPLES 5
 #define MAX_SHOWN_BYTES 60

@@ -15,10 +15,10 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
-#include "server/admin/restructure/dependents.h"
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/users/dependents.h"
+#include "server/restructure/plan/steps.h"
 #include "server/catalog/privileges.h"
-#include "server/catalog/scan.h"
+#include "server/access/scan.h"
 #include "server/compat.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/counts/counts.h"

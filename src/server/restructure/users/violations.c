@@ -22,8 +22,8 @@
 #include "utils/syscache.h"
 
 #include "server/admin/objects/ddl.h"
-#include "server/admin/restructure/dependents.h"
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/users/dependents.h"
+#include "server/restructure/plan/steps.h"
 
 /* An entry in an example. */
 #define ENTRY_LABEL "coalesce('record ' || " RECORD_COLUMN ", 'a new entry')"

@@ -10,7 +10,7 @@
 
 #include "core/codec/words.h"
 #include "server/catalog/parameters.h"
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 
 #define FIRST_FIELD_ARGUMENT 5

@@ -14,7 +14,7 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "server/catalog/direct.h"
+#include "server/access/direct.h"
 #include "server/compat.h"
 
 void

@@ -11,8 +11,8 @@
 #include "utils/memutils.h"
 #include "utils/tuplestore.h"
 
-#include "server/admin/restructure/change.h"
-#include "server/catalog/row.h"
+#include "server/restructure/plan/change.h"
+#include "server/access/row.h"
 
 typedef struct StandIn
 {

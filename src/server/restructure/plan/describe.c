@@ -8,7 +8,7 @@
 
 #include "core/codec/language.h"
 #include "core/dbschema/text.h"
-#include "server/admin/restructure/describe.h"
+#include "server/restructure/plan/describe.h"
 
 char *
 item_type_text(const TiItem *item)

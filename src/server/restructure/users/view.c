@@ -30,7 +30,7 @@
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
-#include "server/admin/restructure/dependents.h"
+#include "server/restructure/users/dependents.h"
 #include "server/compat.h"
 
 Query *

@@ -12,7 +12,7 @@
 
 #include "nodes/parsenodes.h"
 
-#include "server/admin/restructure/change.h"
+#include "server/restructure/plan/change.h"
 
 typedef enum DependentKind
 {

@@ -7,7 +7,7 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 
-#include "server/catalog/value.h"
+#include "server/access/value.h"
 
 /* What the constant arguments of one call site say. */
 typedef struct KeyRecipe

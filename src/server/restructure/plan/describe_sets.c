@@ -7,7 +7,7 @@
 #include "lib/stringinfo.h"
 
 #include "server/admin/objects/objects.h"
-#include "server/admin/restructure/describe.h"
+#include "server/restructure/plan/describe.h"
 
 #define FIELD_EFFECTS (EFFECT_REWRITES | EFFECT_BUFFER)
 

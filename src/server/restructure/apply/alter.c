@@ -9,7 +9,7 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
-#include "server/admin/restructure/dependents.h"
+#include "server/restructure/users/dependents.h"
 
 /* No table or column of ours has this name. */
 #define DROPPED "-"

@@ -10,8 +10,8 @@
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 
-#include "server/catalog/row.h"
-#include "server/catalog/value.h"
+#include "server/access/row.h"
+#include "server/access/value.h"
 #include "server/compat.h"
 
 #define PATCH_HEADER 2

@@ -13,7 +13,7 @@
 
 #include "core/codec/language.h"
 #include "server/admin/objects/objects.h"
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/plan/steps.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/read/chain_order.h"
 #include "server/storage/support/sorter.h"

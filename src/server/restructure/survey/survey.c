@@ -10,7 +10,7 @@
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
-#include "server/admin/restructure/steps.h"
+#include "server/restructure/plan/steps.h"
 
 typedef struct Survey
 {
