@@ -56,10 +56,10 @@ try_reply(const uint8_t *data, size_t size)
 	if (!ti_reply_decode(data, size, version, &reply))
 		return;
 	ti_reply_encode(&reply, version, output);
-	require(memcmp(output, data, TI_REPLY_HEADER_BYTES) == 0);
+	require(memcmp(output, data, ti_reply_header_size(version)) == 0);
 
-	data += TI_REPLY_HEADER_BYTES;
-	size -= TI_REPLY_HEADER_BYTES;
+	data += ti_reply_header_size(version);
+	size -= ti_reply_header_size(version);
 	try_lookups(TI_DBGET, reply.ahead, data, size);
 	try_lookups(TI_DBFIND, reply.ahead, data, size);
 	if (ti_facts_decode(data, size, version, &facts))

@@ -78,7 +78,7 @@ static void
 bad_requests(void **state)
 {
 	(void) state;
-	assert_refused("\0\3\1\232\0\1\0\0\0\1");            /* the version */
+	assert_refused("\0\4\1\232\0\1\0\0\0\1");            /* the version */
 	assert_refused("\0\1\1\237\0\1\0\0\0\1");            /* no intrinsic */
 	assert_refused("\0\1\1\222\0\1\0\0\0\1\361");        /* set 241 */
 	assert_refused("\0\1\1\223\0\3\0\0\0\1\2\0\0\20\1"); /* more served than a batch has */
@@ -108,19 +108,25 @@ the_largest_requests_fit(void **state)
 static void
 replies(void **state)
 {
-	const TiReply reply = {{-107, 1, 2, 3, INT32_MAX, 5, 6}, 70000, 65535, 4096, 15, TI_REACH_SET};
+	const TiReply reply = {.result = {-107, 1, 2, 3, INT32_MAX, 5, 6},
+						   .handle = 70000,
+						   .batch = 65535,
+						   .ahead = 4096,
+						   .end = 15};
 	const TiServerFacts facts = {1, 2, 3, 4, true, 0, 5, 6, 7, 8, 9, "a", "b", "c", "d", "e", "f"};
 	TiReply read;
 	TiServerFacts told = {0};
 
 	(void) state;
+	assert_int_equal(ti_reply_header_size(1), 34);
+	assert_int_equal(ti_reply_header_size(2), 34);
 	ti_reply_encode(&reply, 1, message);
 	assert_memory_equal(message,
 						"\0\1\377\225\0\1\0\2\0\0\0\3\177\377\377\377\0\0\0\5\0\0\0\6"
 						"\0\1\21\160\377\377\20\0\0\17",
-						TI_REPLY_HEADER_BYTES);
-	assert_false(ti_reply_decode(message, TI_REPLY_HEADER_BYTES - 1, 1, &read));
-	assert_true(ti_reply_decode(message, TI_REPLY_HEADER_BYTES, 1, &read));
+						34);
+	assert_false(ti_reply_decode(message, 33, 1, &read));
+	assert_true(ti_reply_decode(message, 34, 1, &read));
 	assert_memory_equal(&read, &reply, sizeof(reply));
 
 	assert_int_equal(ti_facts_encode(&facts, 1, message, sizeof(message)), 9 * 4 + 1 + 6 * 2);

@@ -242,8 +242,8 @@ read_reply(Call *call, Connection *connection, PGresult *result, Reply *reply)
 	if (ti_reply_decode(message, size, TI_WIRE_VERSION, &reply->header))
 	{
 		reply->result = result;
-		reply->body = message + TI_REPLY_HEADER_BYTES;
-		reply->size = size - TI_REPLY_HEADER_BYTES;
+		reply->body = message + ti_reply_header_size(TI_WIRE_VERSION);
+		reply->size = size - (size_t) (reply->body - message);
 		return reply->header.result.condition;
 	}
 

@@ -258,17 +258,24 @@ lay_out_reply(TiMessage *message, TiReply *reply)
 	{
 		TI_MESSAGE_SCALAR(message, reply->reach, TI_REACH_SET, TI_REACH_ANY);
 		ti_message_int(message, &reply->end, 0, UINT8_MAX);
-		return;
 	}
-	ti_message_halfword(message, &reply->end);
-	if (message->reading)
-		reply->reach = TI_REACH_SET;
+	else
+		ti_message_halfword(message, &reply->end);
+}
+
+size_t
+ti_reply_header_size(int version)
+{
+	TiMessage counter = ti_message_encoder(version, NULL, 0);
+
+	lay_out_reply(&counter, &(TiReply){0});
+	return counter.position;
 }
 
 void
-ti_reply_encode(const TiReply *reply, int version, uint8_t header[TI_REPLY_HEADER_BYTES])
+ti_reply_encode(const TiReply *reply, int version, uint8_t *header)
 {
-	TiMessage encoder = ti_message_encoder(version, header, TI_REPLY_HEADER_BYTES);
+	TiMessage encoder = ti_message_encoder(version, header, SIZE_MAX);
 
 	lay_out_reply(&encoder, (TiReply *) reply);
 }
@@ -278,6 +285,7 @@ ti_reply_decode(const uint8_t *message, size_t size, int version, TiReply *reply
 {
 	TiMessage decoder = ti_message_decoder(version, message, size);
 
+	*reply = (TiReply){0};
 	lay_out_reply(&decoder, reply);
 	return !decoder.failed;
 }

@@ -4,7 +4,8 @@
  *
  * Both begin with a halfword version, and that much is the same in every version.  The library
  * speaks the newest.  The server answers each released version in that version, and any other with
- * an error of class TI_VERSION_SQLSTATE.
+ * an error of class TI_VERSION_SQLSTATE.  So a new member is laid out only from its version on, and
+ * decoding an older message gives it the value that means "as before".
  *
  * Position lives in the server.  A reply may bring entries beyond the one asked for; the server
  * remembers their places, and the set's next request says how many the program was given.
@@ -19,7 +20,7 @@
 #include "core/support/arena.h"
 #include "core/wire/lookup.h"
 
-#define TI_WIRE_VERSION 2
+#define TI_WIRE_VERSION 3
 #define TI_FIRST_WIRE_VERSION 1
 #define TI_VERSION_SQLSTATE "TI001"
 #define TI_STATEMENT "turboimage_call" /* the name that the library prepares */
@@ -103,7 +104,8 @@ ti_wire_is_known(int version)
 extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *request);
 
 /*
- * A reply is a header of fixed size and then a body.  After a failure there is no body.
+ * A reply is a header, whose size the version fixes, and then a body.  After a failure there is no
+ *body.
  *
  *	DBOPEN, DBCONTROL	a description
  *	DBINFO				the server's facts
@@ -112,7 +114,6 @@ extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *re
  *
  * An entry ahead is three words (record, backward, forward), then its listed values.
  */
-#define TI_REPLY_HEADER_BYTES 34
 #define TI_LINKS_BYTES 12
 
 /* What a write may have changed of all that was read ahead. */
@@ -133,8 +134,8 @@ typedef struct TiReply
 	TiReach reach; /* DBPUT, DBUPDATE, DBDELETE; not in wire 1 */
 } TiReply;
 
-extern void ti_reply_encode(const TiReply *reply, int version,
-							uint8_t header[TI_REPLY_HEADER_BYTES]);
+extern size_t ti_reply_header_size(int version);
+extern void ti_reply_encode(const TiReply *reply, int version, uint8_t *header);
 extern bool ti_reply_decode(const uint8_t *message, size_t size, int version, TiReply *reply);
 
 /*

@@ -115,7 +115,7 @@ turboimage_call(PG_FUNCTION_ARGS)
 
 	decode(PG_GETARG_BYTEA_PP(0), &request);
 	pq_begintypsend(&body);
-	append_space(&body, TI_REPLY_HEADER_BYTES);
+	append_space(&body, ti_reply_header_size(request.version));
 	answer(&request, &reply, &body);
 	ti_reply_encode(&reply, request.version, (uint8 *) body.data + VARHDRSZ);
 	PG_RETURN_BYTEA_P(pq_endtypsend(&body));
