@@ -14,6 +14,7 @@ EXPORTS = make/libturboimage.map
 SHARED_LIBRARY = build/lib/libturboimage.so
 STATIC_LIBRARY = build/lib/libturboimage.a
 COMMAND = build/bin/turboimage
+MAN_PAGE = build/man/turboimage.1
 CORE_ARCHIVE = build/obj/core.a
 LIBRARY_INPUTS = $(call objects,obj,$(CLIENT_SOURCES)) $(CORE_ARCHIVE)
 
@@ -29,7 +30,7 @@ PORTABLE_FLAGS = -std=c11 -D_GNU_SOURCE -Isrc $(LIBPQ_INCLUDES) $(WARNINGS)
 .PHONY: client library command install-client uninstall-client
 client: $(if $(CLIENT_SOURCES),library) $(if $(CLI_SOURCES),command)
 library: $(SHARED_LIBRARY) $(STATIC_LIBRARY) $(IMAGE3K_LIBRARY)
-command: $(COMMAND)
+command: $(COMMAND) $(MAN_PAGE)
 
 ifneq ($(WITH_CLIENT),no)
 all: client
@@ -78,6 +79,10 @@ $(COMMAND): $(call objects,obj,$(CLI_SOURCES)) $(CORE_ARCHIVE)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBS)
 
+$(MAN_PAGE): $(COMMAND) scripts/make-man-page
+	@mkdir -p $(@D)
+	scripts/make-man-page $(COMMAND) >$@
+
 # Outside the loader's own directories, programs remember where the library is.  Only there,
 # because cobc does not take that option as it stands.
 LOADER_DIRS = /lib% /usr/lib% $(shell cat /etc/ld.so.conf /etc/ld.so.conf.d/*.conf 2>/dev/null | grep ^/)
@@ -103,7 +108,7 @@ install-client: client
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libturboimage.so'
 	install -m 644 $(STATIC_LIBRARY) '$(DESTDIR)$(LIBDIR)'
 	install -m 644 src/client/include/turboimage.h '$(DESTDIR)$(INCLUDEDIR)'
-	install -m 644 docs/turboimage.1 '$(DESTDIR)$(MANDIR)/man1'
+	install -m 644 $(MAN_PAGE) '$(DESTDIR)$(MANDIR)/man1'
 	$(call install_pc,turboimage)
 	install -m 755 $(IMAGE3K_LIBRARY).0 '$(DESTDIR)$(LIBDIR)/turboimage'
 	ln -sf $(IMAGE3K_SONAME) '$(DESTDIR)$(LIBDIR)/turboimage/libimage3k.so'

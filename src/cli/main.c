@@ -1,6 +1,9 @@
 /*
  * main.c
  *	  The turboimage command: finds the subcommand and runs it.
+ *
+ * The tables here are the only list of commands and flags: --help prints them, and
+ * scripts/make-man-page makes the man page from that.
  */
 #include <errno.h>
 #include <limits.h>
@@ -14,6 +17,8 @@
 #include "core/support/version.h"
 
 #define MANY INT_MAX
+#define DO_NOT_ASK "do not ask first; needed without a terminal"
+#define ALL_MASTERS "By default this applies to every master."
 #define WITHOUT_BASE "With --schema, leave out BASE; no server is needed."
 
 typedef struct Command
@@ -24,51 +29,121 @@ typedef struct Command
 	ExitCode (*run)(const Arguments *arguments);
 	int least_operands;
 	int most_operands;
-	uint64_t flags;
-	const char *remark; /* or NULL */
+	const char *remark; /* or NULL; in lines of at most 79 characters */
+	const FlagUse *flags;
 } Command;
 
 static const Command commands[] = {
 	{"schema", "FILE", "check a DBSCHEMA text and create its base", run_schema, 1, 1,
-	 FLAG_RANGE(FLAG_CHECK, FLAG_ITEM_OPTION), NULL},
+	 "The extension is created too, if it is missing and the role may.",
+	 FLAGS({FLAG_CHECK, "only check the text; needs no server"},
+		   {FLAG_NAME, "create the base under this name"},
+		   {FLAG_OPTION, "an option of the base, as charset=latin1"},
+		   {FLAG_SET_OPTION, "as SALES.bulk_read=on"}, {FLAG_ITEM_OPTION, "as PRICE.decimals=2"})},
+
 	{"import", "BASE PATH...", "load files, or the files of directories", run_import, 2, MANY,
-	 FLAG_RANGE(FLAG_SET, FLAG_EXACT) | READ_FLAGS, NULL},
+	 "A name like ORDERS.03.exp or sales.csv tells a file's set and format, and \"-\"\n"
+	 "is standard input. The encodings are utf8, utf16le, utf16be, roman8, latin1 and\n"
+	 "windows1252; a byte-order mark outranks --encoding. A delimiter is one mark,\n"
+	 "\"tab\", \"blank\" for runs of blanks, or like \",+blank\" for a comma and one blank.",
+	 FLAGS({FLAG_SET, "the files are of this set; take no other"},
+		   {FLAG_FORMAT, "the files have this format; take no other"},
+		   {FLAG_REJECTS, "keep faulty lines in FILE and load the rest"},
+		   {FLAG_EXACT, "take record numbers, chain order and bytes"},
+		   {FLAG_ENCODING, "the files' encoding"}, {FLAG_DELIMITER, "what stands between fields"},
+		   {FLAG_SKIP, "pass over the first N lines of each file"},
+		   {FLAG_NO_HEADER, "CSV has no line of names"},
+		   {FLAG_IGNORE_UNKNOWN, "drop items and sets that the base lacks"},
+		   {FLAG_BACKSLASH, "CSV has \\\" for a quote, and \\\\ for \\"},
+		   {FLAG_TRIM, "drop leading blanks from text in CSV"},
+		   {FLAG_DECIMALS, "whether 19.95 comes as 1995 or as 19.95"},
+		   {FLAG_DECIMAL_MARK, "what comes before the fraction"},
+		   {FLAG_EMPTY_NUMBERS, "an empty number is 0, or blanks in P and Z"},
+		   {FLAG_SPREADSHEET, "CSV comes from export --spreadsheet"},
+		   {FLAG_IEEE_REALS, "R items in raw files are IEEE, not HP 3000"})},
+
 	{"export", "BASE DIR", "write a file for each set", run_export, 2, 2,
-	 FLAG_RANGE(FLAG_SET, FLAG_FORMAT) | FLAG_RANGE(FLAG_EXACT, FLAG_CHAINED) |
-		 FLAG_RANGE(FLAG_SPREADSHEET, FLAG_IEEE_REALS),
-	 NULL},
+	 "All files come from one snapshot. No file is replaced.",
+	 FLAGS({FLAG_SET, "only this set; may be repeated"}, {FLAG_FORMAT, "the default is exp"},
+		   {FLAG_EXACT, "keep record numbers, chain order and bytes"},
+		   {FLAG_CHAINED, "write details in primary path order"},
+		   {FLAG_SPREADSHEET, "CSV whose text a spreadsheet leaves alone"},
+		   {FLAG_IEEE_REALS, "R items in raw files are IEEE, not HP 3000"})},
+
 	{"verify", "BASE", "check chains, counts and the catalog", run_verify, 1, 1,
-	 FLAG_BIT(FLAG_REPAIR), NULL},
-	{"show", "[BASE [PART]]", "show the bases, or one base", run_show, 0, 2, FLAG_BIT(FLAG_JSON),
-	 "PART is options, sets, items, paths, indexes, users, locks or schema."},
+	 "The exit status is 3 if a problem is left.",
+	 FLAGS({FLAG_REPAIR, "put right what can be derived"})},
+
+	{"show", "[BASE [PART]]", "show the bases, or one base", run_show, 0, 2,
+	 "PART is options, sets, items, paths, indexes, users, locks or schema. The last\n"
+	 "is a text that makes the same base again, with options but without passwords.",
+	 FLAGS({FLAG_JSON, "print JSON"})},
+
 	{"set", "BASE NAME=VALUE...", "change options of a base or a set", run_set, 2, MANY,
-	 FLAG_BIT(FLAG_SET),
-	 "\"turboimage show BASE options\" and \"turboimage show BASE sets\" list the names."},
+	 "All change, or none. \"turboimage show BASE options\" and \"turboimage show BASE\n"
+	 "sets\" list the names. owner=ROLE hands the base over.",
+	 FLAGS({FLAG_SET, "change the options of this set"})},
+
 	{"password", "BASE CLASS", "change a user class's password", run_password, 2, 2,
-	 FLAG_BIT(FLAG_REMOVE), "The password is asked for, or is the first line of standard input."},
-	{"grant", "BASE CLASS ROLE", "give a role the rights of a user class", run_grant, 3, 3, 0,
+	 "The password is asked for, or is the first line of standard input.",
+	 FLAGS({FLAG_REMOVE, "leave the class without a password"})},
+
+	{"grant", "BASE CLASS ROLE", "give a role the rights of a user class", run_grant, 3, 3, NULL,
 	 NULL},
+
 	{"erase", "BASE", "remove every entry, or those of one set", run_erase, 1, 1,
-	 FLAG_BIT(FLAG_SET) | FLAG_BIT(FLAG_YES), NULL},
+	 "A manual master can be erased only once its details are empty. Automatic master\n"
+	 "entries go with their last details.",
+	 FLAGS({FLAG_SET, "erase only this set"}, {FLAG_YES, DO_NOT_ASK})},
+
 	{"restructure", "BASE FILE", "change a base to an edited schema", run_restructure, 2, 2,
-	 FLAG_BIT(FLAG_JSON) | FLAG_RANGE(FLAG_APPLY, FLAG_ALLOW_LOSS),
-	 "Without --apply it shows the plan, and changes nothing."},
+	 "Without --apply it shows the plan, and changes nothing. The exit status is 3 if\n"
+	 "a loss or an obstacle stops the plan.",
+	 FLAGS({FLAG_JSON, "print the plan as JSON"}, {FLAG_APPLY, "carry the plan out"},
+		   {FLAG_ALLOW_LOSS, "accept an item's or set's losses; repeatable"})},
+
 	{"repack", "BASE SET", "close a detail's gaps, along a path", run_repack, 2, 2,
-	 FLAG_RANGE(FLAG_PATH, FLAG_SERIAL), "Record numbers change. Every chain keeps its order."},
-	{"copy", "BASE NEW", "make an identical base", run_copy, 2, 2, 0, NULL},
-	{"purge", "BASE", "remove the base", run_purge, 1, 1, FLAG_BIT(FLAG_YES), NULL},
-	{"addindex", "BASE [MASTER]...", "give masters B-trees", run_index_command, 1, MANY, 0, NULL},
+	 "Record numbers change. Every chain keeps its order.",
+	 FLAGS({FLAG_PATH, "the search item; by default the primary one"},
+		   {FLAG_SERIAL, "keep the serial order"})},
+
+	{"copy", "BASE NEW", "make an identical base", run_copy, 2, 2, NULL, NULL},
+
+	{"purge", "BASE", "remove the base", run_purge, 1, 1, NULL, FLAGS({FLAG_YES, DO_NOT_ASK})},
+
+	{"addindex", "BASE [MASTER]...", "give masters B-trees", run_index_command, 1, MANY,
+	 ALL_MASTERS, NULL},
+
 	{"dropindex", "BASE [MASTER]...", "drop masters' B-trees", run_index_command, 1, MANY,
-	 FLAG_BIT(FLAG_YES), NULL},
+	 ALL_MASTERS, FLAGS({FLAG_YES, DO_NOT_ASK})},
+
 	{"rebuildindex", "BASE [MASTER]...", "build masters' B-trees afresh", run_index_command, 1,
-	 MANY, 0, NULL},
+	 MANY, ALL_MASTERS, NULL},
+
 	{"copybook", "BASE [SET]...", "write record layouts for COBOL or C", run_copybook, 0, MANY,
-	 FLAG_RANGE(FLAG_SCHEMA, FLAG_NATIVE), WITHOUT_BASE},
-	{"diagram", "BASE", "draw sets and paths for Graphviz", run_diagram, 0, 1,
-	 FLAG_BIT(FLAG_SCHEMA), WITHOUT_BASE},
-	{"differences", "FILE...", "sum up what DUALMODE has logged", run_differences, 1, MANY, 0,
-	 "No server is needed. The exit status is 3 if any difference is real."},
+	 WITHOUT_BASE,
+	 FLAGS({FLAG_SCHEMA, "read a schema text in place of BASE"},
+		   {FLAG_LANGUAGE, "the default is cobol"},
+		   {FLAG_PREFIX, "up to 12 characters before every name"},
+		   {FLAG_NATIVE, "use COMP-5 in place of COMP"})},
+
+	{"diagram", "BASE", "draw sets and paths for Graphviz", run_diagram, 0, 1, WITHOUT_BASE,
+	 FLAGS({FLAG_SCHEMA, "read a schema text in place of BASE"})},
+
+	{"differences", "FILE...", "sum up what DUALMODE has logged", run_differences, 1, MANY,
+	 "No server is needed. The exit status is 3 if any difference is real.", NULL},
 };
+
+static const FlagUse *const general_flags =
+	FLAGS({FLAG_QUIET, "show no progress and no summary"},
+		  {FLAG_VERSION, "show the version, then exit"}, {FLAG_HELP, "show help, then exit"});
+
+static const FlagUse *const connection_flags =
+	FLAGS({FLAG_DBNAME, "database name or connection string"},
+		  {FLAG_HOST, "database server host or socket directory"},
+		  {FLAG_PORT, "database server port"}, {FLAG_USERNAME, "database user name"},
+		  {FLAG_NO_PASSWORD, "never prompt for the user's password"},
+		  {FLAG_PASSWORD, "prompt for the user's password"});
 
 static void
 print_help(const Command *command)
@@ -89,9 +164,14 @@ print_help(const Command *command)
 			printf("  %-12s %-20s %s\n", each->name, each->operands, each->purpose);
 		puts("\nFor a command's own options, use \"turboimage COMMAND --help\".");
 	}
-	print_flags("General options", GENERAL_FLAGS);
-	print_flags("Connection options", CONNECTION_FLAGS);
-	puts("\nExit status: 0 done, 1 failed, 2 no connection, 3 faults found, 4 lines rejected.");
+	print_flags("General options", general_flags);
+	print_flags("Connection options", connection_flags);
+	puts("\nExit status:\n"
+		 "  0  done\n"
+		 "  1  wrong usage, a file that cannot be used, or a refusal by the server\n"
+		 "  2  no connection, or it was lost\n"
+		 "  3  faults or differences were found, or a plan is stopped\n"
+		 "  4  an import loaded all but its rejects");
 }
 
 static const Command *
@@ -113,7 +193,8 @@ check_usage(const Command *command, const Arguments *arguments)
 	{
 		Flag flag = arguments->given[i].flag;
 
-		if (!((command->flags | GENERAL_FLAGS | CONNECTION_FLAGS) & FLAG_BIT(flag)))
+		if (!flags_include(command->flags, flag) && !flags_include(general_flags, flag) &&
+			!flags_include(connection_flags, flag))
 		{
 			report("error", "%s does not take --%s", command->name, flag_name(flag));
 			return false;

@@ -16,16 +16,17 @@ use_node($node);
 like(succeeds('--version'), qr/^turboimage \d+\.\d+\.\d+$/, 'version');
 my $help = succeeds('-?');
 my @commands = $help =~ /^  ([a-z]+) +[A-Z\[]/mg;
-my $manual = slurp_file(source_path('docs/turboimage.1')) =~ s/\\-/-/gr;
-my $reference = slurp_file(source_path('docs/command.md'));
-my %words;
-for my $command (grep { $_ ne 'turboimage' } @commands)
-{
-	$words{$_} = 1 for $command, succeeds("$command --help") =~ / (--[a-z-]+)/g;
-}
-ok($words{rebuildindex} && $words{'--rejects'}, 'the help lists commands and their options');
-is_deeply([ grep { $manual !~ /\Q$_\E\b/ || $reference !~ /\Q$_\E\b/ } sort keys %words ],
-	[], 'the manual page and the reference have them all');
+my $manual = slurp_file(source_path('build/man/turboimage.1')) =~ s/\\f.|\\&//gr =~ s/\\-/-/gr;
+my %sections = $manual =~ /^\.SS "(\w+) [^\n]*\n(.*?)(?=^\.S[SH] )/msg;
+is_deeply([ sort keys %sections ], [ sort grep { $_ ne 'turboimage' } @commands ],
+	'the man page has a section for each command');
+like($sections{import}, qr/^\.TP\n--rejects=FILE\nkeep faulty lines/m, 'with its options');
+like($sections{import}, qr/^CSV has \\e" for a quote/m, 'whose backslashes are escaped');
+unlike($sections{verify}, qr/--rejects|--quiet/, 'and no others');
+like($manual, qr/^\.SH "CONNECTION OPTIONS"\n\.TP\n-d, --dbname=DBNAME\n.*^\.SH "EXIT STATUS"\n\.TP\n0\n/ms,
+	'what all commands share comes once');
+is_deeply([ grep { length > 80 } map { split /\n/, succeeds("$_ --help") } sort keys %sections ],
+	[], 'the help fits a terminal');
 
 fails('', 1, qr/no command given\n.*--help/);
 fails('frobnicate', 1, qr/unknown command "frobnicate"/);

@@ -6,11 +6,9 @@
 #define ARGUMENTS_H
 
 #include <stdbool.h>
-#include <stdint.h>
 
 #include "cli/support/report.h"
 
-/* In the order of the help texts. */
 typedef enum Flag
 {
 	FLAG_CHECK,
@@ -19,12 +17,12 @@ typedef enum Flag
 	FLAG_SET_OPTION,
 	FLAG_ITEM_OPTION,
 	FLAG_SET,
-	FLAG_FORMAT,
 	FLAG_REJECTS,
 	FLAG_EXACT,
 	FLAG_CHAINED,
 
-	/* How files are read; see read_option_set() */
+	/* From here to FLAG_IEEE_REALS: how files are read; see read_option_set() */
+	FLAG_FORMAT,
 	FLAG_ENCODING,
 	FLAG_DELIMITER,
 	FLAG_SKIP,
@@ -64,11 +62,14 @@ typedef enum Flag
 	FLAG_COUNT
 } Flag;
 
-#define FLAG_BIT(flag) (UINT64_C(1) << (flag))
-#define FLAG_RANGE(first, last) (2 * FLAG_BIT(last) - FLAG_BIT(first))
-#define READ_FLAGS FLAG_RANGE(FLAG_ENCODING, FLAG_IEEE_REALS)
-#define GENERAL_FLAGS FLAG_RANGE(FLAG_QUIET, FLAG_HELP)
-#define CONNECTION_FLAGS FLAG_RANGE(FLAG_DBNAME, FLAG_PASSWORD)
+/* What a flag means to one command.  A list of these ends with a zeroed one; NULL is empty. */
+typedef struct FlagUse
+{
+	Flag flag;
+	const char *help;
+} FlagUse;
+
+#define FLAGS(...) ((const FlagUse[]){__VA_ARGS__, {0}})
 
 typedef struct GivenFlag
 {
@@ -88,7 +89,8 @@ typedef struct Arguments
 
 extern void arguments_parse(int argc, char **argv, Arguments *arguments);
 extern const char *flag_name(Flag flag);
-extern void print_flags(const char *heading, uint64_t flags);
+extern void print_flags(const char *heading, const FlagUse *uses);
+extern bool flags_include(const FlagUse *uses, Flag flag);
 
 /* Points to the help, and exits.  "command" may be NULL. */
 extern _Noreturn void exit_for_usage(const char *command);

@@ -56,7 +56,7 @@ given_read_options(const Arguments *arguments)
 		const GivenFlag *given = &arguments->given[i];
 		const char *error = NULL;
 
-		if (FLAG_BIT(given->flag) & (READ_FLAGS | FLAG_BIT(FLAG_FORMAT)))
+		if (given->flag >= FLAG_FORMAT && given->flag <= FLAG_IEEE_REALS)
 			error = read_option_set(&options, flag_name(given->flag), given->value);
 		if (error)
 			fatal("--%s cannot be \"%s\": %s", flag_name(given->flag), given->value, error);
