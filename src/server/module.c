@@ -1,10 +1,9 @@
 /*
  * module.c
- *	  Loading the extension, and the order of its work when a transaction or a session's use ends.
+ *	  Loading the extension, and what it does when a session is reset.
  */
 #include "postgres.h"
 
-#include "access/xact.h"
 #include "fmgr.h"
 #include "tcop/utility.h"
 
@@ -13,13 +12,7 @@
 #include "server/engine/engine.h"
 #include "server/faces/wire_entry.h"
 #include "server/locks/locks.h"
-#include "server/storage/write/automatic.h"
-#include "server/storage/read/chain.h"
-#include "server/storage/counts/counts.h"
-#include "server/storage/records/free_list.h"
-#include "server/storage/records/offers.h"
-#include "server/storage/records/records.h"
-#include "server/storage/records/restart.h"
+#include "server/transaction.h"
 
 PG_MODULE_MAGIC;
 
@@ -27,53 +20,6 @@ PG_MODULE_MAGIC;
 void _PG_init(void);
 
 static ProcessUtility_hook_type next_process_utility;
-
-static void
-at_transaction(XactEvent event, void *argument)
-{
-	switch (event)
-	{
-		case XACT_EVENT_PRE_COMMIT:
-		case XACT_EVENT_PRE_PREPARE:
-			/* Deleting automatic entries changes counts, so it comes first. */
-			automatic_settle();
-			offers_settle();
-			if (event == XACT_EVENT_PRE_COMMIT)
-				restart_emptied();
-			counts_apply();
-			records_inserted();
-			return;
-		case XACT_EVENT_ABORT:
-		case XACT_EVENT_PREPARE:
-			chain_forget_floors();
-			break;
-		case XACT_EVENT_COMMIT:
-			break;
-		default:
-			return;
-	}
-	automatic_end_transaction();
-	counts_end_transaction();
-	free_list_forget(event != XACT_EVENT_COMMIT);
-	restart_end_transaction(event == XACT_EVENT_ABORT);
-	records_forget();
-	open_forget_changes(TopSubTransactionId);
-}
-
-static void
-at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId parent, void *argument)
-{
-	if (event == SUBXACT_EVENT_COMMIT_SUB)
-		counts_end_subtransaction(true);
-	else if (event == SUBXACT_EVENT_ABORT_SUB)
-	{
-		counts_end_subtransaction(false);
-		chain_forget_floors();
-		free_list_forget(true);
-		records_forget();
-		open_forget_changes(own);
-	}
-}
 
 /* A pooler runs DISCARD ALL between clients, and the first may have died with a base open. */
 static void
@@ -103,8 +49,7 @@ _PG_init(void)
 	guard_init();
 	locks_init();
 	activity_init();
-	RegisterXactCallback(at_transaction, NULL);
-	RegisterSubXactCallback(at_subtransaction, NULL);
+	transaction_init();
 	next_process_utility = ProcessUtility_hook ? ProcessUtility_hook : standard_ProcessUtility;
 	ProcessUtility_hook = process_utility;
 }

@@ -18,6 +18,7 @@
 #include "server/engine/batch.h"
 #include "server/engine/find.h"
 #include "server/engine/lookups.h"
+#include "server/transaction.h"
 
 /* What the last reply to a feed brought.  All of it is in "memory". */
 typedef struct Lookups
@@ -241,38 +242,37 @@ look_up(Call *call)
 	return TI_OK;
 }
 
+typedef struct Trial
+{
+	Call *call;
+	int condition;
+} Trial;
+
+static void
+try_look_up(void *argument)
+{
+	Trial *trial = argument;
+
+	trial->condition = look_up(trial->call);
+}
+
 /*
- * The program may never ask for the key that fails, or that makes the statement time out, so its
- * transaction must not suffer.  The reply then has no look-ups.
+ * The program may never ask for the key that fails, so its transaction must not suffer.  The reply
+ * then has no look-ups.
  */
 static int
 look_up_harmlessly(Call *call)
 {
-	MemoryContext memory = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
+	Trial trial = {call, TI_OK};
 	int length = call->body->len;
-	volatile int condition = TI_OK;
 
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(memory);
-	PG_TRY();
+	if (try_in_subtransaction(try_look_up, &trial, TRY_ANY_ERROR) != NULL)
 	{
-		condition = look_up(call);
-		ReleaseCurrentSubTransaction();
-	}
-	PG_CATCH();
-	{
-		MemoryContextSwitchTo(memory);
-		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
 		call->body->len = length;
 		call->reply->ahead = 0;
 		call->cursor->ahead_count = 0;
 	}
-	PG_END_TRY();
-	MemoryContextSwitchTo(memory);
-	CurrentResourceOwner = owner;
-	return condition;
+	return trial.condition;
 }
 
 /*

@@ -14,18 +14,17 @@
 #include "utils/memutils.h"
 
 #include "server/locks/lock_table.h"
+#include "server/transaction.h"
 
 /* An open inherits no more stakes than this, since they count towards its limit. */
 #define MAX_INHERITED_BYTES (32 * 1024)
 
-static List *lingering; /* of accessors */
-
 static void
 linger(Accessor *accessor)
 {
-	MemoryContext previous = MemoryContextSwitchTo(TopMemoryContext);
+	MemoryContext previous = MemoryContextSwitchTo(TopTransactionContext);
 
-	lingering = list_append_unique_ptr(lingering, accessor);
+	transaction_state.lingering = list_append_unique_ptr(transaction_state.lingering, accessor);
 	MemoryContextSwitchTo(previous);
 }
 
@@ -92,7 +91,7 @@ release_all_now(Accessor *accessor)
 void
 locks_release(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
 {
-	bool lingers = call->lingers || list_member_ptr(lingering, accessor);
+	bool lingers = call->lingers || list_member_ptr(transaction_state.lingering, accessor);
 
 	if (call->mode <= 2 && !lingers)
 	{
@@ -121,7 +120,7 @@ locks_release(Accessor *accessor, const Base *base, const LockCall *call, TiResu
 void
 accessor_close(Accessor *accessor)
 {
-	if (list_member_ptr(lingering, accessor))
+	if (list_member_ptr(transaction_state.lingering, accessor))
 	{
 		mark_released(accessor, NULL, NULL);
 		accessor->closed = true;
@@ -146,7 +145,7 @@ lingering_reopen(const Base *base, int open_mode)
 {
 	ListCell *cell;
 
-	foreach (cell, lingering)
+	foreach (cell, transaction_state.lingering)
 	{
 		Accessor *accessor = lfirst(cell);
 
@@ -163,11 +162,11 @@ lingering_reopen(const Base *base, int open_mode)
 void
 lingering_end_transaction(void)
 {
-	while (lingering != NIL)
+	while (transaction_state.lingering != NIL)
 	{
-		Accessor *accessor = llast(lingering);
+		Accessor *accessor = llast(transaction_state.lingering);
 
-		lingering = list_delete_last(lingering);
+		transaction_state.lingering = list_delete_last(transaction_state.lingering);
 		if (accessor->closed)
 			accessor_close(accessor);
 		else

@@ -221,7 +221,6 @@ extern void lingering_end_transaction(void);
 /* lock_writes.c */
 extern void writes_end_transaction(void);
 extern void writes_abort_subtransaction(void);
-extern void writes_refuse_prepare(void);
 
 /* Whether the transaction can write any entry of the set without announcing it. */
 extern bool writes_are_free(const Table *table);

@@ -15,13 +15,13 @@
 #include "storage/proc.h"
 #include "tcop/tcopprot.h"
 #include "utils/guc.h"
-#include "utils/resowner.h"
 #include "utils/timeout.h"
 #include "utils/timestamp.h"
 #include "utils/wait_event.h"
 
 #include "server/compat.h"
 #include "server/locks/lock_table.h"
+#include "server/transaction.h"
 
 #define FIRST_CHECK_MILLISECONDS 10
 #define CLIENT_CHECK_INTERVAL "100ms"
@@ -142,7 +142,7 @@ check_for_deadlock(void)
 }
 
 static void
-sleep_on(const LOCKTAG *tag)
+sleep_on(void *tag)
 {
 	LockAcquire(tag, ShareLock, false, false);
 	LockRelease(tag, ShareLock, false);
@@ -150,7 +150,7 @@ sleep_on(const LOCKTAG *tag)
 
 /* See "Lock order" in lock_table.h for why. */
 static void
-sleep_watchfully_on(const LOCKTAG *tag)
+sleep_watchfully_on(void *tag)
 {
 	static TimeoutId timer = MAX_TIMEOUTS;
 
@@ -177,43 +177,13 @@ bool
 token_await(int pid, uint32 token, bool holding, bool survive)
 {
 	LOCKTAG tag = token_tag(pid, token);
-	void (*await)(const LOCKTAG *) = holding ? sleep_watchfully_on : sleep_on;
-	MemoryContext caller = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-	volatile bool woken = true;
+	void (*await)(void *tag) = holding ? sleep_watchfully_on : sleep_on;
 
 	tokens_restore();
-	if (!survive)
-	{
-		await(&tag);
-		return true;
-	}
-
-	BeginInternalSubTransaction(NULL);
-	PG_TRY();
-	{
-		await(&tag);
-		ReleaseCurrentSubTransaction();
-	}
-	PG_CATCH();
-	{
-		ErrorData *error;
-
-		MemoryContextSwitchTo(caller);
-		error = CopyErrorData();
-		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
-		MemoryContextSwitchTo(caller);
-		CurrentResourceOwner = owner;
-		if (error->sqlerrcode != ERRCODE_T_R_DEADLOCK_DETECTED)
-			ReThrowError(error);
-		FreeErrorData(error);
-		woken = false;
-	}
-	PG_END_TRY();
-	MemoryContextSwitchTo(caller);
-	CurrentResourceOwner = owner;
-	return woken;
+	if (survive)
+		return try_in_subtransaction(await, &tag, TRY_DEADLOCK) == NULL;
+	await(&tag);
+	return true;
 }
 
 void

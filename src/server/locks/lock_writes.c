@@ -11,6 +11,7 @@
 #include "utils/memutils.h"
 
 #include "server/locks/lock_table.h"
+#include "server/transaction.h"
 
 /* Of one transaction's stakes in one set: about 1,000 images of 100 bytes. */
 #define MAX_IMAGE_BYTES (128 * 1024)
@@ -33,12 +34,10 @@ typedef struct Announcer
 	SetWrites sets[FLEXIBLE_ARRAY_MEMBER]; /* by set number - 1 */
 } Announcer;
 
-static Announcer *announcers;
-
 static Announcer *
 find_announcer(const Base *base)
 {
-	Announcer *announcer = announcers;
+	Announcer *announcer = transaction_state.announcers;
 
 	while (announcer &&
 		   (announcer->accessor->base != base->oid || announcer->accessor->shape != base->shape))
@@ -55,8 +54,8 @@ create_announcer(const Base *base)
 	announcer->set_count = base->schema->set_count;
 	lock_table_enter(LW_EXCLUSIVE);
 	announcer->accessor = accessor_create(base, true);
-	announcer->next = announcers;
-	announcers = announcer;
+	announcer->next = transaction_state.announcers;
+	transaction_state.announcers = announcer;
 	lock_table_leave();
 	return announcer;
 }
@@ -162,7 +161,8 @@ locks_announce_write(const Accessor *self, const Table *table, const uint8 *imag
 void
 writes_abort_subtransaction(void)
 {
-	for (Announcer *announcer = announcers; announcer; announcer = announcer->next)
+	for (Announcer *announcer = transaction_state.announcers; announcer;
+		 announcer = announcer->next)
 	{
 		if (announcer->counted == announcer->accessor->granted)
 			continue;
@@ -175,15 +175,17 @@ writes_abort_subtransaction(void)
 void
 writes_end_transaction(void)
 {
-	for (; announcers; announcers = announcers->next)
-		accessor_close(announcers->accessor);
+	for (Announcer *announcer = transaction_state.announcers; announcer;
+		 announcer = announcer->next)
+		accessor_close(announcer->accessor);
 }
 
 /* Its announcements would not outlast the session, and a program could then overwrite its rows. */
 void
-writes_refuse_prepare(void)
+locks_refuse_prepare(void)
 {
-	for (Announcer *announcer = announcers; announcer; announcer = announcer->next)
+	for (Announcer *announcer = transaction_state.announcers; announcer;
+		 announcer = announcer->next)
 		if (announcer->accessor->granted > 0)
 			ereport(ERROR,
 					(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),

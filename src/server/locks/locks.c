@@ -13,47 +13,31 @@
 /* Of one accessor's stakes: over 3,000 locks on keys of 40 bytes. */
 #define MAX_LOCK_BYTES (256 * 1024)
 
-static void
-transaction_ends(XactEvent event, void *unused)
+void
+locks_before_commit(void)
 {
-	switch (event)
-	{
-		case XACT_EVENT_PRE_PREPARE:
-			writes_refuse_prepare();
-			break;
-		case XACT_EVENT_PRE_COMMIT:
-			tokens_restore();
-			break;
-		case XACT_EVENT_ABORT:
-			stakes_abort(TopSubTransactionId);
-			writes_end_transaction();
-			lingering_end_transaction();
-			break;
-		case XACT_EVENT_COMMIT: /* by now, new snapshots see the transaction's rows */
-		case XACT_EVENT_PREPARE:
-			writes_end_transaction();
-			lingering_end_transaction();
-			break;
-		default:
-			break;
-	}
+	tokens_restore();
 }
 
-static void
-subtransaction_ends(SubXactEvent event, SubTransactionId ended, SubTransactionId parent,
-					void *unused)
+void
+locks_end_transaction(bool aborted)
 {
-	if (event != SUBXACT_EVENT_ABORT_SUB)
-		return;
-	stakes_abort(ended);
+	if (aborted)
+		stakes_abort(TopSubTransactionId);
+	writes_end_transaction();
+	lingering_end_transaction();
+}
+
+void
+locks_abort_subtransaction(SubTransactionId aborted)
+{
+	stakes_abort(aborted);
 	writes_abort_subtransaction();
 }
 
 void
 locks_init(void)
 {
-	RegisterXactCallback(transaction_ends, NULL);
-	RegisterSubXactCallback(subtransaction_ends, NULL);
 	lock_rows_init();
 }
 

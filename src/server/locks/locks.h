@@ -14,6 +14,12 @@ typedef struct Accessor Accessor;
 /* From _PG_init(). */
 extern void locks_init(void);
 
+/* From transaction.c.  A transaction ends here only once new snapshots see its rows. */
+extern void locks_before_commit(void);
+extern void locks_refuse_prepare(void);
+extern void locks_end_transaction(bool aborted);
+extern void locks_abort_subtransaction(SubTransactionId aborted);
+
 /*
  * Names the client thread that this backend serves, by a number that no other can guess.  A thread
  * with several connections then gets a deadlock, not a hang, when it waits for itself.

@@ -132,46 +132,6 @@ ddl_query(const char *format, ...)
 	return rows;
 }
 
-bool
-error_is_circumstantial(const ErrorData *error)
-{
-	int code = error->sqlerrcode;
-	int category = ERRCODE_TO_CATEGORY(code);
-
-	return category == ERRCODE_OPERATOR_INTERVENTION || category == ERRCODE_TRANSACTION_ROLLBACK ||
-		   category == ERRCODE_INSUFFICIENT_RESOURCES || code == ERRCODE_LOCK_NOT_AVAILABLE;
-}
-
-ErrorData *
-attempt(void (*work)(void *argument), void *argument)
-{
-	MemoryContext memory = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-	ErrorData *volatile error = NULL;
-
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(memory);
-	PG_TRY();
-	{
-		work(argument);
-		ReleaseCurrentSubTransaction();
-	}
-	PG_CATCH();
-	{
-		MemoryContextSwitchTo(memory);
-		error = CopyErrorData();
-		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
-	}
-	PG_END_TRY();
-	MemoryContextSwitchTo(memory);
-	CurrentResourceOwner = owner;
-
-	if (error != NULL && error_is_circumstantial(error))
-		ReThrowError(error);
-	return error;
-}
-
 char *
 error_text(const ErrorData *error)
 {

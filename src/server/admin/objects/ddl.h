@@ -5,6 +5,8 @@
 #ifndef DDL_H
 #define DDL_H
 
+#include "server/transaction.h"
+
 #include "nodes/pg_list.h"
 
 #define GUARD_SETTING "turboimage.guard"
@@ -32,13 +34,6 @@ extern uint64 ddl_run(const char *format, ...) pg_attribute_printf(1, 2);
 
 /* Likewise a query.  Returns a list of its rows, each an array of strings or NULLs. */
 extern List *ddl_query(const char *format, ...) pg_attribute_printf(1, 2);
-
-/*
- * Calls "work" in a subtransaction.  Returns NULL, or the error that it raised.  Errors that say
- * nothing about the work itself, such as a cancel, a deadlock or a full disk, are not caught.
- */
-extern ErrorData *attempt(void (*work)(void *argument), void *argument);
-extern bool error_is_circumstantial(const ErrorData *error);
 
 /* An error's message, followed by its detail. */
 extern char *error_text(const ErrorData *error);

@@ -10,7 +10,6 @@
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
-#include "utils/resowner.h"
 #include "utils/snapmgr.h"
 
 #include "server/admin/objects/ddl.h"
@@ -59,8 +58,10 @@ pretend_empty(const Table *table)
 }
 
 static void
-run_rehearsal(Change *change)
+run_rehearsal(void *argument)
 {
+	Change *change = argument;
+
 	if (!change->apply)
 		(void) set_config_option("lock_timeout", PLAN_LOCK_TIMEOUT, PGC_USERSET, PGC_S_SESSION,
 								 GUC_ACTION_LOCAL, true, 0, false);
@@ -71,32 +72,6 @@ run_rehearsal(Change *change)
 	}
 	(void) alter_tables(change);
 	constraints_restore(change, true);
-}
-
-/* Returns the error, if there is one.  Either way nothing remains of it. */
-static ErrorData *
-try_and_undo(Change *change)
-{
-	ResourceOwner owner = CurrentResourceOwner;
-	ErrorData *volatile error = NULL;
-
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(change->memory);
-	PG_TRY();
-	{
-		run_rehearsal(change);
-	}
-	PG_CATCH();
-	{
-		MemoryContextSwitchTo(change->memory);
-		error = CopyErrorData();
-		FlushErrorState();
-	}
-	PG_END_TRY();
-	RollbackAndReleaseCurrentSubTransaction();
-	MemoryContextSwitchTo(change->memory);
-	CurrentResourceOwner = owner;
-	return error;
 }
 
 /* Only PostgreSQL can tell whether an object survives a new type, or the loss of a primary key. */
@@ -127,7 +102,8 @@ rehearse(Change *change)
 
 	if (!XactReadOnly)
 	{
-		error = try_and_undo(change);
+		MemoryContextSwitchTo(change->memory);
+		error = try_in_subtransaction(run_rehearsal, change, TRY_AND_UNDO);
 		if (error == NULL)
 		{
 			describe_restored(change);

@@ -12,19 +12,18 @@
 #include "server/storage/counts/count_changes.h"
 #include "server/storage/counts/count_rows.h"
 #include "server/storage/support/keymap.h"
+#include "server/transaction.h"
 
 /* A subtransaction that has changed more chains than this writes them out, to bound its memory. */
 #define SPILL_CHAINS 250000
 
 /* The changes of one level of subtransaction. */
-typedef struct Level
+typedef struct CountLevel
 {
 	int depth;
 	keymap_hash *changes;
-	struct Level *outer;
-} Level;
-
-static Level *innermost;
+	struct CountLevel *outer;
+} CountLevel;
 
 typedef void (*RowWriter)(CountRows *rows, const CountRow *row);
 
@@ -89,9 +88,9 @@ write_changes(keymap_hash *changes, RowWriter write)
 static void
 pop_level(void)
 {
-	Level *level = innermost;
+	CountLevel *level = transaction_state.count_changes;
 
-	innermost = level->outer;
+	transaction_state.count_changes = level->outer;
 	keymap_release(level->changes);
 }
 
@@ -100,15 +99,15 @@ add_pending(MapKey key, Tally change)
 {
 	int depth = GetCurrentTransactionNestLevel();
 
-	if (innermost == NULL || innermost->depth < depth)
+	if (transaction_state.count_changes == NULL || transaction_state.count_changes->depth < depth)
 	{
 		keymap_hash *changes = keymap_new();
-		Level *level = MemoryContextAlloc(changes->ctx, sizeof(Level));
+		CountLevel *level = MemoryContextAlloc(changes->ctx, sizeof(CountLevel));
 
-		*level = (Level){depth, changes, innermost};
-		innermost = level;
+		*level = (CountLevel){depth, changes, transaction_state.count_changes};
+		transaction_state.count_changes = level;
 	}
-	tally_add(&keymap_enter(innermost->changes, key)->tally, &change);
+	tally_add(&keymap_enter(transaction_state.count_changes->changes, key)->tally, &change);
 }
 
 void
@@ -120,7 +119,8 @@ changes_add(const Base *base, const ChainId *id, Tally change)
 void
 changes_sum(const Base *base, const ChainId *id, Tally *sum)
 {
-	for (const Level *level = innermost; level != NULL; level = level->outer)
+	for (const CountLevel *level = transaction_state.count_changes; level != NULL;
+		 level = level->outer)
 	{
 		const MapEntry *entry = keymap_lookup(level->changes, key_of(base, id));
 
@@ -136,10 +136,11 @@ changes_sum(const Base *base, const ChainId *id, Tally *sum)
 void
 counts_spill(void)
 {
-	if (innermost == NULL || innermost->changes->members < SPILL_CHAINS ||
-		innermost->depth != GetCurrentTransactionNestLevel())
+	if (transaction_state.count_changes == NULL ||
+		transaction_state.count_changes->changes->members < SPILL_CHAINS ||
+		transaction_state.count_changes->depth != GetCurrentTransactionNestLevel())
 		return;
-	write_changes(innermost->changes, count_rows_add);
+	write_changes(transaction_state.count_changes->changes, count_rows_add);
 	pop_level();
 	CommandCounterIncrement();
 }
@@ -147,16 +148,16 @@ counts_spill(void)
 void
 counts_apply(void)
 {
-	if (innermost == NULL)
+	if (transaction_state.count_changes == NULL)
 		return;
-	write_changes(innermost->changes, count_rows_merge);
+	write_changes(transaction_state.count_changes->changes, count_rows_merge);
 	pop_level();
 }
 
 void
 counts_end_subtransaction(bool commit)
 {
-	Level *level = innermost;
+	CountLevel *level = transaction_state.count_changes;
 
 	if (level == NULL || level->depth < GetCurrentTransactionNestLevel())
 		return;
@@ -174,12 +175,6 @@ counts_end_subtransaction(bool commit)
 	pop_level();
 }
 
-void
-counts_end_transaction(void)
-{
-	innermost = NULL;
-}
-
 /* Whether an id lies from "low" to "high", where each stands for all ids that begin with it. */
 static bool
 id_is_within(const MapKey *key, const ChainId *low, const ChainId *high)
@@ -192,7 +187,8 @@ void
 changes_visit(const Base *base, const ChainId *low, const ChainId *high, TallyVisitor visit,
 			  void *context)
 {
-	for (const Level *level = innermost; level != NULL; level = level->outer)
+	for (const CountLevel *level = transaction_state.count_changes; level != NULL;
+		 level = level->outer)
 	{
 		keymap_iterator iterator;
 		const MapEntry *entry;

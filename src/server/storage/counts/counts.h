@@ -99,6 +99,5 @@ extern void counts_load_end(CountsLoad *load, int64 entries);
 /* From the transaction's callbacks. */
 extern void counts_apply(void);
 extern void counts_end_subtransaction(bool commit);
-extern void counts_end_transaction(void);
 
 #endif

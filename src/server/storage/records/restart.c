@@ -23,6 +23,7 @@
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/free_list.h"
 #include "server/storage/records/restart.h"
+#include "server/transaction.h"
 
 typedef struct Watch
 {
@@ -31,8 +32,6 @@ typedef struct Watch
 	int set;
 	bool restarted;
 } Watch;
-
-static List *watches;
 
 void
 restart_watch(const Table *detail)
@@ -43,13 +42,14 @@ restart_watch(const Table *detail)
 
 	if (detail->base->root.is_format_1)
 		return;
-	foreach (cell, watches)
+	foreach (cell, transaction_state.restarts)
 	{
 		if (((const Watch *) lfirst(cell))->relid == watch.relid)
 			return;
 	}
 	previous = MemoryContextSwitchTo(TopTransactionContext);
-	watches = lappend(watches, memcpy(palloc(sizeof(watch)), &watch, sizeof(watch)));
+	transaction_state.restarts =
+		lappend(transaction_state.restarts, memcpy(palloc(sizeof(watch)), &watch, sizeof(watch)));
 	MemoryContextSwitchTo(previous);
 }
 
@@ -77,7 +77,7 @@ restart_emptied(void)
 {
 	ListCell *cell;
 
-	foreach (cell, watches)
+	foreach (cell, transaction_state.restarts)
 		restart_if_empty(lfirst(cell));
 }
 
@@ -96,10 +96,9 @@ restart_end_transaction(bool aborted)
 {
 	ListCell *cell;
 
-	foreach (cell, watches)
+	foreach (cell, transaction_state.restarts)
 	{
 		if (aborted && ((const Watch *) lfirst(cell))->restarted)
 			announce_failure(lfirst(cell));
 	}
-	watches = NIL;
 }

@@ -27,22 +27,18 @@
 #include "server/storage/support/keymap.h"
 #include "server/storage/write/masters.h"
 #include "server/storage/write/store.h"
+#include "server/transaction.h"
 
 /* A master's keys share this many claims, which bounds what a commit takes of the lock table. */
 #define SETTLING_SHARES 16
 
-/* The keys of "watched", which sort as their claims must be taken. */
+/* The parts of a key in the maps, which sort as claims must be taken.  A whole master has zeros. */
 enum
 {
 	WATCH_SET,
 	WATCH_SHARE,
 	WATCH_KEY
 };
-
-static keymap_hash *watched;
-
-/* Likewise, with a key of zeros for each master that is watched whole. */
-static keymap_hash *watched_masters;
 
 static void
 create_entry(const Table *master, const uint8 *key)
@@ -148,9 +144,10 @@ automatic_watch(const Table *master, const uint8 *key)
 	bytes[WATCH_SET] = master->set->number;
 	bytes[WATCH_SHARE] = master_key_hash(master, key) % SETTLING_SHARES;
 	memcpy(bytes + WATCH_KEY, key, master->set->entry_size);
-	if (watched == NULL)
-		watched = keymap_new();
-	keymap_enter(watched, (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes});
+	if (transaction_state.watched_keys == NULL)
+		transaction_state.watched_keys = keymap_new();
+	keymap_enter(transaction_state.watched_keys,
+				 (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes});
 }
 
 void
@@ -168,9 +165,9 @@ automatic_watch_all(const Table *master)
 {
 	uint8 bytes[WATCH_KEY + MAX_CHAIN_ID] = {[WATCH_SET] = master->set->number};
 
-	if (watched_masters == NULL)
-		watched_masters = keymap_new();
-	keymap_enter(watched_masters,
+	if (transaction_state.watched_masters == NULL)
+		transaction_state.watched_masters = keymap_new();
+	keymap_enter(transaction_state.watched_masters,
 				 (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes});
 }
 
@@ -232,14 +229,14 @@ watch_if_empty(const Table *master, const uint8 *key)
 static void
 watch_empty_entries(void)
 {
-	for (MapEntry **next = keymap_sorted(watched_masters); *next != NULL; next++)
+	for (MapEntry **next = keymap_sorted(transaction_state.watched_masters); *next != NULL; next++)
 	{
 		const Table *master = watched_master(&(*next)->key);
 
 		if (master != NULL)
 			visit_keys(master, watch_if_empty);
 	}
-	watched_masters = NULL;
+	transaction_state.watched_masters = NULL;
 }
 
 static Claim
@@ -296,33 +293,26 @@ automatic_settle(void)
 	Oid user;
 	int security;
 
-	if (watched_masters != NULL)
+	if (transaction_state.watched_masters != NULL)
 		watch_empty_entries();
-	if (watched == NULL)
+	if (transaction_state.watched_keys == NULL)
 		return;
 	AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
 	GetUserIdAndSecContext(&user, &security);
 	SetUserIdAndSecContext(user, security | SECURITY_RESTRICTED_OPERATION);
 
 	/* Users' triggers on a master can give us more to do. */
-	while (watched != NULL)
+	while (transaction_state.watched_keys != NULL)
 	{
-		keymap_hash *keys = watched;
+		keymap_hash *keys = transaction_state.watched_keys;
 		MemoryContext scratch =
 			AllocSetContextCreate(keys->ctx, "turboimage settling", ALLOCSET_DEFAULT_SIZES);
 		MemoryContext previous = MemoryContextSwitchTo(scratch);
 
-		watched = NULL;
+		transaction_state.watched_keys = NULL;
 		settle_keys(keymap_sorted(keys), scratch);
 		MemoryContextSwitchTo(previous);
 		keymap_release(keys);
 	}
 	SetUserIdAndSecContext(user, security);
-}
-
-void
-automatic_end_transaction(void)
-{
-	watched_masters = NULL;
-	watched = NULL;
 }

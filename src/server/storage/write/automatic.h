@@ -24,8 +24,7 @@ extern void automatic_watch_all(const Table *master);
 /* Deletes every entry without details. */
 extern void automatic_sweep(const Table *master);
 
-/* From the transaction's callbacks. */
+/* Before commit: deletes the watched entries that have no details. */
 extern void automatic_settle(void);
-extern void automatic_end_transaction(void);
 
 #endif
