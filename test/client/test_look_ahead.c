@@ -420,6 +420,26 @@ policies_apply_and_failures_ahead_do_not_show(void **state)
 	assert_contains(db_error(), "division by zero");
 }
 
+/* The program never asks for buyer 13, but a cancel is meant for whatever is running. */
+static void
+a_cancel_ahead_is_not_swallowed(void **state)
+{
+	int credit = 0;
+
+	(void) state;
+	open_under_policy();
+	sql("CREATE FUNCTION sales.cancel() RETURNS boolean LANGUAGE plpgsql SECURITY DEFINER AS"
+		"  'BEGIN PERFORM pg_cancel_backend(pg_backend_pid()), pg_sleep(60); RETURN true; END';"
+		"ALTER POLICY some_only ON sales.buyers"
+		"  USING (CASE buyer WHEN 13 THEN sales.cancel() ELSE true END)");
+	assert_ok(db_transact(DBXBEGIN, &sales, 1));
+	while (credit == 0 && next_order() && number <= 10600)
+		if (buyer != 13)
+			credit = credit_of(&sales, buyer) - 10 * buyer;
+	assert_int_not_equal(credit, 0);
+	assert_contains(db_error(), "canceling statement");
+}
+
 static void
 privileges_apply(void **state)
 {
@@ -569,6 +589,7 @@ main(void)
 		sales_test(posting_takes_a_round_trip_for_each_update),
 		sales_test(posting_loses_nothing_when_a_key_comes_again),
 		sales_test(policies_apply_and_failures_ahead_do_not_show),
+		sales_test(a_cancel_ahead_is_not_swallowed),
 		sales_test(privileges_apply),
 		sales_test(the_trace_shows_what_was_served_ahead),
 		sales_test(a_new_sign_form_shows_in_a_super_chain),
