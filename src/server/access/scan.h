@@ -95,15 +95,6 @@ extern bool scan_find_any(Reader *scan, const Span *span, TransactionId *rival);
  */
 extern bool scan_lock(Reader *scan, LockTupleMode mode, bool wait);
 
-/* The transaction that wrote a row. */
-static inline TransactionId
-row_writer(TupleTableSlot *slot)
-{
-	bool null;
-
-	return DatumGetTransactionId(slot_getsysattr(slot, MinTransactionIdAttributeNumber, &null));
-}
-
 /* Scans of a set's table, by record number and by a master's key. */
 extern void scan_open_records(Reader *scan, const Table *table, Snapshot snapshot);
 extern void scan_open_keys(Reader *scan, const Table *master, Snapshot snapshot);

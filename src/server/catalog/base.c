@@ -95,18 +95,6 @@ base_cache_init(void)
 	CacheRegisterRelcacheCallback(invalidate, (Datum) 0);
 }
 
-static void *
-allocate_in_context(void *context, size_t size)
-{
-	return MemoryContextAllocZero(context, size);
-}
-
-TiAllocator
-context_allocator(MemoryContext context)
-{
-	return (TiAllocator){allocate_in_context, context};
-}
-
 void
 base_damaged(const Base *base, const char *format, ...)
 {
@@ -120,22 +108,6 @@ base_damaged(const Base *base, const char *format, ...)
 		ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 		errmsg("base %s does not match its catalog", base->name), errdetail_internal("%s", detail),
 		errhint("If it is being restored, let that finish.  Otherwise run turboimage.verify()."));
-}
-
-bool
-relation_has_columns(Relation relation, const Oid *types, int count)
-{
-	TupleDesc descriptor = RelationGetDescr(relation);
-
-	if (relation->rd_rel->relkind != RELKIND_RELATION || descriptor->natts != count)
-		return false;
-	for (int i = 0; i < count; i++)
-	{
-		/* A dropped column has no type. */
-		if (TupleDescAttr(descriptor, i)->atttypid != types[i])
-			return false;
-	}
-	return true;
 }
 
 /*
@@ -373,12 +345,6 @@ base_being_changed(Oid oid)
 				errmsg("cannot finish the changes to the base in schema \"%s\"", schema_name),
 				errdetail("The schema has been given a name that no base can have."));
 	return base;
-}
-
-Oid
-base_in_namespace(Oid namespace)
-{
-	return get_relname_relid(ROOT_TABLE, namespace);
 }
 
 Base *

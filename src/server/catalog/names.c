@@ -13,8 +13,8 @@
 #include "lib/stringinfo.h"
 #include "utils/formatting.h"
 
-#include "server/catalog/base.h"
 #include "server/catalog/names.h"
+#include "server/catalog/root.h"
 
 /* Leaves room within NAMEDATALEN for a collision's number and for table_object_name(). */
 #define MAX_STEM_LENGTH 40

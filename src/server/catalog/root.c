@@ -1,38 +1,23 @@
 /*
  * root.c
- *	  Reading and writing the row of _root.
+ *	  The stored form of the row of _root.
  */
 #include "postgres.h"
 
 #include "access/relation.h"
 #include "access/table.h"
 #include "access/tableam.h"
-#include "access/xact.h"
 #include "catalog/pg_type.h"
 #include "common/hashfn.h"
-#include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 #include "utils/varlena.h"
 
 #include "core/dbschema/text.h"
-#include "server/catalog/base.h"
-#include "server/access/direct.h"
-#include "server/access/scan.h"
-
-enum
-{
-	ROOT_FORMAT,
-	ROOT_DEFINITION,
-	ROOT_TABLES,
-	ROOT_SALT,
-	ROOT_PASSWORDS,
-	ROOT_COLUMNS
-};
+#include "server/catalog/root.h"
 
 static const Oid root_types[ROOT_COLUMNS] = {INT4OID, TEXTOID, TEXTARRAYOID, BYTEAOID, BYTEAOID};
 
@@ -48,11 +33,11 @@ unreadable(Relation relation, const char *detail)
 }
 
 /*
- * The row in a new slot, or NULL, as the active snapshot sees it.  A subscriber that was made from
- * the schema text has its own row and then the publisher's, so the one stored last counts.
+ * A subscriber that was made from the schema text has its own row and then the publisher's, so the
+ * one stored last counts.
  */
-static TupleTableSlot *
-fetch_row(Relation relation)
+TupleTableSlot *
+root_fetch_row(Relation relation)
 {
 	TupleTableSlot *last = NULL;
 	TupleTableSlot *slot;
@@ -173,7 +158,7 @@ root_schema_as_of(Oid oid, Snapshot snapshot)
 	TupleTableSlot *slot;
 
 	PushActiveSnapshot(snapshot);
-	slot = fetch_row(relation);
+	slot = root_fetch_row(relation);
 	if (slot != NULL)
 	{
 		bool null;
@@ -196,7 +181,7 @@ root_read(Oid oid, Root *root)
 
 	/* Like a system catalog, it ignores the isolation level.  Detoasting needs the snapshot too. */
 	PushActiveSnapshot(GetLatestSnapshot());
-	slot = fetch_row(relation);
+	slot = root_fetch_row(relation);
 	if (slot == NULL)
 		unreadable(relation, "Table \"" ROOT_TABLE "\" is empty: its data was not restored.");
 	slot_getallattrs(slot);
@@ -240,23 +225,19 @@ root_version(Oid oid)
 	return version;
 }
 
-void
-append_printed(void *buffer, const char *text, size_t length)
+Oid
+base_in_namespace(Oid namespace)
 {
-	appendBinaryStringInfo(buffer, text, (int) length);
+	return get_relname_relid(ROOT_TABLE, namespace);
 }
 
 void
-root_write(Oid oid, const Root *root)
+root_values(const Root *root, Datum values[ROOT_COLUMNS])
 {
 	int set_count = root->schema->set_count;
 	Datum *names = palloc(set_count * sizeof(Datum));
-	Datum values[ROOT_COLUMNS];
 	StringInfoData definition;
-	TupleTableSlot *old;
-	Direct direct;
 
-	PreventCommandIfReadOnly("changing a base's catalog");
 	initStringInfo(&definition);
 	ti_schema_print(root->schema, (TiPrinter){append_printed, &definition});
 	for (int i = 0; i < set_count; i++)
@@ -268,48 +249,4 @@ root_write(Oid oid, const Root *root)
 		PointerGetDatum(construct_array(names, set_count, TEXTOID, -1, false, TYPALIGN_INT));
 	values[ROOT_SALT] = PointerGetDatum(root->salt);
 	values[ROOT_PASSWORDS] = PointerGetDatum(root->passwords);
-
-	direct_open(&direct, oid, DIRECT_BOOKKEEPING);
-	PushActiveSnapshot(GetLatestSnapshot());
-	old = fetch_row(direct.relation);
-	if (old == NULL)
-		direct_insert(&direct, values, NULL);
-	else
-	{
-		if (!direct_update(&direct, &old->tts_tid, values, NULL))
-			elog(ERROR, "catalog row concurrently updated");
-		ExecDropSingleTupleTableSlot(old);
-	}
-	PopActiveSnapshot();
-	CacheInvalidateRelcache(direct.relation);
-	direct_close(&direct);
-	CommandCounterIncrement();
-}
-
-void
-root_keep_one_row(Oid oid)
-{
-	TupleTableSlot *kept;
-	TupleTableSlot *slot;
-	TableScanDesc scan;
-	Direct direct;
-
-	direct_open(&direct, oid, DIRECT_BOOKKEEPING);
-	PushActiveSnapshot(GetLatestSnapshot());
-	kept = fetch_row(direct.relation);
-	slot = table_slot_create(direct.relation, NULL);
-	scan = table_beginscan(direct.relation, GetActiveSnapshot(), 0, NULL);
-	while (table_scan_getnextslot(scan, ForwardScanDirection, slot))
-	{
-		if (!ItemPointerEquals(&slot->tts_tid, &kept->tts_tid) &&
-			!direct_delete(&direct, &slot->tts_tid))
-			elog(ERROR, "catalog row concurrently updated");
-	}
-	table_endscan(scan);
-	ExecDropSingleTupleTableSlot(slot);
-	if (kept != NULL)
-		ExecDropSingleTupleTableSlot(kept);
-	PopActiveSnapshot();
-	direct_close(&direct);
-	CommandCounterIncrement();
 }

@@ -7,7 +7,7 @@
 #include "access/xact.h"
 
 #include "server/admin/utilities/utilities.h"
-#include "server/engine/engine.h"
+#include "server/engine/call.h"
 
 static bool
 is_wildcard(int character)

@@ -1,14 +1,12 @@
 /*
  * engine.c
- *	  What all calls share, and the few that need no file of their own.
+ *	  Dispatching a call, and the few calls that need no file of their own.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "access/xlog.h"
 #include "miscadmin.h"
 #include "utils/guc.h"
-#include "utils/snapmgr.h"
 
 #include "core/calls/lock.h"
 #include "server/catalog/privileges.h"
@@ -17,74 +15,6 @@
 #include "server/engine/lookups.h"
 #include "server/engine/statistics.h"
 #include "server/storage/counts/counts.h"
-
-void
-malformed_request(const char *detail)
-{
-	ereport(ERROR, errcode(ERRCODE_PROTOCOL_VIOLATION), errmsg("malformed turboimage request"),
-			errdetail_internal("%s", detail));
-}
-
-uint8 *
-append_space(StringInfo body, size_t size)
-{
-	enlargeStringInfo(body, (int) size);
-	body->len += (int) size;
-	return (uint8 *) body->data + body->len - size;
-}
-
-void
-flush_deferred_output(void)
-{
-	XLogFlush(XactLastCommitEnd);
-}
-
-int
-call_read_list(Call *call)
-{
-	TiList *list = &call->request->list;
-	int condition = ti_check_list(&call->open->access, call->table->set, list);
-
-	for (int i = 0; condition == TI_OK && i < list->count; i++)
-		call->columns[i] = table_column(call->table, list->items[i]);
-	return condition;
-}
-
-const Path *
-call_visible_path(const Call *call)
-{
-	const Path *path;
-
-	if (call->cursor->path == 0)
-		return NULL;
-	path = &call->table->paths[call->cursor->path - 1];
-	return privilege_held(call->table, ACL_SELECT, &path->search, 1) ? path : NULL;
-}
-
-void
-call_report_place(Call *call)
-{
-	const Cursor *cursor = call->cursor;
-	TiResult *result = &call->reply->result;
-
-	result->record = cursor->place.record;
-	result->count = cursor->count;
-	result->backward = cursor->place.backward;
-	result->forward = cursor->place.forward;
-}
-
-int
-call_with_snapshot(Call *call, int (*run)(Call *call))
-{
-	int condition;
-
-	/* As in any volatile function, a call sees what came before it in the same statement. */
-	CommandCounterIncrement();
-	PushActiveSnapshot(GetTransactionSnapshot());
-	condition = run(call);
-	PopActiveSnapshot();
-	return condition;
-}
 
 static void
 enter_set(Call *call, LOCKMODE lockmode)

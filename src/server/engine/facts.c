@@ -16,7 +16,7 @@
 #include "core/support/version.h"
 #include "server/catalog/privileges.h"
 #include "server/access/row.h"
-#include "server/engine/engine.h"
+#include "server/engine/call.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/records.h"
 

@@ -5,7 +5,7 @@
 #ifndef ENGINE_KEYWORDS_H
 #define ENGINE_KEYWORDS_H
 
-#include "server/engine/engine.h"
+#include "server/engine/call.h"
 
 /* The request's search must be checked, and so must its list if entries "ahead" are wanted. */
 extern int keywords_find(Call *call, int ahead);

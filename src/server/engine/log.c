@@ -12,7 +12,7 @@
 
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
-#include "server/engine/engine.h"
+#include "server/engine/call.h"
 
 int
 engine_log(Call *call)

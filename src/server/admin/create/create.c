@@ -20,6 +20,7 @@
 #include "core/codec/language.h"
 #include "core/dbschema/text.h"
 #include "core/model/options.h"
+#include "server/access/root_write.h"
 #include "server/admin/create/create.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"

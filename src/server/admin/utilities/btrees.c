@@ -8,6 +8,7 @@
 #include "utils/lsyscache.h"
 
 #include "core/model/status.h"
+#include "server/access/root_write.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"

@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "server/access/root_write.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/catalog/parameters.h"

@@ -13,6 +13,7 @@
 #include "utils/lsyscache.h"
 
 #include "core/model/options.h"
+#include "server/access/root_write.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
