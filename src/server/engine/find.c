@@ -13,7 +13,7 @@
 #include "server/catalog/privileges.h"
 #include "server/access/row.h"
 #include "server/engine/find.h"
-#include "server/engine/keywords.h"
+#include "server/engine/keyword_results.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/read/range.h"
 

@@ -9,7 +9,7 @@
 #include "server/catalog/privileges.h"
 #include "server/access/value.h"
 #include "server/engine/batch.h"
-#include "server/engine/keywords.h"
+#include "server/engine/keyword_results.h"
 
 /* Makes the batch's first entry current. */
 static int

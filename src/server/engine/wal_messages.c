@@ -1,5 +1,5 @@
 /*
- * log.c
+ * wal_messages.c
  *	  The user log: the text of the transaction calls, as logical messages in WAL.
  *
  * The prefix is "turboimage", and the content is "<intrinsic> <base>/<user> " and then the text.

@@ -1,5 +1,5 @@
 /*
- * facts.c
+ * dbinfo.c
  *	  What DBINFO needs to know from the server.
  */
 #include "postgres.h"

@@ -1,5 +1,5 @@
 /*
- * keywords.c
+ * keyword_split.c
  *	  turboimage.keywords(), on which keyword indexes are built.
  */
 #include "postgres.h"

@@ -1,9 +1,9 @@
 /*
- * keywords.h
+ * keyword_results.h
  *	  DBFIND and DBGET on keyword fields.  Each returns a condition.
  */
-#ifndef ENGINE_KEYWORDS_H
-#define ENGINE_KEYWORDS_H
+#ifndef KEYWORD_RESULTS_H
+#define KEYWORD_RESULTS_H
 
 #include "server/engine/call.h"
 

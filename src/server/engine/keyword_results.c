@@ -1,5 +1,5 @@
 /*
- * keywords.c
+ * keyword_results.c
  *	  DBFIND and DBGET on keyword fields.
  *
  * As in Eloquence, an open has one result, whatever its set.  Reading it gives no chain pointers.
@@ -10,7 +10,7 @@
 
 #include "server/access/keyword_index.h"
 #include "server/engine/batch.h"
-#include "server/engine/keywords.h"
+#include "server/engine/keyword_results.h"
 
 static int
 end_condition(ScanDirection direction)
