@@ -3,7 +3,7 @@
  *	  DBINFO, which asks the server only for what the description cannot tell.
  */
 #include "client/opens/open.h"
-#include "client/calls/own.h"
+#include "client/calls/implementations.h"
 
 typedef struct InfoCall
 {

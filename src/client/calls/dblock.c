@@ -4,7 +4,7 @@
  */
 #include "client/opens/open.h"
 #include "client/support/trace.h"
-#include "client/calls/own.h"
+#include "client/calls/implementations.h"
 #include "core/calls/lock.h"
 
 static void

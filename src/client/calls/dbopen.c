@@ -7,7 +7,7 @@
 #include "client/support/dialect.h"
 #include "client/opens/open.h"
 #include "client/support/trace.h"
-#include "client/calls/own.h"
+#include "client/calls/implementations.h"
 
 /* Eloquence's DBCONTROL mode, whose qualifier is not known */
 #define BYTE_ORDER_MODE 1000

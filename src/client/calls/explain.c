@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 #include "client/support/call.h"
-#include "client/calls/own.h"
+#include "client/calls/implementations.h"
 
 #define STATUS_ELEMENTS 10
 #define INTRINSIC_BITS 0x1FF

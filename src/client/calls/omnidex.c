@@ -6,7 +6,7 @@
  * since a site may have routines of its own by them.
  */
 #include "client/opens/intrinsic.h"
-#include "client/calls/own.h"
+#include "client/calls/implementations.h"
 
 /* Omnidex's status array has 21 elements, and its own code in the eleventh. */
 #define CODE_ELEMENT 11

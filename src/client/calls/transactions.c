@@ -6,7 +6,7 @@
 
 #include "client/opens/open.h"
 #include "client/support/trace.h"
-#include "client/calls/own.h"
+#include "client/calls/implementations.h"
 
 typedef struct TransactionCall
 {

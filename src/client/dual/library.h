@@ -5,9 +5,10 @@
 #ifndef LIBRARY_H
 #define LIBRARY_H
 
-#include "client/support/call.h"
-#include "client/calls/own.h"
+#include "client/calls/implementations.h"
+#include "client/support/settings.h"
 
+#define DUALMODE_VARIABLE "TURBOIMAGE_DUALMODE"
 #define STATUS_BYTES 20
 
 /* A call's arguments.  Those that its intrinsic lacks are NULL. */

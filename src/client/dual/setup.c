@@ -79,6 +79,12 @@ read_setup(Call *call, const char *value, DualSetup *setup)
 
 	if ((setup->name = strdup(value)) == NULL)
 		return call_out_of_memory(call);
+
+	/* A bare "@" only marks the form, and leaves the server and the user as the program has them.
+	 */
+	if (!setup->foreign && strchr(value, '@')[1] == '\0')
+		*strchr(setup->name, '@') = '\0';
+	setup->realm = (Realm){setup->name, DUALMODE_VARIABLE};
 	if (setup->foreign && (condition = library_load(call, value, &setup->reference)) != TI_OK)
 		free(setup->name);
 	return condition;
@@ -104,7 +110,7 @@ dual_configure(Call *call)
 void
 dual_call_reference(const DualSetup *setup, const Parameters *call)
 {
-	settings_use_reference(setup->foreign ? NULL : setup->name);
+	current_realm = setup->foreign ? NULL : &setup->realm;
 	library_call(&setup->reference, call);
-	settings_use_reference(NULL);
+	current_realm = NULL;
 }

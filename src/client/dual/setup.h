@@ -15,7 +15,8 @@ typedef struct DualSetup
 	bool foreign;       /* the reference is another library, and not a base of ours */
 	int64_t time_limit; /* microseconds that our side may add to one call */
 	Library reference;
-	char *name; /* the library's path, or [base]@conninfo */
+	char *name;  /* the library's path, or [base][@conninfo] */
+	Realm realm; /* of a reference that is a base of ours */
 } DualSetup;
 
 /* NULL while DUALMODE is off. */

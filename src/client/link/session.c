@@ -25,7 +25,6 @@ release(Session *session)
 	free(session->destination);
 	session->destination = NULL;
 	session->transactions = (TiTransactions){0};
-	session->spanning = false;
 	session->orphaned = false;
 	session->in_use = false;
 }
@@ -37,15 +36,12 @@ release(Session *session)
 static bool
 is_idle(const Session *session)
 {
-	return session->opens == NULL && session->transactions.depth == 0;
+	return session->opens == NULL && !session_in_transaction(session);
 }
 
 void
 session_unlock(Session *session)
 {
-	if (session->transactions.nests)
-		atomic_store_explicit(&session->spanning, session->transactions.depth > 0,
-							  memory_order_relaxed);
 	if (session->orphaned && session->opens == NULL)
 		release(session);
 	pthread_mutex_unlock(&session->mutex);
@@ -175,7 +171,7 @@ find_and_lock(const char *destination, const Settings *settings, bool idle, bool
 {
 	for (Session *session = own_sessions; session != NULL; session = session->next_of_thread)
 	{
-		if (strcmp(session->destination, destination) != 0 ||
+		if (session->realm != current_realm || strcmp(session->destination, destination) != 0 ||
 			(!idle && !is_dedicated(session, settings)))
 			continue;
 		pthread_mutex_lock(&session->mutex);
@@ -191,7 +187,7 @@ static void
 dedicate(Session *session, const Settings *settings)
 {
 	memcpy(session->group, settings->group, sizeof(session->group));
-	session->of_reference = settings->of_reference;
+	session->realm = current_realm;
 	session->transactions.nests = settings->nested;
 }
 
@@ -238,13 +234,19 @@ session_join(Call *call, const Settings *settings, bool needs_primary, Session *
 	return TI_OK;
 }
 
-/* DUALMODE's reference has transactions of its own. */
+static bool
+in_nested_transaction(const Session *session)
+{
+	return session->transactions.nests && session_in_transaction(session);
+}
+
+/* The thread's newest session whose transactions nest; if asked, only one that is in one. */
 static Session *
-find_nesting(bool of_reference, bool in_transaction)
+find_nesting(const Realm *realm, bool in_transaction)
 {
 	for (Session *session = own_sessions; session != NULL; session = session->next_of_thread)
-		if (session->transactions.nests && session->of_reference == of_reference &&
-			(session->spanning || !in_transaction))
+		if (session->transactions.nests && session->realm == realm &&
+			(session_in_transaction(session) || !in_transaction))
 			return session;
 	return NULL;
 }
@@ -254,11 +256,11 @@ session_for_nesting(Session *named)
 {
 	Session *session;
 
-	if (named != NULL && (!named->transactions.nests || named->spanning))
+	if (named != NULL && (!named->transactions.nests || session_in_transaction(named)))
 		return named;
-	session = find_nesting(settings_for_reference(), true);
+	session = find_nesting(current_realm, true);
 	if (session == NULL && named == NULL)
-		session = find_nesting(settings_for_reference(), false);
+		session = find_nesting(current_realm, false);
 	if (session == NULL)
 		return named;
 	if (named != NULL)
@@ -277,7 +279,7 @@ refuse_lost_transaction(Call *call)
 int
 session_refuse_lost(Call *call, const Session *session)
 {
-	if (session->spanning)
+	if (in_nested_transaction(session))
 		return refuse_lost_transaction(call);
 	return call_fail(call, TI_CONNECTION_LOST,
 					 "the connection was lost earlier; close the base and open it again");
@@ -286,7 +288,8 @@ session_refuse_lost(Call *call, const Session *session)
 int
 session_check_write(Call *call, const Session *session)
 {
-	const Session *other = session->spanning ? NULL : find_nesting(session->of_reference, true);
+	const Session *other =
+		session_in_transaction(session) ? NULL : find_nesting(session->realm, true);
 
 	if (other == NULL)
 		return TI_OK;

@@ -21,7 +21,7 @@ typedef struct Session
 	Connection connection;
 	TiTransactions transactions;
 	struct Open *opens;
-	bool of_reference; /* as in Settings */
+	const Realm *realm;
 
 	/* Private to session.c */
 	struct Session *next;
@@ -30,13 +30,22 @@ typedef struct Session
 	bool orphaned; /* its thread has ended */
 	char *destination;
 	char group[TI_BASE_NAME_LENGTH + 1]; /* as in Settings */
-	atomic_bool spanning; /* it has a nested transaction; can be read without the mutex */
 } Session;
 
 /* Finds this thread's session for the settings, or connects, and locks it.  Returns a condition. */
 extern int session_join(Call *call, const Settings *settings, bool needs_primary, Session **joined);
 
 extern void session_unlock(Session *session);
+
+/*
+ * Whether the program is in a dynamic transaction here, though that may have failed or been lost.
+ * The session's own thread may ask without the mutex.
+ */
+static inline bool
+session_in_transaction(const Session *session)
+{
+	return session->transactions.depth > 0;
+}
 
 /*
  * Finds the session for a nested transaction's call, whose base does not matter: the one in which

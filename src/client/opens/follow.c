@@ -60,7 +60,7 @@ find_open(Sources *sources, const Session *own, int16_t id)
 	return open;
 }
 
-/* The two sides of DUALMODE hold the same entries, but not from the same moment. */
+/* Two realms may hold the same entries, but not from the same moment. */
 static void
 lock_sources(Sources *sources, const Open *target, int target_set)
 {
@@ -73,8 +73,7 @@ lock_sources(Sources *sources, const Open *target, int target_set)
 		const Cursor *cursor = open != NULL ? open->cursors[name & ((1 << SET_BITS) - 1)] : NULL;
 
 		if (cursor != NULL && cursor->ahead.held.current != NO_CURRENT_ENTRY &&
-			name != name_of(target, target_set) &&
-			open->session->of_reference == target->session->of_reference)
+			name != name_of(target, target_set) && open->session->realm == target->session->realm)
 			sources->sources[sources->count++] = (Source){name, &cursor->ahead.held};
 	}
 }
@@ -118,7 +117,7 @@ fetch(Call *call, Open *open, int set, const TiRequest *own, Feed *feed, int roo
 {
 	Lookups *lookups = open->cursors[set]->lookups;
 	Connection *connection = &open->session->connection;
-	bool alone = PQtransactionStatus(connection->pg) == PQTRANS_IDLE;
+	bool alone = !session_in_transaction(open->session);
 	int64_t deadline = read_ahead_deadline();
 	TiRequest request = *own;
 	Reply reply;

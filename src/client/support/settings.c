@@ -23,7 +23,7 @@
 #define ELOQUENCE_PREFIX "EQ3K__"
 #define VARIABLE_SIZE (sizeof(EQUATION_PREFIX) + TI_BASE_NAME_LENGTH)
 
-static _Thread_local const char *reference_equation;
+_Thread_local const Realm *current_realm;
 
 /* An empty variable counts as not set. */
 static const char *
@@ -81,24 +81,19 @@ static int
 apply_equation(Call *call, Login *login, Settings *settings)
 {
 	char variable[VARIABLE_SIZE];
-	const char *equation = reference_equation;
+	const char *equation;
 	size_t length;
 	bool well_formed = true;
 
-	if (equation != NULL)
-		memcpy(variable, DUALMODE_VARIABLE, sizeof(DUALMODE_VARIABLE));
-	else
-		equation = find_equation(EQUATION_PREFIX, login->base, variable);
-
+	if (current_realm != NULL)
+		(void) snprintf(variable, sizeof(variable), "%s", current_realm->variable);
+	equation = current_realm != NULL ? current_realm->equation
+									 : find_equation(EQUATION_PREFIX, login->base, variable);
 	if (equation != NULL)
 	{
 		length = strcspn(equation, "@");
 		well_formed = length == 0 || ti_base_name(equation, length, login->base);
 		settings->conninfo = equation[length] == '@' ? equation + length + 1 : NULL;
-
-		/* DUALMODE needs its "@" even where the server and the user are to be the program's. */
-		if (equation == reference_equation && equation[length + 1] == '\0')
-			settings->conninfo = NULL;
 	}
 	else if ((equation = find_equation(ELOQUENCE_PREFIX, login->base, variable)) != NULL)
 		well_formed = login_read_name(equation, strlen(equation), login);
@@ -192,18 +187,6 @@ read_eloquence(Call *call, const Login *login, Settings *settings)
 	return read_number(call, "EQ3K_MINCAPACITY", &settings->least_capacity);
 }
 
-void
-settings_use_reference(const char *equation)
-{
-	reference_equation = equation;
-}
-
-bool
-settings_for_reference(void)
-{
-	return reference_equation != NULL;
-}
-
 /* One that is on unless it is set to 0.  Returns a condition. */
 static int
 read_switch(Call *call, const char *variable, bool *on)
@@ -225,7 +208,7 @@ settings_read(Call *call, Login *login, Settings *settings)
 							 ? ORDER_VARIABLE " must be \"big\" or \"native\""
 							 : OPTIONS_VARIABLE " can only be " COBOL_ORDER);
 
-	*settings = (Settings){.of_reference = reference_equation != NULL};
+	*settings = (Settings){0};
 	condition = read_switch(call, READ_AHEAD_VARIABLE, &settings->read_ahead);
 	if (condition == TI_OK)
 		condition = read_switch(call, LOOK_AHEAD_VARIABLE, &settings->look_ahead);
@@ -252,8 +235,6 @@ settings_destination(const Settings *settings)
 	if (stream == NULL)
 		return NULL;
 	written = fputs(settings->conninfo, stream) >= 0;
-	if (settings->of_reference)
-		written &= fputs("\n" DUALMODE_VARIABLE, stream) >= 0;
 	for (char **variable = environ; variable != NULL && *variable != NULL; variable++)
 		if (strncmp(*variable, "PG", 2) == 0)
 			written &= fprintf(stream, "\n%s", *variable) >= 0;

@@ -8,14 +8,24 @@
 #include "client/support/call.h"
 #include "client/support/login.h"
 
-#define DUALMODE_VARIABLE "TURBOIMAGE_DUALMODE"
+/*
+ * A second set of opens and connections in a process, which shares no connection, transaction or
+ * look-up with the program's own.  One file equation applies to all its DBOPENs.
+ */
+typedef struct Realm
+{
+	const char *equation; /* [base][@conninfo] */
+	const char *variable; /* where that came from, for messages */
+} Realm;
+
+/* The realm in which the thread is making its calls, or NULL for the program's own. */
+extern _Thread_local const Realm *current_realm;
 
 typedef struct Settings
 {
 	char base[TI_BASE_NAME_LENGTH + 1]; /* after any file equation */
 	const char *conninfo;               /* in the environment, in "login_conninfo", or "" */
 	char login_conninfo[LOGIN_CONNINFO_SIZE];
-	bool of_reference; /* see settings_use_reference() */
 	bool read_ahead;
 	bool look_ahead; /* counts only with the former */
 
@@ -29,13 +39,6 @@ typedef struct Settings
 
 /* A file equation may change the login.  Returns a condition. */
 extern int settings_read(Call *call, Login *login, Settings *settings);
-
-/*
- * Until it is called with NULL, the thread's calls are those of DUALMODE's reference, whose opens
- * follow this file equation and share no connection with others.
- */
-extern void settings_use_reference(const char *equation);
-extern bool settings_for_reference(void);
 
 /* Applies the byte order that the environment asks for, if any.  False if that is malformed. */
 extern bool settings_override_order(TiByteOrder *order);

@@ -58,7 +58,7 @@ typedef struct TiTransactions
 	int64_t dynamic; /* the value of "begun" for the dynamic transaction in progress, or 0 */
 	bool failed;     /* its work, or the innermost's, is lost, and only DBXUNDO ends it */
 	bool nests;
-	int depth; /* of dynamic transactions */
+	_Atomic int depth; /* of dynamic transactions */
 } TiTransactions;
 
 /* The mode of DBXEND and DBXUNDO that ends all nested transactions */

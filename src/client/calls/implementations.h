@@ -1,9 +1,11 @@
 /*
- * own.h
- *	  The intrinsics as this library carries them out.  entry.c gives them their public names.
+ * implementations.h
+ *	  This library's own implementation of each intrinsic.
+ *
+ * entry.c has the public names, and calls these unless DUALMODE is on.
  */
-#ifndef OWN_H
-#define OWN_H
+#ifndef IMPLEMENTATIONS_H
+#define IMPLEMENTATIONS_H
 
 extern int own_dbopen(void *base, const void *password, const void *mode, void *status);
 extern int own_dbclose(void *base, const void *dset, const void *mode, void *status);
