@@ -20,6 +20,9 @@ extern int scaled(int size, int least);
 /* How many timed rounds a race has. */
 extern int chosen_rounds(void);
 
+/* The NAME=VALUE of --option, or NULL. */
+extern const char *chosen_option(void);
+
 extern _Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /*
@@ -43,7 +46,7 @@ extern void offer_jobs(void);
 extern void offer_guesses(void);
 extern void offer_keywords(void);
 extern void offer_writes(void);
-extern void offer_writing_jobs(void);
+extern void offer_batch_jobs(void);
 extern void offer_growth(void);
 extern void offer_snapshot(void);
 extern void offer_subscriber(void);

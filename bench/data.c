@@ -57,7 +57,7 @@ tenth_shape(void)
 }
 
 static void
-create_base(const Shape *shape)
+create_base(const Shape *shape, bool journal)
 {
 	sql_do("SELECT turboimage.dbschema('BEGIN DATA BASE BENCH;\n"
 		   "PASSWORDS:\n"
@@ -67,7 +67,7 @@ create_base(const Shape *shape)
 		   "  QUANTITY, I2;\n"
 		   "SETS:\n"
 		   "  NAME: CUSTOMERS, MANUAL/INDEXED;\n"
-		   "  ENTRY: ACCOUNT(1), HOLDER, STREET, BALANCE, OPENED, CREDIT;\n"
+		   "  ENTRY: ACCOUNT(%d), HOLDER, STREET, BALANCE, OPENED, CREDIT;\n"
 		   "  CAPACITY: %d;\n"
 		   "  NAME: BRANCHES, MANUAL;\n"
 		   "  ENTRY: BRANCH(1), HOLDER;\n"
@@ -76,9 +76,13 @@ create_base(const Shape *shape)
 		   "  ENTRY: ACCOUNT(!CUSTOMERS), BRANCH(BRANCHES%s),\n"
 		   "    VOUCHER, MEMO, AMOUNT, PAID, STAMP, QUANTITY;\n"
 		   "  CAPACITY: %d;\n"
-		   "END.', 'BENCH.%s')",
-		   shape->customers * 5 / 4 + 1, shape->sorted ? "(STAMP)" : "",
-		   shape->postings * 5 / 4 + 1000, shape->name);
+		   "%sEND.', 'BENCH.%s')",
+		   1 + journal, shape->customers * 5 / 4 + 1, shape->sorted ? "(STAMP)" : "",
+		   shape->postings * 5 / 4 + 1000,
+		   journal ? "  NAME: JOURNAL, DETAIL;\n"
+					 "  ENTRY: ACCOUNT(CUSTOMERS), VOUCHER, AMOUNT; CAPACITY: 1000000;\n"
+				   : "",
+		   shape->name);
 }
 
 /*
@@ -95,7 +99,7 @@ use_baseline(const Shape *shape)
 
 /* The same items, keys and paths.  "id" gives a posting its identity and its place in chains. */
 static void
-create_tables(const Shape *shape)
+create_tables(const Shape *shape, bool journal)
 {
 	sql_do("CREATE SCHEMA %s", schema_of(shape, BASELINE).text);
 	use_baseline(shape);
@@ -111,6 +115,11 @@ create_tables(const Shape *shape)
 		   "CREATE INDEX ON postings (account, id);"
 		   "CREATE INDEX ON postings (branch, %s id)",
 		   shape->sorted ? "stamp, quantity," : "");
+	if (journal)
+		sql_do("CREATE TABLE journal (account text COLLATE \"C\" NOT NULL REFERENCES customers,"
+			   "  voucher text COLLATE \"C\" NOT NULL, amount numeric(11),"
+			   "  id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY);"
+			   "CREATE INDEX ON journal (account, id)");
 }
 
 static bool
@@ -196,8 +205,8 @@ begin_afresh(const Shape *shape, Side side)
 		   schema_of(shape, side).text);
 }
 
-void
-create_masters(const Shape *shape, Side side)
+static void
+create_sets(const Shape *shape, Side side, bool journal)
 {
 	Name schema = schema_of(shape, side);
 	FILE *customers = csv_file(write_customers, shape);
@@ -206,14 +215,14 @@ create_masters(const Shape *shape, Side side)
 	begin_afresh(shape, side);
 	if (side == LIBRARY)
 	{
-		create_base(shape);
+		create_base(shape, journal);
 		sql_do("COMMIT");
 		import_set(shape, "CUSTOMERS", customers);
 		import_set(shape, "BRANCHES", branches);
 	}
 	else
 	{
-		create_tables(shape);
+		create_tables(shape, journal);
 		sql_copy("COPY customers FROM STDIN (FORMAT csv, HEADER)", customers);
 		sql_copy("COPY branches FROM STDIN (FORMAT csv, HEADER)", branches);
 		sql_do("COMMIT");
@@ -221,6 +230,12 @@ create_masters(const Shape *shape, Side side)
 	sql_do("VACUUM ANALYZE %s.customers, %s.branches", schema.text, schema.text);
 	fclose(customers);
 	fclose(branches);
+}
+
+void
+create_masters(const Shape *shape, Side side)
+{
+	create_sets(shape, side, false);
 }
 
 /* Does now what autovacuum and the checkpointer would otherwise do during a race. */
@@ -244,10 +259,9 @@ finish(const Shape *shape, Side side)
 		   schema_of(shape, side).text);
 }
 
-void
-load_data(const Shape *shape, Side side)
+static void
+load_postings(const Shape *shape, Side side)
 {
-	create_masters(shape, side);
 	if (shape->postings > 0)
 	{
 		FILE *postings = csv_file(write_postings, shape);
@@ -259,6 +273,29 @@ load_data(const Shape *shape, Side side)
 		fclose(postings);
 	}
 	finish(shape, side);
+}
+
+void
+load_data(const Shape *shape, Side side)
+{
+	create_masters(shape, side);
+	load_postings(shape, side);
+}
+
+void
+load_batch_data(const Shape *shape, Side side)
+{
+	Parameters option = {0};
+
+	create_sets(shape, side, true);
+	load_postings(shape, side);
+	if (side == BASELINE || chosen_option() == NULL)
+		return;
+	add_text(&option, shape->name, strlen(shape->name));
+	add_text(&option, chosen_option(), strlen(chosen_option()));
+	PQclear(sql_execute(&(Statement){.text = "SELECT turboimage.set_option('BENCH.' || $1,"
+											 " split_part($2, '=', 1), split_part($2, '=', 2))"},
+						&option));
 }
 
 void
@@ -301,16 +338,26 @@ set_chain_status(const Shape *shape, bool on)
 		   shape->name, on ? "on" : "off");
 }
 
-static int64_t
-digest_postings(const Shape *shape, Side side)
+static bool
+same_rows(const Shape *shape, const char *table, const char *columns)
 {
-	return sql_number("SELECT count(*) + sum(hashtext(ROW(" POSTING_COLUMNS ")::text)) "
-					  "FROM %s.postings",
-					  schema_of(shape, side).text);
+	int64_t digests[2];
+
+	for (Side side = LIBRARY; side <= BASELINE; side++)
+		digests[side] = sql_number("SELECT count(*) + sum(hashtext(ROW(%s)::text)) FROM %s.%s",
+								   columns, schema_of(shape, side).text, table);
+	return digests[LIBRARY] == digests[BASELINE];
 }
 
 bool
 same_postings(const Shape *shape)
 {
-	return digest_postings(shape, LIBRARY) == digest_postings(shape, BASELINE);
+	return same_rows(shape, "postings", POSTING_COLUMNS);
+}
+
+bool
+same_batch_data(const Shape *shape)
+{
+	return same_postings(shape) && same_rows(shape, "customers", CUSTOMER_COLUMNS) &&
+		   same_rows(shape, "journal", "account, voucher, amount");
 }

@@ -33,6 +33,9 @@ extern void copy_postings(const Shape *shape, FILE *csv);
 /* Makes a side afresh. */
 extern void load_data(const Shape *shape, Side side);
 
+/* The same with an empty detail JOURNAL besides, and with the option that the user chose. */
+extern void load_batch_data(const Shape *shape, Side side);
+
 /* Makes a side only if it is not there in this shape. */
 extern void reuse_data(const Shape *shape, Side side);
 
@@ -52,5 +55,8 @@ extern void set_chain_status(const Shape *shape, bool on);
 
 /* Whether both sides hold the same postings. */
 extern bool same_postings(const Shape *shape);
+
+/* And the same customers and journal. */
+extern bool same_batch_data(const Shape *shape);
 
 #endif

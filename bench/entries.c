@@ -144,6 +144,15 @@ arrival_order(const Shape *shape)
 }
 
 void
+write_posting(FILE *file, const Posting *p)
+{
+	fprintf(file, "%.*s,%d,%.*s,\"%.*s\",%" PRId64 ",0,%d,%d\n", ACCOUNT_BYTES, p->account,
+			p->branch, trimmed_length(p->voucher, sizeof(p->voucher)), p->voucher,
+			trimmed_length(p->memo, sizeof(p->memo)), p->memo, unpack(p->amount, sizeof(p->amount)),
+			p->stamp, p->quantity);
+}
+
+void
 write_postings(FILE *file, const Shape *shape)
 {
 	int *order = arrival_order(shape);
@@ -154,10 +163,7 @@ write_postings(FILE *file, const Shape *shape)
 		Posting p;
 
 		make_posting(shape, order[i], &p);
-		fprintf(file, "%.*s,%d,%.*s,\"%.*s\",%" PRId64 ",0,%d,%d\n", ACCOUNT_BYTES, p.account,
-				p.branch, trimmed_length(p.voucher, sizeof(p.voucher)), p.voucher,
-				trimmed_length(p.memo, sizeof(p.memo)), p.memo, unpack(p.amount, sizeof(p.amount)),
-				p.stamp, p.quantity);
+		write_posting(file, &p);
 	}
 	free(order);
 }

@@ -77,6 +77,9 @@ extern void make_new_posting(const Shape *shape, int nth, Posting *posting);
 /* The change that every update makes: it adds one to PAID. */
 extern void pay(Posting *posting);
 
+/* As a line of CSV, before any payment. */
+extern void write_posting(FILE *file, const Posting *posting);
+
 /* Each writes a set as CSV with a header. */
 extern void write_customers(FILE *file, const Shape *shape);
 extern void write_branches(FILE *file, const Shape *shape);

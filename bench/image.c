@@ -146,10 +146,23 @@ image_delete(Open *open)
 }
 
 void
+image_update(Open *open, const char *set, const void *entry)
+{
+	DBUPDATE(open->base, set, &mode_one, &open->status, "*;", entry);
+	check(open);
+}
+
+void
 image_pay(Open *open, Posting *posting)
 {
 	pay(posting);
-	DBUPDATE(open->base, POSTINGS, &mode_one, &open->status, "*;", posting);
+	image_update(open, POSTINGS, posting);
+}
+
+void
+image_lock_base(Open *open)
+{
+	DBLOCK(open->base, NULL, &mode_one, &open->status);
 	check(open);
 }
 

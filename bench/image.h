@@ -54,10 +54,13 @@ extern void image_get_first(Open *open, const char *item, const void *key, Posti
 
 extern void image_add(Open *open, const char *set, const void *entry);
 extern void image_put(Open *open, const Posting *posting);
+extern void image_update(Open *open, const char *set, const void *entry);
 extern void image_delete(Open *open);
 
 /* Pays the current posting, which was read into "posting". */
 extern void image_pay(Open *open, Posting *posting);
+
+extern void image_lock_base(Open *open);
 
 /* Locks an account's postings. */
 extern void image_lock(Open *open, const char account[ACCOUNT_BYTES]);

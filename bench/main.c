@@ -30,6 +30,7 @@ static const char usage[] =
 	"Options:\n"
 	"  -s, --scale=FACTOR  size of the data, 0.001 to 10; 1 (default) is a million details\n"
 	"  -r, --rounds=COUNT  timed rounds of each case, 1 to 99 (default 5)\n"
+	"  -o, --option=N=V    a base option for the cases batch-*, such as history=on\n"
 	"  -l, --list          list the cases\n"
 	"  -h, --help          show this help\n"
 	"\n"
@@ -39,6 +40,7 @@ static const char usage[] =
 
 static double scale = 1;
 static int rounds = 5;
+static const char *base_option;
 static char **patterns;
 static int pattern_count;
 
@@ -63,6 +65,12 @@ int
 chosen_rounds(void)
 {
 	return rounds;
+}
+
+const char *
+chosen_option(void)
+{
+	return base_option;
 }
 
 void
@@ -139,7 +147,7 @@ offer_all(void)
 	offer_guesses();
 	offer_keywords();
 	offer_writes();
-	offer_writing_jobs();
+	offer_batch_jobs();
 	offer_growth();
 	offer_snapshot();
 	offer_subscriber();
@@ -167,20 +175,21 @@ number_within(const char *option, double least, double most)
 int
 main(int argc, char **argv)
 {
-	static const struct option options[] = {{"scale", required_argument, NULL, 's'},
-											{"rounds", required_argument, NULL, 'r'},
-											{"list", no_argument, NULL, 'l'},
-											{"help", no_argument, NULL, 'h'},
-											{0}};
+	static const struct option options[] = {
+		{"scale", required_argument, NULL, 's'},  {"rounds", required_argument, NULL, 'r'},
+		{"option", required_argument, NULL, 'o'}, {"list", no_argument, NULL, 'l'},
+		{"help", no_argument, NULL, 'h'},         {0}};
 	bool list = false;
 	int option;
 
-	while ((option = getopt_long(argc, argv, "s:r:lh", options, NULL)) != -1)
+	while ((option = getopt_long(argc, argv, "s:r:o:lh", options, NULL)) != -1)
 	{
 		if (option == 's')
 			scale = number_within("--scale", 0.001, MAX_SCALE);
 		else if (option == 'r')
 			rounds = (int) number_within("--rounds", 1, MAX_ROUNDS);
+		else if (option == 'o')
+			base_option = optarg;
 		else if (option == 'l')
 			list = true;
 		else

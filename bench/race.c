@@ -70,7 +70,7 @@ check_same_sample(const Contender *a, const Contender *b)
 	}
 }
 
-static double
+double
 microseconds_now(void)
 {
 	struct timespec now;
@@ -174,7 +174,7 @@ time_figure(const char *name, const char *unit, const Contender *ours, const Con
 void
 print_heading(void)
 {
-	printf("\n%-25s %-14s %9s %9s %-10s %6s %7s %-6s %7s %9s\n", "case", "unit", "ours", "other",
+	printf("\n%-37s %-14s %9s %9s %-10s %6s %7s %-6s %7s %9s\n", "case", "unit", "ours", "other",
 		   "which is", "ratio", "at most", "", "trips", "wrapper");
 }
 
@@ -190,7 +190,7 @@ print_figure(Figure figure)
 	double ratio = figure.ours / figure.other;
 	bool few_trips = figure.max_round_trips < 0 || figure.round_trips <= figure.max_round_trips;
 
-	printf("%-25s %-14s %9.2f %9.2f %-10s %6.2f ", figure.name, figure.unit, figure.ours,
+	printf("%-37s %-14s %9.2f %9.2f %-10s %6.2f ", figure.name, figure.unit, figure.ours,
 		   figure.other, figure.against, ratio);
 	if (figure.target < 0)
 		printf("%7s %6s", "", verdict(few_trips));
@@ -206,6 +206,6 @@ print_figure(Figure figure)
 void
 print_quantity(const char *name, const char *unit, double value, double limit)
 {
-	printf("%-25s %-14s %9.2f %27s %7.2f %6s\n", name, unit, value, "", limit,
+	printf("%-37s %-14s %9.2f %27s %7.2f %6s\n", name, unit, value, "", limit,
 		   verdict(value <= limit));
 }

@@ -39,6 +39,8 @@ typedef struct Contender
 /* Runs each contender in each round, taking turns to go first. */
 extern void race(Contender *contenders, int count);
 
+extern double microseconds_now(void);
+
 extern void tally_entry(Tally *tally, const void *entry);
 
 /* Dies unless the two read the same entries in every round. */

@@ -7,6 +7,8 @@
 
 #include <sys/types.h>
 
+#define RELAY_MICROSECONDS 500
+
 /* Points libpq's variables at a new relay to the server, for connections made from now on. */
 extern pid_t relay_start(long delay_microseconds);
 

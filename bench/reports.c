@@ -7,6 +7,7 @@
 #include "reports.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define CUSTOMER_REST "c.holder, c.street, c.balance, c.opened, c.credit"
@@ -61,6 +62,36 @@ run_chain(Program *program, Tally *tally)
 			customer = (Customer){0};
 		tally_row(tally, &posting, &customer);
 	}
+}
+
+static int
+compare_stamps_down(const void *a, const void *b)
+{
+	return ((const Posting *) b)->stamp - ((const Posting *) a)->stamp;
+}
+
+/* The keys come from the program's own memory, so the library cannot foresee them. */
+static void
+run_sorted(Program *program, Tally *tally)
+{
+	Customer customer;
+	Posting *postings;
+	int count;
+
+	image_find(&program->open, 1, BRANCH, &program->branch);
+	count = program->open.status.count;
+	postings = calloc(count, sizeof(Posting));
+	if (postings == NULL)
+		die("out of memory");
+	for (int i = 0; i < count; i++)
+		image_get(&program->open, POSTINGS, 5, NULL, &postings[i]);
+	qsort(postings, count, sizeof(Posting), compare_stamps_down);
+	for (int i = 0; i < count; i++)
+	{
+		image_get(&program->open, CUSTOMERS, 7, postings[i].account, &customer);
+		tally_row(tally, &postings[i], &customer);
+	}
+	free(postings);
 }
 
 static void
@@ -148,6 +179,16 @@ const Report chain_report = {
 	.run = run_chain,
 	.join = "SELECT " POSTING_ITEMS ", " CUSTOMER_REST
 			" FROM postings p JOIN customers c USING (account) WHERE branch = $1",
+	.by_branch = true,
+	.take_row = take_posting};
+
+const Report sorted_report = {
+	.shape = tenth_shape,
+	.ordered = true,
+	.run = run_sorted,
+	.join =
+		"SELECT " POSTING_ITEMS ", " CUSTOMER_REST
+		" FROM postings p JOIN customers c USING (account) WHERE branch = $1 ORDER BY stamp DESC",
 	.by_branch = true,
 	.take_row = take_posting};
 

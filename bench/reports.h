@@ -37,6 +37,9 @@ typedef struct Report
 extern const Report chain_report;
 extern const Report outer_report;
 
+/* The first again, but the postings are sorted before their customers are looked up. */
+extern const Report sorted_report;
+
 /* Every customer with its postings. */
 extern const Report master_report;
 

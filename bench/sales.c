@@ -88,19 +88,17 @@ create_base(const Shape *shape)
 		"  QUANTITY, I2;\n"
 		"SETS:\n"
 		"  NAME: CUSTOMERS, MANUAL;\n"
-		"  ENTRY: ACCOUNT(2), HOLDER, STREET, BALANCE, OPENED, CREDIT; CAPACITY: %d;\n"
+		"  ENTRY: ACCOUNT(1), HOLDER, STREET, BALANCE, OPENED, CREDIT; CAPACITY: %d;\n"
 		"  NAME: PRODUCTS, MANUAL; ENTRY: PRODUCT(1), TITLE, PRICE; CAPACITY: %d;\n"
-		"  NAME: NUMBERS, AUTOMATIC; ENTRY: ORDER-NO(3); CAPACITY: %d;\n"
+		"  NAME: NUMBERS, AUTOMATIC; ENTRY: ORDER-NO(2); CAPACITY: %d;\n"
 		"  NAME: BRANCHES, AUTOMATIC; ENTRY: BRANCH(1); CAPACITY: 101;\n"
 		"  NAME: ORDERS, DETAIL;\n"
 		"  ENTRY: ORDER-NO(!NUMBERS), ACCOUNT(CUSTOMERS), BRANCH(BRANCHES), STAMP; CAPACITY: %d;\n"
 		"  NAME: LINES, DETAIL;\n"
 		"  ENTRY: ORDER-NO(!NUMBERS), PRODUCT(PRODUCTS), QUANTITY; CAPACITY: %d;\n"
-		"  NAME: INVOICES, DETAIL;\n"
-		"  ENTRY: ORDER-NO(!NUMBERS), ACCOUNT(CUSTOMERS), CREDIT; CAPACITY: %d;\n"
 		"END.', 'BENCH.%s')",
 		shape->customers * 5 / 4, products_of(shape) * 5 / 4, orders, orders,
-		shape->postings * 5 / 4, orders, shape->name);
+		shape->postings * 5 / 4, shape->name);
 }
 
 /* A rewrite has no automatic masters: the order's number is its key. */
@@ -117,10 +115,7 @@ create_tables(const Shape *shape)
 		   "CREATE TABLE orders (order_no integer PRIMARY KEY, account text COLLATE \"C\" NOT NULL,"
 		   "  branch integer NOT NULL, stamp integer NOT NULL);"
 		   "CREATE TABLE lines (order_no integer NOT NULL, product text COLLATE \"C\" NOT NULL,"
-		   "  quantity integer NOT NULL, id integer GENERATED ALWAYS AS IDENTITY);"
-		   "CREATE TABLE invoices (order_no integer NOT NULL REFERENCES orders,"
-		   "  account text COLLATE \"C\" NOT NULL REFERENCES customers, credit integer NOT NULL,"
-		   "  id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY)");
+		   "  quantity integer NOT NULL, id integer GENERATED ALWAYS AS IDENTITY)");
 }
 
 static void
@@ -130,8 +125,7 @@ index_tables(void)
 		   "ALTER TABLE lines ADD PRIMARY KEY (id), ADD FOREIGN KEY (order_no) REFERENCES orders,"
 		   "  ADD FOREIGN KEY (product) REFERENCES products;"
 		   "CREATE INDEX ON orders (account, order_no); CREATE INDEX ON orders (branch, order_no);"
-		   "CREATE INDEX ON lines (order_no, id); CREATE INDEX ON lines (product, id);"
-		   "CREATE INDEX ON invoices (order_no, id); CREATE INDEX ON invoices (account, id)");
+		   "CREATE INDEX ON lines (order_no, id); CREATE INDEX ON lines (product, id)");
 }
 
 static void

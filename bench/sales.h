@@ -10,7 +10,6 @@
 #define ORDERS "ORDERS;"
 #define LINES "LINES;"
 #define PRODUCTS "PRODUCTS;"
-#define INVOICES "INVOICES;"
 #define ORDER_NO "ORDER-NO;"
 
 typedef struct Order
@@ -35,14 +34,7 @@ typedef struct Product
 	uint8_t price[6];
 } Product;
 
-typedef struct Invoice
-{
-	int32_t order_no;
-	char account[ACCOUNT_BYTES];
-	int32_t credit;
-} Invoice;
-
-/* Its "postings" are the lines: a million, four for each order, and no invoices. */
+/* Its "postings" are the lines: a million, four for each order. */
 extern Shape sales_shape(void);
 
 extern void reuse_sales(Side side);

@@ -1,4 +1,4 @@
-# The benchmark runs every case at a tiny scale, and notices when the two sides differ.
+# The benchmark runs at a tiny scale, and notices when the two sides differ.
 use strict;
 use warnings;
 
@@ -13,8 +13,13 @@ my @tiny = ($bench, '--scale=0.001', '--rounds=1');
 my @cases = split /\n/, (run_command([ $bench, '--list' ]))[0];
 cmp_ok(scalar @cases, '>', 30, 'the cases are listed');
 
-my ($report, $errors) = run_command(\@tiny);
-is($errors, '', 'a whole run has no error');
+# Each batch job loads its own data, so of those a sample must do: every program, and every setting.
+my @batch = qw(enter-each call-update-transaction relay-post-lock purge-lock sorted-report
+  grow-thin-backward-snapshot grow-move-serial-transaction grow-total-transaction);
+@cases = ((grep { !/^batch-(call|relay|grow|enter|update|post|purge|sorted)-/ } @cases), map { "batch-$_" } @batch);
+
+my ($report, $errors) = run_command([ @tiny, @cases ]);
+is($errors, '', 'the run has no error');
 like($report, qr/^\Q$_\E .* (met|MISSED)\b/m, "$_ is reported") for @cases;
 
 my $loaded = "SELECT 'bench_main.postings'::regclass::oid";
@@ -30,6 +35,7 @@ $node->safe_psql('postgres', 'CREATE SCHEMA bench_import; CREATE TABLE bench_imp
 command_fails([ @tiny, 'import-reversed' ], 'a schema that it did not make stops it');
 is($node->safe_psql('postgres', "SELECT to_regclass('bench_import.mine') IS NOT NULL"), 't', 'and is left alone');
 
+command_fails_like([ @tiny, '--option=nosuch=on', 'batch-purge-lock' ], qr/nosuch/, 'an option reaches the base');
 command_fails_like([ $bench, 'nosuch' ], qr/no case matches "nosuch"/, 'an unknown case is refused');
 command_fails_like([ $bench, '--scale=0' ], qr/--scale must be between/, 'and so is a bad scale');
 
