@@ -15,7 +15,6 @@
 #include "server/storage/read/matches.h"
 
 #define HINT_OFFSET_BITS 9
-#define CACHE_LINE_BYTES 64
 
 struct MatchReader
 {
@@ -39,42 +38,6 @@ match_hint(const ItemPointerData *row)
 	if (block >> (32 - HINT_OFFSET_BITS) != 0 || offset >> HINT_OFFSET_BITS != 0)
 		return 0;
 	return block << HINT_OFFSET_BITS | offset;
-}
-
-/*
- * A scattered row costs two waits for memory: for its line pointer, and then for itself.  Here the
- * waits of several rows overlap.  The pages are not pinned, so a line pointer may be rubbish, but
- * it only steers a prefetch, which cannot fault.
- */
-void
-prefetch_rows(Relation heap, const ItemPointerData *rows, int count)
-{
-	Page pages[PREFETCH_ROWS];
-	ItemId pointers[PREFETCH_ROWS];
-	int cached = 0;
-
-	Assert(count <= PREFETCH_ROWS);
-	for (int i = 0; i < count; i++)
-	{
-		Buffer buffer =
-			PrefetchBuffer(heap, MAIN_FORKNUM, ItemPointerGetBlockNumber(&rows[i])).recent_buffer;
-
-		if (!BufferIsValid(buffer))
-			continue;
-		pages[cached] = BufferGetPage(buffer);
-		pointers[cached] = PageGetItemId(pages[cached], ItemPointerGetOffsetNumber(&rows[i]));
-		__builtin_prefetch(pages[cached]);
-		__builtin_prefetch(pointers[cached++]);
-	}
-#ifndef USE_VALGRIND
-	for (int i = 0; i < cached; i++)
-	{
-		const char *row = (const char *) pages[i] + ItemIdGetOffset(pointers[i]) % BLCKSZ;
-
-		__builtin_prefetch(row);
-		__builtin_prefetch(row + CACHE_LINE_BYTES);
-	}
-#endif
 }
 
 bool
@@ -147,43 +110,23 @@ match_reader_place(const MatchReader *reader)
 }
 
 static bool
-hinted_row(const MatchReader *reader, int32 place, ItemPointer row)
-{
-	uint32 hint = reader->matches->hints != NULL ? reader->matches->hints[place] : 0;
-
-	ItemPointerSet(row, hint >> HINT_OFFSET_BITS, hint & ((1 << HINT_OFFSET_BITS) - 1));
-	return hint != 0 && hint >> HINT_OFFSET_BITS < reader->blocks;
-}
-
-static void
-prefetch_entries(const MatchReader *reader, int step)
-{
-	ItemPointerData rows[PREFETCH_ROWS];
-	int count = 0;
-
-	for (int i = 0; i < PREFETCH_ROWS; i++)
-	{
-		int32 place = reader->place + i * step;
-
-		if (place >= 0 && place < reader->matches->count && hinted_row(reader, place, &rows[count]))
-			count++;
-	}
-	prefetch_rows(reader->records->heap, rows, count);
-}
-
-static bool
 fetch_entry(MatchReader *reader)
 {
 	Reader *records = reader->records;
 	int32 record = reader->matches->records[reader->place];
-	ItemPointerData row;
-	bool again = false;
+	uint32 hint = reader->matches->hints != NULL ? reader->matches->hints[reader->place] : 0;
 
-	if (hinted_row(reader, reader->place, &row) &&
-		table_index_fetch_tuple(reader->fetch, &row, records->snapshot, records->slot, &again,
-								NULL) &&
-		row_record(reader->table, records->slot) == record)
-		return records->policed == NULL || policies_show(records->policed, record);
+	if (hint != 0 && hint >> HINT_OFFSET_BITS < reader->blocks)
+	{
+		ItemPointerData row;
+		bool again = false;
+
+		ItemPointerSet(&row, hint >> HINT_OFFSET_BITS, hint & ((1 << HINT_OFFSET_BITS) - 1));
+		if (table_index_fetch_tuple(reader->fetch, &row, records->snapshot, records->slot, &again,
+									NULL) &&
+			row_record(reader->table, records->slot) == record)
+			return records->policed == NULL || policies_show(records->policed, record);
+	}
 	return scan_find(records, Int32GetDatum(record));
 }
 
@@ -245,8 +188,6 @@ match_reader_next(MatchReader *reader)
 	{
 		CHECK_FOR_INTERRUPTS();
 		reader->place += step;
-		if (reader->place % PREFETCH_ROWS == 0)
-			prefetch_entries(reader, step);
 		if (fetch_entry(reader) && still_matches(reader))
 			return true;
 	}
