@@ -96,18 +96,15 @@ turboimage_keyword_consistent(PG_FUNCTION_ARGS)
 static Relation
 open_index(const Table *table, int item)
 {
-	char *name =
-		table_object_name(table->base->root.tables[table->set->number - 1], KEYWORD_ROLE, item);
-	Oid oid = base_object(table->base, name, RELKIND_INDEX);
+	Oid oid = table_column(table, item)->keyword_index;
 	Relation index = OidIsValid(oid) ? index_open(oid, AccessShareLock) : NULL;
 
-	/* Any other class would take our pointer for a value. */
-	if (index == NULL || index->rd_index->indrelid != table->relid ||
-		!index->rd_index->indisvalid ||
-		!heap_attisnull(index->rd_indextuple, Anum_pg_index_indpred, NULL) ||
-		index->rd_rel->relam != GIN_AM_OID ||
+	/* Any other operator class would take our pointer for a value. */
+	if (index == NULL || index->rd_rel->relam != GIN_AM_OID ||
 		index_getprocinfo(index, 1, GIN_EXTRACTQUERY_PROC)->fn_addr != turboimage_keyword_query)
-		base_damaged(table->base, "Index \"%s\" is missing or not as it was made.", name);
+		base_damaged(table->base, "Index \"%s\" is missing or not as it was made.",
+					 table_object_name(table->base->root.tables[table->set->number - 1],
+									   KEYWORD_ROLE, item));
 	return index;
 }
 

@@ -12,9 +12,6 @@
 #include "core/model/keywords.h"
 #include "server/catalog/table.h"
 
-/* For table_object_name(), with the number of the group's first item */
-#define KEYWORD_ROLE "keywords"
-
 /* A search on a keyword field needs SELECT on its whole group. */
 extern void keywords_require_privileges(const Table *table, int item);
 

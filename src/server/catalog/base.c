@@ -347,18 +347,37 @@ base_being_changed(Oid oid)
 	return base;
 }
 
+static Oid
+root_by_name(const char *normal_name)
+{
+	Oid namespace = LookupExplicitNamespace(base_schema_name(normal_name), true);
+
+	return OidIsValid(namespace) ? base_in_namespace(namespace) : InvalidOid;
+}
+
+/* As in RangeVarGetRelid(): while we wait for the lock, the name may pass to another base. */
 Base *
 base_by_name(const char *name)
 {
 	char normal[TI_BASE_NAME_LENGTH + 1];
-	Oid namespace;
-	Oid oid;
+	Oid found = InvalidOid;
+	Base *base = NULL;
+	uint64 epoch;
 
 	if (!ti_base_name(name, strlen(name), normal))
 		return NULL;
-	namespace = LookupExplicitNamespace(base_schema_name(normal), true);
-	oid = OidIsValid(namespace) ? base_in_namespace(namespace) : InvalidOid;
-	return OidIsValid(oid) ? find_base(oid, 0) : NULL;
+	do
+	{
+		Oid oid;
+
+		epoch = base_cache_epoch;
+		oid = root_by_name(normal);
+		if (oid == found)
+			break;
+		base = OidIsValid(oid) ? find_base(oid, 0) : NULL;
+		found = oid;
+	} while (epoch != base_cache_epoch);
+	return base;
 }
 
 Base *

@@ -1,23 +1,31 @@
 /*
  * table.c
  *	  Binding a set to its table, and checking that the two agree.
+ *
+ * Any catalog lookup may accept an invalidation and rebuild the table's relcache entry.  Our lock
+ * does not prevent that: ANALYZE then frees its trigdesc, and SET STATISTICS its descriptor.  So
+ * neither pointer is kept across a lookup.
  */
 #include "postgres.h"
 
+#include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_index.h"
 #include "catalog/pg_type.h"
+#include "commands/trigger.h"
 #include "common/hashfn.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
-#include "utils/syscache.h"
+#include "utils/snapmgr.h"
 
+#include "core/model/keywords.h"
 #include "server/catalog/table.h"
 
 /* In an index's list of columns */
@@ -150,7 +158,7 @@ place_column(const Table *table, TupleDesc descriptor, const Oid *types, AttrNum
 static bool
 place_columns(Table *table, Relation relation, const Oid *types, const Placement *placement)
 {
-	TupleDesc descriptor = RelationGetDescr(relation);
+	TupleDesc descriptor = CreateTupleDescCopy(RelationGetDescr(relation));
 	Bitmapset *taken = NULL;
 	bool found = place_column(table, descriptor, types, &table->record_attnum, &taken) &&
 				 place_column(table, descriptor, types, &table->bytes_attnum, &taken);
@@ -167,27 +175,71 @@ place_columns(Table *table, Relation relation, const Oid *types, const Placement
 
 	table->has_dropped = descriptor->natts > table->natts;
 	table->natts = descriptor->natts;
+	FreeTupleDesc(descriptor);
 	return found;
 }
 
-/* A valid, whole index of the table on exactly these columns, or InvalidOid. */
+/* A copy of the row that a catalog's unique index has under these keys, or NULL. */
+static HeapTuple
+catalog_row(Oid catalog, Oid index, Snapshot snapshot, ScanKey keys, int count)
+{
+	Relation relation = table_open(catalog, AccessShareLock);
+	SysScanDesc scan = systable_beginscan(relation, index, true, snapshot, count, keys);
+	HeapTuple row = heap_copytuple(systable_getnext(scan));
+
+	systable_endscan(scan);
+	table_close(relation, AccessShareLock);
+	return row;
+}
+
+/*
+ * The pg_index row of an index, or NULL.  REINDEX CONCURRENTLY moves the name and indisvalid to a
+ * new index under a lock that does not keep us out.  Two syscache lookups could straddle that, so
+ * both catalogs are read with one snapshot.  Whichever index this finds is maintained until we give
+ * up our lock on the table.
+ */
+static HeapTuple
+index_row(Oid namespace, const char *name)
+{
+	Snapshot snapshot = RegisterSnapshot(GetCatalogSnapshot(RelationRelationId));
+	ScanKeyData keys[2];
+	HeapTuple class_row;
+	HeapTuple row = NULL;
+
+	ScanKeyInit(&keys[0], Anum_pg_class_relname, BTEqualStrategyNumber, F_NAMEEQ,
+				CStringGetDatum(name));
+	ScanKeyInit(&keys[1], Anum_pg_class_relnamespace, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(namespace));
+	class_row = catalog_row(RelationRelationId, ClassNameNspIndexId, snapshot, keys, 2);
+	if (class_row != NULL)
+	{
+		ScanKeyInit(&keys[0], Anum_pg_index_indexrelid, BTEqualStrategyNumber, F_OIDEQ,
+					ObjectIdGetDatum(((Form_pg_class) GETSTRUCT(class_row))->oid));
+		row = catalog_row(IndexRelationId, IndexRelidIndexId, snapshot, keys, 1);
+		heap_freetuple(class_row);
+	}
+	UnregisterSnapshot(snapshot);
+	return row;
+}
+
+/* A valid index of the table on exactly these columns and with no predicate, or InvalidOid. */
 static Oid
 find_index(const Table *table, const char *role, int number, const AttrNumber *columns, int count)
 {
-	Oid oid =
-		base_object(table->base, table_object_name(table_name(table), role, number), RELKIND_INDEX);
-	HeapTuple tuple = SearchSysCache1(INDEXRELID, ObjectIdGetDatum(oid));
+	HeapTuple row =
+		index_row(table->base->namespace, table_object_name(table_name(table), role, number));
+	Oid oid = InvalidOid;
 	Form_pg_index form;
-	bool fits;
 
-	if (!HeapTupleIsValid(tuple))
+	if (row == NULL)
 		return InvalidOid;
-	form = (Form_pg_index) GETSTRUCT(tuple);
-	fits = form->indrelid == table->relid && form->indisvalid && form->indnatts == count &&
-		   memcmp(form->indkey.values, columns, count * sizeof(AttrNumber)) == 0 &&
-		   heap_attisnull(tuple, Anum_pg_index_indpred, NULL);
-	ReleaseSysCache(tuple);
-	return fits ? oid : InvalidOid;
+	form = (Form_pg_index) GETSTRUCT(row);
+	if (form->indrelid == table->relid && form->indisvalid && form->indnatts == count &&
+		memcmp(form->indkey.values, columns, count * sizeof(AttrNumber)) == 0 &&
+		heap_attisnull(row, Anum_pg_index_indpred, NULL))
+		oid = form->indexrelid;
+	heap_freetuple(row);
+	return oid;
 }
 
 static Oid
@@ -240,6 +292,16 @@ bind_indexes(Table *table)
 
 		table->item_indexes[i] = find_index(table, "index", set->indexes[i], columns, 2);
 	}
+
+	for (int i = 0; i < set->field_count; i++)
+	{
+		int item = set->fields[i].item;
+		TiKeywordGroup group;
+
+		if (ti_leads_keyword_group(table->base->schema, set, item, &group))
+			table->columns[i].keyword_index =
+				find_index(table, KEYWORD_ROLE, item, (AttrNumber[]){EXPRESSION}, 1);
+	}
 }
 
 /* Whether a constraint is the foreign key of one of the set's paths. */
@@ -282,7 +344,7 @@ columns_are_plain(const Table *table, TupleDesc descriptor)
 static void
 bind_triggers(Table *table, Relation relation)
 {
-	const TriggerDesc *triggers = relation->trigdesc;
+	TriggerDesc *triggers = CopyTriggerDesc(relation->trigdesc);
 	int total = triggers == NULL ? 0 : triggers->numtriggers;
 	int ours = 0;
 	int of_paths = 0;
@@ -299,6 +361,7 @@ bind_triggers(Table *table, Relation relation)
 				 strcmp(trigger->tgname, TRUNCATE_TRIGGER) == 0)
 			ours++;
 	}
+	FreeTriggerDesc(triggers);
 	if (ours != 3)
 		base_damaged(table->base, "Table \"%s\" lacks one of its triggers.", table_name(table));
 

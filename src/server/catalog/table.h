@@ -32,6 +32,9 @@
 #define CHAIN_COLUMN "_chain"
 #define BYTES_COLUMN "_bytes"
 
+/* For table_object_name(), with the number of the group's first item */
+#define KEYWORD_ROLE "keywords"
+
 /* Triggers fire in name order: ours see the row last, and act before foreign keys are checked. */
 #define BEFORE_TRIGGER "~turboimage"
 #define AFTER_TRIGGER "IMAGE_maintain"
@@ -54,6 +57,8 @@ typedef struct Column
 	TiCharset charset;
 	bool key;     /* a key or search item: never NULL */
 	bool indexed; /* its value must tell its place in an order, so text keeps its NULs */
+
+	Oid keyword_index; /* of the group that it leads; InvalidOid if none, or if damaged */
 } Column;
 
 typedef enum PathOrder
