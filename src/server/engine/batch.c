@@ -7,12 +7,56 @@
  */
 #include "postgres.h"
 
+#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
 #include "server/engine/batch.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/read/neighbours.h"
+
+/*
+ * A batch's places stay until the set's next request, which may never come.  So that an open's
+ * memory does not grow with the sets that it has read, a batch takes half of what the other sets
+ * have left of the first figure, but may always take the second.
+ */
+#define OPEN_PLACES_BYTES ((int64) 4 * 1024 * 1024)
+#define MIN_PLACES_BYTES ((int64) 64 * 1024)
+
+/* The most memory that one place takes.  palloc() may double the size of each value. */
+static int
+place_size(const Table *table, const Path *path, const TiSearch *search)
+{
+	WalkKind kind = walk_kind(table, search);
+	int values = 0;
+
+	if (kind == WALK_BTREE)
+		values = table->key->item->size;
+	else if (kind == WALK_INDEX)
+		values = ti_index_item(table->base->schema, search->item)->size;
+	if (path != NULL)
+		values += path->search->item->size;
+	if (path != NULL && path->sort != NULL)
+		values += table->set->entry_size - path->sort->offset + (int) sizeof(int64);
+	return (int) sizeof(Place) + 2 * values;
+}
+
+static int
+places_that_fit(const Call *call, int size, int wanted)
+{
+	int64 left = OPEN_PLACES_BYTES;
+
+	if ((int64) wanted * size <= MIN_PLACES_BYTES)
+		return wanted;
+	for (int i = 0; i < call->base->schema->set_count; i++)
+	{
+		const Cursor *other = call->open->cursors[i];
+
+		if (other != NULL && other != call->cursor)
+			left -= (int64) MemoryContextMemAllocated(other->memory, false);
+	}
+	return (int) Min(wanted, Max(left / 2, MIN_PLACES_BYTES) / size);
+}
 
 /*
  * A reply is copied twice on its way out.  By default glibc would return that memory to the kernel
@@ -37,6 +81,7 @@ batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, 
 		int fit = TI_MAX_BATCH_BYTES / (TI_LINKS_BYTES + call->request->list.size) - own;
 
 		ahead = Min(ahead, Min(fit, TI_MAX_BATCH_ENTRIES - own));
+		ahead = places_that_fit(call, place_size(call->table, path, search), ahead);
 		keep_malloc_from_trimming();
 	}
 	batch->call = call;
