@@ -46,3 +46,18 @@ FETCH unfinished;
 COMMIT;
 
 SELECT turboimage.purge('long');
+
+-- A role's grants give it no user class, and the error says so.
+SELECT condition FROM turboimage.dbschema('BEGIN DATA BASE CLASSY; PASSWORDS: 10 READER; ITEMS: K, X2;
+SETS: NAME: A, AUTOMATIC (10/); ENTRY: K(1); CAPACITY: 9; NAME: D, DETAIL (10/); ENTRY: K(A); CAPACITY: 9; END.');
+INSERT INTO classy.d VALUES ('A');
+CREATE ROLE regress_classless;
+SELECT turboimage.grant_class('classy', 10, 'regress_classless');
+SET ROLE regress_classless;
+SELECT k FROM turboimage.chain(NULL::classy.d, 'K', 'A');
+SELECT class FROM turboimage.dbopen('classy', 'READER');
+SELECT k FROM turboimage.chain(NULL::classy.d, 'K', 'A');
+SELECT condition FROM turboimage.dbclose('classy');
+RESET ROLE;
+SELECT turboimage.purge('classy');
+DROP ROLE regress_classless;

@@ -87,7 +87,13 @@ read_search(const TiAccess *access, const Table *table, const SqlSearch *given, 
 	if (condition == TI_OK)
 		return;
 
-	/* DBFIND's condition for this would say that the set is unknown. */
+	/* DBFIND's condition for these two would say that the set is unknown. */
+	if (!reached && condition == TI_BAD_SET)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("cannot search table %s by \"%s\"", get_rel_name(table->relid), given->item),
+			errdetail("User class %d cannot read set %s.", access->user_class, table->set->name),
+			errhint("Call turboimage.dbopen() with a password first, or use a WHERE clause."));
 	if (reached && condition == TI_BAD_SET)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("cannot search table %s by \"%s\"", get_rel_name(table->relid), given->item),
