@@ -1,8 +1,15 @@
 -- What the library and the command call.
 
+CREATE FUNCTION turboimage.call_support(pg_catalog.internal)
+    RETURNS pg_catalog.internal
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'turboimage_call_support';
+COMMENT ON FUNCTION turboimage.call_support IS
+    'internal: keeps the library''s requests out of plans, which can be logged';
+
 CREATE FUNCTION turboimage.call(request pg_catalog.bytea)
     RETURNS pg_catalog.bytea
-    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'turboimage_call';
+    LANGUAGE c STRICT SUPPORT turboimage.call_support
+    AS 'MODULE_PATHNAME', 'turboimage_call';
 COMMENT ON FUNCTION turboimage.call IS
     'runs one request of libturboimage';
 

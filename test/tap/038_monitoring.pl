@@ -97,12 +97,53 @@ is(statistics('NONE'), '', 'a superuser resets them all');
 
 my @calls = ('open 3', 'find POSTINGS ACCOUNT 1', 'get POSTINGS 5', 'delete POSTINGS', 'close');
 my $log = logged('-c log_min_duration_statement=0', @calls);
-like($log, qr/duration: \S+ ms  execute turboimage_call: DBFIND mode 1 on POSTINGS of BANK$/m, 'a slow call is named');
-like($log, qr/ERROR:  refused\n.*\n\t.*\n.*STATEMENT:  DBDELETE mode 1 on POSTINGS of BANK$/m, 'and an error');
-unlike($log, qr/\\x|turboimage_call: SET/, 'no request shows');
+like($log, qr/duration: \S+ ms  call: DBFIND mode 1 on POSTINGS of BANK$/m, 'a slow call is named');
+like($log, qr/ERROR:  refused\n.*\n\t.*\n\tDBDELETE mode 1 on POSTINGS of BANK$/m, 'and an error');
 
 $log = logged('-c log_statement=all', @calls);
 like($log, qr/call: DBFIND mode 1 on POSTINGS of BANK$/m, 'log_statement has each call');
-unlike($log, qr/\\x|turboimage_call: SET/, 'and no request');
+
+$node->safe_psql('postgres', <<'END');
+CREATE FUNCTION look() RETURNS trigger LANGUAGE plpgsql
+	AS $$ BEGIN PERFORM turboimage.dbget('bank', 'ACCOUNTS', 7, 1); RETURN NULL; END $$;
+CREATE TRIGGER look AFTER INSERT ON bank.postings FOR EACH ROW EXECUTE FUNCTION look();
+END
+$program = terminal('open 3', 'put POSTINGS 1 1 0 5');
+is(activity($program), 'DBPUT mode 1 on POSTINGS of BANK', "a trigger's call does not rename the program's");
+$program->must('close')->finish;
+
+# DBOPEN's request has the base's name beside the password.  A plan prints its bytes in decimal.
+my $request = qr/42414e4b|66\s+65\s+78\s+75/;
+my $statements = '-c log_statement=all -c log_min_duration_statement=0';
+my $plans = '-c debug_print_plan=on -c session_preload_libraries=auto_explain'
+  . ' -c auto_explain.log_min_duration=0 -c auto_explain.log_verbose=on';
+my %libraries = (today => library_dir(), map { $_ => release_path("$_/usr/local/lib") } qw(0.1.0 0.2.0));
+
+for my $library (grep { -d $libraries{$_} } sort keys %libraries)
+{
+	local $ENV{LD_LIBRARY_PATH} = $libraries{$library};
+
+	$log = logged("$statements $plans", @calls);
+	like($log, qr/Output: turboimage.call\(\$1\)/, "$library: plans are logged");
+	unlike($log, $request, "$library: no request shows");
+
+	query('REVOKE EXECUTE ON FUNCTION turboimage.call FROM PUBLIC');
+	$log = logged('-c role=teller', 'open 5');
+	like($log, qr/permission denied for function call/, "$library: an error comes before the call");
+	unlike($log, $request, "$library: and shows no request");
+	query('GRANT EXECUTE ON FUNCTION turboimage.call TO PUBLIC');
+}
+
+query("UPDATE pg_proc SET prosupport = 0 WHERE oid = 'turboimage.call'::regproc");
+unlike(logged($statements, @calls), $request, 'nor does one with a catalog that has not been updated');
+
+$ENV{LANGUAGE} = 'fr';
+$node->restart;
+$log = logged("$statements -c lc_messages=C.UTF-8", @calls);
+SKIP:
+{
+	skip 'the server does not speak French', 1 unless $log =~ /dur\S+e : /;
+	unlike($log, $request, 'or in another language');
+}
 
 done_testing();

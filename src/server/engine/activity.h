@@ -7,13 +7,22 @@
 
 #include "core/wire/wire.h"
 
+typedef struct Activity
+{
+	char name[128];
+	size_t length; /* 0 if the call is not shown */
+	ErrorContextCallback context;
+} Activity;
+
 /* From _PG_init(). */
 extern void activity_init(void);
 
 /*
- * Calls the running statement, say, "DBFIND mode 1 on SALES of ORDERS", if it is the library's.
- * "set" may be NULL.
+ * Names a call, say "DBFIND mode 1 on SALES of ORDERS", if the running statement is the library's
+ * and "base" is not NULL.  "set" may be NULL.  After an error there is nothing to end.
  */
-extern void activity_report(const TiRequest *request, const char *base, const char *set);
+extern void activity_begin(Activity *activity, const TiRequest *request, const char *base,
+						   const char *set);
+extern void activity_end(const Activity *activity);
 
 #endif

@@ -191,6 +191,7 @@ void
 engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 {
 	bool closes = request->intrinsic == TI_DBCLOSE && request->mode == 1;
+	Activity activity;
 	Stopwatch watch;
 	const char *set;
 	Call call;
@@ -203,7 +204,9 @@ engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 	/* Closing must work even if the base is damaged or gone. */
 	call.base = closes ? NULL : open_resolve(open);
 	set = name_of_set(&call);
-	activity_report(request, open->name, set);
+
+	/* A call that a trigger makes through SQL does not rename the program's. */
+	activity_begin(&activity, request, open->kind == OPEN_LIBRARY ? open->name : NULL, set);
 	statistics_start(&watch, open->base, set, request->intrinsic, request->mode);
 	watch.looks_up = request->feed != 0;
 	if (closes)
@@ -232,4 +235,5 @@ engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 		open->busy = false;
 	}
 	statistics_stop(&watch, reply);
+	activity_end(&activity);
 }

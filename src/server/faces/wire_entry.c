@@ -64,9 +64,10 @@ static void
 answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 {
 	int32 handle = locks_new_handle();
+	Activity activity;
 	Open *open;
 
-	activity_report(request, request->base, NULL);
+	activity_begin(&activity, request, request->base, NULL);
 	if (library_has_opens() &&
 		(request->process_id != client_process || request->thread != client_thread))
 		refuse_shared_session("Another program has a base open in this session.");
@@ -75,6 +76,7 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 
 	open = open_base(OPEN_LIBRARY, request->base, request->password, request->user, request->mode,
 					 request->dialect, request->process_id, &reply->result);
+	activity_end(&activity);
 	if (open == NULL)
 		return;
 	reply->handle = open->handle = handle;
