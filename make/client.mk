@@ -1,4 +1,4 @@
-# core, libturboimage and the command: all that needs libpq alone.
+# core, libturboimage and the command: all that needs no server headers.
 
 # They go under /usr/local with the system's PostgreSQL, and beside a private one.
 PG_BINDIR := $(call pg_config,bindir)
@@ -25,6 +25,7 @@ IMAGE3K_INPUTS = $(call objects,obj,$(IMAGE3K_SOURCE)) $(filter-out %/client/sup
 
 LIBPQ_INCLUDES := $(addprefix -isystem ,$(filter-out /usr/include,$(call pg_config,includedir)))
 CLIENT_LIBS := $(addprefix -L,$(call pg_config,libdir)) -lpq -lm -pthread
+COMMAND_LIBS = $(CLIENT_LIBS) -ledit
 PORTABLE_FLAGS = -std=c11 -D_GNU_SOURCE -Isrc $(LIBPQ_INCLUDES) $(WARNINGS)
 
 .PHONY: client library command install-client uninstall-client
@@ -77,7 +78,7 @@ $(STATIC_LIBRARY): build/obj/turboimage.o
 
 $(COMMAND): $(call objects,obj,$(CLI_SOURCES)) $(CORE_ARCHIVE)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(COMMAND_LIBS)
 
 $(MAN_PAGE): $(COMMAND) scripts/make-man-page
 	@mkdir -p $(@D)

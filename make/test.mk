@@ -36,12 +36,12 @@ $(SANITIZED_ARCHIVE): $(call objects,sanitized,$(SANITIZED_SOURCES))
 build/test/unit/%: build/sanitized/test/unit/%.o \
 		$(call objects,sanitized,$(call support,test/unit,test_)) $(SANITIZED_ARCHIVE)
 	@mkdir -p $(@D)
-	$(CLANG) $(SANITIZE) -o $@ $^ -lcmocka $(CLIENT_LIBS)
+	$(CLANG) $(SANITIZE) -o $@ $^ -lcmocka $(COMMAND_LIBS)
 
 build/test/fuzz/%: build/sanitized/test/fuzz/%.o \
 		$(call objects,sanitized,$(call support,test/fuzz,fuzz_)) $(SANITIZED_ARCHIVE)
 	@mkdir -p $(@D)
-	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(CLIENT_LIBS)
+	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(COMMAND_LIBS)
 
 # $(call link_with_library,PATH): PATH leads from the program to build/lib, so a copy runs too.
 # Only with the new tags can LD_LIBRARY_PATH give a program an older release's library.

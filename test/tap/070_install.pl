@@ -29,7 +29,7 @@ my @client_make = (@make, 'CFLAGS=-O0', "PG_CONFIG=$work/pg_config", "PREFIX=$pr
 
 command_fails_like([@client_make], qr/make client install-client/,
 	'without server headers, make names the way out');
-output_of([ @client_make, 'install-client' ], 'the library and the command need only libpq');
+output_of([ @client_make, 'install-client' ], 'the library and the command need no server headers');
 output_of([@make], 'make');
 output_of([ @make, 'install', "DESTDIR=$destdir", 'PREFIX=/usr/local' ], 'make install');
 is(output_of([ 'git', '-C', $clone, 'status', '--porcelain' ], 'git status'),

@@ -40,7 +40,7 @@ for my $tool (qw(bash dirname env grep sed))
 	local $ENV{PATH} = "$work/bin";
 	delete local @ENV{qw(PG_CONFIG CC)};
 	my @install = (source_path('scripts/install-packages'), 'build', 'demo');
-	my $all = 'make gcc libc6-dev libpq-dev postgresql-15 postgresql-server-dev-15 libicu-dev gnucobol';
+	my $all = 'make gcc libc6-dev libpq-dev libedit-dev postgresql-15 postgresql-server-dev-15 libicu-dev gnucobol';
 
 	is_deeply([ outcome(@install) ],
 		[ 2, "install-packages: please install what Debian calls: $all\n" ], 'without apt, a list');

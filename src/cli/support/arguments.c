@@ -52,6 +52,7 @@ static const struct
 	[FLAG_ALLOW_LOSS] = {"allow-loss", 0, "NAME"},
 	[FLAG_PATH] = {"path", 0, "ITEM"},
 	[FLAG_SERIAL] = {"serial", 0, NULL},
+	[FLAG_SQL] = {"sql", 0, NULL},
 	[FLAG_YES] = {"yes", 'y', NULL},
 	[FLAG_QUIET] = {"quiet", 'q', NULL},
 	[FLAG_VERSION] = {"version", 'V', NULL},

@@ -47,6 +47,7 @@ typedef enum Flag
 	FLAG_ALLOW_LOSS,
 	FLAG_PATH,
 	FLAG_SERIAL,
+	FLAG_SQL,
 	FLAG_YES,
 
 	/* Every command takes these. */

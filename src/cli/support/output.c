@@ -91,10 +91,37 @@ output_buffer(Output *output)
 void
 output_close(Output *output)
 {
+	int descriptor = output->descriptor;
+
 	flush(output);
 	buffer_free(&output->pending);
-	if (fsync(output->descriptor) != 0 || close(output->descriptor) != 0)
+	output->descriptor = -1;
+	if (fsync(descriptor) != 0 || close(descriptor) != 0)
 		fatal("could not write \"%s\": %s", output->path, strerror(errno));
+}
+
+static void
+release(Output *output)
+{
+	if (output->descriptor >= 0)
+		close(output->descriptor);
+	buffer_free(&output->pending);
+	free(output->path);
+	free(output->partial_path);
+	free(output);
+}
+
+void
+output_discard(void)
+{
+	remove_unpublished();
+	while (unpublished)
+	{
+		Output *output = unpublished;
+
+		unpublished = output->next;
+		release(output);
+	}
 }
 
 /* Not every file system can; the names then become durable in its own time. */
@@ -127,9 +154,7 @@ output_publish(void)
 			fatal("could not rename \"%s\": %s", output->partial_path, strerror(errno));
 		if (!next)
 			sync_directory_of(output->path);
-		free(output->path);
-		free(output->partial_path);
-		free(output);
+		release(output);
 		output = next;
 	}
 }

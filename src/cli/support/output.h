@@ -28,4 +28,7 @@ extern void output_close(Output *output);
 /* Every file must be closed. */
 extern void output_publish(void);
 
+/* Removes the files that were not published, for a command that goes on after a failure. */
+extern void output_discard(void);
+
 #endif

@@ -11,6 +11,9 @@
 #include <unistd.h>
 
 #define ERASE_LINE "\r\033[K"
+#define MESSAGE_SIZE 8192
+
+void (*fatal_hook)(const char *message);
 
 static bool quiet;
 static bool progress_shown;
@@ -27,7 +30,7 @@ mask_control_characters(char *text)
 static void __attribute__((format(printf, 3, 0)))
 print_line(FILE *stream, const char *level, const char *format, va_list arguments)
 {
-	char message[8192];
+	char message[MESSAGE_SIZE];
 
 	vsnprintf(message, sizeof(message), format, arguments);
 	mask_control_characters(message);
@@ -63,11 +66,15 @@ report_finding(const char *format, ...)
 void
 fatal(const char *format, ...)
 {
+	char message[MESSAGE_SIZE];
 	va_list arguments;
 
 	va_start(arguments, format);
-	print_line(stderr, "error", format, arguments);
+	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
+	if (fatal_hook)
+		fatal_hook(message);
+	report("error", "%s", message);
 	exit(EXIT_FAILED);
 }
 

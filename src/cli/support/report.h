@@ -25,6 +25,9 @@ extern void report_finding(const char *format, ...) PRINTF_LIKE(1);
 
 extern _Noreturn void fatal(const char *format, ...) PRINTF_LIKE(1);
 
+/* If set, fatal() hands its message to this, which must not return, instead of exiting. */
+extern void (*fatal_hook)(const char *message);
+
 /* Shows a line on a terminal until the next message or report_progress_end(). */
 extern void report_progress(const char *format, ...) PRINTF_LIKE(1);
 extern void report_progress_end(void);

@@ -57,8 +57,8 @@ on_interrupt(void (*action)(void))
 	{
 		struct sigaction former;
 
-		/* nohup's choice stands. */
-		if (sigaction(signals[i], NULL, &former) == 0 && former.sa_handler != SIG_IGN)
+		/* nohup's choice stands, and so does a command's own handler. */
+		if (sigaction(signals[i], NULL, &former) == 0 && former.sa_handler == SIG_DFL)
 			sigaction(signals[i], &handler, NULL);
 	}
 }
