@@ -156,6 +156,53 @@ for (
 fails('import copy exp --exact', 1, qr/one file for each set, and DAYS has 0/);
 fails('import copy exactchained', 0, qr/without --exact/);
 
+# Spreadsheets.  Each text is given with the field that must stand for it.
+succeeds('schema -q -', 'BEGIN DATA BASE CELLS; ITEMS: N, I4; T, X20; FLAGS, B4; ODD, R1;'
+	  . ' SETS: N: TEXTS, D; E: N, T; C: 9; N: BITS, D; E: FLAGS, ODD; C: 9; END.');
+
+sub export_texts
+{
+	my ($directory, @texts) = @_;
+
+	succeeds('erase cells --yes');
+	succeeds('import cells - --set texts --format raw', join '', map { pack 'q> A20', 1, $_ } @texts);
+	return (turboimage("export cells $directory --set texts --spreadsheet"))[2];
+}
+
+my @cells = (
+	(map { [ $_, "'$_ " ] } '05402', '12E3', '3/4', '  12', '1,5', '(5)', '5%', '$5', '9:30 PM', 'MAR1',
+		'1. Oktober 2020', 'true', 'WAHR', "'t", "'05402"),
+	(map { [ $_, "'$_" ] } '=1+1', '-5', '@A1', "'=1"),
+	(map { [ $_, $_ ] } '', 'MAY', '12 Main Street', 'BOLT-12', 'a; b'));
+is(export_texts('cells', map { $_->[0] } @cells), '', 'text that can be protected needs no warning');
+is_deeply([ slurp_file('cells/texts.csv') =~ /^1,"(.*)"\r$/mg ], [ map { $_->[1] } @cells ],
+	'whatever a spreadsheet would change has an apostrophe');
+my $texts = 'SELECT t FROM cells.texts ORDER BY _record';
+my $exported = sql($texts);
+succeeds('erase cells --yes');
+succeeds('import cells cells --spreadsheet');
+is(sql($texts), $exported, 'and comes back without it');
+
+succeeds('erase cells --yes');
+fails('import cells - --set texts --format csv --spreadsheet', 0, qr/"'05402" keeps its apostrophe/,
+	qq{\xEF\xBB\xBFN,T\r\n1,"'05402"\r\n1,"05402"\r\n1,"'t"\r\n1,"''=1"\r\n});
+is(sql($texts), "'05402\n05402\n't\n'=1", 'a file as 0.2.0 wrote it keeps the apostrophes of its data');
+
+like(export_texts('inner', 'a;=1+1;b', "a\n=2+2;b", 'a; "@x', "a\rb", 'a;b'),
+	qr/4 texts have a control character.*formula after a semicolon/, 'what cannot be protected is counted');
+fails('export cells plain --format csv', 0, qr/3 texts for formulas/);
+sql('UPDATE cells.texts SET n = 999999999999999 + _record - 1');
+fails('export cells long --spreadsheet', 0, qr/round 3 numbers of more than 15 digits/);
+
+# B items are strings in exp, or hexadecimal as 0.2.0 wrote them.
+succeeds('import cells - --set bits --format exp', qq{"\\000\\001\\377 ",\\x0102\n"A"\n\\x0001ff5a\n});
+succeeds('import cells - --set bits --format exp --encoding utf8', qq{"\xC3\xA9\\000\\377"\n});
+fails('import cells - --set bits --format exp', 3, qr/does not fit/, qq{"ABCD "\n});
+is(sql('SELECT flags FROM cells.bits ORDER BY _record'),
+	"\\x0001ff20\n\\x41000000\n\\x0001ff5a\n\\xc500ff00", 'B items are read');
+fails('export cells bits --set bits', 0, qr/BITS: 4 values are written as \\x/);
+like(slurp_file('bits/CELLS.02.exp'), qr/^"\\000\\001\\377 ",\\x0102\n"A\\000\\000\\000",/m, 'and written');
+
 # Names that collide in SQL, and the longest entry with the most columns
 my @wide = map { "W$_" } 1 .. 18;
 succeeds('schema - --name ' . $_, <<"END") for 'wide', 'wide.copy';

@@ -49,6 +49,16 @@ s_and_l_are_reals(void **state)
 }
 
 static void
+d_is_a_double_integer(void **state)
+{
+	(void) state;
+	expect_findings(ITEMS "C, ^D;" SETS, "N D is taken for I2");
+	expect_same(ITEMS "C, D; D, 3d (/5); E, D (48);" SETS,
+				ITEMS "C, I2; D, 3I2 (/5); E, I2 (48);" SETS);
+	expect_findings(ITEMS "C, ^D4;" SETS, "E a type");
+}
+
+static void
 a_comment_may_end_with_its_line(void **state)
 {
 	const char *plain = ITEMS "SETS: N: S, M; E: A(0), B; C: 9; END.";
@@ -86,6 +96,7 @@ main(void)
 		cmocka_unit_test(a_set_needs_no_capacity),
 		cmocka_unit_test(the_name_may_have_dashes),
 		cmocka_unit_test(s_and_l_are_reals),
+		cmocka_unit_test(d_is_a_double_integer),
 		cmocka_unit_test(a_comment_may_end_with_its_line),
 		cmocka_unit_test(what_hp_accepts_keeps_its_meaning),
 	};

@@ -29,16 +29,6 @@ reader_filled_cells(const Reader *reader)
 	return count;
 }
 
-bool
-looks_like_formula(const char *text, size_t length)
-{
-	size_t i = 0;
-
-	while (i < length && (text[i] == ' ' || text[i] == '\''))
-		i++;
-	return i < length && text[i] != '\0' && strchr("=+-@\t\r\n", text[i]);
-}
-
 /* Puts a cell into the scratch buffer, in UTF-8. */
 static const char *
 cell_in_utf8(Reader *reader, const Cell *cell)
@@ -165,6 +155,26 @@ store_text(Reader *reader, const Cell *cell, const Column *column)
 	if (error != TI_VALUE_OK)
 		refuse(reader, cell, column,
 			   error == TI_VALUE_LENGTH ? "the text is too long" : ti_value_error_text(error));
+}
+
+void
+cell_store_string_of_bytes(Reader *reader, const Cell *cell, const Column *column)
+{
+	const char *text = cell_text(reader, cell);
+	uint8_t *value = reader->entry + column->offset;
+	size_t width = column->item.width;
+	int length = cell->length > width ? TI_CHARSET_TOO_LONG : (int) cell->length;
+
+	memset(value, 0, width);
+	if (reader->options.encoding.kind == ENCODING_UTF8)
+		length = ti_charset_from_utf8(reader->layout->schema->options.charset, text, cell->length,
+									  value, width);
+	else if (length > 0)
+		memcpy(value, text, length);
+	if (length < 0)
+		refuse(reader, cell, column,
+			   ti_value_error_text(length == TI_CHARSET_TOO_LONG ? TI_VALUE_LENGTH
+																 : TI_VALUE_CHARACTER));
 }
 
 static void

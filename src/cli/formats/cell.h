@@ -24,7 +24,7 @@ extern const char *cell_shown(Reader *reader, const Cell *cell);
 /* Puts a cell's value into the entry, or reports why not. */
 extern void cell_store(Reader *reader, const Cell *cell, const Column *column);
 
-/* Whether a spreadsheet would take this text for a formula. */
-extern bool looks_like_formula(const char *text, size_t length);
+/* The same for a B item that comes as a string.  NULs fill what is left of it. */
+extern void cell_store_string_of_bytes(Reader *reader, const Cell *cell, const Column *column);
 
 #endif

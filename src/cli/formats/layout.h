@@ -42,6 +42,12 @@ layout_field(const Layout *layout, int field)
 }
 
 static inline bool
+is_exp_string(const Column *column)
+{
+	return column->item.kind == TI_TEXT || column->item.type == 'B';
+}
+
+static inline bool
 is_hp_real(const Column *column)
 {
 	return column->item.type == 'R' && column->item.kind == TI_REAL && !column->plain_bytes;

@@ -7,6 +7,7 @@
 #include "cli/formats/cell.h"
 #include "cli/formats/csv_row.h"
 #include "cli/formats/formats.h"
+#include "cli/formats/spreadsheet.h"
 
 /* A row of empty quotes is an entry only where each field can be empty text. */
 static bool
@@ -47,24 +48,28 @@ check_encoding(Reader *reader)
 	return true;
 }
 
-/* Takes off the apostrophe that "export --spreadsheet" puts before a formula. */
+/* Takes off the apostrophe of "export --spreadsheet"; see spreadsheet.h. */
 static void
 unprotect(Reader *reader, Cell *cell)
 {
 	const char *text = cell_text(reader, cell);
+	bool ours;
 
-	if (cell->length == 0 || text[0] != '\'' || !looks_like_formula(text, cell->length))
+	if (cell->length == 0 || text[0] != '\'')
 		return;
-	if (reader->options.spreadsheet)
+	ours = looks_like_formula(text, cell->length) || text[cell->length - 1] == ' ';
+	if (ours && reader->options.spreadsheet)
 	{
 		cell->start++;
 		cell->length--;
 	}
-	else if (!reader->warned_of_apostrophe)
+	else if (!reader->warned_of_apostrophe &&
+			 (ours || (reader->options.spreadsheet && looks_like_value(text, cell->length))))
 	{
 		reader->warned_of_apostrophe = true;
-		reader_note(reader, "\"%s\" keeps its apostrophe; --spreadsheet would take it off",
-					cell_shown(reader, cell));
+		reader_note(reader, "\"%s\" keeps its apostrophe; --spreadsheet %s",
+					cell_shown(reader, cell),
+					ours ? "would take it off" : "takes it off only if a blank ends the field");
 	}
 }
 

@@ -127,8 +127,13 @@ store_cells(Reader *reader)
 			continue;
 		column = &reader->layout->columns[reader->targets[i]];
 
-		/* A field of the wrong kind most likely means the file of another set. */
-		if (cell->quoted != (column->item.kind == TI_TEXT) && cell->length > 0)
+		/*
+		 * A field of the wrong kind most likely means the file of another set.  A B item may also
+		 * come in hexadecimal, without quotes.
+		 */
+		if (cell->quoted && column->item.type == 'B')
+			cell_store_string_of_bytes(reader, cell, column);
+		else if (cell->quoted != (column->item.kind == TI_TEXT) && cell->length > 0)
 			reader_problem(reader, column, "\"%s\" is %s", cell_shown(reader, cell),
 						   cell->quoted ? "in quotes, but the item is a number"
 										: "not in quotes, but the item is text");

@@ -6,8 +6,8 @@
 
 #include <ctype.h>
 
-#include "cli/formats/cell.h"
 #include "cli/formats/exp_labels.h"
+#include "cli/formats/spreadsheet.h"
 
 static void
 end_line(const Writer *writer, Buffer *output)
@@ -43,7 +43,7 @@ add_exp_text(const Column *column, const uint8_t *value, Buffer *output)
 {
 	int length = column->item.width;
 
-	while (length > 0 && value[length - 1] == ' ')
+	while (column->item.kind == TI_TEXT && length > 0 && value[length - 1] == ' ')
 		length--;
 	buffer_add_char(output, '"');
 	for (int i = 0; i < length; i++)
@@ -64,22 +64,26 @@ add_csv_text(Writer *writer, const Column *column, const uint8_t *value, Buffer 
 	char text[TI_VALUE_TEXT_SIZE];
 	int length =
 		ti_value_to_text(&column->item, writer->layout->schema->options.charset, value, text);
+	bool formula = looks_like_formula(text, length);
 
-	buffer_add_char(output, '"');
-	if (looks_like_formula(text, length))
-	{
-		if (writer->spreadsheet)
-			buffer_add_char(output, '\'');
-		else
-			writer->formulas++;
-	}
+	/* Some spreadsheets hide a leading apostrophe, and drop it when they save. */
+	bool other = writer->spreadsheet && !formula && length > 0 &&
+				 (text[0] == '\'' || looks_like_value(text, length));
+
+	if (writer->spreadsheet)
+		writer->unprotected +=
+			has_inner_formula(text, length) || has_control_character(text, length);
+	else
+		writer->formulas += formula || has_inner_formula(text, length);
+
+	buffer_add_string(output, other || (formula && writer->spreadsheet) ? "\"'" : "\"");
 	for (int i = 0; i < length; i++)
 	{
 		if (text[i] == '"')
 			buffer_add_char(output, '"');
 		buffer_add_char(output, text[i]);
 	}
-	buffer_add_char(output, '"');
+	buffer_add_string(output, other ? " \"" : "\"");
 }
 
 /* A double has room for any HP 3000 real, whose short form is the start of its long one. */
@@ -117,7 +121,10 @@ add_number(Writer *writer, const Column *column, const uint8_t *value, Buffer *o
 		}
 	}
 	if (as_text)
+	{
+		writer->too_precise += writer->spreadsheet && is_too_precise(text, length);
 		output->length += length;
+	}
 	else
 	{
 		memcpy(carried, value, item->width);
@@ -136,10 +143,15 @@ add_line(Writer *writer, const uint8_t *entry, Buffer *output)
 
 		if (i > 0)
 			buffer_add_char(output, ',');
-		if (column->item.kind == TI_BYTES || (column->plain_bytes && writer->format == FORMAT_CSV))
+		if (column->plain_bytes && writer->format == FORMAT_CSV)
 			add_hex(column, value, output);
-		else if (column->item.kind == TI_TEXT && writer->format == FORMAT_EXP)
+		else if (is_exp_string(column) && writer->format == FORMAT_EXP)
 			add_exp_text(column, value, output);
+		else if (column->item.kind == TI_BYTES)
+		{
+			add_hex(column, value, output);
+			writer->in_hex++;
+		}
 		else if (column->item.kind == TI_TEXT)
 			add_csv_text(writer, column, value, output);
 		else if (writer->hp_reals && is_hp_real(column))

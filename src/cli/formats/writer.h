@@ -22,9 +22,11 @@ typedef struct Writer
 	const Column *unfit;
 
 	/* Values so far */
-	long in_hex;   /* numbers written as their bytes */
-	long altered;  /* given another sign form, or rounded to an HP 3000 real */
-	long formulas; /* texts that a spreadsheet would evaluate */
+	long in_hex;      /* numbers written as their bytes */
+	long altered;     /* given another sign form, or rounded to an HP 3000 real */
+	long formulas;    /* without "spreadsheet": texts that one would evaluate */
+	long unprotected; /* with it: texts that no apostrophe can protect */
+	long too_precise; /* with it: numbers that would be rounded */
 } Writer;
 
 /* Adds what comes before the first entry. */

@@ -85,9 +85,17 @@ warn_of_values(const Export *export, const Writer *writer)
 				   ? "changed in the last bit to fit HP 3000 reals"
 				   : "will come back equal, but in the item's usual sign form");
 	if (writer->formulas > 0)
-		report("warning", "%s: a spreadsheet would take %ld %s; --spreadsheet prevents that", set,
-			   writer->formulas,
+		report("warning", "%s: a spreadsheet would take %ld %s; --spreadsheet guards against that",
+			   set, writer->formulas,
 			   plural(writer->formulas, "text for a formula", "texts for formulas"));
+	if (writer->unprotected > 0)
+		report("warning",
+			   "%s: %ld %s a control character, which a spreadsheet may change, or a formula after "
+			   "a semicolon or a line end; open the file with the comma as the only separator",
+			   set, writer->unprotected, plural(writer->unprotected, "text has", "texts have"));
+	if (writer->too_precise > 0)
+		report("warning", "%s: a spreadsheet will round %ld %s of more than 15 digits", set,
+			   writer->too_precise, plural(writer->too_precise, "number", "numbers"));
 }
 
 static void

@@ -97,18 +97,18 @@ parse_factor(TiParser *parser, const char *what, int most, int *factor)
 	return valid;
 }
 
-/* Eloquence's own reals, which have no length: S is short and L is long. */
+/* Eloquence's types that have no length: a double integer, a short real and a long real. */
 static bool
-parse_native_real(TiParser *parser, TiItem *item)
+parse_native_type(TiParser *parser, TiItem *item)
 {
-	if ((item->type != 'S' && item->type != 'L') || ti_ascii_letter(parser->place.at[1]) ||
-		ti_ascii_digit(parser->place.at[1]))
+	if ((item->type != 'D' && item->type != 'S' && item->type != 'L') ||
+		ti_ascii_letter(parser->place.at[1]) || ti_ascii_digit(parser->place.at[1]))
 		return false;
-	ti_parser_accept_form(
-		parser, TI_NATIVE_REAL, parser->place,
-		"Eloquence's S and L are taken for E2 and E4; the lengths of I and R still count halfwords");
-	item->length = item->type == 'S' ? 2 : 4;
-	item->type = 'E';
+	ti_parser_accept_form(parser, TI_NATIVE_TYPE, parser->place,
+						  "Eloquence's D is taken for I2, and S and L are taken for E2 and E4; the "
+						  "lengths of I and R still count halfwords");
+	item->length = item->type == 'L' ? 4 : 2;
+	item->type = item->type == 'D' ? 'I' : 'E';
 	ti_lex_advance(parser, 1);
 	return true;
 }
@@ -117,7 +117,7 @@ static bool
 parse_letter_and_length(TiParser *parser, TiItem *item)
 {
 	item->type = ti_ascii_upper(ti_lex_peek(parser));
-	if (parse_native_real(parser, item))
+	if (parse_native_type(parser, item))
 		return true;
 	if (ti_type_nibbles(item->type) == 0 || ti_ascii_letter(parser->place.at[1]))
 		return ti_parser_expected(parser, "a type: E, I, J, K, P, R, U, X or Z");

@@ -56,7 +56,7 @@ typedef enum TiHeading
 typedef enum TiForm
 {
 	TI_DASHED_NAME = 1,
-	TI_NATIVE_REAL = 2,
+	TI_NATIVE_TYPE = 2,
 	TI_NO_CAPACITY = 4,
 	TI_OPEN_COMMENT = 8
 } TiForm;
