@@ -27,7 +27,7 @@ static const TiList list = {.count = 1, .items = {1}};
 static const Question question = {TI_DBGET, sizeof(int32_t), .list = &list};
 
 static Feeds feeds;
-static Held held;
+static HeldEntries held;
 static int asked; /* calls that went to the server by themselves */
 static int requests;
 static int keys;
@@ -36,8 +36,8 @@ static int keys;
 static void
 hold(int count)
 {
-	held = (Held){held.batch + 1, (const uint8_t *) entries, sizeof(Entry), sizeof(Entry),
-				  count,          NO_CURRENT_ENTRY,          held.reads};
+	held = (HeldEntries){held.batch + 1, (const uint8_t *) entries, sizeof(Entry), sizeof(Entry),
+						 count,          NO_CURRENT_ENTRY,          held.reads};
 }
 
 static int

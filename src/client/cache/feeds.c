@@ -44,7 +44,7 @@ source_of(const Feed *feed, const Source *sources, int count)
 }
 
 static bool
-has_key(const Held *held, size_t offset, const uint8_t *key, int size)
+has_key(const HeldEntries *held, size_t offset, const uint8_t *key, int size)
 {
 	return offset + (size_t) size <= held->size &&
 		   memcmp(held_values(held, held->current) + offset, key, (size_t) size) == 0;
@@ -52,7 +52,7 @@ has_key(const Held *held, size_t offset, const uint8_t *key, int size)
 
 /* That an entry went without its look-up shows only once the program has moved on from it. */
 static void
-score(Feed *feed, const Held *held, bool matches)
+score(Feed *feed, const HeldEntries *held, bool matches)
 {
 	if (feed->missed_read > feed->matched_read && feed->missed_read != held->reads)
 	{
@@ -66,7 +66,7 @@ score(Feed *feed, const Held *held, bool matches)
 }
 
 static bool
-is_better(const Feed *feed, const Held *held, Match best)
+is_better(const Feed *feed, const HeldEntries *held, Match best)
 {
 	bool ready = feed_key(feed, held) != NO_KEY;
 
@@ -155,7 +155,7 @@ feeds_match(Feeds *feeds, const Question *question, const uint8_t *key, const So
 	for (Feed *feed = feeds->feeds; feed < feeds->feeds + feeds->count; feed++)
 	{
 		const Source *source = feed->score > 0 ? source_of(feed, sources, source_count) : NULL;
-		const Held *held;
+		const HeldEntries *held;
 		bool matches;
 
 		if (source == NULL)
@@ -227,14 +227,14 @@ feeds_spend(Feeds *feeds, const uint8_t *key, int size)
 }
 
 static bool
-covers(const Keys *keys, const Held *held)
+covers(const Keys *keys, const HeldEntries *held)
 {
 	return keys->batch == held->batch && held->current >= keys->first &&
 		   held->current < keys->first + keys->span;
 }
 
 int
-feed_key(const Feed *feed, const Held *held)
+feed_key(const Feed *feed, const HeldEntries *held)
 {
 	const Keys *keys = &feed->keys;
 	int number = covers(keys, held) ? keys->of_entry[held->current - keys->first] : NO_KEY;
@@ -244,7 +244,7 @@ feed_key(const Feed *feed, const Held *held)
 
 /* A source that is itself a look-up goes back to an earlier entry when a key comes again. */
 bool
-feed_leaves_keys(Feed *feed, const Held *held)
+feed_leaves_keys(Feed *feed, const HeldEntries *held)
 {
 	Keys *keys = &feed->keys;
 
@@ -255,7 +255,7 @@ feed_leaves_keys(Feed *feed, const Held *held)
 }
 
 bool
-feed_wants_keys(Feed *feed, const Held *held)
+feed_wants_keys(Feed *feed, const HeldEntries *held)
 {
 	if (feed->keys.table != NULL || feed->score < TRUSTED_SCORE || held->current == held->count - 1)
 		return false;
@@ -272,7 +272,7 @@ least(int a, int b)
 }
 
 bool
-feed_take_keys(Feed *feed, const Held *held, int most)
+feed_take_keys(Feed *feed, const HeldEntries *held, int most)
 {
 	Keys *keys = &feed->keys;
 	size_t size = (size_t) feed->question.key_size;

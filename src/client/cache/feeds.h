@@ -33,7 +33,7 @@ typedef struct Question
 typedef struct Source
 {
 	int32_t name;
-	const Held *held;
+	const HeldEntries *held;
 } Source;
 
 /* The distinct keys of a stretch of held entries, in the order in which they first come. */
@@ -85,7 +85,7 @@ typedef struct Feeds
 typedef struct Match
 {
 	Feed *feed; /* or NULL */
-	const Held *held;
+	const HeldEntries *held;
 } Match;
 
 /*
@@ -100,16 +100,16 @@ extern Match feeds_match(Feeds *feeds, const Question *question, const uint8_t *
 extern void feeds_spend(Feeds *feeds, const uint8_t *key, int size);
 
 /* The number among the feed's keys of the current entry's, or NO_KEY. */
-extern int feed_key(const Feed *feed, const Held *held);
+extern int feed_key(const Feed *feed, const HeldEntries *held);
 
 /* Whether the program has gone beyond the entries whose keys the feed has. */
-extern bool feed_leaves_keys(Feed *feed, const Held *held);
+extern bool feed_leaves_keys(Feed *feed, const HeldEntries *held);
 
 /* Whether to ask for the keys from the current entry on. */
-extern bool feed_wants_keys(Feed *feed, const Held *held);
+extern bool feed_wants_keys(Feed *feed, const HeldEntries *held);
 
 /* Takes at most so many.  The feed must have none.  False if memory is short. */
-extern bool feed_take_keys(Feed *feed, const Held *held, int most);
+extern bool feed_take_keys(Feed *feed, const HeldEntries *held, int most);
 
 /* Keeps only the first keys, since the others were not answered. */
 extern void feed_cut_keys(Feed *feed, int count);

@@ -11,7 +11,7 @@
 #define NO_CURRENT_ENTRY (-1)
 
 /* They are in the order in which the program is expected to read them first. */
-typedef struct Held
+typedef struct HeldEntries
 {
 	uint64_t batch;        /* names them, once in the life of the process; 0 if there are none */
 	const uint8_t *values; /* the listed values of the first, in stored form */
@@ -20,10 +20,10 @@ typedef struct Held
 	int count;
 	int current;
 	uint64_t reads; /* how often any held entry has been made current */
-} Held;
+} HeldEntries;
 
 static inline const uint8_t *
-held_values(const Held *held, int index)
+held_values(const HeldEntries *held, int index)
 {
 	return held->values + held->stride * (size_t) index;
 }

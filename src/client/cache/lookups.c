@@ -90,8 +90,8 @@ lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t deadline)
 {
 	Fetched *fetched = lookups_fetched(lookups, feed);
 	TiIntrinsic intrinsic = feed->question.intrinsic;
-	Held entries = read_ahead_name(reply->body + TI_LINKS_BYTES, (size_t) feed->list.size,
-								   reply->header.ahead);
+	HeldEntries entries = read_ahead_name(reply->body + TI_LINKS_BYTES, (size_t) feed->list.size,
+										  reply->header.ahead);
 	size_t start = entries.stride * (size_t) entries.count;
 	size_t count = (reply->size - start) / ti_lookup_size(intrinsic);
 	bool sound = start + count * ti_lookup_size(intrinsic) == reply->size && start <= reply->size &&
@@ -127,7 +127,7 @@ is_empty(const TiLookup *lookup)
 }
 
 const TiLookup *
-lookups_serve(Lookups *lookups, Feed *feed, const Held *source)
+lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source)
 {
 	const Fetched *fetched = lookups_fetched(lookups, feed);
 	ReadAhead *ahead = lookups->ahead;

@@ -12,7 +12,7 @@
 typedef struct Fetched
 {
 	PGresult *result; /* NULL if there is none */
-	Held entries;
+	HeldEntries entries;
 	TiLookup *lookups; /* by key */
 	size_t bytes;
 	int64_t deadline;
@@ -54,7 +54,7 @@ extern bool lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t d
  * The outcome for the source's current entry, or NULL if the server must be asked.  Unless the key
  * is missing, its entries are lent to the set's read-ahead, and the position moves.
  */
-extern const TiLookup *lookups_serve(Lookups *lookups, Feed *feed, const Held *source);
+extern const TiLookup *lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source);
 
 /* The current entry is being read again, so its look-up is not to be served any more. */
 extern void lookups_spend_current(Lookups *lookups);

@@ -44,16 +44,17 @@ read_ahead_expired(int64_t deadline)
 	return deadline <= last_outdated || coarse_now() >= deadline;
 }
 
-Held
+HeldEntries
 read_ahead_name(const uint8_t *values, size_t size, int count)
 {
 	static _Atomic uint64_t batches;
 
-	return (Held){++batches, values, size, size + TI_LINKS_BYTES, count, NO_CURRENT_ENTRY, 0};
+	return (HeldEntries){++batches, values,           size, size + TI_LINKS_BYTES,
+						 count,     NO_CURRENT_ENTRY, 0};
 }
 
 static void
-hold(ReadAhead *ahead, const Held *entries)
+hold(ReadAhead *ahead, const HeldEntries *entries)
 {
 	uint64_t reads = ahead->held.reads;
 
@@ -297,8 +298,8 @@ read_ahead_accept(ReadAhead *ahead, Reply *reply, size_t own)
 	if (ahead->left > 0)
 	{
 		/* The call's own entry has no links before it, so all values lie a stride apart. */
-		Held entries = read_ahead_name(reply->body + (own > 0 ? 0 : TI_LINKS_BYTES), size,
-									   ahead->left + (own > 0));
+		HeldEntries entries = read_ahead_name(reply->body + (own > 0 ? 0 : TI_LINKS_BYTES), size,
+											  ahead->left + (own > 0));
 
 		hold(ahead, &entries);
 		ahead->next = 0;
@@ -319,7 +320,7 @@ read_ahead_plan_lookup(const ReadAhead *ahead, int wanted)
 }
 
 void
-read_ahead_borrow_result(ReadAhead *ahead, const Held *entries, const TiLookup *lookup,
+read_ahead_borrow_result(ReadAhead *ahead, const HeldEntries *entries, const TiLookup *lookup,
 						 int64_t deadline)
 {
 	int end = ahead->mode == 6 ? TI_BEGINNING_OF_CHAIN : TI_END_OF_CHAIN;
@@ -332,7 +333,7 @@ read_ahead_borrow_result(ReadAhead *ahead, const Held *entries, const TiLookup *
 }
 
 void
-read_ahead_borrow_entry(ReadAhead *ahead, const Held *entries, int index)
+read_ahead_borrow_entry(ReadAhead *ahead, const HeldEntries *entries, int index)
 {
 	hold(ahead, entries);
 	make_current(ahead, index);

@@ -46,7 +46,7 @@ typedef struct ReadAhead
 	/* The batch.  Without a result, its entries are borrowed from look-ups. */
 	PGresult *result;
 	size_t bytes;
-	Held held;
+	HeldEntries held;
 	int next;
 	int left;
 	int end;
@@ -63,7 +63,7 @@ extern bool read_ahead_expired(int64_t deadline);
 extern void read_ahead_expire_all(void);
 
 /* Describes a reply's entries, of which none is current yet. */
-extern Held read_ahead_name(const uint8_t *values, size_t size, int count);
+extern HeldEntries read_ahead_name(const uint8_t *values, size_t size, int count);
 
 /* Whether DBGET reads ahead in this mode. */
 static inline bool
@@ -101,9 +101,9 @@ extern bool read_ahead_accept(ReadAhead *ahead, Reply *reply, size_t own);
 extern int read_ahead_plan_lookup(const ReadAhead *ahead, int wanted);
 
 /* Instead of a request: makes a look-up the planned DBFIND's batch, or an entry the current one. */
-extern void read_ahead_borrow_result(ReadAhead *ahead, const Held *entries, const TiLookup *lookup,
-									 int64_t deadline);
-extern void read_ahead_borrow_entry(ReadAhead *ahead, const Held *entries, int index);
+extern void read_ahead_borrow_result(ReadAhead *ahead, const HeldEntries *entries,
+									 const TiLookup *lookup, int64_t deadline);
+extern void read_ahead_borrow_entry(ReadAhead *ahead, const HeldEntries *entries, int index);
 
 /* Counts a DBGET that the server answered. */
 extern void read_ahead_record(ReadAhead *ahead, int condition);

@@ -182,7 +182,7 @@ prepare_feed(Open *open, Lookups *lookups, Match match, int wanted)
 /* The sources' values are needed only for this. */
 static Feed *
 choose_feed(Open *open, int set, const Question *question, const uint8_t *key, int wanted,
-			Held *source, int *room)
+			HeldEntries *source, int *room)
 {
 	Cursor *cursor = open->cursors[set];
 	Match match = {0};
@@ -205,7 +205,7 @@ choose_feed(Open *open, int set, const Question *question, const uint8_t *key, i
 static void
 report(const Cursor *cursor, const TiLookup *lookup, Followed *followed)
 {
-	const Held *held = &cursor->ahead.held;
+	const HeldEntries *held = &cursor->ahead.held;
 
 	followed->condition = lookup->outcome == TI_LOOKUP_FOUND ? TI_OK : TI_NO_ENTRY;
 	followed->result = (TiResult){
@@ -232,7 +232,7 @@ follow_call(Call *call, Open *open, int set, TiRequest *request, Followed *follo
 	Cursor *cursor = open->cursors[set];
 	const TiLookup *lookup = NULL;
 	Question question;
-	Held source;
+	HeldEntries source;
 	Feed *feed;
 	int room = 0;
 
