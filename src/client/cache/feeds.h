@@ -9,7 +9,7 @@
 #ifndef FEEDS_H
 #define FEEDS_H
 
-#include "client/cache/held.h"
+#include "client/cache/held_entries.h"
 #include "core/wire/wire.h"
 
 #define NO_KEY (-1)

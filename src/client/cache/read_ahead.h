@@ -10,7 +10,7 @@
 #define READ_AHEAD_H
 
 #include "client/link/connection.h"
-#include "client/cache/held.h"
+#include "client/cache/held_entries.h"
 
 /* One open's runs. */
 typedef struct ReadAheadPool

@@ -1,5 +1,5 @@
 /*
- * data.c
+ * read_write.c
  *	  DBFIND, DBGET, DBPUT, DBUPDATE and DBDELETE.
  */
 #include "client/opens/follow.h"

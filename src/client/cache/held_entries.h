@@ -1,9 +1,9 @@
 /*
- * held.h
+ * held_entries.h
  *	  The entries that the library holds for a set, and which of them the program has just read.
  */
-#ifndef HELD_H
-#define HELD_H
+#ifndef HELD_ENTRIES_H
+#define HELD_ENTRIES_H
 
 #include <stddef.h>
 #include <stdint.h>
