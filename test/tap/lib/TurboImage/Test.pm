@@ -13,7 +13,7 @@ use PostgreSQL::Test::Utils;
 use Test::More ();
 
 our @EXPORT = qw(
-  init_node start_node use_node create_base create_orders
+  init_node start_node use_node create_base create_orders tour_script
   source_path command_path library_dir program_path release_path output_of
 );
 
@@ -90,6 +90,12 @@ sub create_orders
 
 	create_base($node, slurp_file(source_path('examples/orders/orders.schema')));
 	return;
+}
+
+# SQL that calls every function once: the files of test/tour.  It leaves the base T and the role clerk.
+sub tour_script
+{
+	return join '', map { slurp_file($_) } sort glob source_path('test/tour/*.sql');
 }
 
 # Runs a command as one test, which passes if it succeeds, and returns its output.
