@@ -108,7 +108,7 @@ open_index(const Table *table, int item)
 	return index;
 }
 
-/* Such an index may lack the words of row versions that had been replaced when it was built. */
+/* An index built over broken HOT chains is wrong for older snapshots; see README.HOT. */
 static bool
 is_too_new(Relation index, Snapshot snapshot)
 {
@@ -159,6 +159,7 @@ keyword_index_search(const Table *table, Relation heap, const TiKeywordGroup *gr
 	Relation index = open_index(table, group->items[0]);
 	TIDBitmap *rows = tbm_create(work_mem * 1024L, NULL);
 
+	Assert(expression->term_count > 0);
 	if (!is_too_new(index, snapshot))
 		scan_index(index, expression, snapshot, rows);
 	else

@@ -7,6 +7,7 @@
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/inval.h"
 #include "utils/snapmgr.h"
 
@@ -24,6 +25,7 @@ root_write(Oid oid, const Root *root)
 	root_values(root, values);
 
 	direct_open(&direct, oid, DIRECT_BOOKKEEPING);
+	Assert(CheckRelationLockedByMe(direct.relation, ShareRowExclusiveLock, true));
 	PushActiveSnapshot(GetLatestSnapshot());
 	old = root_fetch_row(direct.relation);
 	if (old == NULL)
@@ -49,6 +51,7 @@ root_keep_one_row(Oid oid)
 	Direct direct;
 
 	direct_open(&direct, oid, DIRECT_BOOKKEEPING);
+	Assert(CheckRelationLockedByMe(direct.relation, ShareRowExclusiveLock, true));
 	PushActiveSnapshot(GetLatestSnapshot());
 	kept = root_fetch_row(direct.relation);
 	slot = table_slot_create(direct.relation, NULL);

@@ -266,8 +266,8 @@ retire_stale_bases(void)
 }
 
 /*
- * Logical replication writes _root without firing its trigger, so no invalidation comes.  Whoever
- * has the table locked against us is sure to send one.
+ * Logical replication writes _root without firing its trigger, so no invalidation comes.  We need
+ * not wait for the lock: a holder of AccessExclusiveLock will send an invalidation.
  */
 static void
 compare_root(Base *base, int64 interval)

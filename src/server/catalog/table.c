@@ -442,11 +442,11 @@ table_of_set(Base *base, int set, LOCKMODE lockmode)
 		base_check_snapshot(base);
 	if (old != NULL && !old->stale)
 	{
-		/* Taking the lock is what delivers any invalidation. */
+		/* This accepts pending invalidations, which may set "stale". */
 		if (lockmode != NoLock)
 			LockRelationOid(old->relid, lockmode);
 
-		/* A stale base may have left the cache, and then hears of no more changes. */
+		/* invalidate() may no longer reach a stale base's tables, so there any change counts. */
 		if (!old->stale && (!base->stale || old->epoch == base_cache_epoch))
 			return old;
 	}
@@ -478,6 +478,7 @@ table_of_relation(Relation relation)
 	Oid oid = base_in_namespace(RelationGetNamespace(relation));
 	Base *base = OidIsValid(oid) ? base_by_oid(oid) : NULL;
 
+	Assert(CheckRelationLockedByMe(relation, AccessShareLock, true));
 	for (int i = 0; base != NULL && i < base->schema->set_count; i++)
 	{
 		if (strcmp(base->root.tables[i], RelationGetRelationName(relation)) == 0)

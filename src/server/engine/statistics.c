@@ -10,15 +10,13 @@
 #include "common/hashfn.h"
 #include "funcapi.h"
 #include "miscadmin.h"
-#include "storage/dsm.h"
-#include "storage/lwlock.h"
-#include "storage/shmem.h"
 #include "storage/spin.h"
 #include "utils/builtins.h"
 
 #include "server/admin/views/listing.h"
 #include "server/catalog/parameters.h"
 #include "server/engine/statistics.h"
+#include "server/locks/shared_memory.h"
 
 #define BUCKETS 512
 #define BUCKET_SLOTS 16
@@ -42,34 +40,31 @@ typedef struct Bucket
 
 static Bucket *buckets;
 
-/* Without preloading, the server's own shared memory has room only for a segment's handle. */
+typedef struct SharedStatistics
+{
+	SharedHeader header;
+	dsa_pointer buckets;
+} SharedStatistics;
+
 static void
 attach(void)
 {
-	dsm_segment *segment;
-	dsm_handle *handle;
-	bool found;
+	static SharedStatistics *shared;
+	static dsa_area *area;
 
 	if (likely(buckets != NULL))
 		return;
-	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	handle = ShmemInitStruct("turboimage statistics", sizeof(dsm_handle), &found);
-	if (!found)
-		*handle = DSM_HANDLE_INVALID;
-	if (*handle == DSM_HANDLE_INVALID)
+	if (shared == NULL)
+		shared = shared_memory_attach("turboimage calls", sizeof(SharedStatistics), &area);
+	LWLockAcquire(&shared->header.lock, LW_EXCLUSIVE);
+	if (!DsaPointerIsValid(shared->buckets))
 	{
-		segment = dsm_create(BUCKETS * sizeof(Bucket), 0);
-		memset(dsm_segment_address(segment), 0, BUCKETS * sizeof(Bucket));
+		shared->buckets = dsa_allocate0(area, BUCKETS * sizeof(Bucket));
 		for (int i = 0; i < BUCKETS; i++)
-			SpinLockInit(&((Bucket *) dsm_segment_address(segment))[i].mutex);
-		dsm_pin_segment(segment);
-		*handle = dsm_segment_handle(segment);
+			SpinLockInit(&((Bucket *) dsa_get_address(area, shared->buckets))[i].mutex);
 	}
-	else if ((segment = dsm_attach(*handle)) == NULL)
-		elog(ERROR, "could not attach to the statistics of turboimage");
-	dsm_pin_mapping(segment);
-	LWLockRelease(AddinShmemInitLock);
-	buckets = dsm_segment_address(segment);
+	buckets = dsa_get_address(area, shared->buckets);
+	LWLockRelease(&shared->header.lock);
 }
 
 void

@@ -44,9 +44,10 @@ conflicting_open(const Base *base, int open_mode, TiResult *result)
 /*
  * Enters the table, and returns whether the base can be opened in this mode.
  *
- * A program that has exited leaves its opens behind until its backend next runs.  An idle backend
- * tries to read from its client each time that its latch is set.  So one that has reset its latch
- * twice and is reading again has a live client, and the refusal need not wait out the grace.
+ * A program that has exited leaves its opens behind until its backend notices, so a conflict is
+ * given GRACE_MILLISECONDS to go away.  To refuse sooner, we set the other backend's latch, which
+ * makes secure_read() try its socket again.  If it has twice reset the latch and gone back to
+ * waiting in ClientRead, it has met no end of file, and its program is alive.
  */
 static bool
 enter_when_open_agrees(const Base *base, int open_mode, TiResult *result)

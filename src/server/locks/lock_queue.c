@@ -1,16 +1,6 @@
 /*
  * lock_queue.c
  *	  Who must wait for whom.
- *
- * A request waits for each granted stake that it conflicts with, and for each such request with an
- * earlier turn.  Writes do not conflict with each other.  A write and a DBLOCK may overtake each
- * other where keeping the order would be a deadlock.  Two DBLOCKs do not, as on the HP 3000, except
- * in a nested transaction, whose program has no way to let those who wait for it go first.
- *
- * A waiter sleeps on only its latest blocker, so that a release wakes one process and not the whole
- * queue.  PostgreSQL therefore knows one wait of each, and none of a thread's other connections.
- * Each waiter lists all its blockers, and a request that would close a cycle of those fails at
- * once.
  */
 #include "postgres.h"
 
@@ -58,13 +48,14 @@ collate(const void *context, const TiItem *item, const uint8 *a, const uint8 *b)
 TiLockRules
 lock_rules(const Base *base)
 {
+	Assert(!lock_table_is_entered());
 	if (!OidIsValid(base->collation) || lc_collate_is_c(base->collation))
 		return (TiLockRules){.schema = base->schema};
 	pg_newlocale_from_collation(base->collation);
 	return (TiLockRules){base->schema, collate, base};
 }
 
-/* Whether neither can act while the other waits. */
+/* One backend, or one thread of a program: neither can act while the other waits. */
 static bool
 same_party(const Accessor *a, const Accessor *b)
 {
@@ -76,6 +67,7 @@ blocker_accessor(const Blocker *blocker)
 {
 	Accessor *accessor = accessor_at(blocker->accessor);
 
+	Assert(lock_table_is_entered());
 	foreach_stake (stake, accessor, 0, accessor->stakes.used)
 		if (stake->turn >= blocker->turn)
 			return stake->turn == blocker->turn ? accessor : NULL;
@@ -131,7 +123,10 @@ party_has_stakes(const Accessor *accessor)
 	return false;
 }
 
-/* How many bytes of another's stakes the request has to respect. */
+/*
+ * How many bytes of another accessor's stakes the request must not conflict with: none, the granted
+ * ones (it overtakes the other's request), or all (it queues behind that).
+ */
 static uint32
 stakes_in_the_way(const LockRequest *request, const Survey *survey, const Accessor *other)
 {
@@ -145,7 +140,10 @@ stakes_in_the_way(const LockRequest *request, const Survey *survey, const Access
 				   ? other->granted
 				   : other->stakes.used;
 
-	/* A backend's writes and its locks are one transaction's, except to a write that asks. */
+	/*
+	 * One is a write and the other a DBLOCK.  A backend does not wait for itself, but a write that
+	 * will not wait is refused by the locks of the backend's other opens.
+	 */
 	if (other->pid == me->pid && (other->writer || request->wait || other == request->self))
 		return 0;
 	if (other->turn > me->turn || other->mark == survey->mark ||
@@ -251,6 +249,7 @@ await_blocker(const LockRequest *request, Survey *survey, bool holding, uint64 *
 	*last_awaited = woken ? awaited : 0;
 	lock_table_enter(LW_EXCLUSIVE);
 
+	/* A write that is deadlocked only by its place in the queue leaves the queue's order. */
 	survey->impatient |= !woken;
 	return woken || can_overtake;
 }
@@ -282,7 +281,7 @@ request_settle(LockRequest *request)
 		if (!request->wait)
 			break;
 
-		/* Row and table locks count too. */
+		/* Others may also be waiting for our locks on rows and tables. */
 		holding |= me->writer || TransactionIdIsValid(GetTopTransactionIdIfAny());
 		if (survey.deadlock || !await_blocker(request, &survey, holding, &last_awaited))
 		{

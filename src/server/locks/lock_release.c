@@ -1,13 +1,6 @@
 /*
  * lock_release.c
  *	  DBUNLOCK, DBCLOSE, and the locks and opens that linger until their transaction ends.
- *
- * A program with nested transactions may unlock and close before it commits.  Others must still be
- * kept out until then, or they could read the old values and write them back.  So what it gives up
- * is only marked, and is no longer in the way of its own backend.
- *
- * A routine may open, lock and close for every entry of a long transaction.  Each accessor's token
- * takes a place in PostgreSQL's lock table, so a new open takes over one that was closed.
  */
 #include "postgres.h"
 
@@ -140,6 +133,10 @@ accessor_close_at_end(Accessor *accessor, bool wrote)
 	accessor_close(accessor);
 }
 
+/*
+ * A routine may open, lock and close for every entry of a long transaction.  Each accessor's token
+ * takes a place in PostgreSQL's lock table, so a new open takes over one that was closed.
+ */
 Accessor *
 lingering_reopen(const Base *base, int open_mode)
 {

@@ -8,9 +8,9 @@
  * way in.  SELECT FOR UPDATE counts as a write; FOR SHARE and foreign key checks do not.
  *
  * The hook has to be in place for a session's first statement too.  Each set's table has a
- * statistics object on turboimage.preload(), which the planner folds, and thereby loads us.
- * It does not for an INSERT, so there the first ON CONFLICT may wait with its row locked, and give
- * way with a deadlock error.
+ * statistics object on an expression with turboimage.preload().  get_relation_statistics() folds
+ * its constants, which loads this module.  An INSERT's target is not planned, so a session's first
+ * ON CONFLICT may wait with its row locked, and then give way with a deadlock error.
  */
 #include "postgres.h"
 

@@ -1,6 +1,6 @@
 /*
  * lock_table.c
- *	  Accessors and their stakes, in shared memory that needs no preloading.
+ *	  Accessors and their stakes, in shared memory.
  */
 #include "postgres.h"
 
@@ -8,20 +8,17 @@
 #include "common/pg_prng.h"
 #include "storage/ipc.h"
 #include "storage/proc.h"
-#include "storage/shmem.h"
-#include "utils/memutils.h"
 
 #include "server/compat.h"
 #include "server/locks/lock_table.h"
+#include "server/locks/shared_memory.h"
 
 /* A spare accessor keeps buffers of this size. */
 #define SMALL_BUFFER 512
 
-/* This fits in the shared memory that the server sets aside for small requests. */
 typedef struct LockTable
 {
-	LWLock lock;
-	dsa_handle area;
+	SharedHeader header;
 	uint64 last_number;
 	uint32 last_handle;
 	struct
@@ -34,11 +31,20 @@ typedef struct LockTable
 static LockTable *table;
 static dsa_area *area;
 
+#define assert_exclusive() Assert(LWLockHeldByMeInMode(&table->header.lock, LW_EXCLUSIVE))
+
+bool
+lock_table_is_entered(void)
+{
+	return table != NULL && LWLockHeldByMe(&table->header.lock);
+}
+
 static void
 list_link(AccessorList list, Accessor *accessor)
 {
 	Accessor *last = accessor_at(table->lists[list].last);
 
+	assert_exclusive();
 	accessor->links[list].previous = table->lists[list].last;
 	accessor->links[list].next = InvalidDsaPointer;
 	*(last ? &last->links[list].next : &table->lists[list].first) = accessor->self;
@@ -51,19 +57,20 @@ list_unlink(AccessorList list, Accessor *accessor)
 	Accessor *previous = accessor_at(accessor->links[list].previous);
 	Accessor *next = accessor_at(accessor->links[list].next);
 
+	assert_exclusive();
 	*(previous ? &previous->links[list].next : &table->lists[list].first) =
 		accessor->links[list].next;
 	*(next ? &next->links[list].previous : &table->lists[list].last) =
 		accessor->links[list].previous;
 }
 
-/* The server releases the tokens after this, which wakes the waiters. */
+/* ProcKill() comes later and releases the tokens, which wakes the waiters. */
 static void
 leave_at_exit(int code, Datum unused)
 {
 	Accessor *next;
 
-	if (LWLockHeldByMe(&table->lock))
+	if (lock_table_is_entered())
 		LWLockReleaseAll();
 	AbortOutOfAnyTransaction();
 	lock_table_enter(LW_EXCLUSIVE);
@@ -79,55 +86,28 @@ leave_at_exit(int code, Datum unused)
 	lock_table_leave();
 }
 
-static void
-attach(void)
-{
-	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
-	dsa_area *attached;
-	bool found;
-
-	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	table = ShmemInitStruct("turboimage locks", sizeof(LockTable), &found);
-	if (!found)
-	{
-		memset(table, 0, sizeof(LockTable));
-		table->last_handle = pg_prng_uint32(&pg_global_prng_state);
-		LWLockInitialize(&table->lock, LWLockNewTrancheId());
-	}
-	LWLockRegisterTranche(table->lock.tranche, "turboimage");
-	if (table->area == DSM_HANDLE_INVALID)
-	{
-		attached = dsa_create(table->lock.tranche);
-		dsa_pin(attached);
-		table->area = dsa_get_handle(attached);
-	}
-	else
-		attached = dsa_attach(table->area);
-	dsa_pin_mapping(attached);
-	LWLockRelease(AddinShmemInitLock);
-	MemoryContextSwitchTo(caller);
-
-	before_shmem_exit(leave_at_exit, 0);
-	area = attached;
-}
-
 void
 lock_table_enter(LWLockMode mode)
 {
-	if (unlikely(!area))
-		attach();
-	LWLockAcquire(&table->lock, mode);
+	if (unlikely(!table))
+	{
+		table = shared_memory_attach("turboimage locks", sizeof(LockTable), &area);
+		before_shmem_exit(leave_at_exit, 0);
+	}
+	Assert(!lock_table_is_entered());
+	LWLockAcquire(&table->header.lock, mode);
 }
 
 void
 lock_table_leave(void)
 {
-	LWLockRelease(&table->lock);
+	LWLockRelease(&table->header.lock);
 }
 
 uint64
 lock_table_next_number(void)
 {
+	assert_exclusive();
 	return ++table->last_number;
 }
 
@@ -137,6 +117,8 @@ locks_new_handle(void)
 	uint32 handle;
 
 	lock_table_enter(LW_EXCLUSIVE);
+	if (table->last_handle == 0)
+		table->last_handle = pg_prng_uint32(&pg_global_prng_state);
 	handle = ++table->last_handle;
 	lock_table_leave();
 	return (int32) handle;
@@ -151,6 +133,7 @@ accessor_at(dsa_pointer pointer)
 Accessor *
 accessor_first(AccessorList list)
 {
+	Assert(lock_table_is_entered());
 	return accessor_at(table->lists[list].first);
 }
 
@@ -209,6 +192,7 @@ buffer_data(const SharedBuffer *buffer)
 void *
 buffer_extend(SharedBuffer *buffer, size_t size)
 {
+	assert_exclusive();
 	if (buffer->used + size > buffer->capacity)
 	{
 		uint32 capacity = Max(SMALL_BUFFER, 2 * (buffer->used + size));
@@ -232,6 +216,7 @@ stake_push(Accessor *accessor, const TiLock *lock, size_t size)
 	bool first = accessor->stakes.used == 0;
 	Stake *stake = buffer_extend(&accessor->stakes, stake_size(size));
 
+	Assert(accessor->pid == MyProcPid && accessor->token != 0);
 	stake->turn = accessor->turn;
 	stake->since = GetCurrentStatementStartTimestamp();
 	stake->subtransaction = GetCurrentSubTransactionId();
@@ -258,6 +243,8 @@ stake_set_released(const Stake *stake, bool released)
 void
 stakes_truncate(Accessor *accessor, uint32 size)
 {
+	assert_exclusive();
+	Assert(accessor->pid == MyProcPid && size <= accessor->stakes.used);
 	if (size == 0 && accessor->stakes.used > 0)
 		list_unlink(LIST_ACTIVE, accessor);
 	accessor->stakes.used = size;

@@ -1,19 +1,6 @@
 /*
  * lock_table.h
- *	  The shared memory behind locks.h, and its queue.
- *
- * An accessor is one DBOPEN, or one transaction's announced writes to a base.  Each descriptor or
- * written entry is a "stake".  An accessor has a stack of them: the granted ones, and on top of
- * those the one request that it may be waiting for.  A request is numbered by its turn and is
- * granted whole, so single calls cannot deadlock.
- *
- * While it has stakes, an accessor holds a "token": a PostgreSQL lock of its own, which those whom
- * it blocks wait for.  That is how pg_locks, cancel and the deadlock detector see the wait.
- *
- * docs/architecture.md gives the lock order of one write.  A transaction that writes twice
- * announces its second row with the first still locked.  So a waiter that holds anything looks for
- * deadlock sooner and more often than PostgreSQL does, and gives way: DBLOCKs outlast a rollback,
- * and aborting their holder would not break the cycle.
+ *	  What the files of this folder share.  README explains it, and has the words used here.
  */
 #ifndef LOCK_TABLE_H
 #define LOCK_TABLE_H
@@ -98,14 +85,15 @@ struct Accessor
 	uint64 turn;           /* of the latest request */
 	SharedBuffer blockers; /* of the request, while it waits */
 	uint32 token;          /* 0 if it has none */
-	uint64 mark;           /* of the last search that reached it */
+	uint64 mark;           /* scratch space of mark_dependents() */
 
 	dlist_node holder; /* among its backend's token holders */
 };
 
-/* lock_table.c.  All but the first need the LWLock, and exclusively if they change anything. */
+/* lock_table.c.  To enter the table is to take its LWLock: exclusively to change anything. */
 extern void lock_table_enter(LWLockMode mode);
 extern void lock_table_leave(void);
+extern bool lock_table_is_entered(void);
 extern uint64 lock_table_next_number(void);
 
 extern Accessor *accessor_at(dsa_pointer pointer);
@@ -205,7 +193,10 @@ extern void stakes_release(Accessor *accessor, uint32 size);
 /* At the abort of a subtransaction or transaction: drops what was begun in it. */
 extern void stakes_abort(SubTransactionId subtransaction);
 
-/* Returns false on a deadlock if "survive" is set; otherwise that is an error. */
+/*
+ * Waits until another backend releases a token.  "holding" says that others may be waiting for us.
+ * A deadlock is an error, unless "survive" is set, when this returns false.
+ */
 extern bool token_await(int pid, uint32 token, bool holding, bool survive);
 
 /* Has this backend notice a lost client while it is busy or waiting. */
@@ -225,7 +216,8 @@ extern void writes_abort_subtransaction(void);
 /* Whether the transaction can write any entry of the set without announcing it. */
 extern bool writes_are_free(const Table *table);
 
-/* lock_rows.c */
+/* For locks_init() */
 extern void lock_rows_init(void);
+extern void lock_wait_init(void);
 
 #endif

@@ -1,15 +1,11 @@
 /*
  * lock_wait.c
  *	  Tokens, and waiting for them.
- *
- * A token is a session lock of the user lock method, the only kind that outlasts a rollback.
- * pg_locks shows it as a "userlock" whose classid is the holder's pid and whose objsubid is 409.
- * Each is used once: when stakes go, their token is released, and any that remain get another.
- * A token only speeds things up.  If it is lost, its waiters poll until it is taken back.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "access/xlog.h"
 #include "storage/latch.h"
 #include "storage/lock.h"
 #include "storage/proc.h"
@@ -28,10 +24,12 @@
 
 static dlist_head holders = DLIST_STATIC_INIT(holders);
 
-/* For check_for_deadlock() */
-static bool logging_waits;
-static volatile int checks;
+/* For emit_log(): when the running watchful wait began, or 0; and the last line that it logged */
+static TimestampTz watchful_since;
+static const char *last_logged;
+static emit_log_hook_type next_emit_log;
 
+/* pg_locks shows a "userlock" whose classid is the holder's pid and whose objsubid is 409. */
 static LOCKTAG
 token_tag(int pid, uint32 token)
 {
@@ -45,6 +43,7 @@ token_new(void)
 	static uint32 last_token;
 	LOCKTAG tag;
 
+	Assert(!lock_table_is_entered());
 	if (++last_token == 0)
 		last_token = 1;
 	tag = token_tag(MyProcPid, last_token);
@@ -66,7 +65,8 @@ token_take(Accessor *accessor)
 	if (accessor->token != 0)
 		return;
 
-	/* Without stakes, nobody else reads it. */
+	/* Others read a token only of an accessor that has stakes, so this needs no LWLock. */
+	Assert(accessor->stakes.used == 0);
 	accessor->token = token_new();
 	dlist_push_tail(&holders, &accessor->holder);
 }
@@ -133,12 +133,30 @@ stakes_abort(SubTransactionId subtransaction)
 	}
 }
 
-/* A timer's handler.  Each check would log the wait; only that at deadlock_timeout should. */
+/*
+ * With log_lock_waits, ProcSleep() reports each of a watchful wait's checks.  Keep the lines of an
+ * ordinary wait: none before deadlock_timeout, and then one of each kind.
+ */
 static void
-check_for_deadlock(void)
+emit_log(ErrorData *line)
 {
-	log_lock_waits = logging_waits && ++checks == 3;
-	CheckDeadLockAlert();
+	if (watchful_since != 0 && line->elevel == LOG)
+	{
+		if (line->message_id == last_logged ||
+			!TimestampDifferenceExceeds(watchful_since, GetCurrentTimestamp(), DeadlockTimeout))
+			line->output_to_server = false;
+		else
+			last_logged = line->message_id;
+	}
+	if (next_emit_log != NULL && line->output_to_server)
+		next_emit_log(line);
+}
+
+void
+lock_wait_init(void)
+{
+	next_emit_log = emit_log_hook;
+	emit_log_hook = emit_log;
 }
 
 static void
@@ -148,27 +166,27 @@ sleep_on(void *tag)
 	LockRelease(tag, ShareLock, false);
 }
 
-/* See "Lock order" in lock_table.h for why. */
+/* Looks for deadlock sooner and more often than other waiters; see "Deadlocks" in README. */
 static void
 sleep_watchfully_on(void *tag)
 {
 	static TimeoutId timer = MAX_TIMEOUTS;
 
 	if (timer == MAX_TIMEOUTS)
-		timer = RegisterTimeout(USER_TIMEOUT, check_for_deadlock);
-	logging_waits = log_lock_waits;
-	checks = 0;
+		timer = RegisterTimeout(USER_TIMEOUT, CheckDeadLockAlert);
+	watchful_since = GetCurrentTimestamp();
+	last_logged = NULL;
 	PG_TRY();
 	{
-		enable_timeout_every(
-			timer, TimestampTzPlusMilliseconds(GetCurrentTimestamp(), FIRST_CHECK_MILLISECONDS),
-			Max(DeadlockTimeout / 2, FIRST_CHECK_MILLISECONDS));
+		enable_timeout_every(timer,
+							 TimestampTzPlusMilliseconds(watchful_since, FIRST_CHECK_MILLISECONDS),
+							 Max(DeadlockTimeout / 2, FIRST_CHECK_MILLISECONDS));
 		sleep_on(tag);
 	}
 	PG_FINALLY();
 	{
 		disable_timeout(timer, false);
-		log_lock_waits = logging_waits;
+		watchful_since = 0;
 	}
 	PG_END_TRY();
 }
@@ -179,8 +197,11 @@ token_await(int pid, uint32 token, bool holding, bool survive)
 	LOCKTAG tag = token_tag(pid, token);
 	void (*await)(void *tag) = holding ? sleep_watchfully_on : sleep_on;
 
+	Assert(!lock_table_is_entered());
 	tokens_restore();
-	if (survive)
+
+	/* In a subtransaction, a conflict with recovery would end the session and not the statement. */
+	if (survive && !RecoveryInProgress())
 		return try_in_subtransaction(await, &tag, TRY_DEADLOCK) == NULL;
 	await(&tag);
 	return true;
@@ -201,6 +222,7 @@ watch_client(void)
 void
 lock_pause(long milliseconds)
 {
+	Assert(!lock_table_is_entered());
 	(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, milliseconds,
 					 PG_WAIT_EXTENSION);
 	ResetLatch(MyLatch);

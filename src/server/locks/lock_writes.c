@@ -1,10 +1,6 @@
 /*
  * lock_writes.c
  *	  Writes that no DBLOCK of the writer's covers.
- *
- * A DBLOCK may name any item, so a transaction announces whole entry images.  Past a limit it
- * announces the set instead.  That keeps new DBLOCKs out of the set but waits for none; each
- * further row is still checked against the locks that were there, until those have gone.
  */
 #include "postgres.h"
 

@@ -39,6 +39,7 @@ void
 locks_init(void)
 {
 	lock_rows_init();
+	lock_wait_init();
 }
 
 static const Stake *
@@ -79,8 +80,9 @@ can_retake(const LockRequest *request, const TiLock *lock)
 }
 
 /*
- * Leaves in the list the locks that are new and have room.  False if some have none.  For those
- * that linger and can be taken back, it lists the offsets of their stakes.
+ * Reduces the list to the locks that need a new stake, and sets the sizes of their values.  For
+ * each that lingers and can be used again, "retaken" gets its stake's offset.  Returns false, with
+ * the list cut short, if the stakes would exceed MAX_LOCK_BYTES.
  */
 static bool
 choose_locks(const LockRequest *request, TiLockList *list, size_t *sizes, List **retaken)
@@ -113,7 +115,7 @@ choose_locks(const LockRequest *request, TiLockList *list, size_t *sizes, List *
 	return true;
 }
 
-/* Whether a lock covers an entry shows in -12, by which one could find a hidden item's value. */
+/* A write gives -12 unless a lock covers it, so locks on guessed values would reveal an item. */
 static void
 require_readable_items(const Base *base, const TiLockList *list)
 {

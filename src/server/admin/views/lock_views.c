@@ -7,14 +7,12 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
-#include "funcapi.h"
 #include "utils/acl.h"
-#include "utils/array.h"
-#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 #include "utils/timestamp.h"
 
+#include "server/admin/views/listing.h"
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
 #include "server/locks/lock_table.h"
@@ -25,37 +23,6 @@ typedef struct AccessorCopy
 	char *stakes;
 	List *blocker_pids;
 } AccessorCopy;
-
-#define MAX_COLUMNS 11
-
-/* A row of a view, filled from left to right. */
-typedef struct ViewRow
-{
-	int count;
-	Datum values[MAX_COLUMNS];
-	bool nulls[MAX_COLUMNS];
-} ViewRow;
-
-static void
-add_value(ViewRow *row, Datum value, bool present)
-{
-	row->values[row->count] = value;
-	row->nulls[row->count++] = !present;
-}
-
-static void
-add_text(ViewRow *row, const char *text)
-{
-	add_value(row, text ? CStringGetTextDatum(text) : (Datum) 0, text != NULL);
-}
-
-static void
-emit(FunctionCallInfo fcinfo, ViewRow *row)
-{
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-
-	tuplestore_putvalues(result->setResult, result->setDesc, row->values, row->nulls);
-}
 
 static AccessorCopy *
 copy_accessor(const Accessor *accessor)
@@ -103,6 +70,7 @@ PG_FUNCTION_INFO_V1(turboimage_list_opens);
 Datum
 turboimage_list_opens(PG_FUNCTION_ARGS)
 {
+	Listing listing = {.result = (ReturnSetInfo *) fcinfo->resultinfo};
 	List *opens = NIL;
 	ListCell *cell;
 
@@ -117,19 +85,18 @@ turboimage_list_opens(PG_FUNCTION_ARGS)
 	{
 		Accessor *open = lfirst(cell);
 		const Base *base = visible_base(open);
-		ViewRow row = {0};
 
 		if (!base)
 			continue;
-		add_text(&row, base->name);
-		add_value(&row, Int32GetDatum(open->pid), true);
-		add_value(&row, Int32GetDatum(open->process_id), open->process_id != 0);
-		add_value(&row, ObjectIdGetDatum(open->role), true);
-		add_text(&row, open->user[0] ? printable(open->user) : NULL);
-		add_value(&row, Int32GetDatum(open->open_mode), true);
-		add_value(&row, Int32GetDatum(open->user_class), true);
-		add_value(&row, TimestampTzGetDatum(open->opened), true);
-		emit(fcinfo, &row);
+		add_text(&listing, base->name);
+		add_integer(&listing, open->pid);
+		add_value(&listing, Int32GetDatum(open->process_id), open->process_id != 0);
+		add_value(&listing, ObjectIdGetDatum(open->role), true);
+		add_text(&listing, open->user[0] ? printable(open->user) : NULL);
+		add_integer(&listing, open->open_mode);
+		add_integer(&listing, open->user_class);
+		add_value(&listing, TimestampTzGetDatum(open->opened), true);
+		end_row(&listing);
 	}
 	return (Datum) 0;
 }
@@ -172,32 +139,32 @@ pid_array(const List *pids)
 }
 
 static void
-emit_stake(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy, const Stake *stake,
+list_stake(Listing *listing, const Base *base, const AccessorCopy *copy, const Stake *stake,
 		   bool granted)
 {
 	static const char *const relations[] = {
 		[TI_LOCK_AT_MOST] = "<=", [TI_LOCK_EQUAL] = "=", [TI_LOCK_AT_LEAST] = ">="};
 	const Accessor *accessor = &copy->accessor;
 	TiLock lock = stake_lock(stake);
-	ViewRow row = {0};
 
-	add_text(&row, base->name);
-	add_value(&row, Int32GetDatum(accessor->pid), true);
-	add_value(&row, Int32GetDatum(accessor->process_id), accessor->process_id != 0);
-	add_text(&row, accessor->writer ? "write" : lock.shared ? "read" : "dblock");
-	add_text(&row, lock.set != 0 ? ti_set(base->schema, lock.set)->name : NULL);
-	add_text(&row, lock.item != 0 ? ti_item(base->schema, lock.item)->name : NULL);
-	add_text(&row, lock.item != 0 ? relations[lock.relation] : NULL);
-	add_text(&row, lock.item != 0 && may_read_item(base, &lock) ? value_text(base, &lock) : NULL);
-	add_value(&row, BoolGetDatum(granted), true);
-	add_value(&row, pid_array(granted ? NIL : copy->blocker_pids), true);
-	add_value(&row, TimestampTzGetDatum(stake->since), true);
-	emit(fcinfo, &row);
+	add_text(listing, base->name);
+	add_integer(listing, accessor->pid);
+	add_value(listing, Int32GetDatum(accessor->process_id), accessor->process_id != 0);
+	add_text(listing, accessor->writer ? "write" : lock.shared ? "read" : "dblock");
+	add_text(listing, lock.set != 0 ? ti_set(base->schema, lock.set)->name : NULL);
+	add_text(listing, lock.item != 0 ? ti_item(base->schema, lock.item)->name : NULL);
+	add_text(listing, lock.item != 0 ? relations[lock.relation] : NULL);
+	add_text(listing,
+			 lock.item != 0 && may_read_item(base, &lock) ? value_text(base, &lock) : NULL);
+	add_value(listing, BoolGetDatum(granted), true);
+	add_value(listing, pid_array(granted ? NIL : copy->blocker_pids), true);
+	add_value(listing, TimestampTzGetDatum(stake->since), true);
+	end_row(listing);
 }
 
 /* A transaction's granted writes make one row for each set. */
 static void
-emit_stakes(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy)
+list_stakes(Listing *listing, const Base *base, const AccessorCopy *copy)
 {
 	bool shown[TI_MAX_SETS + 1] = {0};
 	uint32 offset = 0;
@@ -208,7 +175,7 @@ emit_stakes(FunctionCallInfo fcinfo, const Base *base, const AccessorCopy *copy)
 		bool granted = offset < copy->accessor.granted;
 
 		if (!granted || !shown[stake->set])
-			emit_stake(fcinfo, base, copy, stake, granted);
+			list_stake(listing, base, copy, stake, granted);
 		shown[stake->set] = copy->accessor.writer;
 		offset += stake_size(stake->size);
 	}
@@ -219,6 +186,7 @@ PG_FUNCTION_INFO_V1(turboimage_list_locks);
 Datum
 turboimage_list_locks(PG_FUNCTION_ARGS)
 {
+	Listing listing = {.result = (ReturnSetInfo *) fcinfo->resultinfo};
 	List *copies = NIL;
 	ListCell *cell;
 
@@ -235,7 +203,7 @@ turboimage_list_locks(PG_FUNCTION_ARGS)
 		const Base *base = visible_base(&copy->accessor);
 
 		if (base && base->shape == copy->accessor.shape)
-			emit_stakes(fcinfo, base, copy);
+			list_stakes(&listing, base, copy);
 	}
 	return (Datum) 0;
 }

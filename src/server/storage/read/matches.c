@@ -18,7 +18,7 @@
 /* Hints double a result's size, so the largest go without. */
 #define MAX_HINTED_MATCHES 500000
 
-/* A result in the making: each pair has a record number above its hint. */
+/* A result in the making.  Each pair has a record number in its high half, and match_hint(). */
 typedef struct Pairs
 {
 	uint64 *pairs;
@@ -143,7 +143,7 @@ passes(const Harvest *harvest, int32 record, bool recheck)
 	return passed;
 }
 
-/* On a lossy page we try every offset: only the start of a row's chain of versions gives it. */
+/* On a lossy page we try every offset: only the root of a HOT chain yields a row. */
 static void
 harvest_page(Harvest *harvest, const BitmapPage *page)
 {
