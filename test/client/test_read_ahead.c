@@ -75,6 +75,27 @@ long_runs_grow_to_the_limit(void **state)
 	assert_int_equal(trips(), 5);
 }
 
+/* As when each batch takes longer to arrive than it may be kept. */
+static void
+bulk_read_gives_way_when_batches_expire(void **state)
+{
+	(void) state;
+	load_moves("AB1", 4000);
+	assert_ok(db_close(&shop, NULL, 1));
+	sql("SELECT turboimage.set_option('SHOP', 'bulk_read', 'on', 'MOVES')");
+	assert_ok(db_open(&shop, "SHOP", ";", 4));
+	assert_int_equal(next_seq(&shop, 2), 1);
+	assert_ok(db_info(&shop, NULL, 8084));
+	assert_int_equal(word_at(0), 3); /* chunks of 30,000 bytes */
+	for (int seq = 2; seq < 10; seq++)
+	{
+		milliseconds += 100;
+		assert_int_equal(next_seq(&shop, 2), seq);
+		assert_ok(db_info(&shop, NULL, 8084));
+		assert_in_range(word_at(0), 0, 1);
+	}
+}
+
 /* The server's own count of the rows that it has fetched from MOVES in this transaction. */
 static int
 rows_fetched(void)
@@ -338,6 +359,7 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		shop_test(a_short_chain_is_one_round_trip),
 		shop_test(long_runs_grow_to_the_limit),
+		shop_test(bulk_read_gives_way_when_batches_expire),
 		shop_test(updating_loops_fetch_nothing_in_vain),
 		shop_test(lock_find_get_update_is_four_round_trips),
 		shop_test(events_drop_what_is_held),

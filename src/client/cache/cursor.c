@@ -1,6 +1,6 @@
 /*
  * cursor.c
- *	  What an open keeps for one set: the current list, and the entries read ahead.
+ *	  What an open keeps for one set: the position, the current list, and the entries held.
  */
 #include "client/cache/cursor.h"
 
@@ -34,6 +34,54 @@ cursor_destroy(Cursor *cursor)
 	if (cursor != NULL)
 		free(cursor->lookups);
 	free(cursor);
+}
+
+TiPosition
+cursor_position(const Cursor *cursor)
+{
+	TiPosition position = cursor->position;
+
+	position.feeds = lookups_held_feeds(cursor->lookups);
+	return position;
+}
+
+void
+cursor_acknowledge(Cursor *cursor, const TiReply *reply)
+{
+	cursor->position = (TiPosition){.batch = reply->batch};
+}
+
+bool
+cursor_serve_next(Cursor *cursor, int mode, const uint8_t **entry, int *condition)
+{
+	if (!read_ahead_serve(&cursor->ahead, mode, cursor->reading_list_is_current, entry, condition))
+		return false;
+	cursor->has_reading_list = true;
+	if (*condition == TI_OK)
+		cursor->position.served++;
+	else
+		cursor->position.end = *condition;
+	return true;
+}
+
+const TiLookup *
+cursor_serve_lookup(Cursor *cursor, Feed *feed, const HeldEntries *source)
+{
+	const TiLookup *lookup = lookups_serve(cursor->lookups, feed, source);
+
+	if (lookup != NULL && lookup->outcome == TI_LOOKUP_FOUND)
+		cursor->position = (TiPosition){.batch = cursor->position.batch,
+										.served = feed->question.intrinsic == TI_DBGET,
+										.feed = lookups_number(cursor->lookups, feed),
+										.lookup = feed_key(feed, source)};
+	return lookup;
+}
+
+void
+cursor_spend_lookup(Cursor *cursor)
+{
+	if (cursor->position.feed != 0)
+		lookups_spend(cursor->lookups, cursor->position.feed, cursor->position.lookup);
 }
 
 static void

@@ -1,6 +1,6 @@
 /*
  * cursor.h
- *	  What an open keeps for one set: the current list, and the entries read ahead.
+ *	  What an open keeps for one set: the position, the current list, and the entries held.
  */
 #ifndef CURSOR_H
 #define CURSOR_H
@@ -19,6 +19,9 @@ typedef struct Cursor
 	ReadAhead ahead;
 	Lookups *lookups; /* NULL until a keyed call may have been fed */
 	int32_t record;   /* the current one, as the program last heard of it */
+
+	/* What has been served since the server last replied.  Only cursor.c changes it. */
+	TiPosition position;
 
 	bool has_list;
 	TiList list;
@@ -54,6 +57,22 @@ extern Cursor *cursor_create(ReadAheadPool *pool);
 /* These take NULL too.  The first drops the set's batch and its look-ups. */
 extern void cursor_drop(Cursor *cursor);
 extern void cursor_destroy(Cursor *cursor);
+
+/* The position for the set's next request, and the news that the server has replied to that. */
+extern TiPosition cursor_position(const Cursor *cursor);
+extern void cursor_acknowledge(Cursor *cursor, const TiReply *reply);
+
+/* As read_ahead_serve(), with the current list, and moves the position. */
+extern bool cursor_serve_next(Cursor *cursor, int mode, const uint8_t **entry, int *condition);
+
+/*
+ * The outcome of a keyed call for the source's current entry, or NULL if the server must be asked.
+ * Unless the key is missing, the position moves, and the look-up's entries become the set's batch.
+ */
+extern const TiLookup *cursor_serve_lookup(Cursor *cursor, Feed *feed, const HeldEntries *source);
+
+/* If the current entry came from a look-up, that is not to be served again. */
+extern void cursor_spend_lookup(Cursor *cursor);
 
 /* Makes the argument the current list, and returns a condition. */
 extern int cursor_read_list(Call *call, Cursor *cursor, const TiAccess *access, const TiSet *set,

@@ -50,7 +50,10 @@ has_key(const HeldEntries *held, size_t offset, const uint8_t *key, int size)
 		   memcmp(held_values(held, held->current) + offset, key, (size_t) size) == 0;
 }
 
-/* That an entry went without its look-up shows only once the program has moved on from it. */
+/*
+ * A call with another key is no miss yet, since the feed's own key may come later for the same
+ * entry.  So a miss is only noted, and costs a point once the source has moved on without a match.
+ */
 static void
 score(Feed *feed, const HeldEntries *held, bool matches)
 {
@@ -79,7 +82,7 @@ is_better(const Feed *feed, const HeldEntries *held, Match best)
 	return feed->score > best.feed->score;
 }
 
-/* A free place, or else that of the feed which has gone longest without a match. */
+/* A free slot, or else that of the feed which has gone longest without a match. */
 static Feed *
 vacancy(Feeds *feeds)
 {
@@ -95,7 +98,7 @@ vacancy(Feeds *feeds)
 	return feeds->count < TI_MAX_FEEDS ? &feeds->feeds[feeds->count++] : oldest;
 }
 
-/* False if it was known already. */
+/* Adds a feed.  False if there is one for this source, offset and question already. */
 static bool
 guess(Feeds *feeds, const Question *question, const Source *source, size_t offset)
 {
@@ -117,7 +120,7 @@ guess(Feeds *feeds, const Question *question, const Source *source, size_t offse
 	feed->matched_read = source->held->reads;
 	feed->missed_read = 0;
 	feed->window = FIRST_WINDOW;
-	feed->run = feed->pause = feed->penalty = 0;
+	feed->travelled = feed->pause = feed->penalty = 0;
 	feed->keys.batch = 0;
 	return true;
 }
@@ -171,7 +174,8 @@ feeds_match(Feeds *feeds, const Question *question, const uint8_t *key, const So
 				best = (Match){feed, held};
 		}
 
-		/* Whatever is asked about this key next is asked again. */
+		/* A second call with this key for the same entry must go to the server, whatever it asks.
+		 */
 		if (matches)
 			feed->matched_read = held->reads;
 	}
@@ -192,10 +196,10 @@ table_size(int keys)
 }
 
 static uint16_t *
-table_place(const Keys *keys, const uint8_t *key, size_t size)
+find_bucket(const Keys *keys, const uint8_t *key, size_t size)
 {
 	uint64_t hash = 0;
-	size_t place;
+	size_t bucket;
 
 	for (size_t i = 0; i < size; i += sizeof(uint64_t))
 	{
@@ -203,9 +207,9 @@ table_place(const Keys *keys, const uint8_t *key, size_t size)
 						TI_NATIVE_ORDER);
 		hash = (hash ^ hash >> 32) * UINT64_C(0x9E3779B97F4A7C15);
 	}
-	for (place = hash >> 40;; place++)
+	for (bucket = hash >> 40;; bucket++)
 	{
-		uint16_t *number = &keys->table[place & (keys->table_size - 1)];
+		uint16_t *number = &keys->table[bucket & (keys->table_size - 1)];
 
 		if (*number == 0 || memcmp(keys->values + size * (*number - 1U), key, size) == 0)
 			return number;
@@ -218,7 +222,7 @@ feeds_spend(Feeds *feeds, const uint8_t *key, int size)
 	for (Feed *feed = feeds->feeds; feed < feeds->feeds + feeds->count; feed++)
 	{
 		int number = feed->keys.batch != 0 && feed->question.key_size == size
-						 ? *table_place(&feed->keys, key, (size_t) size)
+						 ? *find_bucket(&feed->keys, key, (size_t) size)
 						 : 0;
 
 		if (number != 0)
@@ -278,8 +282,8 @@ feed_take_keys(Feed *feed, const HeldEntries *held, int most)
 	size_t size = (size_t) feed->question.key_size;
 	int span = least(feed->window, held->count - held->current);
 	size_t room = (size_t) least(least(span, most), TI_MAX_KEYS_BYTES / (int) size);
-	size_t places = table_size((int) room);
-	size_t bytes = sizeof(uint16_t) * (places + (size_t) span) + (sizeof(bool) + size) * room;
+	size_t buckets = table_size((int) room);
+	size_t bytes = sizeof(uint16_t) * (buckets + (size_t) span) + (sizeof(bool) + size) * room;
 	uint16_t *table = calloc(1, bytes);
 
 	if (table == NULL)
@@ -287,16 +291,16 @@ feed_take_keys(Feed *feed, const HeldEntries *held, int most)
 	*keys = (Keys){.batch = held->batch,
 				   .first = held->current,
 				   .table = table,
-				   .table_size = places,
-				   .of_entry = table + places,
-				   .spent = (bool *) (table + places + span),
+				   .table_size = buckets,
+				   .of_entry = table + buckets,
+				   .spent = (bool *) (table + buckets + span),
 				   .bytes = bytes};
 	keys->values = (uint8_t *) (keys->spent + room);
 
 	for (; keys->span < span; keys->span++)
 	{
 		const uint8_t *key = held_values(held, keys->first + keys->span) + feed->offset;
-		uint16_t *number = table_place(keys, key, size);
+		uint16_t *number = find_bucket(keys, key, size);
 
 		if (*number == 0 && (size_t) keys->count == room)
 			break;
@@ -323,7 +327,7 @@ feed_cut_keys(Feed *feed, int count)
 	for (keys->span = 0; keys->of_entry[keys->span] < count;)
 		keys->span++;
 
-	/* If these are used, that is doubled to a little more than had room. */
+	/* If these keys are used the window doubles, and so ends a little above what had room. */
 	feed->window = keys->span * 5 / 8 + 1;
 }
 
@@ -337,29 +341,32 @@ feed_served(Feed *feed, int entry)
 		keys->reached = entry - keys->first + 1;
 }
 
-/* A loop that has stopped is expected to go as far next time. */
+/*
+ * Sets the next window by the use that these keys had.  It doubles while the loop goes on, and
+ * halves if few keys were used.  After a loop that stopped, it is that loop's length.
+ */
 static void
 resize_window(Feed *feed)
 {
 	const Keys *keys = &feed->keys;
 	bool wasted = keys->used < keys->count;
 	bool stopped = !keys->too_few || (wasted && 2 * keys->reached <= keys->span);
-	int run = least(feed->run + keys->reached, TI_MAX_BATCH_ENTRIES);
+	int travelled = least(feed->travelled + keys->reached, TI_MAX_BATCH_ENTRIES);
 	int window = feed->window;
 
-	/* The call that fetched them would have cost no more by itself. */
-	if (keys->used <= 1 && feed->run == 0 && (wasted || stopped))
+	/* Only the call that fetched them gained anything, so pause, for longer each time. */
+	if (keys->used <= 1 && feed->travelled == 0 && (wasted || stopped))
 	{
 		feed->pause = feed->penalty = least(2 * feed->penalty + 1, MAX_PAUSE);
 		feed->window = FIRST_WINDOW;
 		return;
 	}
 	feed->penalty /= 2;
-	feed->run = stopped ? 0 : run;
+	feed->travelled = stopped ? 0 : travelled;
 	if (wasted && keys->used * WORTHWHILE_SHARE < keys->reached)
 		window = keys->span / 2;
 	else if (stopped)
-		window = run;
+		window = travelled;
 	else if (window <= keys->span * 2)
 		window *= 2;
 	feed->window = least(window < 2 ? 2 : window, TI_MAX_BATCH_ENTRIES);

@@ -3,8 +3,8 @@
  *	  Learning which field feeds which look-up, and choosing the keys to ask for.
  *
  * A program joins by hand: it reads an entry of a source set, and passes one of its values to
- * DBGET 7 or DBFIND.  A feed is that place in the source's entries, with the question that is asked
- * of it.  Nothing here knows of a server or of what it answered.
+ * DBGET 7 or DBFIND.  A feed is that value's offset in the source's entries, with the question that
+ *is asked of it.  Nothing here knows of a server or of what it answered.
  */
 #ifndef FEEDS_H
 #define FEEDS_H
@@ -46,7 +46,7 @@ typedef struct Keys
 	uint8_t *values;
 	uint16_t *of_entry; /* the number of each entry's key */
 	bool *spent;        /* by key */
-	uint16_t *table;    /* hashes the keys to their numbers plus one, and heads the memory */
+	uint16_t *table;    /* hashes a key to its number plus one; the one allocation of all these */
 	size_t table_size;
 	size_t bytes; /* of that memory */
 
@@ -67,10 +67,10 @@ typedef struct Feed
 	uint64_t matched_read; /* the source's "reads" when a call last had the key, */
 	uint64_t missed_read;  /* and when the question last came with another */
 
-	int window;  /* entries whose keys to take next time */
-	int run;     /* entries that the loop had come through before these keys */
-	int pause;   /* chances to let pass before that */
-	int penalty; /* the last pause */
+	int window;    /* entries whose keys to take next time */
+	int travelled; /* entries that the loop had come through before these keys */
+	int pause;     /* calls to let pass before taking any */
+	int penalty;   /* the last pause */
 	Keys keys;
 } Feed;
 
@@ -78,7 +78,7 @@ typedef struct Feed
 typedef struct Feeds
 {
 	uint64_t calls;
-	int count; /* of places ever used */
+	int count; /* of slots ever used */
 	Feed feeds[TI_MAX_FEEDS];
 } Feeds;
 

@@ -16,6 +16,17 @@ lookups_create(ReadAhead *ahead)
 	return lookups;
 }
 
+int
+lookups_held_feeds(const Lookups *lookups)
+{
+	int bits = 0;
+
+	for (int i = 0; lookups != NULL && i < lookups->feeds.count; i++)
+		if (lookups->fetched[i].result != NULL)
+			bits |= ti_feed_bit(i + 1);
+	return bits;
+}
+
 void
 lookups_drop_feed(Lookups *lookups, Feed *feed)
 {
@@ -27,7 +38,6 @@ lookups_drop_feed(Lookups *lookups, Feed *feed)
 		return;
 	if (ahead->held.batch == fetched->entries.batch)
 		read_ahead_drop(ahead);
-	ahead->position.feeds &= ~ti_feed_bit(lookups_number(lookups, feed));
 	ahead->pool->lookup_bytes -= fetched->bytes;
 	PQclear(fetched->result);
 	free(fetched->lookups);
@@ -90,8 +100,8 @@ lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t deadline)
 {
 	Fetched *fetched = lookups_fetched(lookups, feed);
 	TiIntrinsic intrinsic = feed->question.intrinsic;
-	HeldEntries entries = read_ahead_name(reply->body + TI_LINKS_BYTES, (size_t) feed->list.size,
-										  reply->header.ahead);
+	HeldEntries entries = read_ahead_describe(reply->body + TI_LINKS_BYTES,
+											  (size_t) feed->list.size, reply->header.ahead);
 	size_t start = entries.stride * (size_t) entries.count;
 	size_t count = (reply->size - start) / ti_lookup_size(intrinsic);
 	bool sound = start + count * ti_lookup_size(intrinsic) == reply->size && start <= reply->size &&
@@ -115,7 +125,6 @@ lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t deadline)
 						 .bytes = reply->size + count * sizeof(TiLookup) + feed->keys.bytes,
 						 .deadline = deadline};
 	reply->result = NULL;
-	lookups->ahead->position.feeds |= ti_feed_bit(lookups_number(lookups, feed));
 	lookups->ahead->pool->lookup_bytes += fetched->bytes;
 	return true;
 }
@@ -140,11 +149,6 @@ lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source)
 	feed_served(feed, source->current);
 	if (lookup->outcome == TI_LOOKUP_MISSING)
 		return lookup;
-
-	ahead->position.feed = lookups_number(lookups, feed);
-	ahead->position.lookup = key;
-	ahead->position.served = 0;
-	ahead->position.end = 0;
 	if (feed->question.intrinsic == TI_DBFIND)
 		read_ahead_borrow_result(ahead, &fetched->entries, lookup, fetched->deadline);
 	else
@@ -153,13 +157,10 @@ lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source)
 }
 
 void
-lookups_spend_current(Lookups *lookups)
+lookups_spend(Lookups *lookups, int feed, int key)
 {
-	const TiPosition *position = lookups != NULL ? &lookups->ahead->position : NULL;
-
-	if (position != NULL && position->feed != 0 &&
-		lookups->fetched[position->feed - 1].result != NULL)
-		lookups->feeds.feeds[position->feed - 1].keys.spent[position->lookup] = true;
+	if (lookups->fetched[feed - 1].result != NULL)
+		lookups->feeds.feeds[feed - 1].keys.spent[key] = true;
 }
 
 static bool

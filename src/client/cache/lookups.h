@@ -52,22 +52,31 @@ extern bool lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t d
 
 /*
  * The outcome for the source's current entry, or NULL if the server must be asked.  Unless the key
- * is missing, its entries are lent to the set's read-ahead, and the position moves.
+ * is missing, its entries are lent to the set's read-ahead.
  */
 extern const TiLookup *lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source);
 
-/* The current entry is being read again, so its look-up is not to be served any more. */
-extern void lookups_spend_current(Lookups *lookups);
+/* Stops serving one look-up, if it is still held.  The feed and the key are given by number. */
+extern void lookups_spend(Lookups *lookups, int feed, int key);
+
+/* ti_feed_bit() of each feed whose look-ups are held.  "lookups" may be NULL. */
+extern int lookups_held_feeds(const Lookups *lookups);
 
 /* An entry has been updated, but has kept its place in every chain.  "lookups" may be NULL. */
 extern void lookups_outdate_entry(Lookups *lookups, int32_t record);
 
 extern void lookups_drop_feed(Lookups *lookups, Feed *feed);
 
-/* These take NULL too.  They drop all, what can serve no longer, and what index items found. */
+/* The rest take NULL too. */
 extern void lookups_drop(Lookups *lookups);
+
+/* Those that have expired, or whose feed has been given up. */
 extern void lookups_drop_useless(Lookups *lookups);
+
+/* Those of a DBFIND on an index item. */
 extern void lookups_drop_indexed(Lookups *lookups);
+
+/* Stops serving those that found an empty chain, or none. */
 extern void lookups_doubt_empty(Lookups *lookups);
 
 #endif

@@ -45,7 +45,7 @@ read_ahead_expired(int64_t deadline)
 }
 
 HeldEntries
-read_ahead_name(const uint8_t *values, size_t size, int count)
+read_ahead_describe(const uint8_t *values, size_t size, int count)
 {
 	static _Atomic uint64_t batches;
 
@@ -115,8 +115,8 @@ read_ahead_cancel(ReadAhead *ahead)
 }
 
 /*
- * A program that stops after so many entries also meets chains that are shorter.  Such a run says
- * nothing new about it.
+ * Makes the run that is ending the expected one.  But a program that always stops after five
+ * entries also meets chains of three, and reading such a chain to its end is no change of habit.
  */
 static void
 learn(ReadAhead *ahead)
@@ -193,7 +193,7 @@ read_ahead_serve(ReadAhead *ahead, int mode, bool same_list, const uint8_t **ent
 	if (ahead->left == 0)
 	{
 		*entry = NULL;
-		*condition = ahead->position.end = ahead->end;
+		*condition = ahead->end;
 		read_ahead_record(ahead, ahead->end);
 		return true;
 	}
@@ -201,7 +201,6 @@ read_ahead_serve(ReadAhead *ahead, int mode, bool same_list, const uint8_t **ent
 	*entry = held_values(&ahead->held, ahead->held.current) - TI_LINKS_BYTES;
 	*condition = TI_OK;
 	ahead->left--;
-	ahead->position.served++;
 	read_ahead_record(ahead, TI_OK);
 	return true;
 }
@@ -252,7 +251,10 @@ plan(ReadAhead *ahead, const TiSet *set, int size, int own)
 	most = TI_MAX_BATCH_BYTES / (size + TI_LINKS_BYTES);
 	if (most > TI_MAX_BATCH_ENTRIES)
 		most = TI_MAX_BATCH_ENTRIES;
-	wanted = set->bulk_read ? most : forecast(ahead) - own;
+
+	/* If the last run left entries unread, as when they expired, a full batch would be in vain too.
+	 */
+	wanted = set->bulk_read && !ahead->expected->stopped ? most : forecast(ahead) - own;
 
 	make_room(ahead->pool);
 	/* The entries are as old as the request, not as its reply. */
@@ -298,8 +300,8 @@ read_ahead_accept(ReadAhead *ahead, Reply *reply, size_t own)
 	if (ahead->left > 0)
 	{
 		/* The call's own entry has no links before it, so all values lie a stride apart. */
-		HeldEntries entries = read_ahead_name(reply->body + (own > 0 ? 0 : TI_LINKS_BYTES), size,
-											  ahead->left + (own > 0));
+		HeldEntries entries = read_ahead_describe(reply->body + (own > 0 ? 0 : TI_LINKS_BYTES),
+												  size, ahead->left + (own > 0));
 
 		hold(ahead, &entries);
 		ahead->next = 0;
@@ -337,5 +339,4 @@ read_ahead_borrow_entry(ReadAhead *ahead, const HeldEntries *entries, int index)
 {
 	hold(ahead, entries);
 	make_current(ahead, index);
-	ahead->position.served = 1;
 }

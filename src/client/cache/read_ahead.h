@@ -12,7 +12,7 @@
 #include "client/link/connection.h"
 #include "client/cache/held_entries.h"
 
-/* One open's runs. */
+/* One open's settings for read-ahead, and its use of memory. */
 typedef struct ReadAheadPool
 {
 	bool enabled;
@@ -31,8 +31,6 @@ typedef struct Run
 
 typedef struct ReadAhead
 {
-	TiPosition position; /* for the set's next request; a drop leaves it alone */
-
 	int mode;       /* of the run in progress, or of the last */
 	int chain_mode; /* of the last chained read */
 
@@ -47,15 +45,15 @@ typedef struct ReadAhead
 	PGresult *result;
 	size_t bytes;
 	HeldEntries held;
-	int next;
-	int left;
-	int end;
+	int next; /* the held entry to serve next */
+	int left; /* how many from there on may be served */
+	int end;  /* the condition to give after those, or 0 if the server must be asked */
 	int64_t deadline;
 } ReadAhead;
 
 extern void read_ahead_init(ReadAhead *ahead, ReadAheadPool *pool);
 
-/* When what is asked for now will be too old. */
+/* The time at which entries that are requested now will be too old to serve. */
 extern int64_t read_ahead_deadline(void);
 extern bool read_ahead_expired(int64_t deadline);
 
@@ -63,7 +61,7 @@ extern bool read_ahead_expired(int64_t deadline);
 extern void read_ahead_expire_all(void);
 
 /* Describes a reply's entries, of which none is current yet. */
-extern HeldEntries read_ahead_name(const uint8_t *values, size_t size, int count);
+extern HeldEntries read_ahead_describe(const uint8_t *values, size_t size, int count);
 
 /* Whether DBGET reads ahead in this mode. */
 static inline bool

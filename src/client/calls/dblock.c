@@ -2,7 +2,7 @@
  * dblock.c
  *	  DBLOCK and DBUNLOCK.
  */
-#include "client/opens/open.h"
+#include "client/opens/outdate.h"
 #include "client/support/trace.h"
 #include "client/calls/implementations.h"
 #include "core/calls/lock.h"
@@ -41,13 +41,7 @@ lock(Call *call, Open *open, void *qualifier)
 
 	request.thread = session_thread_key();
 	read_qualifier(call, open, qualifier, &request);
-
-	/*
-	 * What was read before the lock was granted may be out of date.  That goes for other
-	 * connections too, since programs let a lock in one base stand for entries of another.
-	 */
-	open_drop_all_read_ahead(open->session);
-	read_ahead_expire_all();
+	cache_event(open, 0, CACHE_LOCKED, NULL);
 	return ask(call, open, &request);
 }
 

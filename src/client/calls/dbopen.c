@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "client/support/dialect.h"
-#include "client/opens/open.h"
+#include "client/opens/outdate.h"
 #include "client/support/trace.h"
 #include "client/calls/implementations.h"
 
@@ -193,7 +193,7 @@ close_base(Call *call, Open *open)
 
 	if (condition == TI_OK && outcome == TI_CLOSED_AND_UNDONE)
 	{
-		open_drop_all_read_ahead(session);
+		cache_event(open, 0, CACHE_SCOPE_CHANGED, NULL);
 		if (PQtransactionStatus(session->connection.pg) != PQTRANS_IDLE)
 			condition =
 				connection_tell(call, &session->connection, "ROLLBACK", NULL, NULL, 0, NULL);
@@ -225,11 +225,9 @@ close_set(Call *call, Open *open, const void *dset)
 	if (call->mode == 2 && open->participant.kind == TI_DYNAMIC_TRANSACTION)
 		return TI_CLOSE_SET_IN_TRANSACTION;
 
+	cache_event(open, set, CACHE_REPOSITIONED, NULL);
 	if (open->cursors[set] != NULL)
-	{
-		read_ahead_drop(&open->cursors[set]->ahead);
 		open->cursors[set]->record = 0;
-	}
 	return tell_close(call, open, set);
 }
 
@@ -261,7 +259,7 @@ control(Call *call, Open *open, void *qualifier)
 		trace_argument(call, "qualifier", qualifier, 4);
 		memset((uint8_t *) qualifier + 4, 0, 4); /* HP's internal status */
 	}
-	open_drop_all_read_ahead(open->session);
+	cache_event(open, 0, CACHE_SCOPE_CHANGED, NULL);
 
 	condition = open_ask(call, open, &request, &reply);
 	if (condition == TI_OK)

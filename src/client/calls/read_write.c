@@ -3,6 +3,7 @@
  *	  DBFIND, DBGET, DBPUT, DBUPDATE and DBDELETE.
  */
 #include "client/opens/follow.h"
+#include "client/opens/outdate.h"
 #include "client/support/trace.h"
 #include "client/calls/implementations.h"
 #include "core/calls/keyword_search.h"
@@ -68,15 +69,6 @@ read_search(Call *call, const Open *open, const DataCall *data, TiSearch *search
 	return condition;
 }
 
-/* An open has one keyword result, so what was read ahead of it in another set is no more. */
-static void
-replace_keyword_result(Open *open, const TiSet *set)
-{
-	if (open->keyword_set != 0 && open->keyword_set != set->number)
-		read_ahead_drop(&open->cursors[open->keyword_set]->ahead);
-	open->keyword_set = set->number;
-}
-
 static int
 find_at_server(Call *call, Open *open, const DataCall *data, TiRequest *request, TiResult *result)
 {
@@ -107,7 +99,7 @@ find(Call *call, Open *open, void *arguments)
 	if (condition != TI_OK)
 		return condition;
 	ahead = &data->cursor->ahead;
-	read_ahead_drop(ahead);
+	cache_event(open, data->set->number, CACHE_REPOSITIONED, NULL);
 	condition = read_search(call, open, data, &request.search);
 	if (condition != TI_OK)
 		return condition;
@@ -117,6 +109,8 @@ find(Call *call, Open *open, void *arguments)
 	request.ahead = read_ahead_plan_find(ahead, data->set, keywords, request.list.size);
 	request.ahead_mode = ahead->mode == 6 || ahead->mode == 26 ? 6 : 5;
 	request.feed = 0;
+	if (request.search.kind != TI_SEARCH_INDEX)
+		cache_event(open, data->set->number, CACHE_PATH_CHOSEN, NULL);
 
 	if (follow_call(call, open, data->set->number, &request, &followed))
 		condition = followed.condition;
@@ -129,7 +123,10 @@ find(Call *call, Open *open, void *arguments)
 	if (condition == TI_NO_ENTRY && (keywords || request.search.kind == TI_SEARCH_INDEX))
 		data->cursor->record = 0;
 	if (keywords && (condition == TI_OK || condition == TI_NO_ENTRY))
-		replace_keyword_result(open, data->set);
+	{
+		cache_event(open, data->set->number, CACHE_KEYWORDS_FOUND, NULL);
+		open->keyword_set = data->set->number;
+	}
 	return condition;
 }
 
@@ -212,11 +209,9 @@ get_sequential(Call *call, Open *open, const DataCall *data)
 	TiRequest request;
 	int condition;
 
-	if (read_ahead_serve(&cursor->ahead, call->mode, cursor->reading_list_is_current, &entry,
-						 &condition))
+	if (cursor_serve_next(cursor, call->mode, &entry, &condition))
 	{
 		trace_served_ahead(call);
-		cursor->has_reading_list = true;
 		if (condition == TI_OK)
 			deliver_ahead(call, open, data, entry);
 		return condition;
@@ -243,9 +238,7 @@ get_one(Call *call, Open *open, const DataCall *data)
 	request.data = argument;
 	request.data_size = read_argument(call, open, data, argument);
 	trace_argument(call, "argument", argument, request.data_size);
-	read_ahead_drop(&data->cursor->ahead);
-	if (call->mode == 1)
-		lookups_spend_current(data->cursor->lookups);
+	cache_event(open, data->set->number, call->mode == 1 ? CACHE_REREAD : CACHE_REPOSITIONED, NULL);
 
 	if ((call->mode != 7 && call->mode != 8) ||
 		!follow_call(call, open, data->set->number, &request, &followed))
@@ -320,7 +313,7 @@ write_entry(Call *call, Open *open, void *arguments)
 	}
 
 	condition = open_ask_at(call, open, data->set->number, &request, &reply);
-	open_drop_written(open, data->set, condition == TI_OK ? &reply.header : NULL);
+	cache_event(open, data->set->number, CACHE_WROTE, condition == TI_OK ? &reply : NULL);
 	if (condition == TI_OK)
 	{
 		ti_transaction_wrote(&open->session->transactions, &open->participant);

@@ -4,7 +4,7 @@
  */
 #include <stdlib.h>
 
-#include "client/opens/open.h"
+#include "client/opens/outdate.h"
 #include "client/support/trace.h"
 #include "client/calls/implementations.h"
 
@@ -189,7 +189,8 @@ carry_out(TransactionCall *transaction, const void *text, const void *textlen)
 	if (condition != TI_OK)
 		return condition;
 	trace_argument(call, "text", text, (size_t) ti_transaction_text_size(length));
-	open_drop_all_read_ahead(transaction->session);
+	if (transaction->session->opens != NULL)
+		cache_event(transaction->session->opens, 0, CACHE_SCOPE_CHANGED, NULL);
 	condition = tell_server(transaction, text, (size_t) ti_transaction_text_size(length));
 
 	/* A dynamic transaction ends even if the server refuses to commit it. */

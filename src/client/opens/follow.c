@@ -39,15 +39,15 @@ void
 follow_add_source(const Open *open, int set)
 {
 	int32_t name = name_of(open, set);
-	size_t place = 0;
+	size_t rank = 0;
 
-	while (place < MAX_SOURCES - 1 && source_names[place] != name)
-		place++;
-	memmove(source_names + 1, source_names, place * sizeof(int32_t));
+	while (rank < MAX_SOURCES - 1 && source_names[rank] != name)
+		rank++;
+	memmove(source_names + 1, source_names, rank * sizeof(int32_t));
 	source_names[0] = name;
 }
 
-/* Another connection's open is passed over while another thread is using that. */
+/* NULL also for an open of another connection that some other thread is using just now. */
 static const Open *
 find_open(Sources *sources, const Session *own, int16_t id)
 {
@@ -109,8 +109,8 @@ room_for(Open *open, const Feed *feed)
 }
 
 /*
- * Asks for the feed's keys.  What goes wrong is the call's failure only if it has cost the
- * connection or a transaction; otherwise the call itself will meet it, or not.
+ * Asks for the feed's keys.  An error may concern a key that the program never uses, so it is
+ * ignored, unless it has cost the connection or a transaction.
  */
 static int
 fetch(Call *call, Open *open, int set, const TiRequest *own, Feed *feed, int room)
@@ -179,7 +179,7 @@ prepare_feed(Open *open, Lookups *lookups, Match match, int wanted)
 	return feed_take_keys(match.feed, match.held, room) ? room : 0;
 }
 
-/* The sources' values are needed only for this. */
+/* Holds the sources' sessions only while it reads their values, never during a request. */
 static Feed *
 choose_feed(Open *open, int set, const Question *question, const uint8_t *key, int wanted,
 			HeldEntries *source, int *room)
@@ -215,11 +215,14 @@ report(const Cursor *cursor, const TiLookup *lookup, Followed *followed)
 						  : NULL;
 }
 
-/* The place in a keyword result outlasts other reads, so no look-up may hide news of it. */
+/*
+ * Whether the server has yet to hear how far the program has read in a keyword result.  It keeps
+ * that place across other reads, and a look-up would overwrite the position that tells of it.
+ */
 static bool
-has_keyword_news(const Open *open, int set)
+keyword_place_is_unsent(const Open *open, int set)
 {
-	const TiPosition *position = &open->cursors[set]->ahead.position;
+	const TiPosition *position = &open->cursors[set]->position;
 
 	return open->keyword_set == set && position->feed == 0 && position->served > 0;
 }
@@ -236,10 +239,6 @@ follow_call(Call *call, Open *open, int set, TiRequest *request, Followed *follo
 	Feed *feed;
 	int room = 0;
 
-	/* What an index item finds has pointers on the current path, which this may change. */
-	if (finding && request->search.kind != TI_SEARCH_INDEX)
-		lookups_drop_indexed(cursor->lookups);
-
 	if (!open->read_ahead.looks_ahead || (finding && !ti_search_is_keyed(&request->search)))
 		return false;
 
@@ -251,8 +250,8 @@ follow_call(Call *call, Open *open, int set, TiRequest *request, Followed *follo
 	if (followed->condition != TI_OK)
 		return true;
 
-	if (feed != NULL && !has_keyword_news(open, set))
-		lookup = lookups_serve(cursor->lookups, feed, &source);
+	if (feed != NULL && !keyword_place_is_unsent(open, set))
+		lookup = cursor_serve_lookup(cursor, feed, &source);
 	if (lookup != NULL)
 	{
 		report(cursor, lookup, followed);

@@ -10,6 +10,8 @@
 
 #include <stdlib.h>
 
+#include "client/opens/outdate.h"
+
 #define USE_MARK 0x80
 
 /* This DBFIND mode compares 56 halfwords, and has the very bytes of a literal 1. */
@@ -259,18 +261,11 @@ open_ask_at(Call *call, Open *open, int set, TiRequest *request, Reply *reply)
 	int condition;
 
 	request->set = set;
-	request->position = cursor != NULL ? cursor->ahead.position : (TiPosition){0};
+	request->position = cursor != NULL ? cursor_position(cursor) : (TiPosition){0};
 	condition = open_ask(call, open, request, reply);
-	if (cursor == NULL)
-		return condition;
-
-	/*
-	 * After an error the server may take no more news of the position until it has replied again.
-	 */
 	if (reply->result == NULL)
-		lookups_drop(cursor->lookups);
-	else
-		cursor->ahead.position =
-			(TiPosition){.batch = reply->header.batch, .feeds = request->position.feeds};
+		cache_event(open, set, CACHE_FAILED, NULL);
+	else if (cursor != NULL)
+		cursor_acknowledge(cursor, &reply->header);
 	return condition;
 }

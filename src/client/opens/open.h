@@ -84,11 +84,4 @@ extern int open_ask(Call *call, Open *open, TiRequest *request, Reply *reply);
 /* The same for a call that works on a set's position. */
 extern int open_ask_at(Call *call, Open *open, int set, TiRequest *request, Reply *reply);
 
-/*
- * outdate.c.  Drop read-ahead in every open of the session: all, or what a write outdates.  A write
- * that failed has no reply.
- */
-extern void open_drop_all_read_ahead(const Session *session);
-extern void open_drop_written(const Open *writer, const TiSet *set, const TiReply *reply);
-
 #endif

@@ -1,11 +1,12 @@
 /*
  * outdate.c
- *	  What a call on a connection outdates of all that its opens have read ahead.
+ *	  The events that outdate what the library holds.
  *
- * The writer knows every path of its set, or it could not change a search item.  The reader knows
- * the paths by which it reads, and may know whether their masters are automatic.
+ * Opens may see different parts of a schema.  A writer knows every path of its set, or it could not
+ * change a search item.  A reader knows the paths by which it reads, but perhaps not whether their
+ * masters are automatic.
  */
-#include "client/opens/open.h"
+#include "client/opens/outdate.h"
 
 static void
 drop_lookups(const Open *open)
@@ -15,8 +16,8 @@ drop_lookups(const Open *open)
 			lookups_drop(open->cursors[set]->lookups);
 }
 
-void
-open_drop_all_read_ahead(const Session *session)
+static void
+drop_everything(const Session *session)
 {
 	for (Open *open = session->opens; open != NULL; open = open->next)
 	{
@@ -42,8 +43,9 @@ changes_master(const Open *reader, const TiSet *written, int master)
 }
 
 /*
- * A master says whether a chain is empty or missing.  And a decimal key can change its sign form,
- * by which a partial key chooses the chains of a super-chain.
+ * DBFIND of an empty chain gives 0 or 17, as its master entry exists or not.  And updating a
+ * master's decimal key can change its sign nibble, by which a partial key chooses a super-chain's
+ * chains.
  */
 static void
 outdate_detail(const Open *reader, const TiSet *written, const TiSet *detail)
@@ -79,10 +81,10 @@ outdate_other_sets(const Open *reader, const TiSet *written)
 	}
 }
 
-void
-open_drop_written(const Open *writer, const TiSet *set, const TiReply *reply)
+static void
+outdate_written(const Open *writer, const TiSet *set, const Reply *reply)
 {
-	TiReach reach = reply != NULL ? reply->reach : TI_REACH_SET;
+	TiReach reach = reply != NULL ? reply->header.reach : TI_REACH_SET;
 
 	for (const Open *open = writer->session->opens; open != NULL; open = open->next)
 	{
@@ -92,10 +94,52 @@ open_drop_written(const Open *writer, const TiSet *set, const TiReply *reply)
 			continue;
 
 		if (open == writer && reach == TI_REACH_ENTRY && open->read_ahead.looks_ahead)
-			lookups_outdate_entry(open->cursors[set->number]->lookups, reply->result.record);
+			lookups_outdate_entry(open->cursors[set->number]->lookups, reply->header.result.record);
 		else
 			cursor_drop(open->cursors[set->number]);
 		if (reach != TI_REACH_ENTRY)
 			outdate_other_sets(open, set);
+	}
+}
+
+void
+cache_event(Open *open, int set, CacheEvent event, const Reply *reply)
+{
+	Cursor *cursor = open->cursors[set];
+
+	if (set != 0 && cursor == NULL)
+		return;
+	switch (event)
+	{
+		case CACHE_REREAD:
+			cursor_spend_lookup(cursor);
+			read_ahead_drop(&cursor->ahead);
+			break;
+		case CACHE_REPOSITIONED:
+			read_ahead_drop(&cursor->ahead);
+			break;
+		case CACHE_PATH_CHOSEN:
+			/* The entries that an index item finds have their pointers on the current path. */
+			lookups_drop_indexed(cursor->lookups);
+			break;
+		case CACHE_KEYWORDS_FOUND:
+			if (open->keyword_set != 0 && open->keyword_set != set)
+				read_ahead_drop(&open->cursors[open->keyword_set]->ahead);
+			break;
+		case CACHE_FAILED:
+			/* The server may have numbered a new batch, and would ignore a position in these. */
+			lookups_drop(cursor->lookups);
+			break;
+		case CACHE_WROTE:
+			outdate_written(open, ti_set(open->access.schema, set), reply);
+			break;
+		case CACHE_LOCKED:
+			/* Programs let a lock in one base stand for entries of another, on any connection. */
+			read_ahead_expire_all();
+			drop_everything(open->session);
+			break;
+		case CACHE_SCOPE_CHANGED:
+			drop_everything(open->session);
+			break;
 	}
 }

@@ -1,0 +1,48 @@
+/*
+ * outdate.h
+ *	  The events that outdate what the library holds.  docs/library.md promises users this table.
+ *
+ * "Batch" is a set's entries read ahead, and "look-ups" are its keyed calls fetched ahead.  Besides
+ * these events only age ends them, and the limits on memory.
+ *
+ *	Event			In								Batches		Look-ups
+ *	--------------------------------------------------------------------------------------------
+ *	REPOSITIONED	the set							dropped
+ *	REREAD			the set							dropped		that of the current entry goes
+ *	PATH_CHOSEN		the set										those on index items go
+ *	KEYWORDS_FOUND	the set of the last result		dropped
+ *	FAILED			the set										dropped
+ *	WROTE			as the reply's TiReach says:
+ *	  any reach		the set, in other opens			dropped		dropped
+ *	  ENTRY			the set, in the writer			kept		those with the entry go
+ *	  SET			the set, in the writer			dropped		dropped
+ *	  all but ENTRY	its automatic masters			dropped		dropped
+ *					details of a changed master					empty ones are not served
+ *	  ANY			every set of the connection					dropped
+ *	SCOPE_CHANGED	every set of the connection		dropped		dropped
+ *	LOCKED			every set of the thread			dropped		dropped
+ */
+#ifndef OUTDATE_H
+#define OUTDATE_H
+
+#include "client/opens/open.h"
+
+typedef enum CacheEvent
+{
+	CACHE_REPOSITIONED,   /* DBFIND, DBCLOSE of a set, DBGET 4, 7 and 8 */
+	CACHE_REREAD,         /* DBGET 1 */
+	CACHE_PATH_CHOSEN,    /* a DBFIND that may change the current path */
+	CACHE_KEYWORDS_FOUND, /* a search that has replaced the open's keyword result */
+	CACHE_FAILED,         /* a request on the set got no reply */
+	CACHE_WROTE,          /* DBPUT, DBUPDATE and DBDELETE, whatever their outcome */
+	CACHE_SCOPE_CHANGED,  /* a transaction call, a rollback, or DBCONTROL */
+	CACHE_LOCKED          /* DBLOCK */
+} CacheEvent;
+
+/*
+ * The open's session must be locked.  "set" is 0 for the last two events.  "reply" is NULL but for
+ * a write that has one.
+ */
+extern void cache_event(Open *open, int set, CacheEvent event, const Reply *reply);
+
+#endif
