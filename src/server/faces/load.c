@@ -9,11 +9,13 @@
 #include "funcapi.h"
 #include "libpq/pqformat.h"
 #include "miscadmin.h"
-#include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
+#include "server/access/scan.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/catalog/privileges.h"
 #include "server/access/value.h"
 #include "server/compat.h"
@@ -190,7 +192,7 @@ try_lock_for_bulk(const Table *table, uint64 rows)
 		return obstacle;
 
 	/* Its holder must be able to read while we wait for it. */
-	UnlockRelationOid(table->relid, AccessExclusiveLock);
+	bulk_unlock(table);
 	return "a DBLOCK is held";
 }
 
@@ -209,7 +211,10 @@ begin_load(Load *load, uint64 rows)
 		return;
 	}
 	elog(DEBUG1, "set %s takes its entries singly, since %s", table->set->name, obstacle);
-	records_begin_load(table);
+
+	/* That locks the set's mark against readers, which only a first load may do. */
+	if (accessor_count(table->base) == 0 && !table_has_entries(table))
+		records_begin_load(table);
 	store_open(&load->store, table, STORE_CALLED);
 }
 
@@ -313,38 +318,73 @@ load_rows(Load *load, Portal staged)
 	store_close(&load->store);
 }
 
+/*
+ * Two loads that added the same keys to an automatic master, in different orders, would deadlock.
+ * So they take turns, by the weakest lock that conflicts with itself, which stops no other writer.
+ */
+static const Table *
+lock_for_load(Base *base, const TiSet *set, Oid staged)
+{
+	List *wanted = want_relation(NIL, staged, AccessShareLock);
+
+	for (int i = 0; set->type == TI_DETAIL && i < set->path_count; i++)
+	{
+		int master = set->paths[i].set;
+
+		wanted =
+			want_set(wanted, base, master,
+					 ti_set(base->schema, master)->type == TI_AUTOMATIC ? ShareUpdateExclusiveLock
+																		: RowShareLock);
+	}
+	lock_all(want_set(wanted, base, set->number, RowExclusiveLock), LOCK_WANTED);
+	return table_of_set(base, set->number, RowExclusiveLock);
+}
+
+/* A scan of a large table would otherwise begin where another scan is, or where one has stopped. */
+static Portal
+open_staged(Oid staged)
+{
+	const char *name = get_rel_name(staged);
+
+	if (name == NULL)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+				errmsg("relation with OID %u does not exist", staged));
+	(void) set_config_option("synchronize_seqscans", "off", PGC_USERSET, PGC_S_SESSION,
+							 GUC_ACTION_SAVE, true, 0, false);
+	return SPI_cursor_open_with_args(
+		NULL,
+		psprintf("SELECT line::pg_catalog.int8, entry::pg_catalog.bytea, record::pg_catalog.int4, "
+				 "chains::pg_catalog.bytea FROM %s",
+				 quote_qualified_identifier(get_namespace_name(get_rel_namespace(staged)), name)),
+		0, NULL, NULL, NULL, false, CURSOR_OPT_NO_SCROLL);
+}
+
 PG_FUNCTION_INFO_V1(turboimage_load);
 
 Datum
 turboimage_load(PG_FUNCTION_ARGS)
 {
 	Oid staged = PG_GETARG_OID(2);
-	const char *staged_name = get_rel_name(staged);
-	const Table *table;
+	const TiSet *set;
 	Portal portal;
 	Load load = {0};
+	Base *base;
+	int guc_level;
 
 	PreventCommandIfReadOnly("turboimage.load()");
-	table = argument_table(fcinfo, RowExclusiveLock);
-	privilege_require_all(table, ACL_INSERT);
-	if (staged_name == NULL)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
-				errmsg("relation with OID %u does not exist", staged));
+	set = argument_set(fcinfo, &base);
+	load.table = lock_for_load(base, set, staged);
+	privilege_require_all(load.table, ACL_INSERT);
 	InitMaterializedSRF(fcinfo, 0);
 	load.rejects = (ReturnSetInfo *) fcinfo->resultinfo;
-	load.table = table;
-	load.owned = base_is_owned(table->base);
+	load.owned = base_is_owned(base);
 
 	SPI_connect();
-	portal = SPI_cursor_open_with_args(
-		NULL,
-		psprintf(
-			"SELECT line::pg_catalog.int8, entry::pg_catalog.bytea, record::pg_catalog.int4, "
-			"chains::pg_catalog.bytea FROM %s",
-			quote_qualified_identifier(get_namespace_name(get_rel_namespace(staged)), staged_name)),
-		0, NULL, NULL, NULL, false, CURSOR_OPT_NO_SCROLL);
+	guc_level = NewGUCNestLevel();
+	portal = open_staged(staged);
 	load_rows(&load, portal);
 	SPI_cursor_close(portal);
+	AtEOXact_GUC(true, guc_level);
 	SPI_finish();
 	CommandCounterIncrement();
 	return (Datum) 0;

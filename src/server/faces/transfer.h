@@ -19,13 +19,11 @@ typedef enum RowKind
 } RowKind;
 
 /* The set of the first two arguments.  Like plain SQL, these answer to PostgreSQL's gate alone. */
-static inline Table *
-argument_table(FunctionCallInfo fcinfo, LOCKMODE lockmode)
+static inline const TiSet *
+argument_set(FunctionCallInfo fcinfo, Base **base)
 {
-	Base *base = base_required(text_to_cstring(PG_GETARG_TEXT_PP(0)));
-	const TiSet *set = base_required_set(base, text_to_cstring(PG_GETARG_TEXT_PP(1)));
-
-	return table_of_set(base, set->number, lockmode);
+	*base = base_required(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	return base_required_set(*base, text_to_cstring(PG_GETARG_TEXT_PP(1)));
 }
 
 #endif

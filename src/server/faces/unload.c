@@ -71,7 +71,9 @@ PG_FUNCTION_INFO_V1(turboimage_unload);
 Datum
 turboimage_unload(PG_FUNCTION_ARGS)
 {
-	const Table *table = argument_table(fcinfo, AccessShareLock);
+	Base *base;
+	const TiSet *set = argument_set(fcinfo, &base);
+	const Table *table = table_of_set(base, set->number, AccessShareLock);
 	bool chained = PG_GETARG_BOOL(2) && table->path_count > 0;
 	bool exact = PG_GETARG_BOOL(3);
 	ReturnSetInfo *rows = (ReturnSetInfo *) fcinfo->resultinfo;

@@ -12,6 +12,7 @@
 #include "server/admin/create/create.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
@@ -25,6 +26,7 @@
 static void
 lock_sets(Base *base)
 {
+	lock_all(want_sets(NIL, base, AccessShareLock), LOCK_WANTED);
 	for (int set = 1; set <= base->schema->set_count; set++)
 	{
 		const Table *table = table_of_set(base, set, AccessShareLock);

@@ -12,6 +12,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/admin/utilities/utilities.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
@@ -26,6 +27,23 @@ refusal(const TiSchema *schema, const TiSet *set, BtreeAction action)
 	if (set->indexed)
 		return TI_BTREE_EXISTS;
 	return ti_item(schema, set->key_item)->size > TI_MAX_BTREE_KEY ? TI_BTREE_KEY_TOO_LONG : TI_OK;
+}
+
+/* Of one set, or if that is NULL of all to which the action applies. */
+static void
+lock_masters(const Base *outline, const TiSet *named, BtreeAction action)
+{
+	List *wanted = NIL;
+
+	for (int number = 1; number <= outline->schema->set_count; number++)
+	{
+		const TiSet *set = ti_set(outline->schema, number);
+
+		if ((named == NULL || named == set) && refusal(outline->schema, set, action) == TI_OK)
+			wanted = want_set(wanted, outline, number,
+							  action == BTREE_ADD ? ShareLock : AccessExclusiveLock);
+	}
+	lock_all(wanted, LOCK_WANTED);
 }
 
 /* Changes the index and the outline's schema, which the caller then stores. */
@@ -64,6 +82,7 @@ btree_maintain(const Base *base, int set, BtreeAction action)
 		condition = refusal(outline->schema, ti_set(outline->schema, set), action);
 	if (condition == TI_OK)
 	{
+		lock_masters(outline, ti_set(outline->schema, set), action);
 		change_btree(outline, ti_set(outline->schema, set), action);
 		root_write(outline->oid, &outline->root);
 	}
@@ -108,6 +127,7 @@ maintain_from_sql(FunctionCallInfo fcinfo, BtreeAction action, const char *funct
 	accessors_exclude(base);
 	outline_read(base, ShareRowExclusiveLock);
 	named = set_name != NULL ? base_required_set(base, set_name) : NULL;
+	lock_masters(base, named, action);
 
 	for (int number = 1; number <= base->schema->set_count; number++)
 	{

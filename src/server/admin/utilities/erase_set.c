@@ -8,6 +8,7 @@
 #include "lib/stringinfo.h"
 
 #include "server/admin/objects/ddl.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/admin/utilities/utilities.h"
 #include "server/catalog/privileges.h"
 #include "server/access/scan.h"
@@ -23,26 +24,30 @@ serves_only(const TiSet *master, const TiSet *detail)
 	return true;
 }
 
-/*
- * The table at the other end of a path, if it is to be truncated too.  An automatic master that
- * would lose all its entries is spared losing them one by one.  A master's foreign keys insist on
- * its details, which must be empty already.
- */
-static const Table *
-companion(const Table *table, const TiPath *path)
+/* Whether a table other than the detail's has a foreign key to the master. */
+static bool
+is_referenced(const Base *base, const TiSet *master, const TiSet *detail)
 {
-	const TiSet *set = ti_set(table->base->schema, path->set);
-	const Table *other;
+	return ddl_run("SELECT FROM pg_constraint WHERE confrelid = %u AND conrelid <> %u",
+				   base->relids[master->number - 1], base->relids[detail->number - 1]) > 0;
+}
 
-	if (set->type == TI_MANUAL || (set->type == TI_AUTOMATIC && !serves_only(set, table->set)))
-		return NULL;
-	other = table_of_set(table->base, set->number, AccessExclusiveLock);
-	if (set->type == TI_DETAIL && table_has_entries(other))
-		ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
-				errmsg("cannot erase master %s", table->set->name),
-				errdetail("Its entries head chains of %s.", set->name),
-				errhint("Erase that set first."));
-	return other;
+/*
+ * How to lock the set at the other end of a path.  AccessExclusiveLock means that it is truncated
+ * too.  A master's foreign keys insist on its details, which must be empty already.  An automatic
+ * master that would lose all its entries is spared losing them one by one, at commit.
+ */
+static LOCKMODE
+neighbour_mode(const Base *base, const TiSet *set, const TiPath *path)
+{
+	const TiSet *other = ti_set(base->schema, path->set);
+
+	if (other->type == TI_MANUAL)
+		return AccessShareLock;
+	if (other->type == TI_AUTOMATIC &&
+		(!serves_only(other, set) || is_referenced(base, other, set)))
+		return ExclusiveLock;
+	return AccessExclusiveLock;
 }
 
 PG_FUNCTION_INFO_V1(turboimage_erase_set);
@@ -51,24 +56,43 @@ PG_FUNCTION_INFO_V1(turboimage_erase_set);
 Datum
 turboimage_erase_set(PG_FUNCTION_ARGS)
 {
-	const Table *table = set_to_ourselves(fcinfo, "erase()");
+	Base *base;
+	const TiSet *set = set_to_ourselves(fcinfo, "erase()", &base);
+	List *truncated = NIL;
+	List *wanted = NIL;
 	StringInfoData tables;
 	DdlScope scope;
+	ListCell *cell;
 
-	if (table->set->type == TI_AUTOMATIC)
+	if (set->type == TI_AUTOMATIC)
 		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-				errmsg("cannot erase automatic master %s", table->set->name),
+				errmsg("cannot erase automatic master %s", set->name),
 				errhint("Its entries come and go with those of its details."));
 
-	ddl_begin(&scope, table->base->owner);
-	initStringInfo(&tables);
-	appendStringInfoString(&tables, qualified_table_name(table));
-	for (int i = 0; i < table->set->path_count; i++)
+	for (const TiPath *path = set->paths; path < set->paths + set->path_count; path++)
 	{
-		const Table *other = companion(table, &table->set->paths[i]);
+		LOCKMODE mode = neighbour_mode(base, set, path);
 
-		if (other != NULL)
-			appendStringInfo(&tables, ", %s", qualified_table_name(other));
+		wanted = want_set(wanted, base, path->set, mode);
+		if (mode == AccessExclusiveLock)
+			truncated = list_append_unique_int(truncated, path->set);
+	}
+	lock_all(want_set(wanted, base, set->number, AccessExclusiveLock), LOCK_WANTED);
+
+	ddl_begin(&scope, base->owner);
+	initStringInfo(&tables);
+	appendStringInfoString(
+		&tables, qualified_table_name(table_of_set(base, set->number, AccessExclusiveLock)));
+	foreach (cell, truncated)
+	{
+		const Table *other = table_of_set(base, lfirst_int(cell), AccessExclusiveLock);
+
+		if (other->set->type == TI_DETAIL && table_has_entries(other))
+			ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+					errmsg("cannot erase master %s", set->name),
+					errdetail("Its entries head chains of %s.", other->set->name),
+					errhint("Erase that set first."));
+		appendStringInfo(&tables, ", %s", qualified_table_name(other));
 	}
 	ddl_run("TRUNCATE %s", tables.data);
 	ddl_end(&scope);

@@ -11,6 +11,7 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/admin/utilities/utilities.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
@@ -108,18 +109,26 @@ PG_FUNCTION_INFO_V1(turboimage_repack);
 Datum
 turboimage_repack(PG_FUNCTION_ARGS)
 {
-	const Table *table = set_to_ourselves(fcinfo, "repack()");
+	Base *base;
+	const TiSet *set = set_to_ourselves(fcinfo, "repack()", &base);
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage repack", ALLOCSET_DEFAULT_SIZES);
+	List *wanted = NIL;
+	const Table *table;
 	const Path *path;
 	DdlScope scope;
 	Spool spool;
 	int32 count;
 
-	if (ti_is_master(table->set))
+	if (ti_is_master(set))
 		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-				errmsg("cannot repack master %s", table->set->name),
+				errmsg("cannot repack master %s", set->name),
 				errdetail("Only a detail can be repacked."));
+	for (const TiPath *link = set->paths; link < set->paths + set->path_count; link++)
+		wanted = want_set(wanted, base, link->set,
+						  bulk_master_lockmode(ti_set(base->schema, link->set)));
+	lock_all(want_set(wanted, base, set->number, AccessExclusiveLock), LOCK_WANTED);
+	table = table_of_set(base, set->number, AccessExclusiveLock);
 	path = chosen_path(table, optional_text(fcinfo, 2),
 					   DatumGetBool(required_argument(fcinfo, 3, "serial")));
 

@@ -18,6 +18,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
@@ -125,6 +126,7 @@ turboimage_upgrade(PG_FUNCTION_ARGS)
 	if (!outline->root.is_format_1)
 		PG_RETURN_BOOL(false);
 
+	lock_all(want_whole_base(NIL, outline), LOCK_WANTED);
 	base = base_by_oid(outline->oid);
 	ddl_begin(&scope, outline->owner);
 	check_not_replicated(base);

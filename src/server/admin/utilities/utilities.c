@@ -1,8 +1,6 @@
 /*
  * utilities.c
  *	  DBUTIL's SET, ERASE and PURGE.
- *
- * Those that need the base to themselves keep opens out first, then lock _root, then the tables.
  */
 #include "postgres.h"
 
@@ -17,6 +15,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/admin/utilities/utilities.h"
 #include "server/catalog/parameters.h"
 #include "server/compat.h"
@@ -67,16 +66,14 @@ base_to_ourselves(FunctionCallInfo fcinfo, const char *function)
 	return base;
 }
 
-const Table *
-set_to_ourselves(FunctionCallInfo fcinfo, const char *function)
+const TiSet *
+set_to_ourselves(FunctionCallInfo fcinfo, const char *function, Base **base)
 {
 	Base *outline = base_to_ourselves(fcinfo, function);
-	Base *base;
 
 	outline_read(outline, ShareRowExclusiveLock);
-	base = base_required(outline->name);
-	return table_of_set(base, base_required_set(base, required_text(fcinfo, 1, "dset"))->number,
-						AccessExclusiveLock);
+	*base = base_required(outline->name);
+	return base_required_set(*base, required_text(fcinfo, 1, "dset"));
 }
 
 PG_FUNCTION_INFO_V1(turboimage_set_owner);
@@ -92,7 +89,8 @@ turboimage_set_owner(PG_FUNCTION_ARGS)
 	DdlScope scope;
 	ListCell *cell;
 
-	outline_read(base, AccessExclusiveLock);
+	outline_read(base, ShareRowExclusiveLock);
+	lock_all(want_whole_base(NIL, base), LOCK_WANTED);
 	for (int i = 0; i < SIDE_TABLE_COUNT; i++)
 		relations = lappend(relations, pstrdup(side_tables[i]));
 	for (int i = 0; i < base->schema->set_count; i++)
@@ -125,6 +123,7 @@ turboimage_erase(PG_FUNCTION_ARGS)
 	DdlScope scope;
 
 	outline_read(base, ShareRowExclusiveLock);
+	lock_all(want_sets(NIL, base, AccessExclusiveLock), LOCK_WANTED);
 	ddl_begin(&scope, base->owner);
 	initStringInfo(&tables);
 	for (int i = 0; i < base->schema->set_count; i++)
@@ -187,7 +186,21 @@ drop_sequence(const Base *base, const char *sequence)
 static void
 read_outline(void *outline)
 {
-	outline_read(outline, AccessExclusiveLock);
+	outline_read(outline, ShareRowExclusiveLock);
+}
+
+/* By the system catalogs, since users' tables go too, and _root may be unreadable. */
+static List *
+want_schema(const Base *base)
+{
+	List *wanted = NIL;
+	ListCell *cell;
+
+	foreach (cell, ddl_query("SELECT oid FROM pg_class WHERE relnamespace = %u AND "
+							 "relkind NOT IN ('i', 'I') ORDER BY 1",
+							 base->namespace))
+		wanted = want_relation(wanted, atooid(*(char **) lfirst(cell)), AccessExclusiveLock);
+	return wanted;
 }
 
 PG_FUNCTION_INFO_V1(turboimage_purge);
@@ -201,6 +214,7 @@ turboimage_purge(PG_FUNCTION_ARGS)
 	bool readable = attempt(read_outline, base) == NULL;
 	DdlScope scope;
 
+	lock_all(want_schema(base), LOCK_DEPENDENTS);
 	ddl_begin(&scope, base->owner);
 	if (readable)
 	{

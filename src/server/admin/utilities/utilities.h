@@ -23,9 +23,9 @@ extern int btree_maintain(const Base *base, int set, BtreeAction action);
 extern void option_store(const Base *base, int set, const char *name, const char *value);
 
 /*
- * The set of a function's first two arguments, locked exclusively, in a base that the current user
- * owns and that nobody can open until commit.
+ * The set of a function's first two arguments, in a base that the current user owns and that nobody
+ * can open until commit.  Its table is not locked yet.
  */
-extern const Table *set_to_ourselves(FunctionCallInfo fcinfo, const char *function);
+extern const TiSet *set_to_ourselves(FunctionCallInfo fcinfo, const char *function, Base **base);
 
 #endif

@@ -19,59 +19,37 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/admin/verify/verify.h"
 #include "server/catalog/parameters.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/replica.h"
 
-/* Further problems of a set are only counted. */
-#define MAX_LISTED 100
-
 static void
-add_row(const Verification *verification, const TiSet *set, const char *problem, bool repaired)
+check_objects_only(void *argument)
 {
-	Datum values[3] = {set != NULL ? CStringGetTextDatum(set->name) : (Datum) 0,
-					   CStringGetTextDatum(problem), BoolGetDatum(repaired)};
-	bool nulls[3] = {set == NULL, false, false};
+	Verification *trial = argument;
 
-	tuplestore_putvalues(verification->result->setResult, verification->result->setDesc, values,
-						 nulls);
+	lock_all(want_sets(NIL, trial->outline, AccessShareLock), LOCK_WANTED);
+	verify_objects(trial);
+	verify_foreign_keys(trial);
 }
 
-void
-report_problem(Verification *verification, const TiSet *set, bool repaired, const char *format, ...)
+/* Readers can go on beside a repair, unless it has to make objects anew. */
+static List *
+locks_for_repair(Base *outline)
 {
-	ProblemTally *tally = &verification->problems[set != NULL ? set->number : 0];
-	va_list arguments;
-	char *problem;
+	Verification *trial = palloc0(sizeof(Verification));
+	DdlScope scope;
+	bool damaged;
 
-	if (++tally->found > MAX_LISTED)
-	{
-		tally->unlisted_remain |= !repaired;
-		return;
-	}
-	va_start(arguments, format);
-	problem = format_text(format, arguments);
-	va_end(arguments);
-	add_row(verification, set, problem, repaired);
-}
-
-static void
-report_unlisted(const Verification *verification)
-{
-	const TiSchema *schema = verification->outline->schema;
-
-	for (int number = 0; number <= schema->set_count; number++)
-	{
-		const ProblemTally *tally = &verification->problems[number];
-
-		if (tally->found > MAX_LISTED)
-			add_row(
-				verification, number != 0 ? ti_set(schema, number) : NULL,
-				psprintf("further problems, not listed: " INT64_FORMAT, tally->found - MAX_LISTED),
-				!tally->unlisted_remain);
-	}
+	trial->outline = outline;
+	ddl_begin(&scope, outline->owner);
+	damaged = try_in_subtransaction(check_objects_only, trial, TRY_AND_UNDO) != NULL ||
+			  problems_found(trial) > 0;
+	ddl_end(&scope);
+	return damaged ? want_whole_base(NIL, outline) : want_sets(NIL, outline, ExclusiveLock);
 }
 
 /* Reads the catalog, and again once no utility can change the tables under us. */
@@ -83,13 +61,9 @@ lock_base(void *argument)
 	LOCKMODE root_lock = verification->repair ? ShareRowExclusiveLock : AccessShareLock;
 
 	outline_read(outline, root_lock);
-	for (int i = 0; i < outline->schema->set_count; i++)
-	{
-		Oid relid = base_object(outline, outline->root.tables[i], RELKIND_RELATION);
-
-		if (OidIsValid(relid))
-			LockRelationOid(relid, verification->repair ? ExclusiveLock : AccessShareLock);
-	}
+	lock_all(verification->repair ? locks_for_repair(outline)
+								  : want_sets(NIL, outline, AccessShareLock),
+			 LOCK_WANTED);
 	outline_read(outline, root_lock);
 }
 
@@ -223,16 +197,6 @@ verify_data(Verification *verification)
 	UnregisterSnapshot(verification->snapshot);
 }
 
-static int64
-problems_found(const Verification *verification)
-{
-	int64 found = 0;
-
-	for (int number = 0; number <= verification->outline->schema->set_count; number++)
-		found += verification->problems[number].found;
-	return found;
-}
-
 /* A subscription's tables arrive one by one, and it would never undo what a repair made of that. */
 static void
 verify_or_repair_data(Verification *verification)
@@ -245,11 +209,9 @@ verify_or_repair_data(Verification *verification)
 	verification->repair = repair && feeder == NULL;
 	verify_data(verification);
 	if (verification->repair != repair && problems_found(verification) > found)
-		add_row(verification, NULL,
-				psprintf("entries and counts are not repaired while subscription \"%s\" feeds the "
-						 "base",
-						 feeder),
-				false);
+		report_problem(
+			verification, NULL, false,
+			"entries and counts are not repaired while subscription \"%s\" feeds the base", feeder);
 	verification->repair = repair;
 }
 

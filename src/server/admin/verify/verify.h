@@ -21,7 +21,7 @@ typedef struct Verification
 	Base *outline;
 	bool repair;
 	Snapshot snapshot;
-	ReturnSetInfo *result;
+	ReturnSetInfo *result; /* NULL if problems are only counted */
 
 	/* By set number, where 0 stands for the base as a whole and its side tables */
 	ProblemTally problems[TI_MAX_SETS + 1];
@@ -30,9 +30,13 @@ typedef struct Verification
 	bool sound[TI_MAX_SETS + 1];       /* and every value fits its item */
 } Verification;
 
-/* "set" is NULL for a problem of the whole base. */
+/* report.c.  "set" is NULL for a problem of the whole base. */
 extern void report_problem(Verification *verification, const TiSet *set, bool repaired,
 						   const char *format, ...) pg_attribute_printf(4, 5);
+extern int64 problems_found(const Verification *verification);
+
+/* At the end, says how many problems were too many to list. */
+extern void report_unlisted(const Verification *verification);
 
 /* objects.c.  Foreign keys come last, since they hold only once the entries are repaired. */
 extern void verify_objects(Verification *verification);

@@ -24,10 +24,17 @@ typedef void (*BulkRefusal)(void *context, int64 tag, const Entry *entry, int co
 #define BULK_MIN_ENTRIES 1000
 
 /*
+ * The lock that a detail's load needs on each master, to keep its writers out.  The load locks rows
+ * there, and would deadlock with a statement that had changed one and then turned to the detail.
+ */
+extern LOCKMODE bulk_master_lockmode(const TiSet *master);
+
+/*
  * Locks a set for a load that has the same effect as the current user's single inserts, and returns
- * NULL; or returns what stands in the way.  It never waits.
+ * NULL; or returns what stands in the way.  It never waits.  It locks a detail's masters too.
  */
 extern const char *bulk_try_lock(const Table *table);
+extern void bulk_unlock(const Table *table);
 
 /*
  * Gives a set's table new, empty storage, and resets its counts and record numbers.  Publications

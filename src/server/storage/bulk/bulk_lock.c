@@ -5,8 +5,12 @@
 #include "postgres.h"
 
 #include "access/table.h"
+#include "access/transam.h"
 #include "access/xact.h"
+#include "catalog/dependency.h"
+#include "catalog/pg_proc.h"
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "storage/lmgr.h"
 #include "utils/acl.h"
@@ -21,7 +25,8 @@
 static bool
 has_mutable_check(Relation relation)
 {
-	const TupleConstr *constraints = RelationGetDescr(relation)->constr;
+	/* A copy, since looking a function up can rebuild the relcache entry. */
+	const TupleConstr *constraints = CreateTupleDescCopyConstr(RelationGetDescr(relation))->constr;
 
 	for (int i = 0; constraints != NULL && i < constraints->num_check; i++)
 	{
@@ -31,7 +36,26 @@ has_mutable_check(Relation relation)
 	return false;
 }
 
-/* Building a user's unique index would not name the first duplicate, nor an invalid one stay so. */
+static bool
+is_users_function(Oid function, void *context)
+{
+	return function >= FirstNormalObjectId &&
+		   !OidIsValid(getExtensionOfObject(ProcedureRelationId, function));
+}
+
+static bool
+calls_users_function(Node *node, void *context)
+{
+	return node != NULL && (check_functions_in_node(node, is_users_function, context) ||
+							expression_tree_walker(node, calls_users_function, context));
+}
+
+/*
+ * Whether building an index afterwards could differ from adding to it row by row.  A unique or
+ * exclusion index would report another duplicate than the first.  An invalid one would become
+ * valid. A user's function would run as the table's owner and, from PostgreSQL 17, with another
+ * search_path.
+ */
 static bool
 has_delicate_index(const Table *table, Relation relation)
 {
@@ -42,10 +66,12 @@ has_delicate_index(const Table *table, Relation relation)
 	{
 		Oid oid = lfirst_oid(cell);
 		Relation index = index_open(oid, AccessShareLock);
-		const FormData_pg_index *form = index->rd_index;
 
-		found = found || !form->indisvalid || form->indisexclusion ||
-				(form->indisunique && oid != table->record_index && oid != table->key_index);
+		found = found || !index->rd_index->indisvalid || index->rd_index->indisexclusion ||
+				(index->rd_index->indisunique && oid != table->record_index &&
+				 oid != table->key_index) ||
+				calls_users_function((Node *) RelationGetIndexExpressions(index), NULL) ||
+				calls_users_function((Node *) RelationGetIndexPredicate(index), NULL);
 		index_close(index, AccessShareLock);
 	}
 	return found;
@@ -64,7 +90,7 @@ definition_obstacle(const Table *table)
 	else if (has_mutable_check(relation))
 		obstacle = "it has a check constraint that is not immutable";
 	else if (has_delicate_index(table, relation))
-		obstacle = "it has a unique, exclusion or invalid index";
+		obstacle = "it has a unique, exclusion or invalid index, or one on a user's function";
 	table_close(relation, NoLock);
 
 	for (int i = 0; obstacle == NULL && i < table->path_count; i++)
@@ -88,6 +114,44 @@ set_obstacle(const Table *table)
 	return definition_obstacle(table);
 }
 
+LOCKMODE
+bulk_master_lockmode(const TiSet *master)
+{
+	return master->type == TI_MANUAL ? ShareLock : ExclusiveLock;
+}
+
+/* Of the first "count" paths. */
+static void
+unlock_masters(const Table *detail, int count)
+{
+	for (const Path *path = detail->paths; path < detail->paths + count; path++)
+		UnlockRelationOid(detail->base->relids[path->master - 1],
+						  bulk_master_lockmode(ti_set(detail->base->schema, path->master)));
+}
+
+static bool
+try_lock_masters(const Table *detail)
+{
+	for (const Path *path = detail->paths; path < detail->paths + detail->path_count; path++)
+	{
+		if (!ConditionalLockRelationOid(
+				detail->base->relids[path->master - 1],
+				bulk_master_lockmode(ti_set(detail->base->schema, path->master))))
+		{
+			unlock_masters(detail, path->number - 1);
+			return false;
+		}
+	}
+	return true;
+}
+
+void
+bulk_unlock(const Table *table)
+{
+	unlock_masters(table, table->path_count);
+	UnlockRelationOid(table->relid, AccessExclusiveLock);
+}
+
 const char *
 bulk_try_lock(const Table *table)
 {
@@ -109,6 +173,8 @@ bulk_try_lock(const Table *table)
 	if (!ConditionalLockRelationOid(table->relid, AccessExclusiveLock))
 		return "another session is using its table";
 	obstacle = set_obstacle(table);
+	if (obstacle == NULL && !try_lock_masters(table))
+		obstacle = "another session is changing one of its masters";
 	if (obstacle != NULL)
 		UnlockRelationOid(table->relid, AccessExclusiveLock);
 	return obstacle;

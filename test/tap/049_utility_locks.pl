@@ -1,0 +1,119 @@
+# No utility deadlocks with a statement, in whatever order that locks its tables.
+use strict;
+use warnings;
+
+use PostgreSQL::Test::Utils;
+use Test::More;
+use TurboImage::Terminal;
+use TurboImage::Test;
+
+my $node = start_node('main', conf => "deadlock_timeout = '20s'\nautovacuum = off");
+my ($utility, $statement, $reader) = map { terminal() } 1 .. 3;
+
+create_bank($node, 3);
+$node->safe_psql('postgres', <<'SQL');
+CREATE ROLE heir;
+CREATE VIEW report AS TABLE bank.accounts;
+CREATE VIEW summary AS SELECT count(*) FROM report;
+CREATE TABLE notes (code int PRIMARY KEY);
+INSERT INTO notes VALUES (0);
+ALTER TABLE bank.postings ADD FOREIGN KEY (tag) REFERENCES notes;
+SELECT turboimage.addindex('bank');
+SQL
+$utility->must("sql SET deadlock_timeout = '20ms'");
+
+# A transaction that locks one relation and then another stands for a statement caught in between.
+sub lock_both
+{
+	my ($work, $mode, $first, $second, $damage) = @_;
+	my $lock = sub { "sql LOCK $_[0] IN $mode MODE" };
+
+	$utility->must("sql BEGIN; SET LOCAL turboimage.guard = off; $damage; COMMIT") if $damage;
+	$statement->must('sql BEGIN', $lock->($first));
+	$utility->must('sql BEGIN');
+	my $waited = $utility->waits("sql SELECT count(*) FROM turboimage.$work");
+	my $answer = $statement->ask($lock->($second));
+	$statement->must('sql ROLLBACK');
+	is_deeply([ $waited, grep { /^ERROR/ } $answer, $utility->answer ], [1], "$work: $first, then $second");
+	$utility->must($damage ? 'sql COMMIT' : 'sql ROLLBACK');
+	return;
+}
+
+for (
+	[ "erase('bank')", 'ACCESS SHARE', 'accounts', 'postings' ],
+	[ "erase('bank', 'postings')", 'ACCESS SHARE', 'days', 'postings' ],
+	[ "erase('bank', 'accounts')", 'ACCESS SHARE', 'accounts', 'postings' ],
+	[ "set_owner('bank', 'heir')", 'ACCESS SHARE', '_counts', 'postings' ],
+	[ "purge('bank')", 'ACCESS SHARE', '_root', 'accounts' ],
+	[ "rebuildindex('bank')", 'ROW EXCLUSIVE', 'accounts', 'days' ],
+	[ "verify('bank', true)", 'ROW EXCLUSIVE', 'accounts', 'postings' ],
+	[ "verify('bank')", 'ACCESS EXCLUSIVE', 'accounts', 'postings' ],
+	[ "copy('bank', 'twin')", 'ACCESS EXCLUSIVE', 'accounts', 'postings' ])
+{
+	my ($work, $mode, @tables) = @$_;
+
+	lock_both($work, $mode, map { "bank.$_" } @tables);
+	lock_both($work, $mode, map { "bank.$_" } reverse @tables);
+}
+lock_both("purge('bank')", 'ACCESS SHARE', 'notes', 'bank.postings');
+lock_both("purge('bank')", 'ACCESS SHARE', 'bank.days', 'summary');
+lock_both("verify('bank', true)", 'ACCESS SHARE', 'bank.accounts', 'bank.postings',
+	'ALTER TABLE bank.accounts ALTER branch DROP NOT NULL; ALTER TABLE bank.postings ALTER amount DROP NOT NULL');
+is(problems(), '', 'that repair was made');
+
+$statement->must('sql BEGIN', 'sql TABLE bank.postings');
+is($utility->ask("sql SELECT count(*) FROM turboimage.verify('bank', true)"), 0,
+	'a repair of no object does not wait for readers');
+like($utility->ask("sql SET LOCAL lock_timeout = '30ms'; SELECT turboimage.erase('bank')"),
+	qr/^ERROR 55P03/, 'lock_timeout ends the wait');
+$statement->must('sql ROLLBACK');
+
+# The statement began to wait first, so it would be the one to find a deadlock.
+$utility->must("sql SET deadlock_timeout = '1h'");
+$reader->must('sql BEGIN', 'sql TABLE bank.postings');
+ok($utility->waits("sql SELECT turboimage.erase('bank')"), 'a utility waits for a reader');
+ok($statement->waits('sql SELECT count(*) FROM bank.accounts, bank.postings'), 'and a join for the utility');
+$reader->must('sql COMMIT');
+is($statement->answer, 0, 'the utility gives way to the join');
+is($utility->answer, '', 'and then does its work');
+
+create_base($node, <<'SCHEMA');
+BEGIN DATA BASE PAIR; ITEMS: K, I2; N, I2;
+SETS: NAME: A, AUTOMATIC; ENTRY: K (2); CAPACITY: 10;
+  NAME: M, MANUAL; ENTRY: N (1); CAPACITY: 10;
+  NAME: D1, DETAIL; ENTRY: K (A), N (M); CAPACITY: 10;
+  NAME: D2, DETAIL; ENTRY: K (A); CAPACITY: 10;
+END.
+SCHEMA
+$node->safe_psql('postgres', <<'SQL');
+INSERT INTO pair.m VALUES (1);
+CREATE VIEW up AS SELECT n AS line, int4send(n) || int4send(1) AS entry, NULL AS record, NULL AS chains
+	FROM generate_series(1, 1000) AS n;
+CREATE VIEW down AS SELECT line, int4send(2000 - line) AS entry, record, chains FROM up;
+CREATE VIEW one AS SELECT 1 AS line, int4send(5) AS entry, NULL AS record, NULL AS chains;
+SQL
+
+sub load { return "sql SELECT count(*) FROM turboimage.load('pair', '$_[0]', '$_[1]')"; }
+
+$utility->must('sql BEGIN', load('d1', 'up'));
+ok($statement->must('sql BEGIN')->waits(load('d2', 'down')), 'loads that share an automatic master take turns');
+is(query('SELECT relation::regclass FROM pg_locks WHERE NOT granted'), 'pair.a', 'before either meets a row');
+$utility->must('sql ROLLBACK');
+is($statement->answer, 0, 'and the second goes on');
+$statement->must('sql ROLLBACK');
+
+# The DELETE has its row, and has yet to look for details.
+$statement->must('sql BEGIN', 'sql LOCK pair.m IN ROW EXCLUSIVE MODE', 'sql SELECT FROM pair.m FOR UPDATE');
+ok($utility->must('sql BEGIN')->waits(load('d1', 'up')), "a load waits for a master's row");
+is($statement->ask('sql SELECT count(*) FROM pair.d1'), 0, 'without keeping its holder from the detail');
+$statement->must('sql ROLLBACK');
+is($utility->answer, 0, 'and then adds its entries');
+$utility->must('sql ROLLBACK');
+
+$utility->must("sql SELECT turboimage.dbopen('pair', ';', 1)", 'sql BEGIN', load('m', 'one'), load('d2', 'one'));
+is($reader->ask("sql SET lock_timeout = '10s'; SELECT sum(entries) FROM turboimage.sets WHERE base = 'PAIR'"),
+	1, 'a load beside an open keeps no reader waiting');
+is($reader->ask('sql INSERT INTO pair.d2 VALUES (70) RETURNING k'), 70, 'nor a writer');
+$utility->must('sql ROLLBACK');
+
+done_testing();
