@@ -17,32 +17,43 @@
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
 
+/* These two are false for a table that has been dropped, so they need no lock. */
 static bool
-held_on_table(const Table *table, AclMode privilege)
+held_on_table(Oid relid, AclMode privileges)
 {
-	return pg_class_aclcheck(table->relid, GetUserId(), privilege) == ACLCHECK_OK;
+	bool missing = false;
+
+	return pg_class_aclcheck_ext(relid, GetUserId(), privileges, &missing) == ACLCHECK_OK;
 }
 
-static bool
-held_on_column(const Table *table, AclMode privilege, AttrNumber attnum)
+bool
+privilege_held_on_column(Oid relid, AttrNumber attnum, AclMode privileges)
 {
-	return pg_attribute_aclcheck(table->relid, attnum, GetUserId(), privilege) == ACLCHECK_OK;
+	bool missing = false;
+
+	return held_on_table(relid, privileges) ||
+		   pg_attribute_aclcheck_ext(relid, attnum, GetUserId(), privileges, &missing) ==
+			   ACLCHECK_OK;
 }
 
 bool
 privilege_held(const Table *table, AclMode privilege, const Column *const *columns, int count)
 {
-	if (held_on_table(table, privilege))
+	Oid relid = table->relid;
+
+	if (held_on_table(relid, privilege))
 		return true;
 	if (privilege == ACL_DELETE ||
-		(privilege == ACL_SELECT && !held_on_column(table, privilege, table->record_attnum)))
+		(privilege == ACL_SELECT &&
+		 !privilege_held_on_column(relid, table->record_attnum, privilege)))
 		return false;
 	if (privilege != ACL_SELECT && count == 0)
-		return pg_attribute_aclcheck_all(table->relid, GetUserId(), privilege, ACLMASK_ANY) ==
-			   ACLCHECK_OK;
+		return pg_attribute_aclcheck_all(relid, GetUserId(), privilege, ACLMASK_ANY) == ACLCHECK_OK;
 	for (int i = 0; i < count; i++)
 	{
-		if (!held_on_column(table, privilege, columns[i]->attnum))
+		const Column *column = columns != NULL ? columns[i] : &table->columns[i];
+
+		if (!privilege_held_on_column(relid, column->attnum, privilege))
 			return false;
 	}
 	return true;
@@ -60,30 +71,6 @@ privilege_require(const Table *table, AclMode privilege, const Column *const *co
 				: 0);
 }
 
-static const Column *const *
-all_columns(const Table *table, const Column **columns)
-{
-	for (int i = 0; i < table->set->field_count; i++)
-		columns[i] = &table->columns[i];
-	return columns;
-}
-
-bool
-privilege_held_all(const Table *table, AclMode privilege)
-{
-	const Column *columns[TI_MAX_FIELDS];
-
-	return privilege_held(table, privilege, all_columns(table, columns), table->set->field_count);
-}
-
-void
-privilege_require_all(const Table *table, AclMode privilege)
-{
-	const Column *columns[TI_MAX_FIELDS];
-
-	privilege_require(table, privilege, all_columns(table, columns), table->set->field_count);
-}
-
 void
 privilege_require_usage(const Base *base)
 {
@@ -99,20 +86,12 @@ relid_of_set(const Base *base, const TiSet *set)
 	return base_object(base, base->root.tables[set->number - 1], RELKIND_RELATION);
 }
 
-static bool
-held_on_relid(Oid relid, AclMode privileges)
-{
-	bool missing = false;
-
-	return pg_class_aclcheck_ext(relid, GetUserId(), privileges, &missing) == ACLCHECK_OK;
-}
-
 bool
 privilege_held_on_set(const Base *base, const TiSet *set)
 {
 	Oid relid = relid_of_set(base, set);
 
-	return held_on_relid(relid, ACL_ALL_RIGHTS_RELATION) ||
+	return held_on_table(relid, ACL_ALL_RIGHTS_RELATION) ||
 		   pg_attribute_aclcheck_all(relid, GetUserId(), ACL_ALL_RIGHTS_COLUMN, ACLMASK_ANY) ==
 			   ACLCHECK_OK;
 }
@@ -121,11 +100,9 @@ bool
 privilege_held_on_field(const Base *base, const TiSet *set, int item, AclMode privileges)
 {
 	Oid relid = relid_of_set(base, set);
-	bool missing = false;
 
-	return held_on_relid(relid, privileges) ||
-		   pg_attribute_aclcheck_ext(relid, column_attnum(base, set, relid, ti_field_of(set, item)),
-									 GetUserId(), privileges, &missing) == ACLCHECK_OK;
+	return privilege_held_on_column(relid, column_attnum(base, set, relid, ti_field_of(set, item)),
+									privileges);
 }
 
 void

@@ -11,7 +11,10 @@
 
 #include "server/catalog/table.h"
 
-/* Whether the user has a privilege on these columns, and for SELECT on _record too. */
+/*
+ * Whether the user has a privilege on these columns, and for SELECT on _record too.  NULL stands
+ * for the set's first "count" fields.
+ */
 extern bool privilege_held(const Table *table, AclMode privilege, const Column *const *columns,
 						   int count);
 
@@ -20,18 +23,21 @@ extern void privilege_require(const Table *table, AclMode privilege, const Colum
 							  int count);
 
 /* The same two for all fields. */
-extern bool privilege_held_all(const Table *table, AclMode privilege);
-extern void privilege_require_all(const Table *table, AclMode privilege);
+#define privilege_held_all(table, privilege)                                                       \
+	privilege_held(table, privilege, NULL, (table)->set->field_count)
+#define privilege_require_all(table, privilege)                                                    \
+	privilege_require(table, privilege, NULL, (table)->set->field_count)
 
 extern void privilege_require_usage(const Base *base);
 
 /*
- * Whether the user has any privilege on a set, and any of the given ones on a field.  These lock
- * no table and need none to be sound.
+ * Whether the user has any privilege on a set, and any of the given ones on a field or a column.
+ * These need no lock, and work on a damaged table.
  */
 extern bool privilege_held_on_set(const Base *base, const TiSet *set);
 extern bool privilege_held_on_field(const Base *base, const TiSet *set, int item,
 									AclMode privileges);
+extern bool privilege_held_on_column(Oid relid, AttrNumber attnum, AclMode privileges);
 
 /* Opens and locks keep others out, so they take some privilege on one of the sets. */
 extern void privilege_require_any(const Base *base);

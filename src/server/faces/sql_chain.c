@@ -7,8 +7,6 @@
 #include "access/htup_details.h"
 #include "access/table.h"
 #include "funcapi.h"
-#include "miscadmin.h"
-#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
@@ -44,8 +42,7 @@ table_of_row_type(Oid type)
 static bool
 may_select(const Table *table, AttrNumber attnum)
 {
-	return pg_class_aclcheck(table->relid, GetUserId(), ACL_SELECT) == ACLCHECK_OK ||
-		   pg_attribute_aclcheck(table->relid, attnum, GetUserId(), ACL_SELECT) == ACLCHECK_OK;
+	return privilege_held_on_column(table->relid, attnum, ACL_SELECT);
 }
 
 /* Marks the columns that the user's class or privileges hide. */

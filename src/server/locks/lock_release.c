@@ -38,12 +38,14 @@ mark_released(Accessor *accessor, const TiLockRules *rules, const TiLockList *li
 {
 	int count = 0;
 
+	lock_table_enter(LW_EXCLUSIVE);
 	foreach_stake (stake, accessor, 0, accessor->granted)
 		if (!stake->released && (list == NULL || is_listed(rules, list, stake)))
 		{
-			stake_set_released(stake, true);
+			unconstify(Stake *, stake)->released = true;
 			count++;
 		}
+	lock_table_leave();
 	return count;
 }
 
@@ -70,43 +72,23 @@ drop_released(Accessor *accessor)
 	stakes_release(accessor, kept);
 }
 
-static int
-release_all_now(Accessor *accessor)
-{
-	int count = 0;
-
-	foreach_stake (stake, accessor, 0, accessor->granted)
-		count++;
-	stakes_release(accessor, 0);
-	return count;
-}
-
 void
 locks_release(Accessor *accessor, const Base *base, const LockCall *call, TiResult *result)
 {
-	bool lingers = call->lingers || list_member_ptr(transaction_state.lingering, accessor);
+	TiLockRules rules = lock_rules(base);
+	TiLockList list;
 
-	if (call->mode <= 2 && !lingers)
-	{
-		result->element2 = release_all_now(accessor);
-		return;
-	}
-	if (call->mode <= 2)
-		result->element2 = mark_released(accessor, NULL, NULL);
-	else
-	{
-		TiLockRules rules = lock_rules(base);
-		TiLockList list;
-
+	if (call->mode > 2)
 		result->condition =
 			ti_lock_parse(&rules, call->mode, call->qualifier, call->size, call->order, &list);
-		if (result->condition == TI_OK)
-			result->element2 = mark_released(accessor, &rules, &list);
-	}
-
-	if (result->element2 > 0 && lingers)
+	if (result->condition != TI_OK)
+		return;
+	result->element2 = mark_released(accessor, &rules, call->mode > 2 ? &list : NULL);
+	if (result->element2 == 0)
+		return;
+	if (call->lingers || list_member_ptr(transaction_state.lingering, accessor))
 		linger(accessor);
-	else if (result->element2 > 0)
+	else
 		drop_released(accessor);
 }
 

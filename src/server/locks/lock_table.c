@@ -233,14 +233,6 @@ stake_push(Accessor *accessor, const TiLock *lock, size_t size)
 }
 
 void
-stake_set_released(const Stake *stake, bool released)
-{
-	lock_table_enter(LW_EXCLUSIVE);
-	unconstify(Stake *, stake)->released = released;
-	lock_table_leave();
-}
-
-void
 stakes_truncate(Accessor *accessor, uint32 size)
 {
 	assert_exclusive();

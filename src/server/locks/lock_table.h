@@ -111,9 +111,6 @@ extern void *buffer_extend(SharedBuffer *buffer, size_t size);
 /* Adds to the accessor's request.  For a write, "lock" has the set and, as its value, the image. */
 extern void stake_push(Accessor *accessor, const TiLock *lock, size_t size);
 
-/* For a stake of this backend's.  It takes the LWLock itself. */
-extern void stake_set_released(const Stake *stake, bool released);
-
 /* Keeps only the first "size" bytes of its stakes. */
 extern void stakes_truncate(Accessor *accessor, uint32 size);
 

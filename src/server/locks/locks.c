@@ -163,14 +163,15 @@ locks_acquire(Accessor *accessor, const Base *base, const LockCall *call, TiResu
 			break;
 		result->element2 = i + 1;
 	}
-	request_end(&request);
 
 	/* Only now: a request that ends in a deadlock or an error must leave the program no lock. */
 	for (int i = 0; request.condition != TI_DEADLOCK && i < list_length(retaken); i++)
 	{
-		stake_set_released(stake_at(accessor, list_nth_int(retaken, i)), false);
+		unconstify(Stake *, stake_at(accessor, list_nth_int(retaken, i)))->released = false;
 		result->element2++;
 	}
+	request_end(&request);
+
 	result->condition =
 		request.condition == TI_OK && !all_fit ? TI_LOCK_TABLE_FULL : request.condition;
 	if (result->condition == TI_BASE_LOCKED)
