@@ -59,9 +59,9 @@ build/lib/$(SONAME) $(IMAGE3K_LIBRARY).0:
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F) -Wl,-z,defs -Wl,-z,nodelete \
 		-Wl,--version-script=$(filter %.map,$^) -o $@ $(filter-out %.map,$^) $(CLIENT_LIBS)
 
-build/obj/libimage3k.map: $(EXPORTS)
+build/obj/libimage3k.map: $(EXPORTS) make/client.mk
 	@mkdir -p $(@D)
-	sed 's/^global:/& DBMAINT; dbmaint; dbmaint_;/' $< >$@
+	sed 's/^global:/& DBLOGON; dblogon; dblogon_; DBMAINT; dbmaint; dbmaint_;/' $< >$@
 
 $(SHARED_LIBRARY) $(IMAGE3K_LIBRARY): %: %.0
 	ln -sf $(<F) $@

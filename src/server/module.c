@@ -11,6 +11,7 @@
 #include "server/engine/activity.h"
 #include "server/engine/engine.h"
 #include "server/faces/wire_entry.h"
+#include "server/faces/wire_socket.h"
 #include "server/locks/locks.h"
 #include "server/transaction.h"
 
@@ -50,6 +51,7 @@ _PG_init(void)
 	locks_init();
 	activity_init();
 	transaction_init();
+	wire_socket_init();
 	next_process_utility = ProcessUtility_hook ? ProcessUtility_hook : standard_ProcessUtility;
 	ProcessUtility_hook = process_utility;
 }

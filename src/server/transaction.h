@@ -22,6 +22,7 @@ typedef struct TransactionState
 	List *restarts;                      /* restart.c: details that may have been emptied */
 	struct Announcer *announcers;        /* lock_writes.c: one for each base written */
 	List *lingering;                     /* lock_release.c: accessors with stakes to give up */
+	bool commit_must_wait; /* durability.c: an open that is not "deferred" has written */
 } TransactionState;
 
 extern TransactionState transaction_state;

@@ -164,6 +164,16 @@ single_locks_are_released(void **state)
 	assert_locks("");
 }
 
+static void
+await_waiter(void)
+{
+	static const char waiters[] = "SELECT count(*) FROM turboimage.locks WHERE NOT granted";
+
+	for (int i = 0; i < 60000 && strcmp(sql(waiters), "0") == 0; i++)
+		usleep(1000);
+	assert_string_equal(sql(waiters), "1");
+}
+
 /* Gives the length of chain A as it is under the lock, or -1. */
 static void *
 lock_and_count(void *count)
@@ -188,12 +198,7 @@ a_waiter_gets_the_lock_after_the_commit(void **state)
 	assert_ok(put_move(&mine, "A"));
 	assert_ok(unlock_some(&mine, moves_of("A"), 5));
 	assert_ok(pthread_create(&waiter, NULL, lock_and_count, &count));
-	while (
-		strcmp(
-			sql("SELECT count(*) FROM turboimage.locks WHERE pid NOT IN (SELECT pid FROM turboimage.locks WHERE dset = 'PARTS')"),
-			"0") == 0)
-		usleep(1000);
-	assert_string_equal(sql("SELECT count(*) FROM turboimage.locks WHERE NOT granted"), "1");
+	await_waiter();
 	assert_ok(db_transact(DBXEND, &mine, 1));
 	assert_ok(pthread_join(waiter, NULL));
 	assert_int_equal(count, 3);
@@ -219,8 +224,7 @@ a_transaction_does_not_queue_behind_its_waiters(void **state)
 		assert_ok(put_move(&again, "A"));
 		assert_ok(db_close(&again, NULL, 1));
 		assert_ok(pthread_create(&waiter, NULL, lock_and_count, &count));
-		while (strcmp(sql("SELECT count(*) FROM turboimage.locks WHERE NOT granted"), "0") == 0)
-			usleep(1000);
+		await_waiter();
 
 		condition = db_lock(&mine, NULL, 1);
 		assert_ok(put_move(&mine, "A"));
@@ -406,7 +410,7 @@ servers_and_users(void **state)
 	snprintf(name, sizeof(name), "%s/none:%s", host, port);
 	setenv("EQ_DBSERVER", name, 1);
 	setenv("EQ_DBUSER", "o'long_name", 1);
-	assert_ok(db_open(&db, ":eloqdb/EQ-1", "/ignored;", 5));
+	assert_ok(db_open(&db, ":eloqdb/EQ-1", "ignored;", 5));
 	assert_role(user);
 	snprintf(name, sizeof(name), "%s/none/EQ-1", host);
 	assert_condition(db_open(&db, name, " ", 5), -900);
@@ -420,6 +424,27 @@ servers_and_users(void **state)
 	unsetenv("PGUSER");
 	db_open(&db, "EQ-1", pack("s", "EIGHT888"), 5);
 	setenv("PGUSER", user, 1);
+	assert_ok(element(1));
+	assert_role("\"o'long_name\"");
+
+	/* A name in capitals finds its role, and one that finds none opens nothing. */
+	assert_ok(db_open(&db, "EQ-1", pack("s", "pw;/O'LONG_NAME;"), 5));
+	assert_role("\"o'long_name\"");
+	assert_condition(db_open(&db, "EQ-1", pack("s", ";/NOBODY_AT_ALL;"), 5), -900);
+	assert_contains(db_error(), "nobody_at_all");
+
+	/* An equation changes the user only if it names one. */
+	assert_ok(db_open(&db, "THEIRS", pack("s", "pw /o'long_name "), 5));
+	assert_role("\"o'long_name\"");
+	snprintf(name, sizeof(name), "EQ-1@user=%s", user);
+	setenv("TURBOIMAGE_BASE_THEIRS", name, 1);
+	assert_ok(db_open(&db, "THEIRS", pack("s", "pw/o'long_name;"), 5));
+	assert_role(user);
+
+	DBLOGON(pack("s", "o'long_name;"), pack("s", "pw;"), fresh_status());
+	assert_ok(take_status());
+	db_open(&db, "EQ-1", " ", 5);
+	DBLOGON(pack("s", " "), NULL, (int16_t[10]){0});
 	assert_ok(element(1));
 	assert_role("\"o'long_name\"");
 

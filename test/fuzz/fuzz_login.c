@@ -19,13 +19,7 @@ extern int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 static void
 check_option(const Login *login, const char *keyword, const char *value)
 {
-	if (strcmp(keyword, "user") == 0)
-		assert(strcmp(value, login->role) == 0);
-	else if (strcmp(keyword, "password") == 0)
-		assert(strcmp(value, login->role_password) == 0);
-	else
-		assert(strstr(" host port service ", keyword) != NULL &&
-			   strstr(login->server, value) != NULL);
+	assert(strstr(" host port service ", keyword) != NULL && strstr(login->server, value) != NULL);
 }
 
 int
@@ -38,8 +32,6 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	PQconninfoOption *options;
 
 	unsetenv("EQ_DBSERVER");
-	unsetenv("EQ_DBUSER");
-	unsetenv("EQ_DBPASSWORD");
 	memcpy(base + 2, data, size < sizeof(base) - 3 ? size : sizeof(base) - 3);
 	password = strchrnul(base, '\n');
 	if (*password != '\0')
@@ -47,6 +39,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	if (!login_read(base, password, &login))
 		return 0;
 
+	assert(strstr(password, login.identity.user) != NULL);
+	assert(strstr(password, login.identity.password) == password);
 	assert(login_conninfo(&login, conninfo));
 	options = PQconninfoParse(conninfo, NULL);
 	assert(options != NULL);

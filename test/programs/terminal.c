@@ -11,8 +11,12 @@
  *	update SET ITEM VALUE				delete SET
  *	find SET ITEM VALUE					error (DBERROR's text for the last call)
  *	DBBEGIN TEXT, and its five kin		sql STATEMENT
+ *	mode MODE (of the next of those)	control MODE
+ *	tcp (the connection's timeouts)		deafen (drops all that the server sends)
  */
 #include <libpq-fe.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -34,6 +38,7 @@ typedef struct __attribute__((packed)) Descriptor
 static char base[] = "  BANK;";
 static int16_t status[10];
 static const int16_t one = 1;
+static int16_t next_mode = 1;
 
 static const char *
 next_word(void)
@@ -118,14 +123,16 @@ transact(const char *command)
 	} calls[] = {{"DBEND", DBEND}, {"DBMEMO", DBMEMO}, {"DBXEND", DBXEND}, {"DBXUNDO", DBXUNDO}};
 	const char *text = rest_of_line();
 	int16_t length = -(int16_t) strlen(text);
+	int16_t mode = next_mode;
 
+	next_mode = 1;
 	if (strcmp(command, "DBBEGIN") == 0)
-		return DBBEGIN(base, text, &one, status, &length) == 0;
+		return DBBEGIN(base, text, &mode, status, &length) == 0;
 	if (strcmp(command, "DBXBEGIN") == 0)
-		return DBXBEGIN(base, text, &one, status, &length) == 0;
+		return DBXBEGIN(base, text, &mode, status, &length) == 0;
 	for (size_t i = 0; i < sizeof(calls) / sizeof(calls[0]); i++)
 		if (strcmp(command, calls[i].name) == 0)
-			return calls[i].call(base, text, &one, status, &length) == 0;
+			return calls[i].call(base, text, &mode, status, &length) == 0;
 	return false;
 }
 
@@ -177,6 +184,37 @@ print_error(void)
 	printf("%.*s", length, text);
 }
 
+/* An option of the first TCP socket, which is the library's.  Sets "socket" to that. */
+static int
+tcp_option(int option, int *socket)
+{
+	int value = -1;
+
+	for (*socket = 3; *socket < 100; (*socket)++)
+		if (getsockopt(*socket, IPPROTO_TCP, option, &value, &(socklen_t){sizeof(value)}) == 0)
+			break;
+	return value;
+}
+
+static void
+print_timeouts(void)
+{
+	int socket;
+
+	printf("%d %d %d %d", tcp_option(TCP_KEEPIDLE, &socket), tcp_option(TCP_KEEPINTVL, &socket),
+		   tcp_option(TCP_KEEPCNT, &socket), tcp_option(TCP_USER_TIMEOUT, &socket));
+}
+
+/* The kernel then drops whatever arrives with a lower time to live, as everything does. */
+static void
+deafen(void)
+{
+	int socket;
+
+	tcp_option(TCP_KEEPIDLE, &socket);
+	status[0] = (int16_t) setsockopt(socket, IPPROTO_IP, IP_MINTTL, &(int){255}, sizeof(int));
+}
+
 static void
 run_call(const char *command)
 {
@@ -186,6 +224,15 @@ run_call(const char *command)
 		DBOPEN(memset(base, ' ', 2), ";", &(int16_t){next_number()}, status);
 	else if (strcmp(command, "close") == 0)
 		DBCLOSE(base, NULL, &one, status);
+	else if (strcmp(command, "control") == 0)
+		DBCONTROL(base, NULL, &(int16_t){next_number()}, status);
+	else if (strcmp(command, "mode") == 0)
+	{
+		next_mode = next_number();
+		status[0] = 0;
+	}
+	else if (strcmp(command, "deafen") == 0)
+		deafen();
 	else if (strcmp(command, "lock") == 0)
 		lock();
 	else if (strcmp(command, "unlock") == 0)
@@ -227,6 +274,8 @@ main(void)
 			run_sql(rest_of_line());
 		else if (strcmp(command, "error") == 0)
 			print_error();
+		else if (strcmp(command, "tcp") == 0)
+			print_timeouts();
 		else
 			run_call(command);
 		putchar('\n');

@@ -19,7 +19,7 @@ for my $file ([ '--dynamic', "$library.so" ], ["$library.a"])
 }
 is_deeply(
 	[ sort { $a cmp $b } output_of([ qw(nm --extern-only --defined-only --dynamic), library_dir() . '/turboimage/libimage3k.so' ]) =~ /^[0-9a-f]+ \S (\S+)$/mg ],
-	[ sort @released, qw(DBMAINT dbmaint dbmaint_) ], 'libimage3k exports the same, and DBMAINT');
+	[ sort @released, qw(DBLOGON dblogon dblogon_ DBMAINT dbmaint dbmaint_) ], 'libimage3k exports the same, DBLOGON and DBMAINT');
 like(output_of([ 'objdump', '-p', "$library.so" ]), qr/SONAME +libturboimage\.so\.0$/m, 'the soname');
 like(output_of([ 'readelf', '--dynamic', "$library.so" ]),
 	qr/NODELETE/, 'opens outlive the module that loaded the library');

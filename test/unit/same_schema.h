@@ -49,7 +49,7 @@ same_options(const TiBaseOptions *a, const TiBaseOptions *b)
 {
 	return SAME(charset) && SAME(ciupdate) && SAME(btreemode1) && SAME(wildcard) && SAME(hwmput) &&
 		   SAME(access) && SAME(logging) && SAME_TEXT(logid) && SAME(subsystems) &&
-		   SAME(covering_locks);
+		   SAME(covering_locks) && SAME(durability);
 }
 
 /* Passwords aside. */

@@ -79,7 +79,8 @@ test_defaults(void **state)
 	(void) state;
 	assert_string_equal(options_of(schema, TI_BASE_OPTION),
 						"charset=roman8 ciupdate=allowed btreemode1=off wildcard=@ hwmput=off "
-						"access=on logging=off logid= subsystems=rw covering_locks=on ");
+						"access=on logging=off logid= subsystems=rw covering_locks=on "
+						"durability=call ");
 	assert_string_equal(options_of(schema, TI_SET_OPTION), "chain_status=on bulk_read=off ");
 	assert_string_equal(options_of(schema, TI_ITEM_OPTION), "bytes=off sign=default decimals=0 ");
 }
@@ -87,13 +88,15 @@ test_defaults(void **state)
 static void
 test_each_base_option(void **state)
 {
-	static const char *const settings[][2] = {{"charset", "cp1252"},  {"CIUPDATE", "On"},
-											  {"btreemode1", "yes"},  {"wildcard", "%"},
-											  {"hwmput", "true"},     {"access", "no"},
-											  {"logging", "1"},       {"logid", "a2345678"},
-											  {"subsystems", "read"}, {"covering_locks", "false"}};
-	const TiBaseOptions wanted = {TI_WINDOWS1252, TI_CIUPDATE_ON, true,       '%', true,
-								  false,          true,           "A2345678", 1,   false};
+	static const char *const settings[][2] = {{"charset", "cp1252"},   {"CIUPDATE", "On"},
+											  {"btreemode1", "yes"},   {"wildcard", "%"},
+											  {"hwmput", "true"},      {"access", "no"},
+											  {"logging", "1"},        {"logid", "a2345678"},
+											  {"subsystems", "read"},  {"covering_locks", "false"},
+											  {"durability", "Unlock"}};
+	const TiBaseOptions wanted = {
+		TI_WINDOWS1252, TI_CIUPDATE_ON,   true, '%', true, false, true, "A2345678", 1,
+		false,          TI_DURABLE_UNLOCK};
 	TiSchema *schema = valid_schema(orders_text());
 	char error[TI_OPTION_ERROR_SIZE];
 

@@ -9,6 +9,8 @@
 
 #include "cli/support/buffer.h"
 #include "cli/support/terminal.h"
+#include "core/support/lengthof.h"
+#include "core/wire/timeouts.h"
 
 #define MAX_PARAMETERS 4
 #define NOT_AVAILABLE "0A000"
@@ -173,7 +175,26 @@ try_connection(const Arguments *arguments, const char *password)
 							"UTF8",
 							NULL};
 
+	/* As a variable, it yields to a connection string and to a service file. */
+	setenv("PGCONNECT_TIMEOUT", TI_CONNECT_TIMEOUT, false);
 	return PQconnectdbParams(keywords, values, true);
+}
+
+/*
+ * Unlike the library we leave tcp_user_timeout alone, since it would also end an import that a busy
+ * server has stopped reading for a while.
+ */
+static void
+set_keepalives(void)
+{
+	PQconninfoOption *options = PQconninfo(server);
+
+	for (const PQconninfoOption *option = options; option && option->keyword; option++)
+		for (size_t i = 0; i < lengthof(ti_keepalives); i++)
+			if (!option->val && strcmp(option->keyword, ti_keepalives[i].keyword) == 0)
+				setsockopt(PQsocket(server), IPPROTO_TCP, ti_keepalives[i].option,
+						   &ti_keepalives[i].client_value, sizeof(int));
+	PQconninfoFree(options);
 }
 
 static void
@@ -233,6 +254,7 @@ server_connect(const Arguments *arguments, bool create_extension)
 		exit(EXIT_CONNECTION);
 	}
 
+	set_keepalives();
 	PQsetNoticeReceiver(server, receive_notice, NULL);
 	canceller = PQgetCancel(server);
 	on_interrupt(cancel_query);

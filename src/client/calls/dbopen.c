@@ -83,7 +83,7 @@ open_in(Call *call, Session *session, const TiRequest *request, Open *open)
 
 /* A connection that was there already may turn out to be dead; then a new one gets its turn. */
 static int
-connect_and_open(Call *call, const Settings *settings, const TiRequest *request, Open *open)
+connect_and_open(Call *call, const Settings *settings, TiRequest *request, Open *open)
 {
 	int condition = TI_CONNECTION_LOST;
 
@@ -95,7 +95,9 @@ connect_and_open(Call *call, const Settings *settings, const TiRequest *request,
 		condition = session_join(call, settings, ti_mode_updates(call->mode), &session);
 		if (condition != TI_OK)
 			break;
+		request->polls = settings->polls && !connection_is_remote(&session->connection);
 		condition = open_in(call, session, request, open);
+		session->connection.polls = request->polls && session->connection.pg != NULL;
 		session_unlock(session);
 	}
 	return condition;
@@ -110,6 +112,7 @@ make_request(const Call *call, const Login *login, const Settings *settings, TiR
 	request->thread = session_thread_key();
 	request->dialect = library_dialect;
 	request->nested = settings->nested;
+	request->durability = settings->durability;
 	memcpy(request->base, settings->base, sizeof(request->base));
 	memcpy(request->password, login->class_password, sizeof(request->password));
 	memcpy(request->user, login->log_user, sizeof(request->user));
@@ -188,13 +191,14 @@ static int
 close_base(Call *call, Open *open)
 {
 	Session *session = open->session;
+	bool rolled_back = session->transactions.failed;
 	int outcome = ti_transaction_close(&session->transactions, &open->participant);
 	int condition = session_check(call, session);
 
 	if (condition == TI_OK && outcome == TI_CLOSED_AND_UNDONE)
 	{
 		cache_event(open, 0, CACHE_SCOPE_CHANGED, NULL);
-		if (PQtransactionStatus(session->connection.pg) != PQTRANS_IDLE)
+		if (!rolled_back)
 			condition =
 				connection_tell(call, &session->connection, "ROLLBACK", NULL, NULL, 0, NULL);
 	}

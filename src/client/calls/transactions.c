@@ -96,21 +96,44 @@ is_member(const TiGroup *group, const Open *open)
 	return false;
 }
 
-/* Returns how many of the call's opens log their transactions.  A standby cannot. */
+static bool
+has_lazy_open(const Session *session)
+{
+	for (const Open *open = session->opens; open != NULL; open = open->next)
+		if (open->access.durability != TI_DURABLE_CALL || open->access.deferred)
+			return true;
+	return false;
+}
+
+/*
+ * Finds the opens on which the server must hear of the call, and returns how many.  They are those
+ * of the call's that log their transactions, which a standby cannot.  Failing those, one open
+ * stands for the connection if the call may have to wait for the disk, or decide whether a commit
+ * does.
+ */
 static int
-find_loggers(const TransactionCall *transaction, int *handles)
+find_handles(const TransactionCall *transaction, int *handles)
 {
 	const Session *session = transaction->session;
 	const TiGroup *group = &transaction->group;
+	TiIntrinsic intrinsic = transaction->call->intrinsic;
+	const Open *any = NULL;
 	int count = 0;
 
 	if (transaction->id != 0 && !is_nested(transaction))
 		group = &group->members[0]->group;
 	for (const Open *open = session->opens; open != NULL; open = open->next)
-		if (open->access.schema->options.logging &&
-			(is_nested(transaction) || is_member(group, open)) &&
-			!connection_is_standby(&session->connection))
+	{
+		if ((!is_nested(transaction) && !is_member(group, open)) ||
+			connection_is_standby(&session->connection))
+			continue;
+		any = open;
+		if (open->access.schema->options.logging)
 			handles[count++] = open->handle;
+	}
+	if (count == 0 && any != NULL && (intrinsic == TI_DBEND || intrinsic == TI_DBXEND) &&
+		has_lazy_open(session))
+		handles[count++] = any->handle;
 	return count;
 }
 
@@ -122,7 +145,6 @@ typedef struct Commands
 	char texts[2][SAVEPOINT_COMMAND_SIZE];
 } Commands;
 
-/* A transaction within another is the savepoint that has its depth for a number. */
 static void
 choose_commands(const Call *call, int depth, Commands *commands)
 {
@@ -146,28 +168,28 @@ static int
 tell_server(const TransactionCall *transaction, const void *text, size_t size)
 {
 	Call *call = transaction->call;
-	const TiTransactions *state = &transaction->session->transactions;
+	TiTransactions *state = &transaction->session->transactions;
 	Connection *connection = &transaction->session->connection;
 	Commands commands = {0};
 	int handles[TI_MAX_OPENS];
 	TiRequest request;
 
-	if (state->failed && connection->savepoint == 0)
+	if (state->failed && state->depth == 1)
 		return TI_OK; /* it has been rolled back */
 	if (ti_is_dynamic_call(call->intrinsic))
 		choose_commands(call, state->depth, &commands);
 	if (call->mode == TI_ALL_LEVELS)
-		connection->savepoint = 0;
+		state->depth = 1; /* an error, too, ends them all */
 
 	request.intrinsic = call->intrinsic;
 	request.mode = call->mode;
 	request.data = text;
 	request.data_size = size;
 	return connection_tell(call, connection, commands.before, &request, handles,
-						   find_loggers(transaction, handles), commands.after);
+						   find_handles(transaction, handles), commands.after);
 }
 
-/* Beside a literal mode, the length may be a literal too. */
+/* If GnuCOBOL passed the mode as a literal, in the machine's order, so it may the length. */
 static int
 read_length(const Call *call, const void *textlen)
 {
@@ -198,7 +220,6 @@ carry_out(TransactionCall *transaction, const void *text, const void *textlen)
 		ti_transaction_apply(state, call->intrinsic, call->mode, &transaction->group);
 	else
 		ti_transaction_fail(state);
-	transaction->session->connection.savepoint = state->depth > 1 ? state->depth : 0;
 
 	if (call->intrinsic == TI_DBXEND && condition != TI_OK && condition != TI_CONNECTION_LOST)
 		return TI_COMMIT_FAILED;
@@ -223,7 +244,7 @@ enter_nested(TransactionCall *transaction, int condition)
 	return TI_OK;
 }
 
-/* A nested transaction that was lost is still ended level by level; see session.c. */
+/* The program must still end each level of a nested transaction that was lost. */
 static int
 refuse_lost(const TransactionCall *transaction)
 {

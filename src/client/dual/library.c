@@ -75,6 +75,7 @@ find_functions(void *handle, Library *library)
 	FIND(dberror);
 	FIND(dbcall);
 	FIND(dbexplain);
+	FIND(dblogon);
 	return missing;
 }
 

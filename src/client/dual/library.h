@@ -40,6 +40,8 @@ typedef struct Library
 	/* Ours stand in for those of these that another library lacks. */
 	__typeof__(own_dberror) *dberror, *dbcall;
 	__typeof__(own_dbexplain) *dbexplain;
+
+	int (*dblogon)(const void *user, const void *password, void *status); /* or NULL */
 } Library;
 
 extern const Library own_library;

@@ -14,7 +14,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/support/deadline.h"
+#include "client/link/await.h"
 #include "client/support/line_file.h"
 #include "core/model/schema.h"
 #include "core/support/lengthof.h"

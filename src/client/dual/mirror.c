@@ -8,7 +8,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "client/support/deadline.h"
+#include "client/link/await.h"
 #include "client/dual/values.h"
 
 #define SHORTEST_PAUSE_US 100

@@ -107,9 +107,25 @@ dual_configure(Call *call)
 	return condition;
 }
 
+/* DBLOGON is usually called before the first DBOPEN has loaded the reference. */
+static void
+pass_on_logon(const Library *reference)
+{
+	static atomic_bool passed;
+	uint8_t status[STATUS_BYTES];
+	Identity identity;
+
+	login_recall(&identity);
+	if (atomic_exchange(&passed, identity.user[0] != '\0') || identity.user[0] != '\0')
+		reference->dblogon(identity.user, identity.password, status);
+	explicit_bzero(&identity, sizeof(identity));
+}
+
 void
 dual_call_reference(const DualSetup *setup, const Parameters *call)
 {
+	if (call->intrinsic == TI_DBOPEN && setup->reference.dblogon != NULL)
+		pass_on_logon(&setup->reference);
 	current_realm = setup->foreign ? NULL : &setup->realm;
 	library_call(&setup->reference, call);
 	current_realm = NULL;

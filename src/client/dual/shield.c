@@ -6,7 +6,7 @@
 
 #include "client/opens/open.h"
 
-/* The savepoint is numbered as the next nested transaction's would be. */
+/* The shield is one more level of transaction, of which the program knows nothing. */
 static bool
 tell(Session *session, const char *verb)
 {
@@ -29,10 +29,9 @@ shield_raise(const Mirror *mirror)
 	if (open == NULL)
 		return false;
 	session = open->session;
-	raised = session->transactions.depth > 0 && !session->transactions.failed &&
+	raised = session_in_transaction(session) && !session->transactions.failed &&
 			 session->connection.pg != NULL && tell(session, "SAVEPOINT");
-	if (raised)
-		session->connection.savepoint = session->transactions.depth + 1;
+	session->transactions.depth += raised;
 	session_unlock(session);
 	return raised;
 }
@@ -41,12 +40,9 @@ void
 shield_lower(const Mirror *mirror)
 {
 	Session *session = open_lock(mirror->program->base)->session;
-	int depth = session->transactions.depth;
 
+	session->transactions.depth--;
 	if (session->connection.pg != NULL)
-	{
-		session->connection.savepoint = depth > 1 ? depth : 0;
 		tell(session, "RELEASE");
-	}
 	session_unlock(session);
 }

@@ -15,6 +15,11 @@ extern "C"
 {
 #endif
 
+	/* Names the user of the process's later DBOPENs.  An empty name stands for none. */
+	extern int DBLOGON(const void *user, const void *password, void *status);
+	extern int dblogon(const void *user, const void *password, void *status);
+	extern int dblogon_(const void *user, const void *password, void *status);
+
 	/* Always gives -31.  The turboimage command creates, erases and purges bases. */
 	extern int DBMAINT(void *base, const void *password, const void *mode, void *status);
 	extern int dbmaint(void *base, const void *password, const void *mode, void *status);

@@ -4,32 +4,19 @@
  */
 #include "client/link/connection.h"
 
-#include <errno.h>
+#include <assert.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "client/support/deadline.h"
+#include "client/link/await.h"
 #include "client/link/failure.h"
 
 #define BINARY 1
 #define MAX_ATTEMPTS 16
 #define MAX_BACKOFF_NS 10000000L
 #define HANG_UP_WAIT_MS 1000
-
-/*
- * The first statement comes before any snapshot, since a standby refuses SERIALIZABLE.  The check
- * interval makes a backend that waits for a lock notice that its program is dead.
- * synchronous_commit is always set, so that no reload of the configuration can turn it off.
- */
-static const char setup[] =
-	"SET transaction_isolation = 'read committed';"
-	"SET default_transaction_isolation = 'read committed';"
-	"SET client_connection_check_interval = 250;"
-	"SELECT pg_catalog.set_config('synchronous_commit',"
-	" pg_catalog.replace(pg_catalog.current_setting('synchronous_commit'), 'off', 'on'), false);"
-	"PREPARE " TI_STATEMENT " (pg_catalog.bytea) AS " TI_QUERY;
 
 const char *
 savepoint_command(const char *verb, int number, char command[SAVEPOINT_COMMAND_SIZE])
@@ -38,144 +25,26 @@ savepoint_command(const char *verb, int number, char command[SAVEPOINT_COMMAND_S
 	return command;
 }
 
-/* Rolls back at once, so that others need not wait for the program's DBXUNDO. */
+/*
+ * After an error, rolls back the innermost transaction at once, so that others need not wait for
+ * the program's DBXUNDO.  Closes the connection unless the server is then where the program's depth
+ * says.
+ */
 static int
 recover(Call *call, Connection *connection, int condition)
 {
 	bool lost = condition == TI_CONNECTION_LOST || condition == TI_SHARED_CONNECTION;
 	char command[SAVEPOINT_COMMAND_SIZE] = "ROLLBACK";
+	int depth = connection->transactions->depth;
 
-	if (connection->savepoint != 0)
-		savepoint_command("ROLLBACK TO", connection->savepoint, command);
+	if (depth > 1)
+		savepoint_command("ROLLBACK TO", depth, command);
 	if (!lost && PQtransactionStatus(connection->pg) != PQTRANS_IDLE)
 	{
 		call->round_trips++;
-		PQclear(deadline_exec(connection->pg, command));
+		PQclear(await_command(connection, command));
 	}
-	if (lost || PQtransactionStatus(connection->pg) !=
-					(connection->savepoint != 0 ? PQTRANS_INTRANS : PQTRANS_IDLE))
-		connection_close(connection);
-	return condition;
-}
-
-static void
-ignore_notice(void *context, const PGresult *notice)
-{
-	(void) context;
-	(void) notice;
-}
-
-/*
- * Whether an option is set to something other than "neutral".  Asks libpq, since that may have been
- * done by a variable or a service file.
- */
-static bool
-has_option(const Connection *connection, const char *keyword, const char *neutral)
-{
-	PQconninfoOption *options = PQconninfo(connection->pg);
-	bool set = false;
-
-	for (const PQconninfoOption *option = options; option != NULL && option->keyword != NULL;
-		 option++)
-		if (strcmp(option->keyword, keyword) == 0 && option->val != NULL)
-			set = strcmp(option->val, neutral) != 0;
-	PQconninfoFree(options);
-	return set;
-}
-
-/*
- * PQconnectdbParams() would print the warnings that a server sends at login, before we could set a
- * receiver.  Only libpq's own loop honours connect_timeout, so with one we begin again in that.
- */
-static void
-finish_connecting(const Connection *connection)
-{
-	PGconn *pg = connection->pg;
-	PostgresPollingStatusType next = PGRES_POLLING_WRITING;
-
-	PQsetNoticeReceiver(pg, ignore_notice, NULL);
-	if (PQstatus(pg) == CONNECTION_BAD)
-		return;
-	if (!deadline_is_set() && has_option(connection, "connect_timeout", "0"))
-	{
-		PQreset(pg);
-		return;
-	}
-	while (next == PGRES_POLLING_READING || next == PGRES_POLLING_WRITING)
-	{
-		struct pollfd socket = {.fd = PQsocket(pg),
-								.events = next == PGRES_POLLING_READING ? POLLIN : POLLOUT};
-		int ready = poll(&socket, 1, deadline_milliseconds());
-
-		if (ready > 0)
-			next = PQconnectPoll(pg);
-		else if (ready == 0 || errno != EINTR)
-			return;
-	}
-}
-
-/* What follows "dbname" overrides the connection string. */
-static int
-connect_to(Call *call, Connection *connection, const char *conninfo, bool primary)
-{
-	const char *const keywords[] = {"fallback_application_name", "dbname", "client_encoding",
-									"target_session_attrs", NULL};
-	const char *const values[] = {program_invocation_short_name, conninfo, "UTF8",
-								  primary ? "primary" : NULL, NULL};
-	int condition;
-
-	connection->pg = PQconnectStartParams(keywords, values, true);
-	if (connection->pg == NULL)
-		return call_out_of_memory(call);
-	finish_connecting(connection);
-	if (PQstatus(connection->pg) == CONNECTION_OK)
-	{
-		connection->socket = PQsocket(connection->pg);
-		PQsetnonblocking(connection->pg, deadline_is_set());
-		return TI_OK;
-	}
-	condition = failure_report_refusal(call, primary ? TI_READ_ONLY_SERVER : TI_CANNOT_CONNECT,
-									   primary ? "no primary server" : "cannot connect",
-									   PQerrorMessage(connection->pg));
-	connection_close(connection);
-	return condition;
-}
-
-static int
-prepare(Call *call, const Connection *connection)
-{
-	PGresult *result = deadline_exec(connection->pg, setup);
-	int condition = TI_OK;
-
-	call->round_trips++;
-	if (failure_has_state(result, "3F000") || failure_has_state(result, "42883"))
-		condition = call_fail(call, TI_VERSION_MISMATCH,
-							  "extension \"turboimage\" is not in database \"%s\"\n"
-							  "HINT: Run CREATE EXTENSION turboimage there.",
-							  PQdb(connection->pg));
-	else if (PQresultStatus(result) != PGRES_COMMAND_OK)
-		condition = failure_report(call, connection->pg, result);
-	PQclear(result);
-	return condition;
-}
-
-int
-connection_open(Call *call, Connection *connection, const char *conninfo, bool needs_primary)
-{
-	int condition = connect_to(call, connection, conninfo, false);
-
-	if (condition == TI_OK && needs_primary && connection_is_standby(connection))
-	{
-		bool search = !has_option(connection, "target_session_attrs", "any");
-
-		connection_close(connection);
-		condition = search ? connect_to(call, connection, conninfo, true)
-						   : call_fail(call, TI_READ_ONLY_SERVER,
-									   "target_session_attrs chose a standby, which cannot write");
-	}
-	if (condition == TI_OK)
-		condition = prepare(call, connection);
-	if (condition != TI_OK)
+	if (lost || PQtransactionStatus(connection->pg) != (depth > 1 ? PQTRANS_INTRANS : PQTRANS_IDLE))
 		connection_close(connection);
 	return condition;
 }
@@ -186,7 +55,7 @@ connection_close(Connection *connection)
 	connection->socket = -1;
 	PQfinish(connection->pg);
 	connection->pg = NULL;
-	connection->savepoint = 0;
+	connection->polls = false;
 }
 
 bool
@@ -209,9 +78,9 @@ connection_is_remote(const Connection *connection)
 int
 connection_identify(Call *call, Connection *connection, char identity[DATABASE_IDENTITY_SIZE])
 {
-	PGresult *result = deadline_exec(
-		connection->pg, "SELECT pg_catalog.extract('epoch', pg_catalog.pg_postmaster_start_time()),"
-						" pg_catalog.current_database()");
+	PGresult *result = await_command(
+		connection, "SELECT pg_catalog.extract('epoch', pg_catalog.pg_postmaster_start_time()),"
+					" pg_catalog.current_database()");
 	int condition = TI_OK;
 
 	call->round_trips++;
@@ -256,7 +125,7 @@ read_reply(Call *call, Connection *connection, PGresult *result, Reply *reply)
 					 TI_WIRE_VERSION);
 }
 
-/* The clock's last digits keep two rivals from trying again in step. */
+/* Sleeps for a random time, taken from the clock, so that two rivals do not try again in step. */
 static void
 back_off(int attempt)
 {
@@ -269,19 +138,29 @@ back_off(int attempt)
 	nanosleep(&time, NULL);
 }
 
+static bool
+send_request(PGconn *pg, const TiRequest *request)
+{
+	uint8_t message[TI_MAX_REQUEST_BYTES];
+	const char *value = (const char *) message;
+	int size = (int) ti_request_encode(request, TI_WIRE_VERSION, message);
+	int format = BINARY;
+
+	return PQsendQueryPrepared(pg, TI_STATEMENT, 1, &value, &size, &format, BINARY);
+}
+
 int
 connection_ask(Call *call, Connection *connection, const TiRequest *request, Reply *reply)
 {
-	uint8_t message[TI_MAX_REQUEST_BYTES];
-	int size = (int) ti_request_encode(request, TI_WIRE_VERSION, message);
 	PGresult *result;
 	int condition;
 
+	assert(connection->pg != NULL);
 	reply->result = NULL;
 	for (int attempt = 1;; attempt++)
 	{
 		call->round_trips++;
-		result = deadline_exec_prepared(connection->pg, TI_STATEMENT, message, size);
+		result = send_request(connection->pg, request) ? await_last_result(connection) : NULL;
 		if (PQresultStatus(result) == PGRES_TUPLES_OK)
 			return read_reply(call, connection, result, reply);
 		if (attempt == MAX_ATTEMPTS || !failure_is_race(result) ||
@@ -301,20 +180,9 @@ send_command(PGconn *pg, const char *command)
 	return command == NULL || PQsendQueryParams(pg, command, 0, NULL, NULL, NULL, NULL, BINARY);
 }
 
-static bool
-send_request(PGconn *pg, const TiRequest *request)
-{
-	uint8_t message[TI_MAX_REQUEST_BYTES];
-	const char *value = (const char *) message;
-	int size = (int) ti_request_encode(request, TI_WIRE_VERSION, message);
-	int format = BINARY;
-
-	return PQsendQueryPrepared(pg, TI_STATEMENT, 1, &value, &size, &format, BINARY);
-}
-
 /* Reads to the end of a pipeline of so many statements, and reports its first error. */
 static int
-drain(Call *call, const Connection *connection, int statements)
+drain(Call *call, Connection *connection, int statements)
 {
 	int condition = TI_OK;
 
@@ -322,7 +190,7 @@ drain(Call *call, const Connection *connection, int statements)
 	{
 		PGresult *result;
 
-		while ((result = deadline_get_result(connection->pg)) != NULL)
+		while ((result = await_result(connection)) != NULL)
 		{
 			if (condition == TI_OK && PQresultStatus(result) == PGRES_FATAL_ERROR)
 				condition = failure_report(call, connection->pg, result);
@@ -333,7 +201,7 @@ drain(Call *call, const Connection *connection, int statements)
 	/* What is left is the pipeline's end, where an implicit transaction may fail to commit. */
 	for (int i = 0; i < 3 && !PQexitPipelineMode(connection->pg); i++)
 	{
-		PGresult *result = deadline_get_result(connection->pg);
+		PGresult *result = await_result(connection);
 
 		if (condition == TI_OK && result != NULL && PQresultStatus(result) == PGRES_FATAL_ERROR)
 			condition = failure_report(call, connection->pg, result);
@@ -351,6 +219,7 @@ connection_tell(Call *call, Connection *connection, const char *before, TiReques
 	int condition = TI_OK;
 	bool sent;
 
+	assert(pg != NULL);
 	if (statements == 0)
 		return TI_OK;
 
@@ -384,9 +253,9 @@ connection_abandon(Connection *connection)
 }
 
 /*
- * An encrypted connection gets no goodbye from libpq, since the TLS library may have shut down
- * already.  A backend closes its end only when it exits, having rolled back and released
- * everything.
+ * PQfinish() is skipped on an encrypted connection, since the TLS library's own exit handler may
+ * have run already.  A backend closes its end only after it has rolled back and released
+ * everything, so reading to the end of the stream waits for that.
  */
 void
 connection_hang_up(Connection *connection, bool wait)

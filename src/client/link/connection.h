@@ -2,8 +2,9 @@
  * connection.h
  *	  Requests and replies over libpq.
  *
- * Functions that return a condition leave the cause of a failure in the call.  After an SQL error
- * the server is back at the connection's savepoint, or without one has no transaction open.
+ * Functions that return a condition leave the cause of a failure in the call.  An SQL error rolls
+ * back the innermost dynamic transaction.  One within another is the savepoint that has its depth
+ *for a number.
  */
 #ifndef CONNECTION_H
 #define CONNECTION_H
@@ -12,13 +13,16 @@
 #include <stdatomic.h>
 
 #include "client/support/call.h"
+#include "core/wire/polling.h"
 #include "core/wire/wire.h"
 
 typedef struct Connection
 {
-	PGconn *pg;        /* NULL once closed or lost */
-	int savepoint;     /* the number of the one that an error goes back to, or 0 */
-	atomic_int socket; /* or -1; for those who must not touch "pg" */
+	PGconn *pg;                         /* NULL once closed or lost */
+	atomic_int socket;                  /* or -1; for code that cannot take the session's mutex */
+	const TiTransactions *transactions; /* its session's */
+	bool polls;
+	TiPoller poller;
 } Connection;
 
 #define SAVEPOINT_COMMAND_SIZE 48
@@ -31,8 +35,6 @@ typedef struct Reply
 	size_t size;
 } Reply;
 
-extern int connection_open(Call *call, Connection *connection, const char *conninfo,
-						   bool needs_primary);
 extern void connection_close(Connection *connection);
 
 extern bool connection_is_standby(const Connection *connection);

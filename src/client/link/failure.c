@@ -7,7 +7,6 @@
 #include <poll.h>
 
 #include "client/support/dialect.h"
-#include "core/support/lengthof.h"
 #include "core/wire/wire.h"
 
 bool
@@ -86,21 +85,38 @@ failure_report(Call *call, const PGconn *pg, const PGresult *error)
 					 hint != NULL ? "\nHINT: " : "", hint != NULL ? hint : "");
 }
 
-/* libpq names the server and then the reason, which would not fit into DBERROR's line. */
+/*
+ * libpq's message has a line "connection to ... failed: reason" for each host that it tried.  Finds
+ * the reason of the last that answered, or else of the first.  After one that could not be reached,
+ * libpq adds an indented hint.  If libpq has translated its message, this gives the first line.
+ */
+static const char *
+find_reason(const char *message)
+{
+	static const char marker[] = "failed: ";
+	static const char severity[] = "FATAL:  ";
+	static const char timeout[] = "timeout expired";
+	const char *reason = message;
+
+	for (const char *next = strstr(message, marker); next != NULL; next = strstr(next, marker))
+	{
+		const char *own = next + strlen(marker);
+
+		next = own + length_of_line(own);
+		if ((reason == message && next == message + length_of_line(message)) ||
+			(strncmp(next, "\n\t", 2) != 0 && strncmp(own, timeout, strlen(timeout)) != 0))
+			reason = own;
+	}
+	return strncmp(reason, severity, strlen(severity)) == 0 ? reason + strlen(severity) : reason;
+}
+
+/* The reason comes first, since with the server's name it would not fit into DBERROR's line. */
 int
 failure_report_refusal(Call *call, int condition, const char *lead, const char *message)
 {
-	static const char *const preambles[] = {"failed: ", "FATAL:  "};
-	const char *reason = message;
+	const char *reason = find_reason(message);
 	size_t length = strlen(message);
 
-	for (size_t i = 0; i < lengthof(preambles); i++)
-	{
-		const char *found = strstr(reason, preambles[i]);
-
-		if (found != NULL && found < reason + length_of_line(reason))
-			reason = found + strlen(preambles[i]);
-	}
 	while (length > 0 && message[length - 1] == '\n')
 		length--;
 	return call_fail(call, condition, "%s: %.*s\n%.*s", lead, length_of_line(reason), reason,

@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "client/link/connect.h"
+
 static _Atomic(Session *) all_sessions; /* only ever grows, at its head */
 static _Thread_local Session *own_sessions;
 static _Thread_local uint64_t thread_key;
@@ -125,6 +127,7 @@ allocate(void)
 		return NULL;
 	pthread_mutex_init(&session->mutex, NULL);
 	session->connection.socket = -1;
+	session->connection.transactions = &session->transactions;
 	session->in_use = true;
 	session->next = all_sessions;
 	while (!atomic_compare_exchange_weak(&all_sessions, &session->next, session))
@@ -222,7 +225,7 @@ session_join(Call *call, const Settings *settings, bool needs_primary, Session *
 	pthread_mutex_lock(&session->mutex);
 	session->destination = destination;
 	dedicate(session, settings);
-	condition = connection_open(call, &session->connection, settings->conninfo, needs_primary);
+	condition = connection_open(call, &session->connection, settings, needs_primary);
 	if (condition != TI_OK)
 	{
 		release(session);

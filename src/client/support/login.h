@@ -5,13 +5,21 @@
 #ifndef LOGIN_H
 #define LOGIN_H
 
-#include "core/model/schema.h"
+#include "client/support/call.h"
 
-#define LOGIN_WORD_LENGTH 63
+#define LOGIN_WORD_LENGTH 255
+#define LOGON_WORD_LENGTH 128 /* DBLOGON's arguments need no terminator at this length */
 #define LOGIN_SERVER_LENGTH 255
 
-/* Enough for all of a Login, with every byte escaped */
+/* Enough for a server, with every byte escaped */
 #define LOGIN_CONNINFO_SIZE 1024
+
+/* One of Eloquence's users, which is a role here.  An empty user stands for none. */
+typedef struct Identity
+{
+	char user[LOGIN_WORD_LENGTH + 1];
+	char password[LOGIN_WORD_LENGTH + 1];
+} Identity;
 
 typedef struct Login
 {
@@ -21,8 +29,7 @@ typedef struct Login
 
 	/* Only libimage3k sets these. */
 	char server[LOGIN_SERVER_LENGTH + 1]; /* [host][:service] */
-	char role[LOGIN_WORD_LENGTH + 1];
-	char role_password[LOGIN_WORD_LENGTH + 1];
+	Identity identity;
 } Login;
 
 /* DBOPEN's arguments.  False if the name is malformed. */
@@ -31,9 +38,19 @@ extern bool login_read(const char *base, const char *password, Login *login);
 /* Replaces the base and the server with those of a name.  False if it is malformed. */
 extern bool login_read_name(const char *name, size_t length, Login *login);
 
+/* DBLOGON's identity, which belongs to the process. */
+extern void login_save(const char *user, const char *password);
+extern void login_recall(Identity *identity);
+
 /*
- * Writes libpq's connection string for the server and the role.  Where there are none, Eloquence's
- * variables stand in, unless libpq's own are set.  False if those are too long.
+ * Where DBOPEN named no user, takes DBLOGON's, or else that of Eloquence's variables unless libpq's
+ * are set.  Then reads any "file:NAME".  Returns a condition.
+ */
+extern int login_complete(Call *call, Login *login);
+
+/*
+ * Writes libpq's connection string for the server.  Where there is none, EQ_DBSERVER stands in
+ * unless libpq's variables are set.  False if that is too long.
  */
 extern bool login_conninfo(const Login *login, char conninfo[LOGIN_CONNINFO_SIZE]);
 

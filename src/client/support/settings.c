@@ -11,12 +11,16 @@
 #include <unistd.h>
 
 #include "client/support/dialect.h"
+#include "core/model/options.h"
 #include "core/support/ascii.h"
+#include "core/wire/wire.h"
 
 #define ORDER_VARIABLE "TURBOIMAGE_BYTE_ORDER"
 #define READ_AHEAD_VARIABLE "TURBOIMAGE_READ_AHEAD"
 #define LOOK_AHEAD_VARIABLE "TURBOIMAGE_LOOK_AHEAD"
 #define TRANSACTIONS_VARIABLE "TURBOIMAGE_TRANSACTIONS"
+#define DURABILITY_VARIABLE "TURBOIMAGE_DURABILITY"
+#define POLL_VARIABLE "TURBOIMAGE_POLL"
 #define OPTIONS_VARIABLE "EQ3K_OPTIONS"
 #define COBOL_ORDER "BYTEORDER=COBOL"
 #define EQUATION_PREFIX "TURBOIMAGE_BASE_"
@@ -174,17 +178,38 @@ has_value(const char *variable, const char *wanted)
 	return value != NULL && strcmp(value, wanted) == 0;
 }
 
+static bool
+names_user(const char *conninfo)
+{
+	PQconninfoOption *options = PQconninfoParse(conninfo, NULL);
+	bool named = false;
+
+	for (const PQconninfoOption *option = options; option != NULL && option->keyword != NULL;
+		 option++)
+		named |=
+			strcmp(option->keyword, "user") == 0 && option->val != NULL && *option->val != '\0';
+	PQconninfoFree(options);
+	return named;
+}
+
 /* Our own variables and libpq's come before these. */
 static int
-read_eloquence(Call *call, const Login *login, Settings *settings)
+read_eloquence(Call *call, Login *login, Settings *settings)
 {
+	int condition = read_number(call, "EQ3K_MINCAPACITY", &settings->least_capacity);
+
 	if (value_of(READ_AHEAD_VARIABLE) == NULL)
 		settings->read_ahead = !has_value("EQ_DBCACHE", "0");
 	settings->sicognos = has_value("SICOGNOS", "1");
 	if (settings->conninfo == NULL && !login_conninfo(login, settings->login_conninfo))
-		return call_fail(call, TI_BAD_SETTING,
-						 "EQ_DBSERVER, EQ_DBUSER or EQ_DBPASSWORD is too long");
-	return read_number(call, "EQ3K_MINCAPACITY", &settings->least_capacity);
+		return call_fail(call, TI_BAD_SETTING, "EQ_DBSERVER is too long");
+
+	/* An equation that names only a server must not make the program somebody else. */
+	if (condition != TI_OK || (settings->conninfo != NULL && names_user(settings->conninfo)))
+		return condition;
+	settings->role = login->identity.user;
+	settings->role_password = login->identity.password;
+	return login_complete(call, login);
 }
 
 /* One that is on unless it is set to 0.  Returns a condition. */
@@ -194,6 +219,19 @@ read_switch(Call *call, const char *variable, bool *on)
 	*on = !has_value(variable, "0");
 	if (*on && value_of(variable) != NULL && !has_value(variable, "1"))
 		return call_fail(call, TI_BAD_SETTING, "%s must be 0 or 1", variable);
+	return TI_OK;
+}
+
+static int
+read_durability(Call *call, Settings *settings)
+{
+	const char *value = value_of(DURABILITY_VARIABLE);
+	TiDurability durability = TI_DURABLE_CALL;
+
+	if (value != NULL && !ti_durability_by_name(value, &durability))
+		return call_fail(call, TI_BAD_SETTING,
+						 DURABILITY_VARIABLE " must be call, unlock or deferred");
+	settings->durability = value != NULL ? (int) durability : TI_BASE_DURABILITY;
 	return TI_OK;
 }
 
@@ -208,10 +246,14 @@ settings_read(Call *call, Login *login, Settings *settings)
 							 ? ORDER_VARIABLE " must be \"big\" or \"native\""
 							 : OPTIONS_VARIABLE " can only be " COBOL_ORDER);
 
-	*settings = (Settings){0};
+	*settings = (Settings){.role = "", .role_password = ""};
 	condition = read_switch(call, READ_AHEAD_VARIABLE, &settings->read_ahead);
 	if (condition == TI_OK)
 		condition = read_switch(call, LOOK_AHEAD_VARIABLE, &settings->look_ahead);
+	if (condition == TI_OK)
+		condition = read_switch(call, POLL_VARIABLE, &settings->polls);
+	if (condition == TI_OK)
+		condition = read_durability(call, settings);
 	if (condition == TI_OK)
 		condition = apply_equation(call, login, settings);
 	if (condition == TI_OK && !read_transactions(settings))
@@ -234,7 +276,8 @@ settings_destination(const Settings *settings)
 
 	if (stream == NULL)
 		return NULL;
-	written = fputs(settings->conninfo, stream) >= 0;
+	written = fprintf(stream, "%s\n%s/%s", settings->conninfo, settings->role_password,
+					  settings->role) >= 0;
 	for (char **variable = environ; variable != NULL && *variable != NULL; variable++)
 		if (strncmp(*variable, "PG", 2) == 0)
 			written &= fprintf(stream, "\n%s", *variable) >= 0;

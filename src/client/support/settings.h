@@ -26,6 +26,10 @@ typedef struct Settings
 	char base[TI_BASE_NAME_LENGTH + 1]; /* after any file equation */
 	const char *conninfo;               /* in the environment, in "login_conninfo", or "" */
 	char login_conninfo[LOGIN_CONNINFO_SIZE];
+	const char *role; /* these two are in the login, or "" */
+	const char *role_password;
+	int durability; /* as in TiRequest */
+	bool polls;
 	bool read_ahead;
 	bool look_ahead; /* counts only with the former */
 
@@ -44,7 +48,7 @@ extern int settings_read(Call *call, Login *login, Settings *settings);
 extern bool settings_override_order(TiByteOrder *order);
 
 /*
- * Everything that decides where libpq connects, and as whom: the string and the PG variables.
+ * Everything that decides where libpq connects, and as whom: the string, role and PG variables.
  * The caller frees it.  NULL if memory is short.
  */
 extern char *settings_destination(const Settings *settings);

@@ -32,6 +32,7 @@ typedef struct TiAccess
 	int user_class;
 	int open_mode;
 	TiDialect dialect;
+	TiDurability durability; /* TI_DURABLE_CALL, but for a library of wire 3 or later */
 
 	/* These begin as the base's options say, and DBCONTROL changes them. */
 	bool ciupdate;

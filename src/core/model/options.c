@@ -23,6 +23,7 @@ typedef enum OptionType
 	INVERTED_SWITCH, /* the member is true when the option is off */
 	CHARSET,
 	CIUPDATE,
+	DURABILITY,
 	WILDCARD,
 	LOGID,
 	SUBSYSTEMS,
@@ -51,6 +52,7 @@ static const Option base_options[] = {
 	{"logid", offsetof(TiBaseOptions, logid), LOGID, false},
 	{"subsystems", offsetof(TiBaseOptions, subsystems), SUBSYSTEMS, false},
 	{"covering_locks", offsetof(TiBaseOptions, covering_locks), SWITCH, false},
+	{"durability", offsetof(TiBaseOptions, durability), DURABILITY, false},
 };
 
 static const Option set_options[] = {
@@ -100,6 +102,7 @@ static const struct
 static const char *const switch_words[] = {"off", "on", "false", "true", "no",
 										   "yes", "0",  "1",     "f",    "t"};
 static const char *const ciupdate_words[] = {"disallowed", "allowed", "on"};
+static const char *const durability_words[] = {"call", "unlock", "deferred"};
 static const char *const subsystems_words[] = {"none", "read", NULL, "rw"};
 static const char *const sign_words[] = {"default", "signed", "unsigned", "ascii"};
 
@@ -108,6 +111,7 @@ static const char *const expectations[] = {
 	[INVERTED_SWITCH] = "on or off",
 	[CHARSET] = "roman8, latin1 or windows1252",
 	[CIUPDATE] = "disallowed, allowed or on",
+	[DURABILITY] = "call, unlock or deferred",
 	[WILDCARD] = "one printable ASCII character other than a blank",
 	[LOGID] = "empty, or up to 8 letters and digits that begin with a letter",
 	[SUBSYSTEMS] = "none, read or rw",
@@ -192,6 +196,17 @@ find_word(const char *const *words, int count, const char *value, int *found)
 	return false;
 }
 
+bool
+ti_durability_by_name(const char *name, TiDurability *durability)
+{
+	int word;
+
+	if (!find_word(durability_words, lengthof(durability_words), name, &word))
+		return false;
+	*durability = (TiDurability) word;
+	return true;
+}
+
 static bool
 read_logid(const char *value, char *logid)
 {
@@ -241,6 +256,8 @@ read_value(const Option *option, const char *value, void *holder)
 				return false;
 			*(TiCiupdate *) member = (TiCiupdate) word;
 			return true;
+		case DURABILITY:
+			return ti_durability_by_name(value, member);
 		case WILDCARD:
 			if (value[0] <= ' ' || value[0] > '~' || value[1] != '\0')
 				return false;
@@ -288,6 +305,9 @@ write_value(const Option *option, const void *holder, char *value)
 			break;
 		case CIUPDATE:
 			word = ciupdate_words[*(const TiCiupdate *) member];
+			break;
+		case DURABILITY:
+			word = durability_words[*(const TiDurability *) member];
 			break;
 		case WILDCARD:
 			snprintf(value, TI_OPTION_VALUE_SIZE, "%c", *word);

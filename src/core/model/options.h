@@ -30,6 +30,8 @@ ti_field_number(const TiSet *set, int field)
 
 extern TiBaseOptions ti_default_options(void);
 
+extern bool ti_durability_by_name(const char *name, TiDurability *durability);
+
 /*
  * Sets an option of the base, or of the set, item or field with that number.  Names and keywords
  * match in any case, and a switch takes on, off, true, false, yes, no, t, f, 1 or 0.  Options that

@@ -115,18 +115,27 @@ typedef enum TiCiupdate
 	TI_CIUPDATE_ON
 } TiCiupdate;
 
+/* Which calls wait for the disk; see server/engine/durability.c. */
+typedef enum TiDurability
+{
+	TI_DURABLE_CALL,
+	TI_DURABLE_UNLOCK,
+	TI_DURABLE_DEFERRED
+} TiDurability;
+
 typedef struct TiBaseOptions
 {
-	TiCharset charset;   /* "charset", fixed at creation */
-	TiCiupdate ciupdate; /* "ciupdate": disallowed, allowed (default), on */
-	bool btreemode1;     /* "btreemode1" */
-	char wildcard;       /* "wildcard" */
-	bool hwmput;         /* "hwmput" */
-	bool access;         /* "access": when off, DBOPEN gives 60 */
-	bool logging;        /* "logging" */
-	char logid[9];       /* "logid" */
-	int subsystems;      /* "subsystems": none 0, read 1, rw 3 (default) */
-	bool covering_locks; /* "covering_locks": when off, open mode 1 needs none */
+	TiCharset charset;       /* "charset", fixed at creation */
+	TiCiupdate ciupdate;     /* "ciupdate": disallowed, allowed (default), on */
+	bool btreemode1;         /* "btreemode1" */
+	char wildcard;           /* "wildcard" */
+	bool hwmput;             /* "hwmput" */
+	bool access;             /* "access": when off, DBOPEN gives 60 */
+	bool logging;            /* "logging" */
+	char logid[9];           /* "logid" */
+	int subsystems;          /* "subsystems": none 0, read 1, rw 3 (default) */
+	bool covering_locks;     /* "covering_locks": when off, open mode 1 needs none */
+	TiDurability durability; /* "durability": call (default), unlock, deferred */
 } TiBaseOptions;
 
 /* An option=value of a comment, as it was written. */

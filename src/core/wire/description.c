@@ -65,6 +65,10 @@ lay_out_open(TiMessage *message, TiAccess *access)
 		TI_MESSAGE_SCALAR(message, access->dialect, TI_HP, TI_ELOQUENCE);
 	else if (message->reading)
 		access->dialect = TI_HP;
+	if (message->version >= 3)
+		TI_MESSAGE_SCALAR(message, access->durability, TI_DURABLE_CALL, TI_DURABLE_DEFERRED);
+	else if (message->reading)
+		access->durability = TI_DURABLE_CALL;
 }
 
 static void

@@ -102,6 +102,18 @@ lay_out_open(TiMessage *message, TiRequest *request)
 		request->dialect = TI_HP;
 		request->nested = false;
 	}
+
+	/* Older libraries do not always tell of DBEND, so they could not wait there. */
+	if (message->version >= 3)
+	{
+		ti_message_int(message, &request->durability, TI_BASE_DURABILITY, TI_DURABLE_DEFERRED);
+		ti_message_bool(message, &request->polls);
+	}
+	else if (message->reading)
+	{
+		request->durability = TI_DURABLE_CALL;
+		request->polls = false;
+	}
 }
 
 static void

@@ -48,6 +48,9 @@ typedef struct TiPosition
 	int feeds; /* ti_feed_bit() of those whose look-ups the library still holds */
 } TiPosition;
 
+/* A DBOPEN leaves its durability to the base's option. */
+#define TI_BASE_DURABILITY (-1)
+
 /* Beside each member are the calls that send it.  The others leave it unset. */
 typedef struct TiRequest
 {
@@ -77,7 +80,9 @@ typedef struct TiRequest
 	char user[TI_PASSWORD_LENGTH + 1];
 	int32_t process_id;
 	TiDialect dialect;
-	bool nested; /* its transactions are, so its locks last until the outermost ends */
+	bool nested;    /* its transactions are, so its locks last until the outermost ends */
+	int durability; /* a TiDurability, or TI_BASE_DURABILITY */
+	bool polls;     /* the library is on this host, and asks the backend to poll; see polling.h */
 
 	/*
 	 * DBGET 4: a word.  DBGET 7, 8: the key.  DBPUT, DBUPDATE: the listed values.  All in stored

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "access/xlog.h"
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
@@ -24,12 +23,6 @@ append_space(StringInfo body, size_t size)
 	enlargeStringInfo(body, (int) size);
 	body->len += (int) size;
 	return (uint8 *) body->data + body->len - size;
-}
-
-void
-flush_deferred_output(void)
-{
-	XLogFlush(XactLastCommitEnd);
 }
 
 int

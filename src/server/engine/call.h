@@ -32,7 +32,9 @@ extern int engine_update(Call *call);
 extern int engine_delete(Call *call);
 extern int engine_facts(Call *call);
 extern int engine_control(Call *call);
-extern int engine_log(Call *call);
+
+/* The transaction calls, which have no condition here. */
+extern void engine_log(Call *call);
 
 /* Runs part of a call under a new snapshot. */
 extern int call_with_snapshot(Call *call, int (*run)(Call *call));
@@ -48,9 +50,6 @@ extern void call_report_place(Call *call);
 
 /* The capacity as the user may know it: the current one, but in wire 1 the maximum. */
 extern int32 visible_capacity(const Table *table, int version);
-
-/* Makes what deferred output has written so far durable. */
-extern void flush_deferred_output(void);
 
 extern _Noreturn void malformed_request(const char *detail);
 

@@ -24,8 +24,6 @@ defer_output(TiAccess *access, bool on)
 		return TI_WRONG_OPEN_MODE;
 	if (on && IsTransactionBlock())
 		return TI_CONTROL_IN_TRANSACTION;
-	if (!on && access->deferred)
-		flush_deferred_output();
 	access->deferred = on;
 	return TI_OK;
 }

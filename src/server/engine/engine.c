@@ -6,11 +6,11 @@
 
 #include "access/xact.h"
 #include "miscadmin.h"
-#include "utils/guc.h"
 
 #include "core/calls/lock.h"
 #include "server/catalog/privileges.h"
 #include "server/engine/activity.h"
+#include "server/engine/durability.h"
 #include "server/engine/engine.h"
 #include "server/engine/lookups.h"
 #include "server/engine/statistics.h"
@@ -57,7 +57,10 @@ data_call(Call *call, int (*run)(Call *call), bool writes)
 		return condition;
 	privilege_require_usage(call->base);
 	if (writes)
+	{
 		PreventCommandIfReadOnly(ti_intrinsic_name(request->intrinsic));
+		durability_begin_write(call->open);
+	}
 	enter_set(call, writes ? RowExclusiveLock : AccessShareLock);
 	condition = call_with_snapshot(call, run);
 
@@ -69,9 +72,6 @@ data_call(Call *call, int (*run)(Call *call), bool writes)
 			call->reply->reach = TI_REACH_ANY;
 		counts_spill();
 		CommandCounterIncrement();
-		if (call->open->access.deferred && !IsTransactionBlock())
-			set_config_option("synchronous_commit", "off", PGC_USERSET, PGC_S_SESSION,
-							  GUC_ACTION_LOCAL, true, 0, false);
 	}
 	return condition;
 }
@@ -169,7 +169,9 @@ dispatch(Call *call)
 		case TI_DBXBEGIN:
 		case TI_DBXEND:
 		case TI_DBXUNDO:
-			return engine_log(call);
+			engine_log(call);
+			durability_settle(call->open, call->request);
+			return TI_OK;
 		default:
 			malformed_request("The intrinsic is unknown.");
 	}
@@ -209,12 +211,10 @@ engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 	activity_begin(&activity, request, open->kind == OPEN_LIBRARY ? open->name : NULL, set);
 	statistics_start(&watch, open->base, set, request->intrinsic, request->mode);
 	watch.looks_up = request->feed != 0;
+	if (request->intrinsic < TI_DBBEGIN)
+		durability_settle(open, request);
 	if (closes)
-	{
-		if (open->access.deferred)
-			flush_deferred_output();
 		open_close(open);
-	}
 	else if (call.base == NULL)
 		reply->result.condition = TI_BAD_BASE;
 	else

@@ -7,14 +7,14 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "access/xlog.h"
 #include "replication/message.h"
 
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
 #include "server/engine/call.h"
+#include "server/engine/durability.h"
 
-int
+void
 engine_log(Call *call)
 {
 	const TiRequest *request = call->request;
@@ -27,7 +27,7 @@ engine_log(Call *call)
 
 	/* As on the HP 3000, those who can only read do not log. */
 	if (!call->base->schema->options.logging || call->open->access.open_mode > 4 || XactReadOnly)
-		return TI_OK;
+		return;
 	privilege_require_usage(call->base);
 
 	initStringInfo(&message);
@@ -36,7 +36,6 @@ engine_log(Call *call)
 	if (request->data_size > 0)
 		appendBinaryStringInfo(&message, (const char *) request->data, (int) request->data_size);
 	end = log_unflushed_message("turboimage", message.data, message.len, transactional);
-	if (!transactional && !call->open->access.deferred)
-		XLogFlush(end);
-	return TI_OK;
+	if (!transactional)
+		durability_note_log(call->open, end);
 }

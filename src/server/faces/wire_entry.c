@@ -14,6 +14,7 @@
 #include "server/engine/activity.h"
 #include "server/engine/engine.h"
 #include "server/faces/wire_entry.h"
+#include "server/faces/wire_socket.h"
 
 #define ERRCODE_WIRE_VERSION MAKE_SQLSTATE('T', 'I', '0', '0', '1')
 #define ERRCODE_SHARED_SESSION MAKE_SQLSTATE('T', 'I', '0', '0', '2')
@@ -73,6 +74,7 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 		refuse_shared_session("Another program has a base open in this session.");
 	client_process = request->process_id;
 	client_thread = request->thread;
+	wire_socket_configure(request->polls);
 
 	open = open_base(OPEN_LIBRARY, request->base, request->password, request->user, request->mode,
 					 request->dialect, request->process_id, &reply->result);
@@ -81,6 +83,9 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 		return;
 	reply->handle = open->handle = handle;
 	open->nested = request->nested;
+	open->access.durability = request->durability == TI_BASE_DURABILITY
+								  ? open->access.schema->options.durability
+								  : (TiDurability) request->durability;
 	append_description(body, &open->access, request->version);
 }
 
@@ -120,6 +125,7 @@ turboimage_call(PG_FUNCTION_ARGS)
 	append_space(&body, ti_reply_header_size(request.version));
 	answer(&request, &reply, &body);
 	ti_reply_encode(&reply, request.version, (uint8 *) body.data + VARHDRSZ);
+	wire_socket_expect_request();
 	PG_RETURN_BYTEA_P(pq_endtypsend(&body));
 }
 

@@ -181,6 +181,12 @@ locks_acquire(Accessor *accessor, const Base *base, const LockCall *call, TiResu
 }
 
 bool
+accessor_has_locks(const Accessor *accessor)
+{
+	return accessor->granted > 0;
+}
+
+bool
 locks_cover(const Accessor *accessor, const Table *table, const uint8 *image)
 {
 	TiLockRules rules = lock_rules(table->base);

@@ -68,6 +68,9 @@ extern void locks_acquire(Accessor *accessor, const Base *base, const LockCall *
 extern void locks_release(Accessor *accessor, const Base *base, const LockCall *call,
 						  TiResult *result);
 
+/* Locks that linger count. */
+extern bool accessor_has_locks(const Accessor *accessor);
+
 /* Whether the accessor's own locks cover this entry, or with a NULL image the whole set. */
 extern bool locks_cover(const Accessor *accessor, const Table *table, const uint8 *image);
 

@@ -1,0 +1,60 @@
+/*
+ * polling.c
+ *	  Looking for the other end's message for a moment before going to sleep.
+ */
+#include "core/wire/polling.h"
+
+#include <sched.h>
+#include <time.h>
+
+#define SAVING_NS 20000
+#define MAX_CREDIT_NS                                                                              \
+	10000000 /* outlasts the odd time slice that a quiet machine gives to others */
+#define MAX_DEBT_NS 10000000
+#define REST_FACTOR 100
+
+static int64_t
+now(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return (int64_t) time.tv_sec * 1000000000 + time.tv_nsec;
+}
+
+void
+ti_poll_record(TiPoller *poller, int64_t start, int64_t end)
+{
+	if (end - start >= TI_POLL_LIMIT_NS)
+		poller->credit -= end - start;
+	else if (poller->credit < MAX_CREDIT_NS)
+		poller->credit += SAVING_NS;
+
+	if (poller->credit < 0)
+	{
+		poller->resume =
+			end + REST_FACTOR * (-poller->credit < MAX_DEBT_NS ? -poller->credit : MAX_DEBT_NS);
+		poller->credit = 0;
+	}
+}
+
+bool
+ti_poll(TiPoller *poller, bool (*has_arrived)(int socket), int socket)
+{
+	int64_t start = now();
+	int64_t end = start;
+	bool arrived = false;
+
+	if (start < poller->resume)
+		return false;
+
+	/* The yield comes first, since the other end may be waiting for this very processor. */
+	while (!arrived && end - start < TI_POLL_LIMIT_NS)
+	{
+		sched_yield();
+		arrived = has_arrived(socket);
+		end = now();
+	}
+	ti_poll_record(poller, start, end);
+	return arrived;
+}

@@ -1,0 +1,34 @@
+/*
+ * polling.h
+ *	  Looking for the other end's message for a moment before going to sleep.
+ *
+ * On one host, waking a process takes longer than most calls do.  So the library after each
+ *request, and the backend after each reply, looks at its socket and yields the processor in turn.
+ *
+ * That must give way on a busy machine, where a yield can cost a whole time slice.  Each end keeps
+ *an account: a poll that succeeds earns about what it saved, and one that finds nothing or comes
+ *back late loses all that it took.  An end in debt stops polling for a hundred times the debt, so
+ *that it never loses much more than a hundredth of its time.
+ */
+#ifndef TI_POLLING_H
+#define TI_POLLING_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define TI_POLL_LIMIT_NS 200000
+
+/* One end's account.  It begins zeroed.  Times are nanoseconds of the monotonic clock. */
+typedef struct TiPoller
+{
+	int64_t credit;
+	int64_t resume; /* no poll begins before this */
+} TiPoller;
+
+/* Polls, if the account allows it.  Returns whether "has_arrived" said so of the socket. */
+extern bool ti_poll(TiPoller *poller, bool (*has_arrived)(int socket), int socket);
+
+/* Enters a poll in the account.  It succeeded if it took less than TI_POLL_LIMIT_NS. */
+extern void ti_poll_record(TiPoller *poller, int64_t start, int64_t end);
+
+#endif
