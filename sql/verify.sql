@@ -68,7 +68,7 @@ SELECT pg_temp.trial($$UPDATE sales SET _chain1 = '\x00' WHERE _record = 1$$,
 	$$SELECT string_agg(_record::text, ' ' ORDER BY _chain1) FROM sales WHERE account = 1$$);
 
 -- Record numbers
-SELECT pg_temp.trial($$INSERT INTO _free VALUES (6, 1, 1), (6, 900, 1), (2, 9, 1), (7, 1, 1)$$,
+SELECT pg_temp.trial($$INSERT INTO _free VALUES (6, 1, 1), (2, 900, 1), (2, 9, 1), (7, 1, 1)$$,
 	$$SELECT string_agg(set || '.' || record, ' ') FROM _free WHERE set <> 1$$);
 SELECT pg_temp.trial($$ALTER SEQUENCE _product_mark RESTART$$,
 	$$INSERT INTO product VALUES ('WASHER') RETURNING _record$$);
@@ -80,7 +80,7 @@ SELECT pg_temp.trial($$UPDATE customer SET state = 'Nevada' WHERE account = 1;
 	UPDATE customer SET city = 'Reno ' WHERE account = 2;
 	UPDATE sales SET _bytes = '\xff' WHERE _record = 3$$);
 SELECT count(*), max(line) FILTER (WHERE line ~ 'found.*further')
-	FROM pg_temp.trial($$INSERT INTO _free SELECT 6, n, 1 FROM generate_series(1001, 1150) AS n$$) AS line;
+	FROM pg_temp.trial($$INSERT INTO _free SELECT 2, n, 1 FROM generate_series(1001, 1150) AS n$$) AS line;
 
 -- Indexes, keys, triggers and sequences
 SELECT pg_temp.trial($$DROP INDEX _sales_path2, _product_btree; DROP STATISTICS _sales_preload$$,

@@ -12,16 +12,15 @@
 
 #include "server/engine/open.h"
 #include "server/locks/locks.h"
-#include "server/storage/counts/counts.h"
+#include "server/storage/counts/count_changes.h"
 #include "server/storage/read/chain.h"
-#include "server/storage/records/free_list.h"
-#include "server/storage/records/offers.h"
 #include "server/storage/records/records.h"
 #include "server/storage/records/restart.h"
 #include "server/storage/write/automatic.h"
 #include "server/transaction.h"
 
 TransactionState transaction_state;
+uint64 transaction_rollbacks;
 
 typedef struct Phase
 {
@@ -38,12 +37,10 @@ static const Phase phases[] = {
 	/* First, since it writes entries and can fire users' triggers, which gives the others work. */
 	{automatic_settle, "deleting automatic master entries that have no details"},
 
-	{offers_settle, "freeing unused record numbers"},
-
 	/* No entry is written from here on, so a set that is empty now is empty at commit. */
 	{restart_emptied, "starting an emptied detail again at record 1"},
 
-	/* After all that changes a count or a high-water mark, since _counts records both. */
+	/* After all that changes a count or takes an arrival number, since _counts records both. */
 	{counts_apply, "writing the counts of chains and sets"},
 
 	/* Last, since users' code in any phase may have called pg_advisory_unlock_all(). */
@@ -60,7 +57,10 @@ static void
 run_phases(void)
 {
 	ErrorContextCallback context = {.previous = error_context_stack, .callback = name_phase};
+	bool read_only = XactReadOnly;
 
+	/* A transaction may turn read-only after its writes, of which this work is the rest. */
+	XactReadOnly = false;
 	error_context_stack = &context;
 	for (size_t i = 0; i < lengthof(phases); i++)
 	{
@@ -68,6 +68,7 @@ run_phases(void)
 		phases[i].run();
 	}
 	error_context_stack = context.previous;
+	XactReadOnly = read_only;
 }
 
 /* The outcome is settled and others can see it, so nothing here may fail. */
@@ -75,10 +76,10 @@ static void
 end_transaction(XactEvent event)
 {
 	if (event != XACT_EVENT_COMMIT)
+	{
+		transaction_rollbacks++;
 		chain_forget_floors();
-	free_list_forget(event != XACT_EVENT_COMMIT);
-	restart_end_transaction(event == XACT_EVENT_ABORT);
-	records_forget();
+	}
 	open_forget_changes(TopSubTransactionId);
 	locks_end_transaction(event == XACT_EVENT_ABORT);
 	transaction_state = (TransactionState){0};
@@ -107,8 +108,8 @@ at_transaction(XactEvent event, void *argument)
 }
 
 /*
- * An abort takes back what would now be wrong.  The watched keys and the restarts stay: they only
- * tell a phase where to look, and it then goes by the rows.
+ * An abort takes back what would now be wrong.  The rest of the state stays: it only tells
+ * a phase where to look, and it then goes by the rows.
  */
 static void
 at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId parent, void *argument)
@@ -119,8 +120,8 @@ at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId par
 	{
 		counts_end_subtransaction(false);
 		chain_forget_floors();
-		free_list_forget(true);
-		records_forget();
+		transaction_rollbacks++;
+		records_release_claim();
 		open_forget_changes(own);
 		locks_abort_subtransaction(own);
 	}

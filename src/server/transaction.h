@@ -16,16 +16,35 @@
  */
 typedef struct TransactionState
 {
-	struct CountLevel *count_changes;    /* count_changes.c: the innermost level */
-	struct keymap_hash *watched_keys;    /* automatic.c: entries that may have no details left */
-	struct keymap_hash *watched_masters; /* automatic.c: masters of which any entry may */
-	List *restarts;                      /* restart.c: details that may have been emptied */
-	struct Announcer *announcers;        /* lock_writes.c: one for each base written */
-	List *lingering;                     /* lock_release.c: accessors with stakes to give up */
-	bool commit_must_wait; /* durability.c: an open that is not "deferred" has written */
+	/* count_changes.c */
+	struct CountLevel *count_changes; /* the innermost level */
+	List *spilled_bases;              /* those with rows of _counts to fold */
+
+	/* records.c */
+	Oid claimed_table; /* if valid, a CLAIM_RECORD is held */
+	int32 claimed_record;
+	List *proposals;       /* the last number proposed for each master */
+	bool confirms_records; /* a number has been chosen or borrowed */
+
+	/* restart.c */
+	List *restarts; /* details that may have been emptied */
+
+	/* automatic.c */
+	struct keymap_hash *watched_keys;    /* entries that may have no details left */
+	struct keymap_hash *watched_masters; /* masters of which any entry may */
+
+	/* lock_writes.c and lock_release.c */
+	struct Announcer *announcers; /* one for each base written */
+	List *lingering;              /* accessors with stakes to give up */
+
+	/* durability.c */
+	bool commit_must_wait; /* an open that is not "deferred" has written */
 } TransactionState;
 
 extern TransactionState transaction_state;
+
+/* Counts this backend's rollbacks, after which rows that it had deleted may be alive again. */
+extern uint64 transaction_rollbacks;
 
 /* From _PG_init(). */
 extern void transaction_init(void);

@@ -107,14 +107,39 @@ subtest 'before VACUUM, after a purge and a refill' => sub {
 	query($_) for $FILL, $PUT, 'DELETE FROM bank.postings', $FILL;
 
 	my ($writer, $other) = (terminal(), terminal('sql BEGIN', $TAKE));
+	my ($first, $second) = map { index_reads($writer, '_free_by_age', $PUT, 'blocks_fetched') } 1, 2;
 
-	# The numbers fill 17 pages of the index, of which a writer is to visit less than half.
-	is($writer->ask($TAKE), 6002, 'the last free number is being taken');
-	cmp_ok(index_reads($writer, '_free_by_age', $PUT, 'blocks_fetched'), '<', 9, 'a writer leaps over the reused');
+	cmp_ok($second, '<', $first / 2, "a writer goes through the reused numbers' index pages only once");
+	is($writer->ask($TAKE), 6004, 'the last free number is being taken');
 	query('DELETE FROM bank.postings WHERE _record = 7');
 	is($writer->ask($TAKE), 7, 'it finds one that is freed later');
 	$other->must('sql ROLLBACK');
-	is((grep { $writer->ask($TAKE) <= 6001 } 1 .. 200), 1, 'and in time the one that was given back');
+	cmp_ok($writer->ask($TAKE), '<=', 6001, 'and the one that was given back');
+};
+
+subtest 'numbers that an open transaction is freeing' => sub {
+	my ($writer, $purger) = (terminal(), terminal());
+	my $TAKE = "sql $PUT RETURNING _record";
+
+	for my $count (1, 1000)
+	{
+		$purger->must('sql BEGIN', "sql DELETE FROM bank.postings WHERE _record <= $count");
+		$writer->must(("sql $PUT") x 20);
+		cmp_ok(index_reads($writer, '_free_by_age', $PUT), '<', 3, "$count: are not visited again and again");
+		$purger->must('sql COMMIT');
+		cmp_ok($writer->ask($TAKE), '<=', $count, 'but are reused once it has committed');
+	}
+};
+
+subtest 'a transaction that changes more chains than it has memory for' => sub {
+	empty_base();
+	$node->safe_psql('postgres', "SET maintenance_work_mem = '1MB';
+		INSERT INTO bank.postings SELECT 1, day, 0, 0 FROM generate_series(1001, 7000) AS day;
+		DELETE FROM bank.postings WHERE day > 1002");
+	is(query("SELECT count(*) FROM bank._counts WHERE substr(chain, 1, 2) = '\\x0302' AND part < 5"),
+		2, 'leaves a row only for each chain that has entries');
+	is(problems(), '', 'and the counts right');
+	query('INSERT INTO bank.postings SELECT 1, 1, 0, 0 FROM generate_series(1, 3)');
 };
 
 subtest 'TRUNCATE takes the counts from older snapshots, with the entries' => sub {
@@ -179,6 +204,13 @@ subtest 'an emptied detail' => sub {
 	put_three();
 	is(query($RECORDS), '1 2 3', 'and starts again at record 1');
 
+	my $reader = terminal('sql BEGIN', "sql $MARK");
+
+	delete_records(1 .. 3);
+	put_three();
+	is(query($RECORDS), '1 2 3', 'even beside a transaction that has read its mark');
+	$reader->must('sql COMMIT');
+
 	$program->must('DBXBEGIN');
 	delete_records(1 .. 3)->must('DBXEND');
 	put_three();
@@ -201,20 +233,34 @@ subtest 'a detail that somebody is adding to' => sub {
 	}
 };
 
+subtest 'a detail to which somebody is adding with a reused number' => sub {
+	start_with_three();
+	delete_records(1, 2);
+
+	my $other = terminal('sql BEGIN', 'sql INSERT INTO bank.postings VALUES (2, 2, 0, 0)');
+
+	delete_records(3);
+	$other->must('sql COMMIT');
+	put_three();
+	is(query($RECORDS), '2 3 1 4', 'does not start again');
+};
+
 subtest 'a snapshot from before the restart' => sub {
 	start_with_three();
+	delete_records(3);
 
 	my $reader = snapshot();
 	my $name = $reader->ask('sql SELECT pg_export_snapshot()');
 
-	delete_records(1 .. 3);
+	delete_records(1, 2);
 	is($reader->ask($PROBLEMS), '', 'finds the base sound');
 	$node->safe_psql('postgres', 'CREATE DATABASE restored');
 	$node->safe_psql('restored', output_of([ 'pg_dump', "--snapshot=$name" ], 'is dumped'));
-	is($node->safe_psql('restored', "SELECT problem FROM turboimage.verify('bank'); $PUT RETURNING _record"),
-		4, 'and restored, with the mark that its entries need');
+	is($node->safe_psql('restored', "SELECT problem FROM turboimage.verify('bank'); $MARK"),
+		3, 'and restored, with the mark that its entries and free records need');
+	is($node->safe_psql('restored', "$PUT RETURNING _record;" x 2), "3\n4", 'from where it goes on');
 	is($reader->ask('sql INSERT INTO bank.postings VALUES (2, 2, 0, 0) RETURNING _record'),
-		4, 'gets no number that it sees already');
+		3, 'gets no number that it sees already');
 };
 
 subtest 'a commit that fails after the restart' => sub {
@@ -233,38 +279,10 @@ subtest 'a commit that fails after the restart' => sub {
 		END $$});
 
 	like($error, qr/cannot update table "_counts"|cannot delete from table "_counts"/, 'fails');
-	is(query('SELECT is_called FROM bank._postings_mark'), 'f', 'and leaves the mark behind');
+	is(query('SELECT last_value FROM bank._postings_mark'), 3, 'and leaves the mark as it was');
 	$program->must('lock 1', map { "put POSTINGS 1 1 $_ 0" } 4 .. 6);
-	is(query($RECORDS), '3 2 1 4', 'a program that was running catches up');
+	is(query($RECORDS), '3 2 1 4', 'with the free list');
 	is(problems(), '', 'and the base is sound');
-};
-
-subtest 'a writer that waited for such a commit' => sub {
-	start_with_three();
-	delete_records(1, 2)->must('close');
-	query("SELECT turboimage.set_option('bank', 'covering_locks', 'off')");
-
-	my $waiter = terminal('sql UPDATE bank.postings SET amount = 1');
-	my $gate = terminal('sql BEGIN', 'sql SELECT pg_advisory_xact_lock(1)');
-	my $failing = terminal("sql SELECT FROM turboimage.dbopen('bank', ';', 1)",
-		"sql SELECT FROM turboimage.dbget('bank', 'postings', 4, 3)");
-
-	$failing->waits(q{sql DO $$ BEGIN
-		PERFORM turboimage.dbdelete('bank', 'postings');
-		PERFORM pg_advisory_xact_lock(1);
-		CREATE PUBLICATION p FOR TABLE bank._counts WHERE (entries > 0);
-	END $$}) or die 'the deleter does not wait';
-
-	# Taking a lock that it did not have would tell it of the failure by chance.
-	$waiter->must('sql BEGIN', 'sql SELECT FROM bank._root, bank._counts, bank._free, bank.days, bank.accounts');
-	$waiter->waits('sql DELETE FROM bank.postings') or die 'the second deleter does not wait';
-	$gate->must('sql COMMIT');
-	like($failing->answer, qr/^ERROR/, 'the commit fails');
-	is($waiter->answer, '', 'the waiter deletes the entry');
-	$waiter->must('sql COMMIT');
-	is(query('INSERT INTO bank.postings SELECT 1, 1, tag, 0 FROM generate_series(1, 4) AS tag'),
-		'', 'and leaves the mark on record');
-	is(query($RECORDS), '3 2 1 4', 'so that no number is given twice');
 };
 
 done_testing();

@@ -2,8 +2,8 @@
 use strict;
 use warnings;
 
+use PostgreSQL::Test::Utils;
 use Test::More;
-use Time::HiRes qw(usleep);
 use TurboImage::Terminal;
 use TurboImage::Test;
 
@@ -12,54 +12,78 @@ create_bank($node, 1);
 create_base($node, 'BEGIN DATA BASE SHOP; ITEMS: CODE, X2; SETS: NAME: CODES, MANUAL; ENTRY: CODE (0); CAPACITY: 9; END.');
 
 my $SHOP_PROBLEMS = "SELECT problem FROM turboimage.verify('shop')";
-my $CHOOSE = "INSERT INTO shop.codes (code, _record) VALUES ('B', 2)";
+my $RECORDS = "SELECT string_agg(code || _record, ' ' ORDER BY _record) FROM shop.codes";
+my $MARK = 'SELECT last_value FROM shop._codes_mark';
+my $UPSERT = "sql INSERT INTO shop.codes VALUES ('A') ON CONFLICT (code) DO UPDATE SET _record = excluded._record";
 
-# A transaction that has taken record 2 for a row that it did not insert.
-sub holder_of_spare
+sub start_with_a { return query("TRUNCATE shop.codes; INSERT INTO shop.codes VALUES ('A')"); }
+
+# An upsert that has found its key at record 1, has borrowed number 17, and waits for the row.
+sub waiting_upsert
 {
-	query("TRUNCATE shop.codes; INSERT INTO shop.codes VALUES ('A')");
-	return terminal('sql BEGIN', "sql INSERT INTO shop.codes VALUES ('A') ON CONFLICT DO NOTHING");
+	start_with_a();
+
+	my ($holder, $upserter) = (terminal('sql BEGIN', 'sql SELECT FROM shop.codes FOR UPDATE'), terminal());
+
+	$upserter->waits($UPSERT) or die 'the upsert does not wait';
+	return ($holder, $upserter);
 }
 
-subtest 'a number that is chosen while an upsert gives it back' => sub {
-	my $holder = holder_of_spare();
-	my $blocker = terminal('sql BEGIN', 'sql LOCK shop._free IN SHARE MODE');
+subtest 'an upsert of a key that exists' => sub {
+	start_with_a();
+	is( $node->safe_psql('postgres', "BEGIN; INSERT INTO shop.codes VALUES ('A') ON CONFLICT DO NOTHING;
+			SELECT pg_current_xact_id_if_assigned() IS NULL; COMMIT"),
+		't', 'need write nothing');
 
-	ok($holder->waits('sql COMMIT'), 'the commit has found the number unused');
-	is(query("$CHOOSE RETURNING _record"), 2, 'it is chosen');
-	$blocker->must('sql COMMIT');
-	is($holder->answer, '', 'the commit succeeds');
-	is(query($SHOP_PROBLEMS), '', 'and the number is not free');
+	my ($holder, $upserter) = waiting_upsert();
+
+	$holder->must("sql INSERT INTO shop.codes VALUES ('B')", 'sql COMMIT');
+	is($upserter->answer, '', 'updates the entry');
+	query("INSERT INTO shop.codes VALUES ('C')");
+	is(query($RECORDS), 'A1 B2 C3', 'and uses up no number, nor makes another writer leave a gap');
 };
 
-subtest 'a number that is loaded while an upsert gives it back' => sub {
-	query("CREATE FUNCTION gate() RETURNS boolean RETURN pg_advisory_xact_lock_shared(1) IS NOT NULL;
-		ALTER TABLE shop.codes ADD CONSTRAINT gate CHECK (code <> 'L' OR gate())");
+subtest 'an upsert whose key is deleted while it waits' => sub {
+	my ($holder, $upserter) = waiting_upsert();
 
-	my $holder = holder_of_spare();
-	my $blocker = terminal('sql BEGIN', 'sql SELECT pg_advisory_xact_lock(1)');
-	my $loader = terminal("sql CREATE TEMP TABLE staged AS
-		SELECT 1::bigint AS line, 'L '::bytea AS entry, 2 AS record, NULL::bytea AS chains");
-
-	ok($loader->waits("sql SELECT message FROM turboimage.load('shop', 'codes', 'staged')"),
-		'the load has found the number unused');
-	$holder->must('sql COMMIT');
-	$blocker->must('sql COMMIT');
-	is($loader->answer, '', 'it succeeds');
-	is(query("SELECT _record FROM shop.codes WHERE code = 'L'"), 2, 'with that number');
-	is(query($SHOP_PROBLEMS), '', 'which is not free');
+	$holder->must('sql DELETE FROM shop.codes', "sql INSERT INTO shop.codes VALUES ('B')", 'sql COMMIT');
+	is($upserter->answer, '', 'inserts');
+	is(query($MARK), 17, 'and raises the mark to its number');
+	query("INSERT INTO shop.codes VALUES ('C')");
+	is(query($RECORDS) . query($SHOP_PROBLEMS), 'B1 A17 C18', 'from where the set goes on');
 };
 
-subtest 'a number that was chosen and deleted since an upsert took it' => sub {
-	for my $next ('SELECT', "INSERT INTO shop.codes VALUES ('C')")
-	{
-		my $holder = holder_of_spare();
+subtest 'a borrowed number that the sequence comes to' => sub {
+	my ($holder, $upserter) = waiting_upsert();
 
-		query($CHOOSE);
-		query("DELETE FROM shop.codes WHERE code = 'B'");
-		is($holder->must("sql $next")->ask('sql COMMIT'), '', "$next commits");
-		is(query($SHOP_PROBLEMS), '', 'and the base is sound');
-	}
+	$holder->must('sql INSERT INTO shop.codes SELECT generate_series(1, 20)',
+		"sql DELETE FROM shop.codes WHERE code = 'A'", 'sql COMMIT');
+	is($upserter->answer . query("SELECT code FROM shop.codes WHERE _record = 17"), 'A', 'is left to its borrower');
+	is(query($MARK) . query($SHOP_PROBLEMS), 22, 'and no other is left out');
+};
+
+subtest 'a borrowed number that is chosen and deleted' => sub {
+	my ($holder, $upserter) = waiting_upsert();
+
+	$holder->must("sql INSERT INTO shop.codes (code, _record) VALUES ('B', 17)", 'sql DELETE FROM shop.codes',
+		'sql COMMIT');
+	is($upserter->answer . query($RECORDS), 'A17', 'is used by its borrower');
+	is(query($SHOP_PROBLEMS), '', 'and is no longer free');
+};
+
+subtest 'an upsert that loses the race for a new key' => sub {
+	query("TRUNCATE shop.codes;
+		CREATE FUNCTION gate() RETURNS boolean RETURN pg_advisory_xact_lock_shared(1) IS NOT NULL;
+		ALTER TABLE shop.codes ADD CONSTRAINT gate
+			CHECK (code <> 'L' AND current_setting('application_name') <> 'loser' OR gate())");
+
+	my $winner = terminal('sql BEGIN', 'sql SELECT pg_advisory_xact_lock(1)');
+	my $loser = terminal('sql SET application_name = loser');
+
+	$loser->send_ahead($UPSERT);
+	await_query('SELECT count(*) FROM pg_locks WHERE NOT granted', 1) or die 'it does not wait';
+	$winner->must("sql INSERT INTO shop.codes VALUES ('A')", 'sql COMMIT');
+	is($loser->answer . query($RECORDS) . query($SHOP_PROBLEMS), 'A2', 'updates the entry, and leaves a gap');
 };
 
 subtest 'a number that is freed after it was chosen' => sub {
@@ -97,21 +121,28 @@ subtest 'a number that is chosen far beyond the mark' => sub {
 	is($other->answer, 5001, 'who goes on from there');
 };
 
-# Account 101 has the primary address of account 1.  That has so many versions that the inserter
-# is mostly among them when it is stopped, with the index read; and then comes one more.
+# Account 101 has the primary address of account 1, which has so many versions that the upserter is
+# mostly among them when it is stopped, with the index page read; and then comes one more.  The
+# upserter tries records 1, 2 and 3, so a fourth scan shows that its first has missed the row.
 subtest 'an entry that is being updated keeps its number' => sub {
 	my $UPDATE = 'UPDATE bank.accounts SET balance = balance + 1 WHERE account = 1';
+	my $SCANS = "pg_stat_get_xact_numscans('bank._accounts_record'::regclass)";
 	my $reader = terminal('sql BEGIN ISOLATION LEVEL REPEATABLE READ', 'sql SELECT 1');
 	my $updater = terminal('sql CREATE INDEX ON bank.accounts (balance)',
-		"sql DO \$\$ BEGIN FOR i IN 1..600 LOOP $UPDATE; END LOOP; END \$\$");
-	my $inserter = terminal('sql INSERT INTO bank.accounts VALUES (2, 1, 0)');
-	my $pid = query('SELECT ' . $inserter->backend);
+		"sql DO \$\$ BEGIN FOR i IN 1..300 LOOP $UPDATE; END LOOP; END \$\$");
+	my $upserter = terminal('sql INSERT INTO bank.accounts VALUES (101, 1, 0)');
+	my $pid = query('SELECT ' . $upserter->backend);
+	my $deadline = time + $PostgreSQL::Test::Utils::timeout_default;
 
-	$inserter->send_ahead('sql DO $$ BEGIN LOOP INSERT INTO bank.accounts VALUES (101, 1, 0); ROLLBACK; END LOOP; END $$');
-	await_query("SELECT query ~ 'LOOP' FROM pg_stat_activity WHERE pid = $pid", 't') or die 'the loop does not start';
-	for (1 .. 60)
+	$upserter->send_ahead("sql DO \$\$ DECLARE scans bigint; BEGIN LOOP
+		scans := $SCANS;
+		INSERT INTO bank.accounts VALUES (101, 1, 0) ON CONFLICT (account) DO UPDATE SET branch = 2
+			WHERE excluded._record <> 3;
+		ASSERT NOT found;
+		EXIT WHEN $SCANS > scans + 3;
+	END LOOP; END \$\$");
+	until ($upserter->has_answer(0.002) || time > $deadline)
 	{
-		usleep 2000;
 		kill STOP => $pid;
 
 		# It may have been stopped with a page locked.
@@ -119,8 +150,7 @@ subtest 'an entry that is being updated keeps its number' => sub {
 		kill CONT => $pid;
 		$updater->answer eq '' or die 'the update has failed';
 	}
-	query("SELECT pg_cancel_backend($pid)");
-	is($inserter->answer, 'ERROR 57014', 'no insert gets it');
+	is($upserter->answer, '', 'a scan that has missed the row looks again');
 };
 
 query("INSERT INTO shop.codes (code, _record) VALUES ('I', 9000)");

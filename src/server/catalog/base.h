@@ -52,7 +52,7 @@ typedef struct Base
 	Oid *relids;                    /* by set number - 1; InvalidOid for a table that is missing */
 	struct Table **tables;          /* likewise; bound on first use */
 	uint32 namespace_hash;          /* by which the catalog cache reports a change to the schema */
-	uint8 checked[TI_MAX_SETS + 1]; /* see replica.c */
+	uint8 checked[TI_MAX_SETS + 1]; /* see readiness.c */
 	TimestampTz
 		snapshot_checked; /* the start of the last transaction to pass base_check_snapshot() */
 	uint64 root_version;

@@ -104,9 +104,10 @@ typedef struct Table
 	bool plain;       /* it needs no step that direct.h leaves to SQL, but for row policies */
 	bool defers;      /* it has a constraint or a trigger that can be deferred */
 	uint32 signature; /* of the layout: values kept across calls are good while it is the same */
-	struct _SPI_plan *visibility_plan; /* see privileges.c */
-	struct ChainFloor *floor;          /* see chain.c */
-	uint64 epoch;                      /* base_cache_epoch when it was bound */
+	struct DeadRanges *dead_free_ranges; /* see free_list.c */
+	struct _SPI_plan *visibility_plan;   /* see privileges.c */
+	struct ChainFloor *floor;            /* see chain.c */
+	uint64 epoch;                        /* base_cache_epoch when it was bound */
 	bool stale;
 	MemoryContext memory;
 } Table;

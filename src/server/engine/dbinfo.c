@@ -18,7 +18,8 @@
 #include "server/access/row.h"
 #include "server/engine/call.h"
 #include "server/storage/counts/counts.h"
-#include "server/storage/records/records.h"
+#include "server/storage/records/free_list.h"
+#include "server/storage/write/readiness.h"
 
 static int32
 visible_highest_record(const Table *table)
@@ -59,10 +60,11 @@ set_facts(const Table *table, TiServerFacts *facts)
 		facts->entries = count_visible_entries(table);
 	else
 	{
+		set_ready(table, FOR_READ);
 		chain_id(table, NULL, NULL, &id);
 		facts->entries = (int32) counts_get(table->base, &id, GetActiveSnapshot()).entries;
-		facts->high_water_mark = records_high_water(table);
-		facts->free_head = records_free_head(table);
+		facts->high_water_mark = set_high_water(table);
+		facts->free_head = free_list_head(table);
 	}
 
 	/* Entries at their primary addresses do not move the mark. */

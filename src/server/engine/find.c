@@ -16,6 +16,7 @@
 #include "server/engine/keyword_results.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/read/range.h"
+#include "server/storage/write/readiness.h"
 
 /* The chain of the entry at one end of the result, and that entry's number. */
 static int32
@@ -65,13 +66,17 @@ measure(Walk *walk, const Place *start, TiResult *result)
 	const Base *base = walk->table->base;
 	ChainId first;
 	ChainId last;
+	bool counted;
 	int64 count;
 
 	result->forward = read_end(walk, start, ForwardScanDirection, &first);
 	result->backward = read_end(walk, start, BackwardScanDirection, &last);
 
 	/* The stored counts include what row policies hide. */
-	if (!walk_follows_chains(walk) || walk->entries.policed != NULL || result->forward == 0)
+	counted = walk_follows_chains(walk) && walk->entries.policed == NULL && result->forward != 0;
+	if (counted)
+		set_ready(walk->table, FOR_READ);
+	if (!counted)
 		count = walk_count(walk, start);
 	else if (walk->kind == WALK_CHAIN)
 		count = counts_get(base, &first, GetActiveSnapshot()).entries;

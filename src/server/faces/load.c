@@ -211,11 +211,11 @@ begin_load(Load *load, uint64 rows)
 		return;
 	}
 	elog(DEBUG1, "set %s takes its entries singly, since %s", table->set->name, obstacle);
+	store_open(&load->store, table, STORE_CALLED);
 
 	/* That locks the set's mark against readers, which only a first load may do. */
 	if (accessor_count(table->base) == 0 && !table_has_entries(table))
 		records_begin_load(table);
-	store_open(&load->store, table, STORE_CALLED);
 }
 
 static void
@@ -274,10 +274,7 @@ load_row(Load *load)
 			put_singly(load, &entry, line);
 			break;
 		case ROW_FREE_RECORD:
-			if (records_in_use(table, entry.record))
-				break;
-			records_claim(table, entry.record);
-			records_release_unused(table, entry.record);
+			records_release_chosen(table, entry.record);
 			break;
 		case ROW_MARK:
 			records_raise_mark(table, entry.record);

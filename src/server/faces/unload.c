@@ -15,7 +15,8 @@
 #include "server/compat.h"
 #include "server/faces/transfer.h"
 #include "server/storage/read/chain.h"
-#include "server/storage/records/records.h"
+#include "server/storage/records/free_list.h"
+#include "server/storage/write/readiness.h"
 
 static void
 emit(ReturnSetInfo *rows, int32 record, Datum image, Datum chains)
@@ -108,9 +109,9 @@ turboimage_unload(PG_FUNCTION_ARGS)
 
 	if (exact)
 	{
-		int32 mark = records_high_water(table);
+		int32 mark = set_high_water(table);
 
-		records_visit_free(table, GetActiveSnapshot(), emit_free_record, rows);
+		free_list_visit(table, GetActiveSnapshot(), emit_free_record, rows);
 		if (mark > 0)
 			emit_number(rows, ROW_MARK, mark);
 	}

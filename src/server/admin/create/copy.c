@@ -19,8 +19,9 @@
 #include "server/access/scan.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/counts/counts.h"
+#include "server/storage/records/free_list.h"
 #include "server/storage/records/records.h"
-#include "server/storage/write/replica.h"
+#include "server/storage/write/readiness.h"
 
 /* A snapshot does not see through TRUNCATE, so the tables are locked before it is taken. */
 static void
@@ -41,14 +42,14 @@ lock_sets(Base *base)
 
 /* A transaction's one snapshot may be older than the locks, and find a rewritten set empty. */
 static void
-require_visible_entries(const Base *base, Snapshot snapshot)
+require_visible_entries(Base *base, Snapshot snapshot)
 {
 	for (int set = 1; set <= base->schema->set_count; set++)
 	{
 		ChainId id = {SET_ID_SIZE, {set}};
 
 		/* The free list is copied as it is. */
-		replica_require_counts(base, set);
+		set_ready(table_of_set(base, set, AccessShareLock), FOR_READ);
 		if (counts_were_reset(base, set, snapshot) &&
 			counts_get(base, &id, snapshot).entries != counts_peek(base, &id, snapshot).entries)
 			ereport(
@@ -148,10 +149,10 @@ static void
 copy_free_list(const Table *from, const Table *to, Snapshot snapshot)
 {
 	FreeListCopy copy = {
-		to, records_high_water(from),
+		to, set_high_water(from),
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage copy", ALLOCSET_DEFAULT_SIZES)};
 
-	records_visit_free(from, snapshot, copy_free_record, &copy);
+	free_list_visit(from, snapshot, copy_free_record, &copy);
 	records_raise_mark(to, copy.mark);
 	MemoryContextDelete(copy.scratch);
 }

@@ -21,11 +21,11 @@
 #include "server/access/row.h"
 #include "server/access/scan.h"
 #include "server/compat.h"
+#include "server/storage/support/sequences.h"
 #include "server/storage/write/automatic.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/read/chain_order.h"
 #include "server/storage/counts/counts.h"
-#include "server/storage/records/records.h"
 
 /* A fact is its chain's id and its order, each after a halfword of length, and then this. */
 typedef struct FactTail

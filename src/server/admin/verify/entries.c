@@ -21,6 +21,7 @@
 #include "server/access/scan.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/records.h"
+#include "server/storage/support/sequences.h"
 #include "server/storage/write/replica.h"
 
 #define FREE_RECORD_ATTNUM 2
@@ -33,7 +34,6 @@ typedef struct Survey
 	int64 entries;
 	int32 highest_record;
 	int64 highest_arrival;
-	Marks excused; /* how far the sequences may be behind with no damage */
 
 	/* The row in hand */
 	TupleTableSlot *row;
@@ -137,16 +137,18 @@ check_rows(Survey *survey, Census *census)
  * A detail may have been restarted since our snapshot was taken, or that of the dump that it was
  * restored from; and a subscription moves no sequence.  The next write makes up for both.
  */
-static Marks
-excused_marks(const Verification *verification, const Table *table)
+static bool
+mark_may_lag(const Table *table)
 {
-	Marks marks = counts_marks(table->base, table->set->number, verification->snapshot);
+	return replica_feeder(table->relid) != NULL ||
+		   (!ti_is_master(table->set) && !table->base->root.is_format_1);
+}
 
-	if (verification->repair)
-		return (Marks){0};
-	if (replica_feeder(table->relid) != NULL)
-		return marks;
-	return (Marks){.record = ti_is_master(table->set) ? 0 : marks.record};
+static int64
+recorded_arrival(const Survey *survey)
+{
+	return counts_arrival(survey->table->base, survey->table->set->number,
+						  survey->verification->snapshot);
 }
 
 static void
@@ -155,7 +157,7 @@ check_mark(const Survey *survey)
 	const Table *table = survey->table;
 	int32 mark = records_mark(table);
 
-	if (survey->highest_record <= Max(mark, survey->excused.record) ||
+	if (survey->highest_record <= mark || (mark_may_lag(table) && !survey->verification->repair) ||
 		survey->highest_record < records_first_sequential(table->base->schema, table->set))
 		return;
 	if (survey->verification->repair)
@@ -170,8 +172,9 @@ check_arrival(const Survey *survey)
 {
 	const Base *base = survey->table->base;
 
-	if (survey->highest_arrival <= survey->excused.arrival ||
-		survey->highest_arrival <= arrival_last(base))
+	if (survey->highest_arrival <= arrival_last(base) ||
+		(!survey->verification->repair && replica_feeder(survey->table->relid) != NULL &&
+		 survey->highest_arrival <= recorded_arrival(survey)))
 		return;
 	if (survey->verification->repair)
 		arrival_raise(base, survey->highest_arrival);
@@ -198,12 +201,11 @@ check_free_list(Survey *survey)
 	const Table *table = survey->table;
 	const Base *base = table->base;
 	int32 first = records_first_sequential(base->schema, table->set);
-	int32 recorded = counts_marks(base, table->set->number, verification->snapshot).record;
+	bool lags = mark_may_lag(table) || arrival_last(base) < recorded_arrival(survey);
 	int32 mark = records_mark(table);
 	Reader records;
 	Reader list;
 
-	mark = Max(mark, recorded);
 	LockRelationOid(base->free, AccessShareLock);
 	scan_open_records(&records, table, verification->snapshot);
 	scan_open(&list, base->free, base_side_index(base, FREE_RECORD_INDEX, base->free_record_index),
@@ -215,7 +217,7 @@ check_free_list(Survey *survey)
 		bool null;
 		int32 record = DatumGetInt32(slot_getattr(list.slot, FREE_RECORD_ATTNUM, &null));
 		int64 age = DatumGetInt64(slot_getattr(list.slot, FREE_AGE_ATTNUM, &null));
-		bool given = record >= first && record <= Max(mark, survey->highest_record);
+		bool given = record >= first && (lags || record <= Max(mark, survey->highest_record));
 
 		if (given && !scan_find(&records, Int32GetDatum(record)))
 		{
@@ -237,9 +239,7 @@ check_free_list(Survey *survey)
 void
 verify_entries(Verification *verification, const Table *table)
 {
-	Survey survey = {.verification = verification,
-					 .table = table,
-					 .excused = excused_marks(verification, table)};
+	Survey survey = {.verification = verification, .table = table};
 	Census *census = census_begin(verification, table);
 	bool truncated = counts_were_reset(table->base, table->set->number, verification->snapshot);
 
@@ -257,7 +257,7 @@ verify_entries(Verification *verification, const Table *table)
 	{
 		counts_touch(table);
 
-		/* What replica.c finds from here on holds only if the repair is not rolled back. */
+		/* What set_ready() finds from here on holds only if the repair is not rolled back. */
 		CacheInvalidateRelcacheByRelid(table->relid);
 	}
 	if (truncated)

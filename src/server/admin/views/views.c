@@ -29,7 +29,7 @@
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
 #include "server/storage/counts/counts.h"
-#include "server/storage/records/records.h"
+#include "server/storage/write/readiness.h"
 
 static const char *
 table_name(const Base *base, const TiSet *set)
@@ -134,9 +134,10 @@ measure_usage(void *argument)
 
 	if (!privilege_held(table, ACL_SELECT, NULL, 0) || policed_table(table) != NULL)
 		return;
+	set_ready(table, FOR_READ);
 	chain_id(table, NULL, NULL, &id);
 	usage->entries = counts_get(usage->base, &id, GetActiveSnapshot()).entries;
-	usage->mark = records_high_water(table);
+	usage->mark = set_high_water(table);
 	usage->known = true;
 }
 

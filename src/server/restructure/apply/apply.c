@@ -22,9 +22,10 @@
 #include "server/compat.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/counts/counts.h"
+#include "server/storage/records/free_list.h"
 #include "server/storage/write/masters.h"
 #include "server/storage/records/records.h"
-#include "server/storage/write/replica.h"
+#include "server/storage/write/readiness.h"
 #include "server/storage/support/sorter.h"
 #include "server/storage/write/store.h"
 
@@ -170,7 +171,7 @@ vacate_sets(Change *change, FreeRecords *free)
 			continue;
 
 		/* The mark may be behind, and its record in _counts is about to go. */
-		replica_prepare_write(set->table);
+		set_ready(set->table, FOR_WRITE);
 
 		/* Records that were a master's primary addresses may now be the sequence's to give. */
 		highest = highest_record(set->table);
@@ -178,7 +179,7 @@ vacate_sets(Change *change, FreeRecords *free)
 		set->mark = Max(set->mark, highest);
 		free->set = set->new->number;
 		free->turn = 0;
-		records_visit_free(set->table, GetActiveSnapshot(), save_free_record, free);
+		free_list_visit(set->table, GetActiveSnapshot(), save_free_record, free);
 	}
 	PopActiveSnapshot();
 	free->next = sorter_next(&free->sorter);

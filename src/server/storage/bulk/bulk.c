@@ -20,12 +20,14 @@
 #include "server/storage/bulk/bulk_rows.h"
 #include "server/storage/read/chain_order.h"
 #include "server/storage/counts/counts.h"
+#include "server/storage/support/sequences.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/write/masters.h"
 #include "server/storage/support/numbers.h"
 #include "server/storage/records/records.h"
 #include "server/storage/support/sorter.h"
 #include "server/storage/support/spool.h"
+#include "server/storage/write/readiness.h"
 
 /* What a hash table takes for each order in "cut_orders". */
 #define CUT_ORDER_BYTES 32
@@ -67,6 +69,7 @@ begin_load(const Table *table, BulkRefusal refuse, void *context, bool keeps_cha
 	bulk->memory = memory;
 	bulk->scratch = AllocSetContextCreate(memory, "turboimage entry", ALLOCSET_DEFAULT_SIZES);
 	bulk->records = numbers_new();
+	set_ready(table, FOR_WRITE);
 	records_begin_load(table);
 	bulk->rows = bulk_rows_begin(table, refuse == NULL);
 	if (table->key != NULL)
@@ -123,11 +126,13 @@ next_record(Bulk *bulk, const uint8 *image)
 {
 	const Table *table = bulk->table;
 
-	for (int step = 0; table->key != NULL && step < NEARBY_RECORDS; step++)
+	for (int step = 0; table->key != NULL; step++)
 	{
-		int32 record = records_nearby(table, image + table->key->offset, step);
+		int32 record = records_address(table, image + table->key->offset, step);
 
-		if (record != 0 && !numbers_have(bulk->records, record))
+		if (record == 0)
+			break;
+		if (!numbers_have(bulk->records, record))
 		{
 			numbers_add(bulk->records, record);
 			return record;

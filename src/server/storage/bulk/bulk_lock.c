@@ -19,7 +19,7 @@
 #include "server/catalog/privileges.h"
 #include "server/access/scan.h"
 #include "server/storage/bulk/bulk.h"
-#include "server/storage/records/records.h"
+#include "server/storage/records/free_list.h"
 
 /* Such a constraint could look at the set, whose indexes lag behind. */
 static bool
@@ -109,7 +109,7 @@ set_obstacle(const Table *table)
 {
 	if (table_has_entries(table))
 		return "it has entries";
-	if (records_free_head(table) != 0)
+	if (free_list_head(table) != 0)
 		return "it has deleted records to reuse";
 	return definition_obstacle(table);
 }

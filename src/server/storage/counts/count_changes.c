@@ -5,6 +5,8 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "miscadmin.h"
+#include "utils/datum.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
@@ -12,10 +14,11 @@
 #include "server/storage/counts/count_changes.h"
 #include "server/storage/counts/count_rows.h"
 #include "server/storage/support/keymap.h"
+#include "server/storage/support/sequences.h"
 #include "server/transaction.h"
 
-/* A subtransaction that has changed more chains than this writes them out, to bound its memory. */
-#define SPILL_CHAINS 250000
+/* About what a chain's change takes.  A level that outgrows maintenance_work_mem is written out. */
+#define BYTES_PER_CHANGE 256
 
 /* The changes of one level of subtransaction. */
 typedef struct CountLevel
@@ -54,7 +57,7 @@ write_tally(CountRows *rows, MapKey key, Tally tally, RowWriter write)
 	CountRow row = {.chain = bytes_datum(key.bytes, key.size), .tally = tally};
 
 	if (key.size == SET_ID_SIZE && rows->numbered)
-		row.marks = sequences_marks(rows->base, key.bytes[0]);
+		row.arrival = arrival_last(rows->base);
 	write(rows, &row);
 	pfree(DatumGetPointer(row.chain));
 }
@@ -77,12 +80,18 @@ write_changes(keymap_hash *changes, RowWriter write)
 		for (; *next != NULL && (*next)->key.base == oid; next++)
 		{
 			if (base != NULL && (*next)->key.bytes[0] <= base->schema->set_count)
-				write_tally(&rows, (*next)->key, (*next)->tally, write);
+				write_tally(&rows, (*next)->key, *(Tally *) (*next)->value, write);
 		}
 		if (base != NULL)
 			close_latest(&rows);
 	}
 	MemoryContextSwitchTo(previous);
+}
+
+static Tally *
+enter_tally(keymap_hash *changes, MapKey key)
+{
+	return keymap_enter(changes, key, sizeof(Tally));
 }
 
 static void
@@ -107,7 +116,7 @@ add_pending(MapKey key, Tally change)
 		*level = (CountLevel){depth, changes, transaction_state.count_changes};
 		transaction_state.count_changes = level;
 	}
-	tally_add(&keymap_enter(transaction_state.count_changes->changes, key)->tally, &change);
+	tally_add(enter_tally(transaction_state.count_changes->changes, key), &change);
 }
 
 void
@@ -125,33 +134,90 @@ changes_sum(const Base *base, const ChainId *id, Tally *sum)
 		const MapEntry *entry = keymap_lookup(level->changes, key_of(base, id));
 
 		if (entry != NULL)
-			tally_add(sum, &entry->tally);
+			tally_add(sum, entry->value);
 	}
 }
 
-/*
- * Merging changes rows that may be newer than the transaction's snapshot, which would then see them
- * twice.  So until commit we only add rows.
- */
+/* Before commit, a change can only be added as one more row; see README. */
+static void
+add_row(CountRows *rows, const CountRow *row)
+{
+	MemoryContext previous = MemoryContextSwitchTo(TopTransactionContext);
+
+	transaction_state.spilled_bases =
+		list_append_unique_oid(transaction_state.spilled_bases, rows->base->oid);
+	MemoryContextSwitchTo(previous);
+	count_rows_add(rows, row);
+}
+
 void
 counts_spill(void)
 {
-	if (transaction_state.count_changes == NULL ||
-		transaction_state.count_changes->changes->members < SPILL_CHAINS ||
-		transaction_state.count_changes->depth != GetCurrentTransactionNestLevel())
+	const CountLevel *level = transaction_state.count_changes;
+
+	if (level == NULL || level->depth != GetCurrentTransactionNestLevel() ||
+		level->changes->members < (int64) maintenance_work_mem * 1024 / BYTES_PER_CHANGE)
 		return;
-	write_changes(transaction_state.count_changes->changes, count_rows_add);
+	write_changes(level->changes, add_row);
 	pop_level();
 	CommandCounterIncrement();
+}
+
+typedef struct Fold
+{
+	CountRows writer;
+	Datum last; /* the chain that was merged last, or 0 */
+} Fold;
+
+/* Merges the rows of a chain to which this transaction has added one beside others. */
+static void
+fold_chain(void *context, CountRows *rows, const CountRow *row)
+{
+	Fold *fold = context;
+
+	if (row->lowest != 0 || !TransactionIdIsCurrentTransactionId(row_writer(rows->scan.slot)) ||
+		(fold->last != 0 && datum_image_eq(fold->last, row->chain, false, -1)))
+		return;
+	if (fold->last != 0)
+		pfree(DatumGetPointer(fold->last));
+	fold->last = datumCopy(row->chain, false, -1);
+	count_rows_merge(&fold->writer, &(CountRow){.chain = fold->last});
+}
+
+/* Else a chain that is never written again would keep its rows, even if they sum to nothing. */
+static void
+fold_spilled(const Base *base)
+{
+	Fold fold = {.last = 0};
+	CountRows rows;
+
+	CommandCounterIncrement();
+	open_latest(&fold.writer, base, COUNT_WRITE);
+	count_rows_open(&rows, base, GetActiveSnapshot(), COUNT_PEEK);
+	count_rows_visit_range(&rows, &(ChainId){1, {1}}, &(ChainId){1, {base->schema->set_count}},
+						   fold_chain, &fold);
+	count_rows_close(&rows);
+	close_latest(&fold.writer);
 }
 
 void
 counts_apply(void)
 {
-	if (transaction_state.count_changes == NULL)
-		return;
-	write_changes(transaction_state.count_changes->changes, count_rows_merge);
-	pop_level();
+	ListCell *cell;
+
+	if (transaction_state.count_changes != NULL)
+	{
+		Assert(transaction_state.count_changes->outer == NULL);
+		write_changes(transaction_state.count_changes->changes, count_rows_merge);
+		pop_level();
+	}
+	foreach (cell, transaction_state.spilled_bases)
+	{
+		const Base *base = base_being_changed(lfirst_oid(cell));
+
+		if (base != NULL)
+			fold_spilled(base);
+	}
 }
 
 void
@@ -170,7 +236,7 @@ counts_end_subtransaction(bool commit)
 	{
 		/* In key order, since inserting in another table's hash order can be quadratic. */
 		for (MapEntry **next = keymap_sorted(level->changes); *next != NULL; next++)
-			tally_add(&keymap_enter(level->outer->changes, (*next)->key)->tally, &(*next)->tally);
+			tally_add(enter_tally(level->outer->changes, (*next)->key), (*next)->value);
 	}
 	pop_level();
 }
@@ -201,7 +267,7 @@ changes_visit(const Base *base, const ChainId *low, const ChainId *high, TallyVi
 				continue;
 			id.size = entry->key.size;
 			memcpy(id.bytes, entry->key.bytes, id.size);
-			visit(context, &id, &entry->tally);
+			visit(context, &id, entry->value);
 		}
 	}
 }
@@ -209,7 +275,7 @@ changes_visit(const Base *base, const ChainId *low, const ChainId *high, TallyVi
 static void
 gather_change(void *changes, const ChainId *id, const Tally *part)
 {
-	tally_add(&keymap_enter(changes, (MapKey){InvalidOid, id->size, id->bytes})->tally, part);
+	tally_add(enter_tally(changes, (MapKey){InvalidOid, id->size, id->bytes}), part);
 }
 
 /*
@@ -225,10 +291,10 @@ cancel_pending(const Base *base, const ChainId *low, const ChainId *high, CountR
 	for (MapEntry **next = keymap_sorted(changes); *next != NULL; next++)
 	{
 		MapKey key = {base->oid, (*next)->key.size, (*next)->key.bytes};
-		Tally tally = (*next)->tally;
+		Tally tally = *(Tally *) (*next)->value;
 
 		if (rows != NULL)
-			write_tally(rows, key, tally, count_rows_add);
+			write_tally(rows, key, tally, add_row);
 		add_pending(key, (Tally){-tally.entries, -tally.misplaced, -tally.stamp});
 	}
 	keymap_release(changes);

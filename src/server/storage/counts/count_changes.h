@@ -1,13 +1,26 @@
 /*
  * count_changes.h
- *	  A transaction's changes to counts, until they are written.  Only counts.c uses this.
- *
- * A range has the ids from "low" to "high", and those that begin with either.
+ *	  A transaction's changes to counts, until they are written.
  */
 #ifndef COUNT_CHANGES_H
 #define COUNT_CHANGES_H
 
-#include "server/storage/counts/counts.h"
+#include "server/catalog/base.h"
+#include "server/storage/counts/tally.h"
+
+/* Between writes: writes the changes out if there are very many.  Older snapshots then miss them.
+ */
+extern void counts_spill(void);
+
+/* Writes all of a base's changes out, for SQL that is about to work on _counts. */
+extern void counts_flush(const Base *base);
+
+/* From transaction.c: before commit, and when a subtransaction ends. */
+extern void counts_apply(void);
+extern void counts_end_subtransaction(bool commit);
+
+/* The rest is for counts.c.  A range has the ids from "low" to "high", or that begin with either.
+ */
 
 extern void changes_add(const Base *base, const ChainId *id, Tally change);
 

@@ -27,8 +27,8 @@ enum
 	COUNTS_STAMP,
 	COUNTS_PART,
 	COUNTS_LOWEST,
-	COUNTS_MARK, /* these two are null but for a whole set */
-	COUNTS_ARRIVAL,
+	COUNTS_MARK,    /* written as null, and never read */
+	COUNTS_ARRIVAL, /* null but for a whole set */
 	COUNTS_COLUMNS
 };
 
@@ -107,10 +107,8 @@ read_row(const CountRows *rows, TupleTableSlot *slot, CountRow *row)
 		return;
 	row->part = DatumGetInt64(values[COUNTS_PART]);
 	row->lowest = DatumGetInt64(values[COUNTS_LOWEST]);
-	if (!slot->tts_isnull[COUNTS_MARK])
-		row->marks.record = DatumGetInt32(values[COUNTS_MARK]);
 	if (!slot->tts_isnull[COUNTS_ARRIVAL])
-		row->marks.arrival = DatumGetInt64(values[COUNTS_ARRIVAL]);
+		row->arrival = DatumGetInt64(values[COUNTS_ARRIVAL]);
 }
 
 static bool
@@ -129,9 +127,10 @@ form_row(const CountRow *row, Datum *values, bool *nulls)
 	values[COUNTS_STAMP] = Int64GetDatum(row->tally.stamp);
 	values[COUNTS_PART] = Int64GetDatum(row->part);
 	values[COUNTS_LOWEST] = Int64GetDatum(row->lowest);
-	values[COUNTS_MARK] = Int32GetDatum(row->marks.record);
-	values[COUNTS_ARRIVAL] = Int64GetDatum(row->marks.arrival);
-	nulls[COUNTS_MARK] = nulls[COUNTS_ARRIVAL] = !is_of_set(row);
+	values[COUNTS_MARK] = (Datum) 0;
+	values[COUNTS_ARRIVAL] = Int64GetDatum(row->arrival);
+	nulls[COUNTS_MARK] = true;
+	nulls[COUNTS_ARRIVAL] = !is_of_set(row);
 }
 
 static void
@@ -256,12 +255,11 @@ count_rows_visit_range(CountRows *rows, const ChainId *low, const ChainId *high,
 	}
 }
 
-/* The marks of the sum are those of its writer, but arrival numbers never go back. */
 static void
 add_row(CountRow *sum, const CountRow *row)
 {
 	tally_add(&sum->tally, &row->tally);
-	sum->marks.arrival = Max(sum->marks.arrival, row->marks.arrival);
+	sum->arrival = Max(sum->arrival, row->arrival);
 }
 
 /* An empty chain needs no row, except to stand in front of its past. */

@@ -12,7 +12,7 @@
  * will be.  A reader starts from the highest number and stops there.  That needs nothing outside
  * the rows, so it holds for every snapshot, and in a dump or on a subscriber too.
  *
- * The row of a whole set also records how far the sequences had come, in "mark" and "arrival".
+ * The row of a whole set also records the last arrival number.  Its "mark" is no longer used.
  *
  * In format 1 the table has only its first four columns, and an index on "chain" for a key.
  */
@@ -21,7 +21,7 @@
 
 #include "server/access/direct.h"
 #include "server/access/scan.h"
-#include "server/storage/counts/counts.h"
+#include "server/storage/counts/tally.h"
 
 typedef struct CountRow
 {
@@ -29,7 +29,7 @@ typedef struct CountRow
 	Tally tally;
 	int64 part;
 	int64 lowest;
-	Marks marks;
+	int64 arrival; /* of a whole set */
 } CountRow;
 
 typedef enum CountAccess
@@ -63,7 +63,7 @@ extern void count_rows_visit(CountRows *rows, Datum chain, CountRowVisitor visit
 extern void count_rows_visit_range(CountRows *rows, const ChainId *low, const ChainId *high,
 								   CountRowVisitor visit, void *context);
 
-/* These write a row of which the chain, the tally and the marks are set. */
+/* These write a row of which the chain, the tally and the arrival number are set. */
 
 /* As one more part. */
 extern void count_rows_add(CountRows *rows, const CountRow *change);

@@ -14,7 +14,7 @@
 #include "server/compat.h"
 #include "server/storage/counts/count_changes.h"
 #include "server/storage/counts/count_rows.h"
-#include "server/storage/write/replica.h"
+#include "server/storage/counts/counts.h"
 
 void
 chain_id(const Table *table, const Path *path, const uint8 *key, ChainId *id)
@@ -92,7 +92,7 @@ typedef struct Sum
 {
 	Writers writers;
 	Tally tally;
-	Marks marks;
+	int64 arrival;
 } Sum;
 
 static void
@@ -103,8 +103,7 @@ add_to_sum(void *context, CountRows *rows, const CountRow *row)
 	if (!is_written_by(rows, sum->writers))
 		return;
 	tally_add(&sum->tally, &row->tally);
-	sum->marks.record = Max(sum->marks.record, row->marks.record);
-	sum->marks.arrival = Max(sum->marks.arrival, row->marks.arrival);
+	sum->arrival = Max(sum->arrival, row->arrival);
 }
 
 static Sum
@@ -129,10 +128,11 @@ counts_peek(const Base *base, const ChainId *id, Snapshot snapshot)
 	return sum_chain(base, id, snapshot, COUNT_PEEK, ANY_WRITER).tally;
 }
 
-Marks
-counts_marks(const Base *base, int set, Snapshot snapshot)
+int64
+counts_arrival(const Base *base, int set, Snapshot snapshot)
 {
-	return sum_chain(base, &(ChainId){SET_ID_SIZE, {set}}, snapshot, COUNT_PEEK, ANY_WRITER).marks;
+	return sum_chain(base, &(ChainId){SET_ID_SIZE, {set}}, snapshot, COUNT_PEEK, ANY_WRITER)
+		.arrival;
 }
 
 /* Whether the table's row in pg_class is one that the snapshot may not know. */
@@ -183,7 +183,6 @@ writers_that_count(const Base *base, const ChainId *id, Snapshot snapshot)
 Tally
 counts_get(const Base *base, const ChainId *id, Snapshot snapshot)
 {
-	replica_require_counts(base, id->bytes[0]);
 	return sum_chain(base, id, snapshot, COUNT_READ, writers_that_count(base, id, snapshot)).tally;
 }
 
@@ -232,7 +231,6 @@ counts_sum(const Base *base, const ChainId *low, const ChainId *high, Snapshot s
 {
 	int64 sum = 0;
 
-	replica_require_counts(base, low->bytes[0]);
 	visit_range(base, low, high, snapshot, sum_entries, &sum);
 	return sum;
 }

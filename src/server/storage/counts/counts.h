@@ -2,8 +2,8 @@
  * counts.h
  *	  How many entries each chain and each set has.
  *
- * Changes gather in memory, and are applied to _counts once, before commit.  count_rows.h has the
- * stored form.
+ * Changes gather in memory, and are applied to _counts once, before commit.  README has the
+ * protocol, and count_rows.h the stored form.
  */
 #ifndef COUNTS_H
 #define COUNTS_H
@@ -11,40 +11,14 @@
 #include "utils/snapshot.h"
 
 #include "server/catalog/table.h"
-#include "server/storage/support/sequences.h"
-
-/* The key of a search item is at most a simple item of 255 halfwords. */
-#define SET_ID_SIZE 2
-#define MAX_CHAIN_ID (SET_ID_SIZE + 510)
-
-/* _counts.chain: the set, the path, and the key's sort key.  Path 0 with no key is the set. */
-typedef struct ChainId
-{
-	int size;
-	uint8 bytes[MAX_CHAIN_ID];
-} ChainId;
-
-typedef struct Tally
-{
-	int64 entries;
-	int64 misplaced; /* entries whose order no longer follows from their values */
-	uint64 stamp;    /* changes when an entry joins a chain, and when a set is truncated */
-} Tally;
-
-static inline void
-tally_add(Tally *sum, const Tally *part)
-{
-	sum->entries += part->entries;
-	sum->misplaced += part->misplaced;
-	sum->stamp += part->stamp;
-}
+#include "server/storage/counts/count_changes.h"
 
 /* With a NULL path, of the whole set.  "key" is in stored form. */
 extern void chain_id(const Table *table, const Path *path, const uint8 *key, ChainId *id);
 
 extern void counts_add(const Base *base, const ChainId *id, int64 entries, int64 misplaced);
 
-/* Has the commit record the set's marks, as any change of its count does. */
+/* Has the commit record the last arrival number, as any change of its count does. */
 extern void counts_touch(const Table *table);
 
 /*
@@ -55,27 +29,20 @@ extern void counts_doubt(const Base *base, int set);
 extern bool counts_are_doubted(const Base *base, int set);
 extern bool chain_id_is_doubt(const ChainId *id);
 
-/* Writes the changes out if there are very many.  Snapshots taken earlier then miss them. */
-extern void counts_spill(void);
-
-/* Writes all of a base's changes out, for SQL that is about to work on _counts. */
-extern void counts_flush(const Base *base);
-
-/* As an MVCC snapshot sees it, with this transaction's own changes. */
+/* As an MVCC snapshot sees it, with this transaction's own changes.  Call set_ready() first. */
 extern Tally counts_get(const Base *base, const ChainId *id, Snapshot snapshot);
 
 /* For upkeep, with SnapshotSelf or a snapshot as recent.  It takes no predicate locks. */
 extern Tally counts_peek(const Base *base, const ChainId *id, Snapshot snapshot);
 
-/* How far the sequences had come when the set was last written; zeros if that is not known. */
-extern Marks counts_marks(const Base *base, int set, Snapshot snapshot);
+/* The last arrival number when the set was last written, or 0 if that is not known. */
+extern int64 counts_arrival(const Base *base, int set, Snapshot snapshot);
 
 /* The entries of all chains with ids from "low" to "high", or that begin with either. */
 extern int64 counts_sum(const Base *base, const ChainId *low, const ChainId *high,
 						Snapshot snapshot);
 
 /* Calls back with every part of the tallies of a set and its chains, in no order. */
-typedef void (*TallyVisitor)(void *context, const ChainId *id, const Tally *part);
 extern void counts_visit(const Table *table, Snapshot snapshot, TallyVisitor visit, void *context);
 
 /*
@@ -95,9 +62,5 @@ typedef struct CountsLoad CountsLoad;
 extern CountsLoad *counts_load_begin(const Table *table);
 extern void counts_load_chain(CountsLoad *load, const ChainId *id, int64 entries, int64 misplaced);
 extern void counts_load_end(CountsLoad *load, int64 entries);
-
-/* From the transaction's callbacks. */
-extern void counts_apply(void);
-extern void counts_end_subtransaction(bool commit);
 
 #endif

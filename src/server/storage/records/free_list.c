@@ -2,33 +2,34 @@
  * free_list.c
  *	  The rows of _free.
  *
- * Numbers are reused from the newest down, so those that have been taken lie in the way of the
- * next.  A scan meets their rows until those can be pruned, and goes through their index pages
- * until VACUUM.  A backend therefore remembers long runs of them, and leaps over those.
- *
- * A number that another transaction was taking or freeing just then is leapt over too.  It is not
- * lost: other backends find it, and so does this one when it next goes through the run.  It does so
- * once the run's rows can be pruned, and it has leapt once for each page that this will cost.
+ * Numbers are reused from the newest down, so the dead tuples of those that were taken lie between
+ * the top of the index and the next.  A scan must visit them until they can be pruned, and their
+ * index pages until VACUUM.  So a backend remembers a few ranges of ages in which it found every
+ * row dead, and descends the index anew below each.  README has the limits of this.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
 #include "catalog/pg_type.h"
-#include "executor/instrument.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
-#include "utils/memutils.h"
+#include "storage/procarray.h"
 #include "utils/snapmgr.h"
 
 #include "server/access/direct.h"
 #include "server/access/scan.h"
 #include "server/storage/support/claim.h"
 #include "server/storage/records/free_list.h"
-#include "server/storage/records/records.h"
+#include "server/storage/support/sequences.h"
+#include "server/transaction.h"
 
-/* Fewer rows or pages than this are not worth a leap.  The pages include an index's descent. */
-#define MIN_RUN_ROWS 32
-#define MIN_RUN_PAGES 8
+#define MAX_DEAD_RANGES 4
+
+/* The rows of the latest ages may not have been inserted yet, so those are not presumed dead. */
+#define RECENT_AGES 16
+
+/* A search that meets more rows than this of open transactions skips them in future. */
+#define MAX_BUSY_ROWS 32
 
 enum
 {
@@ -38,22 +39,20 @@ enum
 	FREE_COLUMNS
 };
 
-/* Ages in a set's list among which there was nothing to take. */
-typedef struct Run
+typedef struct AgeRange
 {
-	Oid relid;
 	int64 oldest;
 	int64 newest;
-	int64 rows;
-	int64 leaps_due;
-	FullTransactionId noted; /* the latest transaction when its first part was noted */
-} Run;
+} AgeRange;
 
-/* Those of each set are in order, newest first. */
-static List *runs;
-
-/* Whether a run has numbers that only this transaction's snapshot kept us from taking. */
-static bool runs_are_transient;
+/* Where a set's list has nothing to take. */
+typedef struct DeadRanges
+{
+	uint64 rollbacks;    /* transaction_rollbacks: one of ours may bring rows back */
+	TransactionId rival; /* if valid, the ranges hold only while this transaction runs */
+	int count;
+	AgeRange ranges[MAX_DEAD_RANGES]; /* the newest first */
+} DeadRanges;
 
 static void
 check_free_columns(const Base *base, Relation relation)
@@ -124,167 +123,169 @@ free_list_add(const Table *table, int32 record)
 	direct_close(&direct);
 }
 
-/* A search for the newest number. */
+/* A search for the newest number, down the index by age. */
 typedef struct Search
 {
 	const Table *table;
 	bool takes;
-	Reader scan; /* gives every row that cannot be pruned */
+	Reader scan; /* returns every row that cannot be pruned */
 	Span span;
-	Run passed;
+	DeadRanges passed;
+	int64 top;    /* the newest age of which the search knows */
+	int64 newest; /* that of the range that it is in */
+	int busy_rows;
 	int32 found;
 } Search;
 
-static bool
-is_available(const Reader *scan)
+/* Ends the range that the search is in.  To make room, forgets the shortest but for the first. */
+static void
+end_range(Search *search, int64 oldest)
 {
-	if (!table_tuple_satisfies_snapshot(scan->heap, scan->slot, SnapshotSelf))
-		return false;
+	AgeRange *ranges = search->passed.ranges;
+	int shortest = 1;
 
-	/* If our snapshot still has the deleted entry, it would see the number twice. */
-	if (IsolationUsesXactSnapshot() &&
-		!table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
+	if (oldest > search->newest)
+		return;
+	if (search->passed.count == MAX_DEAD_RANGES)
 	{
-		runs_are_transient = true;
-		return false;
+		for (int i = 2; i < MAX_DEAD_RANGES; i++)
+		{
+			if (ranges[i].newest - ranges[i].oldest <
+				ranges[shortest].newest - ranges[shortest].oldest)
+				shortest = i;
+		}
+		search->passed.count--;
+		memmove(&ranges[shortest], &ranges[shortest + 1],
+				(search->passed.count - shortest) * sizeof(AgeRange));
 	}
-	return true;
+	ranges[search->passed.count++] = (AgeRange){oldest, search->newest};
 }
 
 static void
-pass(Run *passed, int64 oldest, int64 newest, int64 rows)
+pass_dead(Search *search, int64 age)
 {
-	passed->oldest = oldest;
-	passed->newest = Max(passed->newest, newest);
-	passed->rows += rows;
+	search->top = Max(search->top, age);
+	search->newest = Max(search->newest, age);
+}
+
+/* Passes a row that may be free once "rival" has ended, and so belongs in no range. */
+static void
+pass_busy(Search *search, int64 age, TransactionId rival)
+{
+	search->top = Max(search->top, age);
+	if (++search->busy_rows > MAX_BUSY_ROWS && TransactionIdIsValid(rival))
+	{
+		search->passed.count = 0;
+		search->passed.rival = rival;
+		search->newest = search->top;
+		return;
+	}
+	end_range(search, age + 1);
+	search->newest = Min(search->newest, age - 1);
 }
 
 /* Whether the search ends at the scan's row, with its number or with none. */
 static bool
-ends_here(Search *search)
+ends_here(Search *search, int64 age)
 {
-	const Table *table = search->table;
-	Claim claim = {CLAIM_REUSE, table->relid, 0};
+	const Reader *scan = &search->scan;
+	Claim claim = {CLAIM_REUSE, search->table->relid, 0};
+	SnapshotData dirty;
+	bool taken;
 
-	if (!is_available(&search->scan))
-		return false;
-	if (search->takes)
+	InitDirtySnapshot(dirty);
+	if (!table_tuple_satisfies_snapshot(scan->heap, scan->slot, &dirty))
+		pass_dead(search, age);
+	else if (TransactionIdIsValid(dirty.xmin) || TransactionIdIsValid(dirty.xmax))
+		pass_busy(search, age, TransactionIdIsValid(dirty.xmin) ? dirty.xmin : dirty.xmax);
+	else if (IsolationUsesXactSnapshot() &&
+			 !table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
+		pass_busy(search, age, GetTopTransactionIdIfAny()); /* we still see the deleted entry */
+	else if (search->takes && !claim_acquire(claim, false))
+		return true;
+	else
 	{
-		bool taken;
-
-		if (!claim_acquire(claim, false))
-			return true;
-		taken = take(table, &search->scan);
-		claim_release(claim);
-		if (!taken)
-			return false;
+		taken = !search->takes || take(search->table, scan);
+		if (search->takes)
+			claim_release(claim);
+		if (taken)
+			search->found = DatumGetInt32(free_value(search->table, scan, FREE_RECORD));
+		else
+			pass_busy(search, age, InvalidTransactionId);
+		return taken;
 	}
-	search->found = DatumGetInt32(free_value(table, &search->scan, FREE_RECORD));
-	return true;
-}
-
-static int64
-pages_visited(void)
-{
-	return pgBufferUsage.shared_blks_hit + pgBufferUsage.shared_blks_read;
-}
-
-/*
- * A scan says nothing of dead rows, so we go by the pages that it has visited to get down to an
- * age. Only a writer can rely on the sequence for the newest of them.
- */
-static void
-pass_dead_rows(Search *search, int64 pages, int64 age)
-{
-	Run *passed = &search->passed;
-
-	if (pages < MIN_RUN_PAGES || !search->takes)
-		return;
-	pass(passed, age + 1, passed->rows > 0 ? age + 1 : arrival_last(search->table->base),
-		 MIN_RUN_ROWS);
-	passed->leaps_due += pages;
-}
-
-static bool
-search_span(Search *search)
-{
-	const Edge *low = &search->span.low;
-	Reader *scan = &search->scan;
-	int64 visited = pages_visited();
-
-	scan_start(scan, &search->span, BackwardScanDirection);
-	for (; scan_next(scan); visited = pages_visited())
-	{
-		int64 age = DatumGetInt64(free_value(search->table, scan, FREE_AGE));
-
-		pass_dead_rows(search, pages_visited() - visited, age);
-		if (ends_here(search))
-			return true;
-		pass(&search->passed, age, age, 1);
-	}
-	pass_dead_rows(search, pages_visited() - visited,
-				   low->strategy != InvalidStrategy ? DatumGetInt64(low->value) : 0);
 	return false;
 }
 
-/* Looks above each run in turn.  Those that it passes become one. */
-static void
-search_between_runs(Search *search, GlobalVisState *horizon)
+/* Searches the ages above this one, and below those searched so far. */
+static bool
+search_above(Search *search, int64 low)
 {
-	Run *passed = &search->passed;
-	ListCell *cell;
-
-	foreach (cell, runs)
+	search->span.low = (Edge){BTGreaterStrategyNumber, Int64GetDatum(low)};
+	scan_start(&search->scan, &search->span, BackwardScanDirection);
+	while (scan_next(&search->scan))
 	{
-		Run *run = lfirst(cell);
+		int64 age = DatumGetInt64(free_value(search->table, &search->scan, FREE_AGE));
 
-		if (run->relid != passed->relid)
-			continue;
-		if (run->leaps_due > 0 || !GlobalVisTestIsRemovableFullXid(horizon, run->noted))
+		age = Min(age, PG_INT64_MAX - 1);
+		if (ends_here(search, age))
 		{
-			search->span.low = (Edge){BTGreaterStrategyNumber, Int64GetDatum(run->newest)};
-			if (search_span(search))
-				return;
-			search->span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(run->oldest)};
-			pass(passed, run->oldest, run->newest, run->rows);
-			passed->leaps_due += Max(run->leaps_due - 1, 0);
-			passed->noted = run->noted;
+			end_range(search, search->takes && search->found != 0 ? age : age + 1);
+			return true;
 		}
-		runs = foreach_delete_current(runs, cell);
-		pfree(run);
 	}
-	search->span.low.strategy = InvalidStrategy;
-	(void) search_span(search);
+	return false;
 }
 
-static void
-note_run(Run run)
+static DeadRanges *
+known_ranges(const Table *table)
 {
-	MemoryContext previous = MemoryContextSwitchTo(TopMemoryContext);
+	DeadRanges *known = table->dead_free_ranges;
 
-	if (!FullTransactionIdIsValid(run.noted))
-	{
-		run.noted = ReadNextFullTransactionId();
-		FullTransactionIdRetreat(&run.noted);
-	}
-	runs = lcons(memcpy(palloc(sizeof(run)), &run, sizeof(run)), runs);
-	MemoryContextSwitchTo(previous);
+	if (known == NULL)
+		known = unconstify(Table *, table)->dead_free_ranges =
+			MemoryContextAllocZero(table->memory, sizeof(DeadRanges));
+	if (known->rollbacks != transaction_rollbacks ||
+		(TransactionIdIsValid(known->rival) && !TransactionIdIsInProgress(known->rival)))
+		*known = (DeadRanges){.rollbacks = transaction_rollbacks};
+	return known;
 }
 
 static int32
 find_newest(const Table *table, bool takes)
 {
-	Search search = {
-		.table = table, .takes = takes, .span = set_span(table), .passed = {.relid = table->relid}};
+	DeadRanges *known = known_ranges(table);
+	Search search = {.table = table,
+					 .takes = takes,
+					 .span = set_span(table),
+					 .passed = {known->rollbacks, known->rival}};
+	const AgeRange *range = known->ranges;
+	const AgeRange *end = range + known->count;
 	SnapshotData unpruned;
+	bool ended = false;
+
+	/* A scan says nothing of pruned rows.  Only a writer can trust the sequence for their ages. */
+	if (takes)
+		pass_dead(&search, arrival_last(table->base) - RECENT_AGES);
 
 	CommandCounterIncrement();
 	open_free_list(&search.scan, table->base, true, &unpruned);
 	InitNonVacuumableSnapshot(unpruned, GlobalVisTestFor(search.scan.heap));
-	search_between_runs(&search, unpruned.vistest);
+	for (; range < end && !(ended = search_above(&search, range->newest)); range++)
+	{
+		pass_dead(&search, range->newest);
+		search.span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(range->oldest)};
+	}
+	if (!ended && ((known->count > 0 && end[-1].oldest == 1) || !search_above(&search, 0)))
+		end_range(&search, 1);
 	scan_close(&search.scan);
-	if (search.passed.rows >= MIN_RUN_ROWS)
-		note_run(search.passed);
+
+	for (; range < end; range++)
+	{
+		search.newest = range->newest;
+		end_range(&search, range->oldest);
+	}
+	*known = search.passed;
 	return search.found;
 }
 
@@ -295,20 +296,9 @@ free_list_take_newest(const Table *table)
 }
 
 int32
-records_free_head(const Table *table)
+free_list_head(const Table *table)
 {
 	return find_newest(table, false);
-}
-
-void
-free_list_forget(bool undone)
-{
-	if (undone || runs_are_transient)
-	{
-		list_free_deep(runs);
-		runs = NIL;
-	}
-	runs_are_transient = false;
 }
 
 void
@@ -339,28 +329,14 @@ free_list_take(const Table *table, int32 record)
 	scan_close(&scan);
 }
 
-bool
-free_list_has(const Table *table, int32 record)
-{
-	Span span = record_span(table, record);
-	TransactionId rival;
-	Reader scan;
-	bool found;
-
-	open_free_list(&scan, table->base, false, SnapshotSelf);
-	found = scan_find_any(&scan, &span, &rival);
-	scan_close(&scan);
-	return found;
-}
-
 int32
-free_list_highest(const Table *table, Snapshot snapshot)
+free_list_highest(const Table *table)
 {
 	Span span = set_span(table);
 	int32 record = 0;
 	Reader scan;
 
-	open_free_list(&scan, table->base, false, snapshot);
+	open_free_list(&scan, table->base, false, SnapshotSelf);
 	scan_start(&scan, &span, BackwardScanDirection);
 	if (scan_next(&scan))
 		record = DatumGetInt32(free_value(table, &scan, FREE_RECORD));
@@ -369,8 +345,8 @@ free_list_highest(const Table *table, Snapshot snapshot)
 }
 
 void
-records_visit_free(const Table *table, Snapshot snapshot,
-				   void (*visit)(void *context, int32 record), void *context)
+free_list_visit(const Table *table, Snapshot snapshot, void (*visit)(void *context, int32 record),
+				void *context)
 {
 	Span span = set_span(table);
 	Reader scan;
@@ -388,6 +364,7 @@ free_list_clear(const Table *table)
 	Span span = set_span(table);
 	Reader scan;
 
+	Assert(CheckRelationOidLockedByMe(table->mark, AccessExclusiveLock, false));
 	CommandCounterIncrement();
 	open_free_list(&scan, table->base, true, SnapshotSelf);
 	scan_start(&scan, &span, ForwardScanDirection);

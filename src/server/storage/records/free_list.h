@@ -11,25 +11,26 @@
 
 extern void free_list_add(const Table *table, int32 record);
 
-/* Takes the newest number that nobody else is taking, or returns 0.  Never waits. */
+/* The number that would be reused first, or 0. */
+extern int32 free_list_head(const Table *table);
+
+/* Takes that number off the list, or returns 0.  Never waits: it passes over rows that are busy. */
 extern int32 free_list_take_newest(const Table *table);
 
-/* Until this transaction ends, that returns 0 to every other. */
+/* Makes free_list_take_newest() return 0 in every other transaction, until this one ends. */
 extern void free_list_reserve(const Table *table);
 
 /* Takes this number if it is there, after waiting for whoever is taking it or freeing it. */
 extern void free_list_take(const Table *table, int32 record);
 
-/* Whether this number is there, committed or not. */
-extern bool free_list_has(const Table *table, int32 record);
+/* The highest number as last committed, or 0. */
+extern int32 free_list_highest(const Table *table);
 
-/* The highest number, or 0. */
-extern int32 free_list_highest(const Table *table, Snapshot snapshot);
+/* Calls back with each number, from the one deleted first. */
+extern void free_list_visit(const Table *table, Snapshot snapshot,
+							void (*visit)(void *context, int32 record), void *context);
 
-/* The caller keeps writers out. */
+/* The caller holds the set's mark in AccessExclusiveLock. */
 extern void free_list_clear(const Table *table);
-
-/* When a transaction ends or a subtransaction aborts; "undone" if it may not have committed. */
-extern void free_list_forget(bool undone);
 
 #endif

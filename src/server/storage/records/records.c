@@ -1,38 +1,45 @@
 /*
  * records.c
- *	  Giving out record numbers, and taking them back.
+ *	  Giving out record numbers, and taking them back.  README has the protocol.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "access/xlog.h"
 #include "commands/sequence.h"
+#include "common/hashfn.h"
 #include "storage/lmgr.h"
+#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "server/access/row.h"
 #include "server/access/scan.h"
-#include "server/storage/support/claim.h"
+#include "server/access/value.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/free_list.h"
-#include "server/storage/records/offers.h"
 #include "server/storage/records/records.h"
-#include "server/storage/write/replica.h"
+#include "server/storage/support/claim.h"
+#include "server/storage/support/sequences.h"
+#include "server/transaction.h"
 
 /* Numbers from here on are always sequential, so that the largest master too can overflow. */
 #define LAST_FIRST_SEQUENTIAL (1 << 30)
 
-/* A standby's sequence is ahead of the primary's by up to this, which is SEQ_LOG_VALS. */
-#define LOGGED_AHEAD 32
+/* How many addresses an entry tries from its primary address upwards, and how many in all. */
+#define NEARBY_ADDRESSES 8
+#define MAX_ADDRESSES 1024
 
-/* Held for the entry that is about to be inserted, if its relid is valid. */
-static Claim record_claim;
+/* How far above the mark a borrowed number is, so that the sequence seldom comes to it meanwhile.
+ */
+#define BORROWING_DISTANCE 16
 
-/* Whether a writer in this session has ever chosen a number. */
-static bool numbers_chosen;
+typedef struct Proposal
+{
+	Oid relid;
+	int32 record;
+} Proposal;
 
 static bool
-has_primary_addresses(const TiSchema *schema, const TiSet *set)
+is_hashed(const TiSchema *schema, const TiSet *set)
 {
 	TiKind kind;
 
@@ -45,66 +52,109 @@ has_primary_addresses(const TiSchema *schema, const TiSet *set)
 int32
 records_first_sequential(const TiSchema *schema, const TiSet *set)
 {
-	if (!has_primary_addresses(schema, set))
+	if (!is_hashed(schema, set))
 		return 1;
 	return Min(set->initial, LAST_FIRST_SEQUENTIAL - 1) + 1;
 }
 
-void
-records_inserted(void)
+static int32
+first_sequential(const Table *table)
 {
-	if (OidIsValid(record_claim.relid))
-		claim_release(record_claim);
-	record_claim.relid = InvalidOid;
+	return records_first_sequential(table->base->schema, table->set);
+}
+
+int32
+records_mark(const Table *table)
+{
+	int64 mark = sequence_last(table->mark);
+
+	return (int32) Min(mark, PG_INT32_MAX);
+}
+
+/*
+ * nextval() keeps its lock beyond a rollback to a savepoint, so the table must stay locked too, or
+ * TRUNCATE could take it and wait for the sequence, and our next write would deadlock.
+ */
+static void
+lock_table_like_mark(const Table *table)
+{
+	ResourceOwner owner = CurrentResourceOwner;
+
+	if (!IsSubTransaction())
+		return;
+	CurrentResourceOwner = TopTransactionResourceOwner;
+	LockRelationOid(table->relid, AccessShareLock);
+	CurrentResourceOwner = owner;
+}
+
+int32
+records_advance_mark(const Table *table)
+{
+	lock_table_like_mark(table);
+	return (int32) sequence_next(table->mark);
 }
 
 void
-records_forget(void)
+records_raise_mark(const Table *table, int32 record)
 {
-	records_inserted();
-	offers_forget();
+	if (record < first_sequential(table))
+		return;
+	lock_table_like_mark(table);
+	sequence_raise(table->mark, record);
+}
+
+void
+records_hold_mark(const Table *table)
+{
+	if (!ti_is_master(table->set))
+		LockRelationOid(table->mark, RowShareLock);
+}
+
+int32
+records_highest(const Table *table)
+{
+	int32 highest = free_list_highest(table);
+	Reader scan;
+
+	scan_open_records(&scan, table, SnapshotSelf);
+	scan_start(&scan, &(Span){.low = {BTGreaterStrategyNumber, Int32GetDatum(highest)}},
+			   BackwardScanDirection);
+	if (scan_next(&scan))
+		highest = row_record(table, scan.slot);
+	scan_close(&scan);
+	return highest >= first_sequential(table) ? highest : 0;
+}
+
+/* Whether any row, committed or not, has this value in an index that is open with SnapshotSelf. */
+static bool
+find_any_and_close(Reader *scan, Datum value)
+{
+	TransactionId rival;
+	bool found = scan_find_any(scan, &(Span){.fixed = 1, .values = {value}}, &rival);
+
+	scan_close(scan);
+	return found;
 }
 
 bool
 records_in_use(const Table *table, int32 record)
 {
-	TransactionId rival;
 	Reader scan;
-	bool found;
 
 	scan_open_records(&scan, table, SnapshotSelf);
-	found = scan_find_any(&scan, &(Span){.fixed = 1, .values = {Int32GetDatum(record)}}, &rival);
-	scan_close(&scan);
-	return found;
+	return find_any_and_close(&scan, Int32GetDatum(record));
 }
 
-void
-records_hold_places(const Table *detail)
+static bool
+key_in_use(const Table *master, const uint8 *key)
 {
-	Claim claim = {CLAIM_RECORD, detail->relid, 0};
+	Reader scan;
 
-	records_inserted();
-	claim_acquire(claim, true);
-	record_claim = claim;
+	scan_open_keys(&scan, master, SnapshotSelf);
+	return find_any_and_close(&scan, value_read(master->key, key).value);
 }
 
-int32
-records_nearby(const Table *master, const uint8 *key, int step)
-{
-	int32 capacity = master->set->initial;
-	int size = Min(master->key->item->size, 4);
-	int64 low_bits;
-	int32 record;
-
-	if (!has_primary_addresses(master->base->schema, master->set) || step >= capacity)
-		return 0;
-	low_bits =
-		(int64) ti_load(key + master->key->item->size - size, size, TI_BIG_ENDIAN) & PG_INT32_MAX;
-	record = (int32) ((low_bits + step + capacity - 1) % capacity) + 1;
-	return record < records_first_sequential(master->base->schema, master->set) ? record : 0;
-}
-
-/* If our snapshot still has a deleted entry, it would see that entry's number twice. */
+/* A transaction whose snapshot still sees a deleted entry must not give its number to another. */
 static bool
 snapshot_has_record(const Table *table, int32 record)
 {
@@ -123,66 +173,178 @@ snapshot_has_record(const Table *table, int32 record)
 	return found;
 }
 
-/* HP's primary address or a record just above it, or 0 if those are taken. */
-static int32
-claim_address(const Table *table, const uint8 *key)
+void
+records_release_claim(void)
 {
-	records_inserted();
-	for (int step = 0; step < NEARBY_RECORDS; step++)
-	{
-		int32 record = records_nearby(table, key, step);
-		Claim claim = {CLAIM_RECORD, table->relid, record};
+	if (OidIsValid(transaction_state.claimed_table))
+		claim_release((Claim){CLAIM_RECORD, transaction_state.claimed_table,
+							  transaction_state.claimed_record});
+	transaction_state.claimed_table = InvalidOid;
+}
 
-		if (record == 0 || !claim_acquire(claim, false))
-			continue;
-		record_claim = claim;
-		if (!records_in_use(table, record) && !snapshot_has_record(table, record))
+/* A transaction has one at a time: by now the previous row is in its table, or never will be. */
+static bool
+take_claim(const Table *table, int32 record, bool wait)
+{
+	records_release_claim();
+	if (!claim_acquire((Claim){CLAIM_RECORD, table->relid, record}, wait))
+		return false;
+	transaction_state.claimed_table = table->relid;
+	transaction_state.claimed_record = record;
+	return true;
+}
+
+void
+records_claim_places(const Table *detail)
+{
+	Assert(!ti_is_master(detail->set));
+	take_claim(detail, 0, true);
+}
+
+/* Whether a number that did not come from the free list is ours to use. */
+static bool
+try_number(const Table *table, int32 record)
+{
+	if (ti_is_master(table->set) &&
+		(!take_claim(table, record, false) || records_in_use(table, record)))
+		return false;
+	return !snapshot_has_record(table, record);
+}
+
+int32
+records_address(const Table *master, const uint8 *key, int step)
+{
+	int32 addresses = first_sequential(master) - 1;
+	int32 capacity = master->set->initial;
+	int size = master->key->item->size;
+	int64 low_bits;
+	int32 record;
+
+	/* A master that has overflowed is full, or nearly, and not worth a long search. */
+	if (step >= Min(addresses, MAX_ADDRESSES) ||
+		(step == NEARBY_ADDRESSES && records_mark(master) != 0))
+		return 0;
+
+	low_bits = (int64) ti_load(key + Max(size - 4, 0), Min(size, 4), TI_BIG_ENDIAN) & PG_INT32_MAX;
+	record = (int32) ((low_bits + step + capacity - 1) % capacity) + 1;
+	if (record <= addresses && (step < NEARBY_ADDRESSES || capacity <= MAX_ADDRESSES))
+		return record;
+	return (int32) (hash_bytes_extended(key, size, step) % addresses) + 1;
+}
+
+/* The first address that is vacant among those of some steps, or 0. */
+static int32
+take_address(const Table *master, const uint8 *key, int from, int to)
+{
+	for (int step = from; step < to; step++)
+	{
+		int32 record = records_address(master, key, step);
+
+		if (record == 0 || try_number(master, record))
 			return record;
-		records_inserted();
 	}
 	return 0;
 }
 
 static int32
-next_record(const Table *table)
+allocate(const Table *table, const uint8 *image, int first_step, bool hwmput)
 {
-	int32 record;
+	int32 record = 0;
 
-	/* A detail may have been restarted since our snapshot was taken. */
+	Assert(CheckRelationOidLockedByMe(table->relid, RowExclusiveLock, true));
+	records_hold_mark(table);
+	if (table->key != NULL)
+		record = take_address(table, image + table->key->offset, first_step, MAX_ADDRESSES);
+	if (record == 0 &&
+		(!hwmput || table->key != NULL || records_mark(table) >= table->set->maximum))
+		record = free_list_take_newest(table);
+	if (record != 0)
+		return record;
 	do
 		record = records_advance_mark(table);
-	while (!ti_is_master(table->set) && snapshot_has_record(table, record));
+	while (!try_number(table, record));
 	return record;
 }
 
 int32
 records_allocate(const Table *table, const uint8 *image, bool hwmput)
 {
-	int32 record = 0;
+	return allocate(table, image, 0, hwmput);
+}
 
-	replica_prepare_write(table);
-	if (has_primary_addresses(table->base->schema, table->set))
-		record = claim_address(table, image + table->key->offset);
+/* A number above the mark, which is left as it is; or 0 if there is none. */
+static int32
+borrow_number(const Table *master)
+{
+	int32 mark = records_mark(master);
+
+	transaction_state.confirms_records = true;
+	for (int64 record = (int64) Max(mark, first_sequential(master) - 1) + BORROWING_DISTANCE;
+		 record <= PG_INT32_MAX; record++)
+	{
+		if (try_number(master, (int32) record))
+			return (int32) record;
+	}
+	return 0;
+}
+
+static Proposal *
+last_proposal(const Table *table)
+{
+	ListCell *cell;
+
+	foreach (cell, transaction_state.proposals)
+	{
+		if (((Proposal *) lfirst(cell))->relid == table->relid)
+			return lfirst(cell);
+	}
+	return NULL;
+}
+
+int32
+records_propose(const Table *master, const uint8 *image)
+{
+	const uint8 *key = image + master->key->offset;
+	Proposal *proposal = last_proposal(master);
+	int32 record = take_address(master, key, 0, NEARBY_ADDRESSES);
+
+	if (record == 0 && key_in_use(master, key))
+		record = borrow_number(master);
 	if (record == 0)
-		record = offers_take_spare(table);
-	if (record == 0 &&
-		(!hwmput || ti_is_master(table->set) || records_mark(table) >= table->set->maximum))
-		record = free_list_take_newest(table);
-	return record != 0 ? record : next_record(table);
+		record = allocate(master, image, NEARBY_ADDRESSES, false);
+
+	if (proposal == NULL)
+	{
+		MemoryContext previous = MemoryContextSwitchTo(TopTransactionContext);
+
+		proposal = palloc(sizeof(Proposal));
+		transaction_state.proposals = lappend(transaction_state.proposals, proposal);
+		MemoryContextSwitchTo(previous);
+	}
+	*proposal = (Proposal){master->relid, record};
+	return record;
+}
+
+bool
+records_proposed_last(const Table *table, int32 record)
+{
+	const Proposal *proposal = last_proposal(table);
+
+	return proposal != NULL && proposal->record == record;
 }
 
 void
-records_claim(const Table *table, int32 record)
+records_choose(const Table *table, int32 record)
 {
-	replica_prepare_write(table);
-	numbers_chosen = true;
+	Assert(CheckRelationOidLockedByMe(table->relid, RowExclusiveLock, true));
+	records_hold_mark(table);
+	transaction_state.confirms_records = true;
 
 	/*
-	 * The number may yet be freed before our insert.  Whoever took it then would wait for our
-	 * entry, and records_confirm() for them.
+	 * The number may yet be freed before our insert.  Whoever took it from the free list then would
+	 * wait for our row in the unique index, and records_confirm() would wait for them.
 	 */
 	free_list_reserve(table);
-	offers_withdraw(table, record);
 	free_list_take(table, record);
 	records_raise_mark(table, record);
 }
@@ -190,75 +352,62 @@ records_claim(const Table *table, int32 record)
 void
 records_confirm(const Table *table, int32 record)
 {
-	offers_withdraw(table, record);
-	if (numbers_chosen && records_in_use(table, record))
+	Proposal *proposal = last_proposal(table);
+
+	if (proposal != NULL && proposal->record == record)
+		proposal->record = 0;
+	if (!transaction_state.confirms_records)
+		return;
+	records_raise_mark(table, record);
+	if (records_in_use(table, record))
 		free_list_take(table, record);
 }
 
 void
 records_release(const Table *table, int32 record)
 {
-	if (record < records_first_sequential(table->base->schema, table->set))
+	if (record < first_sequential(table))
 		return;
-	offers_withdraw(table, record);
 	free_list_add(table, record);
 	counts_touch(table);
 }
 
 /*
- * We list the number and then look for an entry; whoever chooses it inserts the entry and then
+ * We list the number and then look for a row; whoever else chooses it inserts the row and then
  * looks at the list.  So at least one of us sees the other.
  */
 void
-records_release_unused(const Table *table, int32 record)
+records_release_chosen(const Table *table, int32 record)
 {
-	records_release(table, record);
 	if (records_in_use(table, record))
-		free_list_take(table, record);
+		return;
+	records_choose(table, record);
+	records_release(table, record);
+	records_confirm(table, record);
 }
 
-int32
-records_high_water(const Table *table)
+/* The sequence gets a new file, as in TRUNCATE ... RESTART IDENTITY, so a rollback undoes this. */
+static void
+reset_mark(const Table *table)
 {
-	int32 logged = records_mark(table);
-	int32 highest = 0;
-	int32 highest_free;
-	Reader scan;
-
-	if (!RecoveryInProgress() || logged == 0)
-		return replica_high_water(table, logged);
-
-	PushActiveSnapshot(GetLatestSnapshot());
-	scan_open_records(&scan, table, GetActiveSnapshot());
-	scan_start(&scan, &(Span){0}, BackwardScanDirection);
-	if (scan_next(&scan))
-		highest = row_record(table, scan.slot);
-	scan_close(&scan);
-	highest_free = free_list_highest(table, GetActiveSnapshot());
-	PopActiveSnapshot();
-
-	highest = Max(highest, highest_free);
-	highest = Max(highest, records_first_sequential(table->base->schema, table->set));
-	return Max(highest, logged - LOGGED_AHEAD);
+	Assert(CheckRelationOidLockedByMe(table->mark, AccessExclusiveLock, false));
+	ResetSequence(table->mark);
+	CommandCounterIncrement();
 }
 
 void
 records_reset(const Table *table)
 {
-	free_list_clear(table);
-	offers_withdraw(table, ANY_RECORD);
 	LockRelationOid(table->mark, AccessExclusiveLock);
-	ResetSequence(table->mark);
-	CommandCounterIncrement();
+	free_list_clear(table);
+	reset_mark(table);
 }
 
 void
 records_begin_load(const Table *table)
 {
-	replica_prepare_write(table);
-	if (records_mark(table) != 0 || !ConditionalLockRelationOid(table->mark, AccessExclusiveLock) ||
-		records_mark(table) != 0)
-		return;
-	ResetSequence(table->mark);
-	CommandCounterIncrement();
+	/* The first look spares a lock that is of no use; only the second is sure. */
+	if (records_mark(table) == 0 && ConditionalLockRelationOid(table->mark, AccessExclusiveLock) &&
+		records_mark(table) == 0)
+		reset_mark(table);
 }

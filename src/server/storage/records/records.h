@@ -1,83 +1,72 @@
 /*
  * records.h
- *	  Record numbers.
+ *	  Giving out record numbers, and taking them back.  README has the protocol.
  *
- * A set's "mark" sequence is its high-water mark, and _free holds the deleted numbers below it.
- * A master with an integer key first tries HP's primary address and the records just above; its
- * sequence begins beyond the hashing capacity, and only such numbers go to _free.
+ * The caller of whatever writes has locked the set's table, and passed set_ready().
  */
 #ifndef RECORDS_H
 #define RECORDS_H
 
-#include "utils/snapshot.h"
-
 #include "server/catalog/table.h"
 
-/* How many records from the primary address upwards a master entry tries. */
-#define NEARBY_RECORDS 8
-
-/* The record that a new master entry tries at a step, from 0; or 0 if there is none. */
-extern int32 records_nearby(const Table *master, const uint8 *key, int step);
-
-/* Where a set's sequence begins. */
+/* Where a set's sequence begins.  The numbers below are a hashed master's addresses. */
 extern int32 records_first_sequential(const TiSchema *schema, const TiSet *set);
 
-/* A number for a new entry.  Never waits for another transaction. */
+/* The address that a new master entry tries at a step, counted from 0; or 0 if there are no more.
+ */
+extern int32 records_address(const Table *master, const uint8 *key, int step);
+
+/*
+ * A number for an entry that is about to be inserted, after which the caller calls
+ * records_release_claim().  Waits for no transaction, unless that has reset the set's mark.
+ */
 extern int32 records_allocate(const Table *table, const uint8 *image, bool hwmput);
 
-/* Tells that the entry which got the last number is in its table, or never will be. */
-extern void records_inserted(void);
+/*
+ * The same for a master's row that SQL proposes, which ON CONFLICT may never insert.  If it does,
+ * the caller calls records_confirm().
+ */
+extern int32 records_propose(const Table *master, const uint8 *image);
+
+/* Whether this is the number that the transaction proposed last for the table. */
+extern bool records_proposed_last(const Table *table, int32 record);
+
+/* The same as records_propose() for a number that the writer chose.  It may wait. */
+extern void records_choose(const Table *table, int32 record);
+
+/* After the insert of a row whose number may have been proposed or chosen. */
+extern void records_confirm(const Table *table, int32 record);
+
+/* Keeps others from choosing places in a detail's chains, until records_release_claim(). */
+extern void records_claim_places(const Table *detail);
+
+/* Once the row is in its table, where others' dirty scans find it, or never will be. */
+extern void records_release_claim(void);
 
 /* Whether an entry has this number, committed or not. */
 extern bool records_in_use(const Table *table, int32 record);
 
-/* Until records_inserted(), keeps others from choosing places in a detail's chains. */
-extern void records_hold_places(const Table *detail);
-
-/* Takes a number that the writer chose.  Until it commits, others reuse no number of the set. */
-extern void records_claim(const Table *table, int32 record);
-
-/*
- * After an insert whose number may have been chosen.  It may have been freed since it was taken: by
- * the same statement, or by another transaction.
- */
-extern void records_confirm(const Table *table, int32 record);
-
-/* Makes a number the first to be reused. */
+/* Makes a deleted entry's number the first to be reused. */
 extern void records_release(const Table *table, int32 record);
 
-/* The same for one that no entry had just now, and so an owner may be choosing. */
-extern void records_release_unused(const Table *table, int32 record);
+/* The same for any number that the writer chose, unless it is in use. */
+extern void records_release_chosen(const Table *table, int32 record);
 
-/* The last number that the sequence gave, or 0.  On a standby it is somewhat higher. */
+/* The last number that the set's sequence gave, or 0.  To report it, use set_high_water(). */
 extern int32 records_mark(const Table *table);
+extern int32 records_advance_mark(const Table *table);
 extern void records_raise_mark(const Table *table, int32 record);
 
-/* The sequence's next number. */
-extern int32 records_advance_mark(const Table *table);
+/* The highest sequential number that is in use or free, as last committed; or 0. */
+extern int32 records_highest(const Table *table);
 
-/* The mark as it is reported.  On a standby it may lack last numbers that nobody committed. */
-extern int32 records_high_water(const Table *table);
-
-/* The number that would be reused first, or 0. */
-extern int32 records_free_head(const Table *table);
-
-/* The free numbers, from the one deleted first. */
-extern void records_visit_free(const Table *table, Snapshot snapshot,
-							   void (*visit)(void *context, int32 record), void *context);
+/* Keeps the set from being restarted until the transaction ends. */
+extern void records_hold_mark(const Table *table);
 
 /* If the set was never used, arranges that a rollback leaves no numbers spent. */
 extern void records_begin_load(const Table *table);
 
-/* For an emptied table, of which the caller has an exclusive lock. */
+/* Empties the free list and sets the mark back.  The caller has locked out all who add entries. */
 extern void records_reset(const Table *table);
-
-/* The next number of _arrival; and a way to keep it above one from elsewhere. */
-extern int64 arrival_next(const Base *base);
-extern int64 arrival_last(const Base *base);
-extern void arrival_raise(const Base *base, int64 arrival);
-
-/* When a transaction ends or a subtransaction aborts. */
-extern void records_forget(void);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * restart.h
- *	  Starting an emptied detail again at record 1.
+ *	  Starting an emptied detail again at record 1.  README has the protocol.
  */
 #ifndef RESTART_H
 #define RESTART_H
@@ -10,8 +10,7 @@
 /* After a DBDELETE outside a dynamic transaction: if the set is empty at commit, it restarts. */
 extern void restart_watch(const Table *detail);
 
-/* From the transaction's callbacks.  Nothing may be awaited after the first. */
+/* Before commit. */
 extern void restart_emptied(void);
-extern void restart_end_transaction(bool aborted);
 
 #endif

@@ -10,25 +10,28 @@
 
 #include "server/storage/support/claim.h"
 
+/* The kinds that can conflict have the same objsubid. */
+static const struct
+{
+	uint16 objsubid;
+	LOCKMODE mode;
+} kinds[] = {
+	[CLAIM_KEY] = {21601, ExclusiveLock},      [CLAIM_RECORD] = {21602, ExclusiveLock},
+	[CLAIM_SETTLING] = {21603, ExclusiveLock}, [CLAIM_COUNT] = {21604, ExclusiveLock},
+	[CLAIM_CHOICE] = {21605, ShareLock},       [CLAIM_REUSE] = {21605, RowExclusiveLock},
+	[CLAIM_NEXTVAL] = {21606, ShareLock},      [CLAIM_SETVAL] = {21606, ExclusiveLock},
+};
+
 static LOCKTAG
 claim_tag(Claim claim)
 {
 	LOCKTAG tag;
 
-	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, claim.relid, claim.value,
-						 claim.kind == CLAIM_REUSE ? CLAIM_CHOICE : claim.kind);
+	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, claim.relid, claim.value, kinds[claim.kind].objsubid);
 	return tag;
 }
 
-static LOCKMODE
-claim_mode(Claim claim)
-{
-	if (claim.kind == CLAIM_CHOICE)
-		return ShareLock;
-	return claim.kind == CLAIM_REUSE ? RowExclusiveLock : ExclusiveLock;
-}
-
-/* After an error in here, aborting sets CurrentResourceOwner afresh. */
+/* After an error in here, the abort restores CurrentResourceOwner. */
 bool
 claim_acquire(Claim claim, bool wait)
 {
@@ -36,10 +39,10 @@ claim_acquire(Claim claim, bool wait)
 	ResourceOwner previous = CurrentResourceOwner;
 	LockAcquireResult result;
 
-	/* Only a record's claim is released by another statement than the one that took it. */
+	/* A record's claim can outlive its statement, as after ON CONFLICT DO NOTHING. */
 	if (claim.kind == CLAIM_RECORD)
 		CurrentResourceOwner = TopTransactionResourceOwner;
-	result = LockAcquire(&tag, claim_mode(claim), false, !wait);
+	result = LockAcquire(&tag, kinds[claim.kind].mode, false, !wait);
 	CurrentResourceOwner = previous;
 	return result != LOCKACQUIRE_NOT_AVAIL;
 }
@@ -52,6 +55,6 @@ claim_release(Claim claim)
 
 	if (claim.kind == CLAIM_RECORD)
 		CurrentResourceOwner = TopTransactionResourceOwner;
-	LockRelease(&tag, claim_mode(claim), false);
+	LockRelease(&tag, kinds[claim.kind].mode, false);
 	CurrentResourceOwner = previous;
 }

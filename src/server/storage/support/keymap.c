@@ -46,18 +46,19 @@ keymap_release(keymap_hash *map)
 	MemoryContextDelete(map->ctx);
 }
 
-MapEntry *
-keymap_enter(keymap_hash *map, MapKey key)
+void *
+keymap_enter(keymap_hash *map, MapKey key, size_t value_size)
 {
 	MapEntry *entry = keymap_lookup(map, key);
+	char *value;
 	bool found;
 
 	if (entry != NULL)
-		return entry;
-	key.bytes = memcpy(MemoryContextAlloc(map->ctx, key.size), key.bytes, key.size);
-	entry = keymap_insert(map, key, &found);
-	entry->tally = (Tally){0};
-	return entry;
+		return entry->value;
+	value = MemoryContextAllocZero(map->ctx, value_size + key.size);
+	key.bytes = memcpy(value + value_size, key.bytes, key.size);
+	keymap_insert(map, key, &found)->value = value;
+	return value;
 }
 
 static int

@@ -5,8 +5,6 @@
 #ifndef KEYMAP_H
 #define KEYMAP_H
 
-#include "server/storage/counts/counts.h"
-
 typedef struct MapKey
 {
 	Oid base;
@@ -17,7 +15,7 @@ typedef struct MapKey
 typedef struct MapEntry
 {
 	MapKey key;
-	Tally tally; /* begins as zero */
+	void *value;
 	uint32 hash;
 	char status;
 } MapEntry;
@@ -33,8 +31,8 @@ typedef struct MapEntry
 extern keymap_hash *keymap_new(void);
 extern void keymap_release(keymap_hash *map);
 
-/* Finds an entry, or adds one with a copy of the key. */
-extern MapEntry *keymap_enter(keymap_hash *map, MapKey key);
+/* Returns a key's value.  A new key is copied, and gets a value of that many zero bytes. */
+extern void *keymap_enter(keymap_hash *map, MapKey key, size_t value_size);
 
 /* The entries in key order, with NULL after the last.  Good until the map changes. */
 extern MapEntry **keymap_sorted(keymap_hash *map);

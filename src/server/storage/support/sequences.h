@@ -1,23 +1,40 @@
 /*
  * sequences.h
- *	  A set's high-water mark and a base's arrival numbers.  No privilege is needed.
+ *	  A base's sequences: each set's high-water mark, and the arrival numbers.
+ *
+ * None of this needs a privilege.  The sequences cache nothing, and never cycle.
  */
 #ifndef SEQUENCES_H
 #define SEQUENCES_H
 
-#include "server/catalog/table.h"
+#include "server/catalog/base.h"
 
-/* The last numbers that the sequences of a set have given, or 0. */
-typedef struct Marks
+/* As nextval(), which keeps a RowExclusiveLock until the top transaction ends. */
+extern int64 sequence_next(Oid sequence);
+
+/* The last number given, or 0.  Keeps no lock.  On a standby it is somewhat higher. */
+extern int64 sequence_last(Oid sequence);
+
+/* Makes the last number at least this, without waiting for any transaction that uses it. */
+extern void sequence_raise(Oid sequence, int64 value);
+
+/* Arrival numbers order a base's chains and its free records. */
+static inline int64
+arrival_next(const Base *base)
 {
-	int32 record;
-	int64 arrival;
-} Marks;
+	return sequence_next(base->arrival);
+}
 
-/* Needs nothing of the set's table, which may be damaged or gone. */
-extern Marks sequences_marks(const Base *base, int set);
+static inline int64
+arrival_last(const Base *base)
+{
+	return sequence_last(base->arrival);
+}
 
-/* Sets the mark back to 0.  A rollback does not undo that; see restart.c. */
-extern void sequences_restart(const Table *detail);
+static inline void
+arrival_raise(const Base *base, int64 arrival)
+{
+	sequence_raise(base->arrival, arrival);
+}
 
 #endif

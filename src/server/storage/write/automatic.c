@@ -23,6 +23,7 @@
 
 #include "server/access/scan.h"
 #include "server/access/value.h"
+#include "server/storage/counts/tally.h"
 #include "server/storage/write/automatic.h"
 #include "server/storage/support/keymap.h"
 #include "server/storage/write/masters.h"
@@ -147,7 +148,7 @@ automatic_watch(const Table *master, const uint8 *key)
 	if (transaction_state.watched_keys == NULL)
 		transaction_state.watched_keys = keymap_new();
 	keymap_enter(transaction_state.watched_keys,
-				 (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes});
+				 (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes}, 0);
 }
 
 void
@@ -168,7 +169,7 @@ automatic_watch_all(const Table *master)
 	if (transaction_state.watched_masters == NULL)
 		transaction_state.watched_masters = keymap_new();
 	keymap_enter(transaction_state.watched_masters,
-				 (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes});
+				 (MapKey){master->base->oid, WATCH_KEY + master->set->entry_size, bytes}, 0);
 }
 
 static void

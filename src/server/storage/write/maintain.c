@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "server/access/value.h"
+#include "server/storage/support/sequences.h"
 #include "server/storage/write/automatic.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/read/chain_order.h"
@@ -85,25 +86,24 @@ adopt_orders(const Table *table, const Entry *entry)
 {
 	arrival_raise(table->base, entry_latest_arrival(table, entry));
 	if (table->path_count > 0)
-		records_hold_places(table);
+		records_claim_places(table);
 	for (int i = 0; i < table->path_count; i++)
 		check_place_is_free(table, &table->paths[i], entry);
 }
 
 void
-maintain_place(const Table *table, const Entry *old, Entry *new, bool hwmput)
+maintain_place(const Table *table, const Entry *old, Entry *new, Numbering numbering)
 {
 	int64 arrival = 0;
 
 	if (old != NULL)
-	{
-		replica_prepare_write(table);
 		new->record = old->record;
-	}
 	else if (new->record != 0)
-		records_claim(table, new->record);
+		records_choose(table, new->record);
+	else if (numbering == NUMBER_PROPOSED)
+		new->record = records_propose(table, new->image);
 	else
-		new->record = records_allocate(table, new->image, hwmput);
+		new->record = records_allocate(table, new->image, numbering == NUMBER_HWMPUT);
 
 	if (old == NULL && new->ordered)
 	{
@@ -181,9 +181,7 @@ visit_automatic(const Table *table, const Entry *entry, const Entry *other,
 void
 maintain_links(const Table *table, const Entry *old, const Entry *new)
 {
-	records_inserted();
-	if (new == NULL)
-		replica_prepare_write(table);
+	records_release_claim();
 	if (old == NULL || new == NULL)
 		count_change(table, NULL, NULL, old == NULL ? 1 : -1, 0);
 	if (old != NULL && new == NULL)

@@ -2,7 +2,7 @@
  * maintain.h
  *	  What every write of an entry entails, whether it comes from a call or from SQL.
  *
- * "old" is NULL for an insert, and "new" for a delete.
+ * "old" is NULL for an insert, and "new" for a delete.  The set has passed set_ready().
  */
 #ifndef MAINTAIN_H
 #define MAINTAIN_H
@@ -18,8 +18,16 @@ extern const Column *entry_bad_key(const Table *table, const Entry *entry);
 /* The highest arrival number in the orders that an entry brings.  Unfit orders are an error. */
 extern int64 entry_latest_arrival(const Table *table, const Entry *entry);
 
+/* How a new entry gets a record number, if it brings none. */
+typedef enum Numbering
+{
+	NUMBER_REUSE,   /* from the free list first */
+	NUMBER_HWMPUT,  /* a detail's from the high-water mark first, until it reaches its capacity */
+	NUMBER_PROPOSED /* a master's, for a statement that may have ON CONFLICT */
+} Numbering;
+
 /* Before the write: gives the entry its record number and orders, or checks those that it has. */
-extern void maintain_place(const Table *table, const Entry *old, Entry *new, bool hwmput);
+extern void maintain_place(const Table *table, const Entry *old, Entry *new, Numbering numbering);
 
 /* After the write: counts, free records and automatic masters. */
 extern void maintain_links(const Table *table, const Entry *old, const Entry *new);

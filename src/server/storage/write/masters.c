@@ -13,6 +13,7 @@
 #include "server/storage/read/chain.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/masters.h"
+#include "server/storage/write/readiness.h"
 
 void
 check_may_look_again(void)
@@ -109,6 +110,7 @@ chain_is_counted(const Table *detail, const Path *path, const uint8 *key)
 {
 	ChainId id;
 
+	set_ready(detail, FOR_READ);
 	chain_id(detail, path, key, &id);
 	return counts_get(detail->base, &id, GetActiveSnapshot()).entries > 0;
 }

@@ -17,6 +17,7 @@
 #include "server/catalog/privileges.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/records/records.h"
+#include "server/storage/write/readiness.h"
 #include "server/storage/write/store.h"
 
 typedef struct Statement
@@ -33,6 +34,7 @@ static const StoreStatement *running;
 void
 store_open(Store *store, const Table *table, StoreKind kind)
 {
+	set_ready(table, FOR_WRITE);
 	store->table = table;
 	store->kind = kind;
 	store->hwmput = table->base->schema->options.hwmput;
@@ -158,8 +160,7 @@ run_statement(const Store *store, Statement *statement, int32 record, Entry *ent
 static const char *
 column_name(const Store *store, const Column *column)
 {
-	return quote_identifier(NameStr(
-		TupleDescAttr(RelationGetDescr(store->rows.relation), column->attnum - 1)->attname));
+	return quote_identifier(get_attname(store->table->relid, column->attnum, false));
 }
 
 /* An item that the user may not insert gets its column's default, as it would from SQL. */
@@ -201,7 +202,7 @@ store_insert(Store *store, Entry *entry)
 	{
 		bool chosen = entry->record != 0;
 
-		maintain_place(table, NULL, entry, store->hwmput);
+		maintain_place(table, NULL, entry, store->hwmput ? NUMBER_HWMPUT : NUMBER_REUSE);
 		row_from_entry(table, entry, values, nulls);
 		direct_insert(&store->rows, values, nulls);
 		if (chosen)
@@ -226,7 +227,7 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 
 	if (store->direct)
 	{
-		maintain_place(table, old, entry, false);
+		maintain_place(table, old, entry, NUMBER_REUSE);
 		row_from_entry(table, entry, values, nulls);
 		if (!direct_update(&store->rows, tid, values, nulls))
 			elog(ERROR, "locked row concurrently updated");

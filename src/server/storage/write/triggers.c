@@ -14,8 +14,8 @@
 #include "server/locks/locks.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/maintain.h"
-#include "server/storage/records/offers.h"
 #include "server/storage/records/records.h"
+#include "server/storage/write/readiness.h"
 #include "server/storage/write/store.h"
 
 /* The table of a trigger that fires under the name, and at the time, that we gave it. */
@@ -71,7 +71,7 @@ check_place_unchanged(const Table *table, TupleTableSlot *old, TupleTableSlot *n
 {
 	/* An upsert may set every column of a master from "excluded".  The entry keeps its number. */
 	if (!new->tts_isnull[table->record_attnum - 1] &&
-		offers_last_was(table, row_record(table, new)))
+		records_proposed_last(table, row_record(table, new)))
 		return;
 	for (int path = 0; path <= table->path_count; path++)
 	{
@@ -117,13 +117,22 @@ report_stored(const Table *table, const StoreStatement *statement, const Entry *
 	MemoryContextSwitchTo(previous);
 }
 
+static Numbering
+numbering(const Table *table, const StoreStatement *statement)
+{
+	if (statement != NULL)
+		return statement->store->hwmput ? NUMBER_HWMPUT : NUMBER_REUSE;
+	if (table->key != NULL)
+		return NUMBER_PROPOSED;
+	return table->base->schema->options.hwmput ? NUMBER_HWMPUT : NUMBER_REUSE;
+}
+
 static HeapTuple
 place_row(const Table *table, TupleTableSlot *slot, const Entry *old,
 		  const StoreStatement *statement)
 {
 	Datum values[MAX_COLUMNS];
 	bool nulls[MAX_COLUMNS];
-	bool offered;
 	Entry entry;
 
 	if (statement != NULL)
@@ -135,12 +144,7 @@ place_row(const Table *table, TupleTableSlot *slot, const Entry *old,
 	if (table->set->type != TI_AUTOMATIC)
 		locks_announce_write(NULL, table, entry.image, true);
 
-	offered = old == NULL && statement == NULL && table->key != NULL && entry.record == 0;
-	maintain_place(table, old, &entry,
-				   statement != NULL ? statement->store->hwmput
-									 : table->base->schema->options.hwmput);
-	if (offered)
-		offers_note(table, entry.record);
+	maintain_place(table, old, &entry, numbering(table, statement));
 	if (statement != NULL)
 		report_stored(table, statement, &entry);
 	row_from_entry(table, &entry, values, nulls);
@@ -165,6 +169,7 @@ turboimage_before_row(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
 				errmsg("cannot change automatic master %s", table->set->name),
 				errhint("Its entries come and go with those of its details."));
+	set_ready(table, FOR_WRITE);
 
 	if (TRIGGER_FIRED_BY_INSERT(data->tg_event))
 		return PointerGetDatum(place_row(table, data->tg_trigslot, NULL, statement));
