@@ -165,6 +165,28 @@ harvest_page(Harvest *harvest, const BitmapPage *page)
 	}
 }
 
+static void
+harvest_rows(Harvest *harvest, Relation heap, TIDBitmap *rows)
+{
+	BitmapIterator *pages = begin_bitmap_pages(rows);
+	BitmapPage next[PREFETCH_ROWS];
+	int count;
+
+	do
+	{
+		ItemPointerData firsts[PREFETCH_ROWS];
+
+		CHECK_FOR_INTERRUPTS();
+		for (count = 0; count < PREFETCH_ROWS && next_bitmap_page(pages, &next[count]); count++)
+			ItemPointerSet(&firsts[count], next[count].block,
+						   next[count].count > 0 ? next[count].offsets[0] : FirstOffsetNumber);
+		prefetch_rows(heap, firsts, count);
+		for (int i = 0; i < count; i++)
+			harvest_page(harvest, &next[i]);
+	} while (count == PREFETCH_ROWS);
+	end_bitmap_pages(pages);
+}
+
 static Pairs
 search_index(const Table *table, int item, const TiExpression *expression)
 {
@@ -172,9 +194,7 @@ search_index(const Table *table, int item, const TiExpression *expression)
 		.table = table, .item = item, .expression = expression, .policed = policed_table(table)};
 	Relation heap = table_open(table->relid, NoLock);
 	TiKeywordGroup group;
-	BitmapIterator *pages;
 	TIDBitmap *rows;
-	BitmapPage page;
 
 	ti_keyword_group(table->base->schema, table->set, item, &group);
 	rows = keyword_index_search(table, heap, &group, expression, GetActiveSnapshot());
@@ -183,13 +203,7 @@ search_index(const Table *table, int item, const TiExpression *expression)
 	harvest.scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage entry", ALLOCSET_DEFAULT_SIZES);
 
-	pages = begin_bitmap_pages(rows);
-	while (next_bitmap_page(pages, &page))
-	{
-		CHECK_FOR_INTERRUPTS();
-		harvest_page(&harvest, &page);
-	}
-	end_bitmap_pages(pages);
+	harvest_rows(&harvest, heap, rows);
 
 	MemoryContextDelete(harvest.scratch);
 	ExecDropSingleTupleTableSlot(harvest.slot);

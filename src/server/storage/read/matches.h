@@ -67,6 +67,10 @@ extern int32 match_reader_place(const MatchReader *reader);
 /* A row's address in a word, or 0 if it does not fit. */
 extern uint32 match_hint(const ItemPointerData *row);
 
+/* Gets up to so many rows ready to be fetched.  Their blocks must exist. */
+#define PREFETCH_ROWS 16
+extern void prefetch_rows(Relation heap, const ItemPointerData *rows, int count);
+
 extern bool entry_satisfies(const Table *table, int item, const TiExpression *expression,
 							TupleTableSlot *slot);
 
