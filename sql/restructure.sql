@@ -151,7 +151,7 @@ ROLLBACK;
 -- Mistakes
 SELECT pg_temp.plan(pg_temp.edited('GROSS', 'NET', 'END\.', 'END. << turboimage: item NET was=GROS >>'));
 SELECT pg_temp.plan(pg_temp.edited('GROSS, J1', 'GROSS, J2', 'END\.',
-	'END. << turboimage: item GROSS relabel=on >>'));
+	'END. << turboimage: item GROSS relabel=J1 >>'));
 SELECT pg_temp.plan(pg_temp.edited('GROSS, J1', 'GROSS, B4'));
 SELECT pg_temp.plan('no schema');
 SELECT pg_temp.apply(pg_temp.edited('GROSS, J1', 'GROSS, J2'), 'GROSS', 'LAST_NAME');

@@ -79,7 +79,8 @@ SELECT units FROM sales ORDER BY 1;
 RESET ROLE;
 
 -- What needs a dropped field or set stops the plan, and no allowance helps.
-SELECT pg_temp.apply(pg_temp.edited(' UNITS, PRICE', ' PRICE'), 'UNITS');
+SELECT line FROM pg_temp.plan(pg_temp.edited(' UNITS, PRICE', ' PRICE'), allow => '{UNITS}') line
+	WHERE line ~ '^obstacle';
 CREATE INDEX by_supplier ON inventory (supplier);
 SELECT line FROM pg_temp.plan(pg_temp.edited('NAME: INVENTORY.*?NAME:', 'NAME:', 'DATE\(3\)', 'DATE(2)',
 	'STOCK#\(2\)', 'STOCK#(1)', 'SUPPLIER\(1\)', 'SUPPLIER(0)')) line WHERE line ~ '^obstacle';
@@ -179,49 +180,46 @@ SELECT obj_description(oid, 'pg_class'), reloptions, indisclustered
 	FROM pg_class JOIN pg_index ON indexrelid = oid WHERE relname = '_product_btree';
 SELECT obj_description(oid, 'pg_constraint') FROM pg_constraint WHERE conname = '_sales_master1';
 
--- A plan tries constraints and indexes on the converted values, and needs to write nothing for that.
-CREATE FUNCTION pg_temp.violations(VARIADIC edits text[]) RETURNS SETOF text LANGUAGE sql AS $$
-	SELECT unnest(kind || ': ' || description || examples) FROM restructure('orders', pg_temp.edited(VARIADIC edits))
-	WHERE kind = 'obstacle' OR description ~ 'tried only' $$;
+-- Constraints and indexes meet the converted values when the change is applied.  A plan says so.
 INSERT INTO reports.stock VALUES ('BOLT'), ('BOLT'), (NULL);
 UPDATE product SET description = 'Steel nut' WHERE stock_no = 'NUT';
-CREATE UNIQUE INDEX by_description ON product (description);
-SELECT pg_temp.apply(pg_temp.edited('DESCRIPTION, X20', 'DESCRIPTION, X4'), 'DESCRIPTION');
-SELECT pg_temp.violations('STOCK#, U10', 'STOCK#, U2');
 BEGIN;
 ALTER TABLE product ADD CONSTRAINT apart UNIQUE (description) DEFERRABLE,
 	ADD CONSTRAINT long CHECK (length(description) > 4), ADD CONSTRAINT blind CHECK (description ~ 'bolt') NOT VALID,
 	ADD CONSTRAINT alone EXCLUDE (description WITH =), ADD CONSTRAINT whole CHECK (length(product::text) > 5);
 CREATE UNIQUE INDEX of_nuts ON product (upper(description)) WHERE stock_no = 'NUT';
-CREATE UNIQUE INDEX of_nulls ON product (nullif(description, 'Stee'));
-CREATE UNIQUE INDEX of_equal_nulls ON product (nullif(description, 'Stee')) NULLS NOT DISTINCT;
 CREATE INDEX by_share ON product ((100 / (length(description) - 4)));
-CREATE STATISTICS reports.shares ON (100 / (length(description) - 4)) FROM product;
-SET TRANSACTION READ ONLY;
-SELECT pg_temp.violations('DESCRIPTION, X20', 'DESCRIPTION, X4');
-SELECT pg_temp.violations('DESCRIPTION, X20', 'DESCRIPTION, X8');
+CREATE INDEX harmless ON product (description);
+SELECT line FROM pg_temp.plan(pg_temp.edited('DESCRIPTION, X20', 'DESCRIPTION, X4')) line
+	WHERE line ~ '^obstacle|can still stop';
+SELECT pg_temp.apply(pg_temp.edited('DESCRIPTION, X20', 'DESCRIPTION, X4'), 'DESCRIPTION');
 ROLLBACK;
 SELECT stock_no, description FROM product ORDER BY 1;
 
--- Likewise a set's own foreign key, and NOT NULL.
+-- Likewise a foreign key in either direction, NOT NULL, and the entries that a master gains.
+SELECT pg_temp.apply(pg_temp.edited('STOCK#, U10', 'STOCK#, U2'), 'STOCK#');
 BEGIN;
 CREATE TABLE reports.towns (name text PRIMARY KEY);
 INSERT INTO reports.towns VALUES ('Reno');
-ALTER TABLE sup_master ADD FOREIGN KEY (city) REFERENCES reports.towns;
-ALTER TABLE inventory ALTER unit_cost SET NOT NULL;
-SELECT pg_temp.violations('CITY, X12', 'CITY, X2');
-GRANT SELECT ON reports.towns TO regress_keeper;
-SELECT pg_temp.violations('CITY, X12', 'CITY, X2');
-SELECT pg_temp.violations('UNIT-COST, P8', 'UNIT-COST, Z4', 'END\.', 'END. << turboimage: item UNIT-COST relabel=on >>');
-REVOKE SELECT ON reports.towns FROM regress_keeper;
 GRANT REFERENCES ON reports.towns TO regress_keeper;
+ALTER TABLE sup_master ADD FOREIGN KEY (city) REFERENCES reports.towns;
 SELECT pg_temp.apply(pg_temp.edited('CITY, X12', 'CITY, X2'), 'CITY');
 ROLLBACK;
-
--- The entries that a master gains count too.
 BEGIN;
+ALTER TABLE inventory ALTER unit_cost SET NOT NULL;
 ALTER TABLE date_master ADD CONSTRAINT dated CHECK (date ~ '^26');
-SELECT pg_temp.violations('DATE\(3\)', 'DATE(4)', 'SETS:', 'PAID, X6; SETS:', 'TAX, TOTAL', 'TAX, PAID(DATE-MASTER), TOTAL');
+SELECT pg_temp.edited('UNIT-COST, P8', 'UNIT-COST, Z4', 'END\.', 'END. << turboimage: item UNIT-COST relabel=P8 >>')
+	AS no_number,
+	pg_temp.edited('DATE\(3\)', 'DATE(4)', 'SETS:', 'PAID, X6; SETS:', 'TAX, TOTAL', 'TAX, PAID(DATE-MASTER), TOTAL')
+	AS blank_date \gset
+SELECT line FROM unnest(ARRAY[:'no_number', :'blank_date']) text, pg_temp.plan(text) line
+	WHERE line ~ '(NOT NULL|dated).*can still stop';
+\set VERBOSITY terse
+SAVEPOINT tried;
+SELECT pg_temp.apply(:'no_number');
+ROLLBACK TO tried;
+SELECT pg_temp.apply(:'blank_date');
+\set VERBOSITY default
 ROLLBACK;
 
 -- Grants on single columns are not extended, and the plan says so.
@@ -259,13 +257,12 @@ BEGIN;
 UPDATE reports.holidays SET date = '260102';
 CREATE CONSTRAINT TRIGGER late AFTER DELETE ON date_master INITIALLY DEFERRED
 	FOR EACH ROW EXECUTE FUNCTION reports.note();
-CREATE TRIGGER idle AFTER INSERT ON date_master FOR EACH ROW EXECUTE FUNCTION reports.note();
 SELECT line FROM pg_temp.apply(pg_temp.edited('DATE\(3\)', 'DATE(2)', 'DELIV-DATE\(DATE-MASTER\)', 'DELIV-DATE')) line
 	WHERE line !~ '^(change|note: publication)';
 SELECT count(*) FROM reports.log WHERE line = 'late';
 ROLLBACK;
 
--- A view's column changes as a table's would, with all that depends on it.
+-- A view whose column changes type is made again, with all that depends on it.
 BEGIN;
 CREATE DOMAIN reports.small AS integer;
 CREATE DOMAIN reports.large AS text COLLATE "POSIX";

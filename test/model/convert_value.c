@@ -248,7 +248,9 @@ from_real(const Item *from, const uint8_t *value, const Item *to, uint8_t *resul
 		bool too_large = to->width == 4 && isfinite(real) && fabs(real) > FLT_MAX;
 
 		store_real(to, result, too_large ? copysign(FLT_MAX, real) : real);
-		return !too_large && (real == 0 || value_real(to, result) != 0);
+		if (real == round(real))
+			return value_real(to, result) == real;
+		return value_real(to, result) != 0;
 	}
 	if (real == round(real))
 		number = (Number) fmax(-1e30, fmin(real, 1e30)) * power_of_ten(to->decimals);

@@ -28,6 +28,13 @@ print_resets(FILE *out, const Item *old, const Item *new)
 		fprintf(out, "<< turboimage: item %s sign=default >>\n", new->name);
 }
 
+static void
+print_relabelling(FILE *out, const Item *old, const char *name)
+{
+	fprintf(out, "<< turboimage: item %s relabel=%d%c%d >>\n", name, old->count, old->type,
+			old->length);
+}
+
 static char *
 schema_text(const Layout *old, const Edited *edited)
 {
@@ -46,8 +53,8 @@ schema_text(const Layout *old, const Edited *edited)
 			fprintf(out, "<< turboimage: item %s was=%s >>\n", name, edited->old_items[i]->name);
 		if (edited->old_items[i])
 			print_resets(out, edited->old_items[i], &edited->layout->items[i]);
-		if (edited->relabelled[i])
-			fprintf(out, "<< turboimage: item %s relabel=on >>\n", name);
+		if (edited->relabelled[i] && edited->old_items[i])
+			print_relabelling(out, edited->old_items[i], name);
 		if (edited->filled[i])
 			fprintf(out, "<< turboimage: item %s fill=%d >>\n", name, FILLER);
 	}

@@ -65,6 +65,9 @@ static const Case cases[] = {
 	CASE("Z4", "1995", "E2", "\x41\x9F\x99\x9A", .from_decimals = 2),
 	CASE("E4", "\x7E\x37\xE4\x3C\x88\0\x75\x9C", "E2", "\x7F\x7F\xFF\xFF",
 		 .misfit = TI_MISFIT_RANGE),
+	CASE("E4", "\x41\x70\0\0\x10\0\0\0", "E2", "\x4B\x80\0\0", .misfit = TI_MISFIT_PRECISION),
+	CASE("E4", "\x41\x70\0\0\0\0\0\0", "E2", "\x4B\x80\0\0"),
+	CASE("E4", "\x3F\xB9\x99\x99\x99\x99\x99\x9A", "E2", "\x3D\xCC\xCC\xCD"),
 	CASE("E2", "\x7F\xC0\0\0", "I1", "\0\0", .misfit = TI_MISFIT_NO_NUMBER),
 
 	/* Between numbers and text */

@@ -2,6 +2,7 @@
  * restructure.c
  *	  The "restructure" command: shows the server's plan for a new schema, or has it carried out.
  */
+#include <ctype.h>
 #include <stdlib.h>
 
 #include "cli/commands/commands.h"
@@ -80,6 +81,16 @@ print_effects(const PGresult *plan, int row)
 		putchar(']');
 }
 
+/* For SQL statements: without indentation, which would change a constant that has several lines. */
+static void
+print_lines(FILE *stream, const char *text)
+{
+	for (; *text; text++)
+		fputc(iscntrl((unsigned char) *text) && *text != '\n' && *text != '\t' ? '?' : *text,
+			  stream);
+	fputc('\n', stream);
+}
+
 static void
 print_step(const PGresult *plan, int row)
 {
@@ -96,6 +107,11 @@ print_step(const PGresult *plan, int row)
 			   PQgetvalue(plan, row, STEP_NAME));
 	putchar('\n');
 
+	if (has_examples && PQgetisnull(plan, row, STEP_UNSHOWN))
+	{
+		print_lines(stdout, examples);
+		return;
+	}
 	for (char *line; (line = strtok_r(examples, "\n", &examples));)
 	{
 		mask_control_characters(line);
@@ -143,11 +159,24 @@ report_stops(const PGresult *plan, const char *base)
 			report("detail", "%s", PQgetvalue(plan, row, STEP_DESCRIPTION));
 }
 
+/* What only applying could find, such as entries that violate a constraint. */
+static void
+report_refusal(const PGresult *refusal, const char *base)
+{
+	const char *detail = PQresultErrorField(refusal, PG_DIAG_MESSAGE_DETAIL);
+
+	report("error", "%s could not be restructured; nothing was changed", base);
+	print_lines(stderr, detail ? detail : PQresultErrorField(refusal, PG_DIAG_MESSAGE_PRIMARY));
+}
+
+/* "refusal" is the server's answer to an attempt to apply the plan, or NULL. */
 static ExitCode
-show_outcome(const Arguments *arguments, const PGresult *plan, const char *base, bool committed)
+show_outcome(const Arguments *arguments, const PGresult *plan, const char *base, bool committed,
+			 const PGresult *refusal)
 {
 	bool changes = count_rows(plan, STEP_KIND, "change") > 0;
-	bool stopped = count_rows(plan, STEP_STOPS, "t") > 0;
+	bool stops = count_rows(plan, STEP_STOPS, "t") > 0;
+	bool stopped = stops || refusal;
 
 	report_progress_end();
 	if (arguments->value[FLAG_JSON])
@@ -156,8 +185,10 @@ show_outcome(const Arguments *arguments, const PGresult *plan, const char *base,
 		print_plan(plan);
 
 	fflush(stdout);
-	if (stopped)
+	if (stops)
 		report_stops(plan, base);
+	else if (refusal)
+		report_refusal(refusal, base);
 	else if (arguments->value[FLAG_JSON])
 		return EXIT_DONE;
 	else if (!changes)
@@ -177,9 +208,7 @@ is_refusal(const PGresult *result)
 	return state && strcmp(state, RESTRICT_VIOLATION) == 0;
 }
 
-/*
- * Returns NULL if the plan stops.  The commit is a step of its own, so a killed command has none.
- */
+/* Returns the plan or a refusal.  The commit is a step of its own, so a killed command has none. */
 static PGresult *
 apply_plan(const char *base, SchemaFile *file, const char *allowed)
 {
@@ -189,9 +218,8 @@ apply_plan(const char *base, SchemaFile *file, const char *allowed)
 	plan = run_plan(base, file, allowed, true);
 	if (is_refusal(plan))
 	{
-		PQclear(plan);
 		server_do("ROLLBACK", 0);
-		return NULL;
+		return plan;
 	}
 	server_checked(plan);
 	hold_interrupts();
@@ -204,6 +232,7 @@ run_restructure(const Arguments *arguments)
 {
 	char base[TI_BASE_NAME_LENGTH + 1];
 	bool apply = arguments->value[FLAG_APPLY] != NULL;
+	PGresult *refusal = NULL;
 	PGresult *plan = NULL;
 	Buffer allowed = {0};
 	SchemaFile file;
@@ -225,13 +254,14 @@ run_restructure(const Arguments *arguments)
 	server_do("SET client_connection_check_interval = '1s'", 0);
 	if (apply)
 		plan = apply_plan(base, &file, buffer_string(&allowed));
-	committed = plan != NULL;
+	if (plan && is_refusal(plan))
+		refusal = plan;
+	committed = apply && !refusal;
 	if (!committed)
 		plan = server_checked(run_plan(base, &file, buffer_string(&allowed), false));
 
-	code = show_outcome(arguments, plan, base, committed);
-	if (apply && !committed && code == EXIT_DONE)
-		fatal("%s changed while the plan was made, and was not restructured", base);
+	code = show_outcome(arguments, plan, base, committed, refusal);
+	PQclear(refusal);
 	PQclear(plan);
 	buffer_free(&allowed);
 	buffer_free(&file.text);

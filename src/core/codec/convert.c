@@ -267,7 +267,10 @@ from_real(const TiItem *from, const TiItem *to, const uint8_t *value, uint8_t *r
 		if (to->width == sizeof(float) && isfinite(real) && fabs(real) > FLT_MAX)
 			return store_real_limit(to, real < 0, result);
 		ti_real_store(result, to->width, real);
-		return real != 0 && ti_real_load(result, to->width) == 0 ? TI_MISFIT_RANGE : TI_FITS;
+		if (real != 0 && ti_real_load(result, to->width) == 0)
+			return TI_MISFIT_RANGE;
+		return real == floor(real) && ti_real_load(result, to->width) != real ? TI_MISFIT_PRECISION
+																			  : TI_FITS;
 	}
 	if (isnan(real))
 		return cleared(to, result, TI_MISFIT_NO_NUMBER);

@@ -15,6 +15,8 @@
 #include "server/admin/create/create.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
+#include "server/restructure/apply/apply.h"
+#include "server/restructure/survey/survey.h"
 #include "server/restructure/users/dependents.h"
 #include "server/restructure/plan/describe.h"
 #include "server/admin/utilities/passwords.h"
@@ -84,7 +86,9 @@ make_plan(Change *change, TiSchema *schema)
 	change->new->schema = change->new->root.schema = schema;
 	match_schemas(change);
 	find_effects(change);
-	describe_differences(change, passwords_adopt(&change->new->root));
+	describe_base(change, passwords_adopt(&change->new->root));
+	describe_sets(change);
+	describe_text(change);
 	if (!has_changes(change))
 		return;
 
@@ -95,9 +99,9 @@ make_plan(Change *change, TiSchema *schema)
 	change->snapshot = RegisterSnapshot(GetTransactionSnapshot());
 	survey_entries(change);
 	survey_keys(change);
-	find_dependents(change);
+	judge_dependents(change);
 	rehearse(change);
-	find_violations(change);
+	describe_way_round(change);
 	UnregisterSnapshot(change->snapshot);
 }
 

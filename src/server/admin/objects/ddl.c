@@ -133,6 +133,18 @@ ddl_query(const char *format, ...)
 }
 
 char *
+ddl_value(const char *format, ...)
+{
+	va_list arguments;
+	List *rows;
+
+	va_start(arguments, format);
+	rows = ddl_query("%s", format_text(format, arguments));
+	va_end(arguments);
+	return rows != NIL ? ((char **) linitial(rows))[0] : NULL;
+}
+
+char *
 error_text(const ErrorData *error)
 {
 	if (error->detail == NULL)

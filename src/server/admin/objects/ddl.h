@@ -35,6 +35,9 @@ extern uint64 ddl_run(const char *format, ...) pg_attribute_printf(1, 2);
 /* Likewise a query.  Returns a list of its rows, each an array of strings or NULLs. */
 extern List *ddl_query(const char *format, ...) pg_attribute_printf(1, 2);
 
+/* The first value of a query, or NULL if it has no row. */
+extern char *ddl_value(const char *format, ...) pg_attribute_printf(1, 2);
+
 /* An error's message, followed by its detail. */
 extern char *error_text(const ErrorData *error);
 

@@ -60,7 +60,7 @@ extern const char *column_of_item(const Base *base, const TiSet *set, int item);
 /* "manual", "automatic" or "detail". */
 extern const char *set_type_name(const TiSet *set);
 
-/* Lists of ColumnPlan.  "names" is from column_names(). */
+/* Lists of ColumnPlan.  "names" is from column_names(), or NULL if they do not matter. */
 extern List *set_columns(const TiSchema *schema, const TiSet *set, char *const *names);
 extern List *side_columns(const Base *base, const char *table);
 
@@ -80,6 +80,7 @@ extern List *side_parts(const Base *base, const char *table);
 extern List *set_parts(const Base *base, const TiSet *set);
 
 extern Part *foreign_key_part(const Base *base, const TiSet *detail, const TiPath *path);
+extern List *set_parts_with_keys(const Base *base, const TiSet *set);
 
 /* What a master needs in order to be indexed, or NULL if its primary key will do. */
 extern Part *btree_part(const Base *base, const TiSet *master);

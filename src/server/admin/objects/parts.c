@@ -253,6 +253,16 @@ foreign_key_part(const Base *base, const TiSet *detail, const TiPath *path)
 							  column_of_item(base, master, master->key_item)));
 }
 
+List *
+set_parts_with_keys(const Base *base, const TiSet *set)
+{
+	List *parts = set_parts(base, set);
+
+	for (int i = 0; i < set->path_count && !ti_is_master(set); i++)
+		parts = lappend(parts, foreign_key_part(base, set, &set->paths[i]));
+	return parts;
+}
+
 const Trigger *
 trigger_named(Relation relation, const char *name)
 {

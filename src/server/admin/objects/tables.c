@@ -102,7 +102,7 @@ set_columns(const TiSchema *schema, const TiSet *set, char *const *names)
 		ColumnPlan *column;
 
 		ti_item_type(item, item_type);
-		column = add_column(&columns, names[number - 1], type.column,
+		column = add_column(&columns, names != NULL ? names[number - 1] : NULL, type.column,
 							psprintf("%s, %s", item->name, item_type));
 		column->typmod = type.typmod;
 		column->item = item;

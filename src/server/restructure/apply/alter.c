@@ -8,7 +8,7 @@
 #include "utils/lsyscache.h"
 
 #include "server/admin/objects/ddl.h"
-#include "server/admin/objects/objects.h"
+#include "server/restructure/apply/apply.h"
 #include "server/restructure/users/dependents.h"
 
 /* No table or column of ours has this name. */
@@ -35,16 +35,6 @@ typedef struct Alteration
 	List *missing_parts;
 	List *restarted; /* sequences */
 } Alteration;
-
-List *
-parts_with_keys(const Base *base, const TiSet *set)
-{
-	List *parts = set_parts(base, set);
-
-	for (int i = 0; i < set->path_count && !ti_is_master(set); i++)
-		parts = lappend(parts, foreign_key_part(base, set, &set->paths[i]));
-	return parts;
-}
 
 static void
 add_rename(List **renames, const char *head, const char *middle, const char *from, const char *to)
@@ -205,30 +195,23 @@ has_retyped_key(const SetChange *set)
 }
 
 /* The statements that give a part what users have set on the one that it replaces. */
-static const char *
+static List *
 users_settings(const Change *change, const Part *old, const Part *new)
 {
-	const char *table = quote_literal_cstr(qualified_name(change->new, new->table));
-	const char *name = quote_literal_cstr(qualified_name(change->new, new->name));
-	List *rows = ddl_query(
-		"SELECT format('COMMENT ON CONSTRAINT %%I ON %%s IS %%L', %1$s, %2$s, obj_description(oid, 'pg_constraint')) "
-		"FROM pg_constraint WHERE conrelid = %4$u AND conname = %5$s AND %6$s UNION ALL "
-		"SELECT concat_ws('; ', format('COMMENT ON INDEX %%s IS %%L', %3$s, obj_description(c.oid, 'pg_class')), "
-		"'ALTER INDEX ' || %3$s || ' SET (' || array_to_string(reloptions, ', ') || ')', "
-		"'ALTER INDEX ' || %3$s || ' SET TABLESPACE ' || quote_ident(spcname), "
-		"CASE WHEN indisclustered THEN format('ALTER TABLE %%s CLUSTER ON %%I', %2$s, %1$s) END, "
-		"CASE WHEN indisreplident THEN format('ALTER TABLE %%s REPLICA IDENTITY USING INDEX %%I', %2$s, %1$s) END) "
-		"FROM pg_index JOIN pg_class c ON c.oid = indexrelid LEFT JOIN pg_tablespace t ON t.oid = reltablespace "
-		"WHERE indrelid = %4$u AND relname = %5$s",
-		quote_literal_cstr(new->name), table, name,
+	const char *schema = get_namespace_name(change->old->namespace);
+	Oid index = get_relname_relid(old->name, change->old->namespace);
+	List *comments = ddl_query(
+		"SELECT 'COMMENT ON INDEX ' || %s || ' IS ' || quote_literal(description), NULL FROM pg_description "
+		"WHERE (classoid, objoid) = ('pg_class'::regclass, %u) UNION ALL "
+		"SELECT format('COMMENT ON CONSTRAINT %%I ON %%s IS %%L', %s, %s, description), NULL "
+		"FROM pg_constraint k JOIN pg_description ON (classoid, objoid) = (k.tableoid, k.oid) "
+		"WHERE conrelid = %u AND conname = %s AND %s",
+		quote_literal_cstr(qualified_name(change->new, new->name)), index,
+		quote_literal_cstr(new->name), quote_literal_cstr(qualified_name(change->new, new->table)),
 		get_relname_relid(old->table, change->old->namespace), quote_literal_cstr(old->name),
 		new->kind != PART_INDEX ? "true" : "false");
-	const char *statements = "";
-	ListCell *cell;
 
-	foreach (cell, rows)
-		statements = psprintf("%s%s;", statements, ((char **) lfirst(cell))[0]);
-	return statements;
+	return list_concat(comments, index_settings(index, schema, new->table, new->name));
 }
 
 /* A missing part replaces an obsolete one that had its role, which follows the table in a name. */
@@ -252,9 +235,9 @@ add_missing_part(Alteration *alteration, const Part *part, const List *obsolete)
 static void
 compare_parts(Alteration *alteration, const SetChange *set)
 {
-	List *new = parts_with_keys(alteration->change->new, set->new);
-	List *old = set->old != NULL ? parts_with_keys(alteration->change->old, set->old) : NIL;
-	List *renamed = set->old != NULL ? parts_with_keys(&alteration->renamed, set->old) : NIL;
+	List *new = set_parts_with_keys(alteration->change->new, set->new);
+	List *old = set->old != NULL ? set_parts_with_keys(alteration->change->old, set->old) : NIL;
+	List *renamed = set->old != NULL ? set_parts_with_keys(&alteration->renamed, set->old) : NIL;
 	List *obsolete = NIL;
 	ListCell *cell;
 
@@ -283,11 +266,11 @@ drop_and_rename_columns(Alteration *alteration, const SetChange *set)
 	const Table *table = set->table;
 	const char *name = alteration->change->old->root.tables[set->old->number - 1];
 
-	for (int place = 0; place < set->old->field_count + 1 + table->path_count; place++)
+	for (int position = 0; position < set->old->field_count + 1 + table->path_count; position++)
 	{
-		AttrNumber attnum = old_attnum(set, place);
+		AttrNumber attnum = old_attnum(set, position);
 		const char *column = get_attname(table->relid, attnum, false);
-		int new = new_place(set, attnum);
+		int new = new_position(set, attnum);
 
 		if (new < 0)
 			ddl_run("ALTER TABLE %s%s DROP COLUMN %s", alteration->schema, quote_identifier(name),
@@ -316,7 +299,7 @@ drop_obsolete(Alteration *alteration)
 		if (alteration->change->new_sets[number] != 0)
 			continue;
 		tables = lappend(tables, old->root.tables[number - 1]);
-		foreach (cell, parts_with_keys(old, ti_set(old->schema, number)))
+		foreach (cell, set_parts_with_keys(old, ti_set(old->schema, number)))
 			discard_part(alteration, lfirst(cell));
 	}
 	foreach (cell, list_concat(alteration->obsolete_keys, alteration->obsolete_parts))
@@ -326,7 +309,7 @@ drop_obsolete(Alteration *alteration)
 }
 
 List *
-alter_tables(Change *change)
+drop_and_rename(Change *change)
 {
 	Alteration alteration = {
 		.change = change,
@@ -351,10 +334,5 @@ alter_tables(Change *change)
 		ddl_run("ALTER SEQUENCE %s %s RESTART", qualified_name(change->new, part->name),
 				part->definition);
 	}
-
-	dependents_set_aside(change);
-	foreach_set (set, change)
-		alter_columns(change, set);
-	dependents_restore(change);
 	return alteration.missing_parts;
 }

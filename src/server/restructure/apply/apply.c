@@ -1,25 +1,24 @@
 /*
  * apply.c
- *	  Carrying a change out, or rehearsing the part of it that users' objects might not survive.
+ *	  Carrying a change out.
  */
 #include "postgres.h"
 
 #include "access/table.h"
 #include "access/xact.h"
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "server/access/root_write.h"
 #include "server/admin/objects/ddl.h"
-#include "server/admin/objects/objects.h"
+#include "server/restructure/apply/apply.h"
+#include "server/restructure/survey/survey.h"
 #include "server/restructure/users/dependents.h"
 #include "server/restructure/plan/steps.h"
 #include "server/catalog/privileges.h"
 #include "server/access/scan.h"
-#include "server/compat.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/free_list.h"
@@ -28,9 +27,6 @@
 #include "server/storage/write/readiness.h"
 #include "server/storage/support/sorter.h"
 #include "server/storage/write/store.h"
-
-/* Well below the usual deadlock_timeout, so that a mere plan is never the cause of a deadlock. */
-#define PLAN_LOCK_TIMEOUT "200ms"
 
 /* The free records of all sets that need them restored, as they are sorted. */
 enum
@@ -48,81 +44,6 @@ typedef struct FreeRecords
 	int32 turn;
 	const uint8 *next;
 } FreeRecords;
-
-/* An empty heap is all that ALTER TABLE needs to be quick.  This is never committed. */
-static void
-pretend_empty(const Table *table)
-{
-	Relation relation = table_open(table->relid, AccessExclusiveLock);
-
-	RelationSetNewRelfilenumber(relation, relation->rd_rel->relpersistence);
-	table_close(relation, NoLock);
-}
-
-static void
-run_rehearsal(void *argument)
-{
-	Change *change = argument;
-
-	if (!change->apply)
-		(void) set_config_option("lock_timeout", PLAN_LOCK_TIMEOUT, PGC_USERSET, PGC_S_SESSION,
-								 GUC_ACTION_LOCAL, true, 0, false);
-	foreach_set (set, change)
-	{
-		if (set->rewritten)
-			pretend_empty(set->table);
-	}
-	(void) alter_tables(change);
-	constraints_restore(change, true);
-}
-
-/* Only PostgreSQL can tell whether an object survives a new type, or the loss of a primary key. */
-static bool
-needs_rehearsal(const Change *change)
-{
-	ListCell *cell;
-
-	foreach (cell, change->dependents)
-	{
-		const Dependent *dependent = lfirst(cell);
-
-		if (dependent->at_risk)
-			return true;
-	}
-	return false;
-}
-
-void
-rehearse(Change *change)
-{
-	const char *excuse = "the transaction is read-only";
-	ErrorData *error;
-
-	/* It would stumble over the same object again. */
-	if (has_sql_obstacle(change) || !needs_rehearsal(change))
-		return;
-
-	if (!XactReadOnly)
-	{
-		MemoryContextSwitchTo(change->memory);
-		error = try_in_subtransaction(run_rehearsal, change, TRY_AND_UNDO);
-		if (error == NULL)
-		{
-			describe_restored(change);
-			return;
-		}
-		if (!error_is_circumstantial(error))
-		{
-			add_step(change, STEP_OBSTACLE, NULL, EFFECT_SQL, "%s", error_text(error));
-			return;
-		}
-		if (change->apply || error->sqlerrcode != ERRCODE_LOCK_NOT_AVAILABLE)
-			ReThrowError(error);
-		excuse = "the tables are in use";
-	}
-	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
-			 "whether users' SQL objects survive has not been tried, since %s", excuse);
-}
 
 /* Whether the set's sequence and free list are made anew. */
 static bool
@@ -290,7 +211,7 @@ fill_sets(Change *change, FreeRecords *free)
 	foreach_set (set, change)
 	{
 		CommandCounterIncrement();
-		if (!set->swept)
+		if (!set->loses_entries)
 			continue;
 		show_progress(change, "sweeping", set->new->name, 0);
 		delete_unused_entries(new_table(change, set), scratch);
@@ -309,8 +230,8 @@ forget_needless_placement(const Change *change, const SetChange *set)
 	bool needed = RelationGetNumberOfAttributes(relation) != set->layout->natts;
 
 	table_close(relation, NoLock);
-	for (int place = 0; place < set->layout->natts; place++)
-		needed |= column_attnum(change->new, set->new, relid, place) != place + 1;
+	for (int position = 0; position < set->layout->natts; position++)
+		needed |= column_attnum(change->new, set->new, relid, position) != position + 1;
 	for (int i = 0; i < set->layout->path_count; i++)
 		needed |= placement->order_limits[i] != 0;
 	if (!needed)
@@ -326,32 +247,38 @@ renew_statistics(const Change *change, const SetChange *set)
 {
 	const Table *table = new_table(change, set);
 	const char *columns = RECORD_COLUMN;
-	ListCell *cell;
 
-	foreach (cell, change->dependents)
+	if (set->has_users_statistics)
 	{
-		const Dependent *dependent = lfirst(cell);
-
-		if (dependent->kind == DEPENDENT_REBUILT && dependent->relid == table->relid)
-		{
-			ddl_run("ANALYZE %s", qualified_table_name(table));
-			return;
-		}
+		ddl_run("ANALYZE %s", qualified_table_name(table));
+		return;
 	}
-	for (int place = 0; place < set->layout->natts; place++)
+	for (int position = 0; position < set->layout->natts; position++)
 	{
 		const char *name = quote_identifier(get_attname(
-			table->relid, column_attnum(table->base, table->set, table->relid, place), false));
+			table->relid, column_attnum(table->base, table->set, table->relid, position), false));
 
-		if (old_place(set, place) < 0 || changes_values(set, place))
+		if (old_position(set, position) < 0 || changes_values(set, position))
 			columns = psprintf("%s, %s", columns, name);
 	}
 	ddl_run("ANALYZE %s (%s)", qualified_table_name(table), columns);
 }
 
+/* The rehearsal had no entries, so it is only now that a constraint can turn out to be violated. */
+static void
+refuse_if_objects_failed(Change *change)
+{
+	dependents_report_failures(change);
+	if (!is_stopped(change))
+		return;
+	describe_way_round(change);
+	refuse_change(change);
+}
+
 void
 apply_change(Change *change)
 {
+	List *missing_parts;
 	FreeRecords free;
 	ListCell *cell;
 
@@ -359,15 +286,17 @@ apply_change(Change *change)
 	vacate_sets(change, &free);
 	renumber_sets(change);
 
-	foreach (cell, alter_tables(change))
+	missing_parts = drop_and_rename(change);
+	(void) alter_columns(change);
+	refuse_if_objects_failed(change);
+	foreach (cell, missing_parts)
 	{
 		const MissingPart *missing = lfirst(cell);
 
 		if (missing->part->kind == PART_INDEX)
 			show_progress(change, "making index", missing->part->name, 0);
 		part_create(change->new, missing->part);
-		if (missing->settings != NULL)
-			ddl_run("%s", missing->settings);
+		run_settings(change, missing->settings);
 	}
 	foreach_set (set, change)
 		forget_needless_placement(change, set);
@@ -375,7 +304,8 @@ apply_change(Change *change)
 
 	fill_sets(change, &free);
 	sorter_close(&free.sorter);
-	constraints_restore(change, false);
+	dependents_restore_late(change, false);
+	refuse_if_objects_failed(change);
 
 	foreach_set (set, change)
 	{

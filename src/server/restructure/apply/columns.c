@@ -10,18 +10,9 @@
 #include "utils/lsyscache.h"
 
 #include "server/admin/objects/ddl.h"
-#include "server/admin/objects/objects.h"
+#include "server/restructure/apply/apply.h"
+#include "server/restructure/plan/steps.h"
 #include "server/restructure/users/dependents.h"
-
-typedef struct ColumnChange
-{
-	const Change *change;
-	Oid relid;
-	AttrNumber attnum;
-	const char *statement; /* up to the column's name */
-	const ColumnPlan *old;
-	const ColumnPlan *new;
-} ColumnChange;
 
 static bool
 same_text(const char *left, const char *right)
@@ -38,73 +29,9 @@ renew_comment(Oid relid, AttrNumber attnum, const char *old, const char *new)
 }
 
 static const char *
-current_default(const ColumnChange *column)
+new_table_name(const Change *change, const SetChange *set)
 {
-	List *rows = ddl_query(
-		"SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE adrelid = %u AND adnum = %d",
-		column->relid, column->attnum);
-
-	return rows != NIL ? ((char **) linitial(rows))[0] : NULL;
-}
-
-static void
-set_default(const ColumnChange *column, const char *expression)
-{
-	if (expression != NULL)
-		ddl_run("%s SET DEFAULT %s", column->statement, expression);
-	else
-		ddl_run("%s DROP DEFAULT", column->statement);
-}
-
-/* The default that the column is to have.  Setting ours again shows how the server prints it. */
-static const char *
-next_default(const ColumnChange *column)
-{
-	const char *current = current_default(column);
-
-	set_default(column, column->old->initial);
-	return same_text(current, current_default(column)) ? column->new->initial : current;
-}
-
-static void
-run_statement(void *statement)
-{
-	ddl_run("%s", (const char *) statement);
-}
-
-/* PostgreSQL builds the column's indexes and statistics anew, and does not say which one failed. */
-static void
-retype(const ColumnChange *column)
-{
-	ErrorData *error = attempt(run_statement, psprintf("%s TYPE %s USING NULL", column->statement,
-													   column_type_text(column->new)));
-
-	if (error != NULL)
-		report_casualty(dependents_rebuilt(column->change, column->relid, column->attnum), error);
-}
-
-static void
-alter_column(const ColumnChange *column, bool retyped)
-{
-	if (retyped || !same_text(column->old->initial, column->new->initial))
-	{
-		const char *initial = next_default(column);
-		ErrorData *error = NULL;
-
-		set_default(column, NULL);
-		if (retyped)
-			retype(column);
-		if (initial != NULL)
-			error =
-				attempt(run_statement, psprintf("%s SET DEFAULT %s", column->statement, initial));
-		if (error != NULL)
-			report_casualty(psprintf("the default of column %s of table %s", column->new->name,
-									 get_rel_name(column->relid)),
-							error);
-	}
-	if (column->old->not_null != column->new->not_null)
-		ddl_run("%s %s NOT NULL", column->statement, column->new->not_null ? "SET" : "DROP");
-	renew_comment(column->relid, column->attnum, column->old->comment, column->new->comment);
+	return qualified_name(change->new, change->new->root.tables[set->new->number - 1]);
 }
 
 /* As set_columns() takes them. */
@@ -119,43 +46,99 @@ names_by_item(const Change *change, const SetChange *set)
 	return names;
 }
 
-void
-alter_columns(Change *change, const SetChange *set)
+static void
+alter_column(const Change *change, const SetChange *set, int position, const ColumnPlan *old,
+			 const ColumnPlan *new)
 {
-	const char *table = qualified_name(change->new, change->new->root.tables[set->new->number - 1]);
-	char **names = names_by_item(change, set);
-	List *old_plans;
+	const FieldChange *field =
+		position < set->new->field_count ? &set->fields[position] : &(FieldChange){0};
+	const char *table = new_table_name(change, set);
+	const char *name = quote_identifier(new->name);
+	const char *head = psprintf("ALTER TABLE %s ALTER COLUMN %s", table, name);
+	bool renews_default = !field->users_default &&
+						  (is_retyped(set, position) || !same_text(old->initial, new->initial));
+
+	if (renews_default)
+		ddl_run("%s DROP DEFAULT", head);
+	if (is_retyped(set, position))
+		ddl_run("%s TYPE %s USING NULL", head, column_type_text(new));
+	if (renews_default && new->initial != NULL)
+		ddl_run("%s SET DEFAULT %s", head, new->initial);
+
+	if (field->needs_null_check)
+		ddl_run("ALTER TABLE %s ADD CHECK (%s IS NOT NULL)", table, name);
+	if (new->not_null && !old->not_null)
+		ddl_run("%s SET NOT NULL", head);
+	else if (old->not_null && !new->not_null && !field->stays_not_null)
+		ddl_run("%s DROP NOT NULL", head);
+	renew_comment(set->table->relid, old_attnum(set, old_position(set, position)), old->comment,
+				  new->comment);
+}
+
+static void
+alter_old_columns(const Change *change, const SetChange *set)
+{
+	List *old_plans = set_columns(change->old->schema, set->old, NULL);
 	ListCell *cell;
-	Oid relid;
 
-	if (set->old == NULL)
+	foreach (cell, set_columns(change->new->schema, set->new, names_by_item(change, set)))
 	{
-		set_table_create(change->new, set->new, names);
-		return;
+		int position = foreach_current_index(cell);
+
+		if (old_position(set, position) >= 0)
+			alter_column(change, set, position, list_nth(old_plans, old_position(set, position)),
+						 lfirst(cell));
 	}
-	relid = set->table->relid;
-	old_plans = set_columns(change->old->schema, set->old,
-							palloc0(change->old->schema->item_count * sizeof(char *)));
-	foreach (cell, set_columns(change->new->schema, set->new, names))
-	{
-		const ColumnPlan *new = lfirst(cell);
-		int place = foreach_current_index(cell);
-		int old = old_place(set, place);
+	renew_comment(set->table->relid, 0, set_table_comment(set->old), set_table_comment(set->new));
+}
 
-		if (old >= 0)
+static void
+add_columns(const Change *change)
+{
+	foreach_set (set, change)
+	{
+		char **names = names_by_item(change, set);
+		ListCell *cell;
+
+		if (set->old == NULL)
 		{
-			alter_column(&(ColumnChange){.change = change,
-										 .relid = relid,
-										 .attnum = old_attnum(set, old),
-										 .statement = psprintf("ALTER TABLE %s ALTER COLUMN %s",
-															   table, quote_identifier(new->name)),
-										 .old = list_nth(old_plans, old),
-										 .new = new},
-						 is_retyped(set, place));
+			set_table_create(change->new, set->new, names);
 			continue;
 		}
-		ddl_run("ALTER TABLE %s ADD COLUMN %s", table, column_definition(new));
-		CreateComments(relid, RelationRelationId, get_attnum(relid, new->name), new->comment);
+		foreach (cell, set_columns(change->new->schema, set->new, names))
+		{
+			const ColumnPlan *new = lfirst(cell);
+			Oid relid = set->table->relid;
+
+			if (old_position(set, foreach_current_index(cell)) >= 0)
+				continue;
+			ddl_run("ALTER TABLE %s ADD COLUMN %s", new_table_name(change, set),
+					column_definition(new));
+			CreateComments(relid, RelationRelationId, get_attnum(relid, new->name), new->comment);
+		}
 	}
-	renew_comment(relid, 0, set_table_comment(set->old), set_table_comment(set->new));
+}
+
+bool
+alter_columns(Change *change)
+{
+	/*
+	 * A view's text keeps its joins apart from a new column only if that exists when the text is
+	 * printed.  But PostgreSQL will not add one while a stored expression uses the row type.
+	 */
+	bool adds_first = !change->row_type_in_use && !has_sql_obstacle(change);
+
+	if (adds_first)
+		add_columns(change);
+	if (!dependents_take_down(change))
+		return false;
+	if (!adds_first)
+		add_columns(change);
+	foreach_set (set, change)
+	{
+		if (set->old != NULL)
+			alter_old_columns(change, set);
+	}
+	dependents_restore(change);
+	return true;
 }

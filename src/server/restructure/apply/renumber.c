@@ -8,7 +8,7 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
-#include "server/restructure/plan/change.h"
+#include "server/restructure/apply/apply.h"
 #include "server/storage/counts/counts.h"
 
 void

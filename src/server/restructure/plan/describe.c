@@ -88,7 +88,7 @@ describe_number(Change *change, Step **step, const SetChange *set, const char *w
 }
 
 static void
-describe_base(Change *change, TiClasses new_passwords)
+describe_header(Change *change, TiClasses new_passwords)
 {
 	const TiSchema *old = change->old->schema;
 	const TiSchema *new = change->new->schema;
@@ -219,12 +219,16 @@ printed(const TiSchema *schema)
 }
 
 void
-describe_differences(Change *change, TiClasses new_passwords)
+describe_base(Change *change, TiClasses new_passwords)
 {
-	describe_base(change, new_passwords);
+	describe_header(change, new_passwords);
 	describe_items(change);
 	describe_index_items(change);
-	describe_sets(change);
+}
+
+void
+describe_text(Change *change)
+{
 	if (!has_changes(change) &&
 		strcmp(printed(change->old->schema), printed(change->new->schema)) != 0)
 		add_change(change, NULL, 0, "store the new schema text");

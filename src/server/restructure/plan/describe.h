@@ -9,9 +9,10 @@
 
 #define add_change(change, ...) add_step(change, STEP_CHANGE, __VA_ARGS__)
 
-/* Adds a step for each difference between the schemas. */
-extern void describe_differences(Change *change, TiClasses new_passwords);
+/* These add a step for each difference between the schemas; the last only if there is no other. */
+extern void describe_base(Change *change, TiClasses new_passwords);
 extern void describe_sets(Change *change);
+extern void describe_text(Change *change);
 
 extern char *item_type_text(const TiItem *item);
 extern const char *name_of_item(const Base *base, int item);

@@ -12,9 +12,9 @@
 #define FIELD_EFFECTS (EFFECT_REWRITES | EFFECT_BUFFER)
 
 static void
-describe_field(Change *change, const SetChange *set, int place)
+describe_field(Change *change, const SetChange *set, int index)
 {
-	const FieldChange *field = &set->fields[place];
+	const FieldChange *field = &set->fields[index];
 	const char *name = psprintf("%s.%s", set->new->name, field->to->name);
 	Step *step = NULL;
 
@@ -39,8 +39,8 @@ describe_field(Change *change, const SetChange *set, int place)
 		step->item_name = field->to->name;
 	if (field->old != TI_NO_FIELD)
 		describe_options(change, set, TI_FIELD_OPTION, ti_field_number(set->old, field->old),
-						 ti_field_number(set->new, place), name);
-	else if (set->new->fields[place].keywords.enabled)
+						 ti_field_number(set->new, index), name);
+	else if (set->new->fields[index].keywords.enabled)
 		add_change(change, set, 0, "index the keywords of %s", name);
 }
 
@@ -221,7 +221,7 @@ describe_set(Change *change, const SetChange *set)
 							   psprintf("%d", old->blocking_factor),
 							   psprintf("%d", new->blocking_factor));
 	describe_options(change, set, TI_SET_OPTION, old->number, new->number, new->name);
-	if (set->swept && old->type == TI_AUTOMATIC)
+	if (set->loses_entries && old->type == TI_AUTOMATIC)
 		add_change(change, set, 0, "delete the entries of %s that are left without details",
 				   new->name);
 }

@@ -14,13 +14,13 @@
 #include "server/storage/read/chain_order.h"
 
 int
-old_place(const SetChange *set, int place)
+old_position(const SetChange *set, int position)
 {
-	int path = place - set->new->field_count;
+	int path = position - set->new->field_count;
 	int old_record = set->old->field_count;
 
 	if (path < 0)
-		return set->fields[place].old;
+		return set->fields[position].old;
 	if (path == 0)
 		return old_record;
 	if (path > set->layout->path_count)
@@ -29,13 +29,13 @@ old_place(const SetChange *set, int place)
 }
 
 AttrNumber
-old_attnum(const SetChange *set, int place)
+old_attnum(const SetChange *set, int position)
 {
 	const Table *table = set->table;
-	int path = place - set->old->field_count;
+	int path = position - set->old->field_count;
 
 	if (path < 0)
-		return table->columns[place].attnum;
+		return table->columns[position].attnum;
 	if (path == 0)
 		return table->record_attnum;
 	if (path > table->path_count)
@@ -44,30 +44,31 @@ old_attnum(const SetChange *set, int place)
 }
 
 int
-new_place(const SetChange *set, AttrNumber attnum)
+new_position(const SetChange *set, AttrNumber attnum)
 {
-	for (int place = 0; place < set->layout->natts; place++)
+	for (int position = 0; position < set->layout->natts; position++)
 	{
-		if (old_place(set, place) >= 0 && old_attnum(set, old_place(set, place)) == attnum)
-			return place;
+		if (old_position(set, position) >= 0 &&
+			old_attnum(set, old_position(set, position)) == attnum)
+			return position;
 	}
 	return -1;
 }
 
 bool
-is_retyped(const SetChange *set, int place)
+is_retyped(const SetChange *set, int position)
 {
-	int path = place - set->new->field_count - 1;
+	int path = position - set->new->field_count - 1;
 	const ColumnType *old;
 
-	if (old_place(set, place) < 0 || path == -1 || path >= set->layout->path_count)
+	if (old_position(set, position) < 0 || path == -1 || path >= set->layout->path_count)
 		return false;
 	if (path >= 0)
 		return (set->paths[path].old->order == ORDER_SORTED) !=
 			   (set->layout->paths[path].order == ORDER_SORTED);
-	old = &set->table->columns[set->fields[place].old].type;
-	return old->column != set->layout->columns[place].type.column ||
-		   old->typmod != set->layout->columns[place].type.typmod;
+	old = &set->table->columns[set->fields[position].old].type;
+	return old->column != set->layout->columns[position].type.column ||
+		   old->typmod != set->layout->columns[position].type.typmod;
 }
 
 bool
@@ -86,13 +87,13 @@ reads_differently(const SetChange *set, int field)
 }
 
 bool
-changes_values(const SetChange *set, int place)
+changes_values(const SetChange *set, int position)
 {
-	if (!set->rewritten || place < 0 || place == set->new->field_count)
+	if (!set->rewritten || position < 0 || position == set->new->field_count)
 		return false;
-	return place > set->new->field_count || !set->fields[place].keeps_bytes ||
-		   reads_differently(set, place) ||
-		   set->fields[place].from->decimals != set->fields[place].to->decimals;
+	return position > set->new->field_count || !set->fields[position].keeps_bytes ||
+		   reads_differently(set, position) ||
+		   set->fields[position].from->decimals != set->fields[position].to->decimals;
 }
 
 static int
@@ -335,7 +336,7 @@ find_effects(Change *change)
 		if (set->old == NULL || !ti_is_master(set->new))
 			continue;
 		if (set->new->type == TI_AUTOMATIC)
-			set->swept = loses_details(change, set);
-		set->extended = gains_keys(change, set);
+			set->loses_entries = loses_details(change, set);
+		set->gains_entries = gains_keys(change, set);
 	}
 }

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <ctype.h>
+
 #include "miscadmin.h"
 
 #include "server/restructure/plan/describe.h"
@@ -61,8 +63,8 @@ declared_name(const Names *names, int number)
 
 /*
  * A file keeps its declarations after it has been applied.  One is still to be done if the base has
- * the old name, unless both the base and the file have both names: then only if the new name is
- * being given up.  Returns whether it paired the two.
+ * the old name, and either lacks the new one or is giving that up by another rename.  Returns
+ * whether it paired the two.
  */
 static bool
 pair_renamed(const Names *names, int number)
@@ -76,8 +78,7 @@ pair_renamed(const Names *names, int number)
 				errmsg("%s %s is said to have been %s, but base %s has neither", names->noun,
 					   new_name(names, number), name, names->change->old->name));
 	if (old == 0 || names->old_numbers[number] != 0 ||
-		(holder != 0 && names->new_numbers[holder] == 0 &&
-		 names->number(names->change->new->schema, name) != 0))
+		(holder != 0 && names->new_numbers[holder] == 0))
 		return false;
 	if (names->new_numbers[old] != 0)
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
@@ -305,26 +306,43 @@ plan_new_field(const Change *change, FieldChange *field, int item)
 	}
 }
 
+/*
+ * "relabel=3X2" holds only while the item has that type, and so is spent once it has been applied.
+ * "relabel=on" cannot say so: survey.c watches for one that has been left in the file by mistake.
+ */
 static void
-plan_conversion(const Change *change, FieldChange *field, int item)
+plan_conversion(Change *change, const SetChange *set, FieldChange *field, int item)
 {
-	bool relabelled = is_requested(change, TI_ITEM_OPTION, item, "relabel", "on");
-	char from[TI_TYPE_SIZE];
-	char to[TI_TYPE_SIZE];
+	const char *label = mentioned(change, TI_ITEM_OPTION, item, "relabel");
+	const char *from = item_type_text(field->from);
+	const char *to = item_type_text(field->to);
+	bool any_type = label != NULL && pg_strcasecmp(label, "on") == 0;
+	bool named = label != NULL &&
+				 (pg_strcasecmp(label, from) == 0 ||
+				  (field->from->count == 1 && pg_strcasecmp(label, psprintf("1%s", from)) == 0));
+	bool relabelled = (any_type || named) && field->from->size == field->to->size;
 
-	ti_item_type(field->from, from);
-	ti_item_type(field->to, to);
-	if (relabelled && field->from->size != field->to->size)
+	if (label != NULL && !any_type && !isdigit((unsigned char) label[strlen(label) - 1]))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("invalid value \"%s\" for \"relabel\"", label),
+				errhint("Write the item's old type, as in relabel=%s.", from));
+	if (named && !relabelled)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("cannot relabel item %s from %s to %s", field->to->name, from, to),
 				errdetail("The one has %d bytes, and the other %d.", field->from->size,
 						  field->to->size));
+	if (label != NULL && !relabelled && strcmp(from, to) != 0)
+		add_step(change, STEP_NOTE, set, 0,
+				 "relabel=%s is taken as done, so %s.%s is converted from %s to %s", label,
+				 set->new->name, field->to->name, from, to);
 	if (!ti_can_convert(field->from, field->to))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("cannot convert item %s from %s to %s", field->to->name, from, to),
 				errdetail("Plain bytes can become or replace a number only of the same size."),
 				errhint("Change the size in one restructuring, and the type in another."));
-	field->keeps_bytes = relabelled || ti_conversion_keeps_bytes(field->from, field->to);
+	field->keeps_bytes = ti_conversion_keeps_bytes(field->from, field->to);
+	field->relabel_in_doubt = any_type && relabelled && !field->keeps_bytes;
+	field->keeps_bytes |= relabelled;
 }
 
 static int
@@ -339,7 +357,7 @@ old_field(const Change *change, const SetChange *set, int item)
 }
 
 static void
-pair_fields(const Change *change, SetChange *set)
+pair_fields(Change *change, SetChange *set)
 {
 	set->fields = palloc0(set->new->field_count * sizeof(FieldChange));
 	set->successors = palloc(set->old->field_count * sizeof(int));
@@ -362,7 +380,7 @@ pair_fields(const Change *change, SetChange *set)
 		}
 		field->from = ti_item(change->old->schema, set->old->fields[field->old].item);
 		set->successors[field->old] = i;
-		plan_conversion(change, field, item);
+		plan_conversion(change, set, field, item);
 
 		/* The other options of a field are those of its keyword index. */
 		if (field->to->kind == TI_TEXT &&

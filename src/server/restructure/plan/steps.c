@@ -66,6 +66,15 @@ add_sql_step(Change *change, StepKind kind, const SetChange *set, const char *de
 	add_step(change, kind, set, EFFECT_SQL, "%s", description);
 }
 
+void
+note_untried(Change *change, const SetChange *set, const char *object)
+{
+	add_sql_step(
+		change, STEP_NOTE, set,
+		psprintf("%s meets the entries only when the change is applied, and can still stop it",
+				 object));
+}
+
 bool
 step_count(Step *step)
 {
@@ -202,11 +211,11 @@ refuse_change(const Change *change)
 		const Step *step = lfirst(cell);
 		ListCell *example;
 
-		if (!stops(step))
+		if (!stops(step) && step->statements == NIL)
 			continue;
 		loses |= step->kind == STEP_LOSS;
 		appendStringInfo(&detail, "\n%s", step->description);
-		foreach (example, step->examples)
+		foreach (example, list_concat_copy(step->examples, step->statements))
 			appendStringInfo(&detail, "\n  %s", (const char *) lfirst(example));
 	}
 	ereport(ERROR, errcode(ERRCODE_RESTRICT_VIOLATION),
@@ -267,7 +276,7 @@ return_step(const Step *step, int number, ReturnSetInfo *result)
 		[OUT_OLD_BYTES] = Int32GetDatum(sized ? step->set->old->entry_size : 0),
 		[OUT_NEW_BYTES] = Int32GetDatum(sized ? step->set->new->entry_size : 0),
 		[OUT_COUNT] = Int64GetDatum(step->count),
-		[OUT_EXAMPLES] = text_array(step->examples),
+		[OUT_EXAMPLES] = text_array(list_concat_copy(step->examples, step->statements)),
 		[OUT_STOPS] = BoolGetDatum(stops(step))};
 
 	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);

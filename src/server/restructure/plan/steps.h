@@ -40,7 +40,8 @@ typedef struct Step
 	int effects;
 	int64 count; /* of the entries, keys or names concerned */
 	List *examples;
-	bool allowed; /* a loss */
+	List *statements; /* of a note; returned in place of examples */
+	bool allowed;     /* a loss */
 } Step;
 
 /* "set" may be NULL. */
@@ -50,6 +51,9 @@ extern Step *add_step(Change *change, StepKind kind, const SetChange *set, int e
 /* The same for a user's SQL object, unless the plan has that step already. */
 extern void add_sql_step(Change *change, StepKind kind, const SetChange *set,
 						 const char *description);
+
+/* Notes that only the real entries can show whether an object survives. */
+extern void note_untried(Change *change, const SetChange *set, const char *object);
 
 /* Counts one more case, and returns whether it is among the first few, which are shown. */
 extern bool step_count(Step *step);
@@ -68,7 +72,7 @@ extern bool has_changes(const Change *change);
 extern bool is_stopped(const Change *change);
 extern bool has_sql_obstacle(const Change *change);
 
-/* Raises an error that lists what stops the change. */
+/* Raises an error that lists what stops the change, and the statements that would clear the way. */
 extern void refuse_change(const Change *change);
 
 extern void return_steps(const Change *change, ReturnSetInfo *result);

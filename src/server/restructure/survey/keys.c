@@ -10,6 +10,7 @@
 #include "utils/memutils.h"
 
 #include "server/restructure/plan/steps.h"
+#include "server/restructure/survey/survey.h"
 #include "server/storage/support/sorter.h"
 
 /* What follows the sort key. */
@@ -35,7 +36,6 @@ typedef struct KeySurvey
 	int field;
 
 	Spool *blanks; /* takes the entries that the master gains, or NULL */
-	Numbers *lost; /* takes the records that it loses, or NULL */
 
 	Step *collisions;
 	Step *orphans;
@@ -176,25 +176,14 @@ judge_group(KeySurvey *survey, const KeyGroup *group)
 			add_blank_entry(survey, group->first + survey->sort_size + FACT_KEY);
 	}
 
-	if (group->details == 0 && master->swept && master->old->type != TI_AUTOMATIC &&
+	if (group->details == 0 && master->loses_entries && master->old->type != TI_AUTOMATIC &&
 		count_case(survey, &survey->unused, STEP_LOSS))
 		step_example(survey->unused, "record %d: %s", record_of(survey, group->first),
 					 shown_key(survey, group->first));
 }
 
 static void
-note_turnover(KeySurvey *survey, const KeyGroup *group)
-{
-	if (group->masters == 0 && survey->master->extended)
-		add_blank_entry(survey, group->first + survey->sort_size + FACT_KEY);
-	if (group->details == 0 && survey->master->swept)
-		numbers_add(survey->lost, record_of(survey, group->first));
-}
-
-typedef void (*GroupVisitor)(KeySurvey *survey, const KeyGroup *group);
-
-static void
-visit_groups(KeySurvey *survey, GroupVisitor visit)
+judge_groups(KeySurvey *survey)
 {
 	MemoryContext scratch = AllocSetContextCreate(
 		CurrentMemoryContext, "turboimage restructure key", ALLOCSET_DEFAULT_SIZES);
@@ -217,7 +206,7 @@ visit_groups(KeySurvey *survey, GroupVisitor visit)
 			group->details += !of_master;
 			next = sorter_next(&survey->facts);
 		} while (next != NULL && memcmp(next, group->first, survey->sort_size) == 0);
-		visit(survey, group);
+		judge_group(survey, group);
 		MemoryContextReset(scratch);
 	}
 	MemoryContextSwitchTo(previous);
@@ -281,35 +270,6 @@ may_collide(const SetChange *master)
 }
 
 static void
-visit_keys(KeySurvey *survey, bool all_paths, GroupVisitor visit)
-{
-	const SetChange *master = survey->master;
-
-	survey->key = master->layout->key;
-	survey->sort_size = ti_sort_key_size(survey->key->item);
-	sorter_open(&survey->facts);
-	add_facts(survey, master, master->new->key_item);
-	for (const TiPath *link = master->new->paths;
-		 link < master->new->paths + master->new->path_count; link++)
-	{
-		if (all_paths || is_in_doubt(survey->change, master, link))
-			add_facts(survey, &survey->change->sets[link->set - 1], link->search_item);
-	}
-	visit_groups(survey, visit);
-	sorter_close(&survey->facts);
-}
-
-Numbers *
-find_turnover(Change *change, SetChange *master, Spool *gained)
-{
-	KeySurvey survey = {
-		.change = change, .master = master, .blanks = gained, .lost = numbers_new()};
-
-	visit_keys(&survey, master->new->type == TI_AUTOMATIC, note_turnover);
-	return survey.lost;
-}
-
-static void
 survey_master(Change *change, SetChange *master)
 {
 	KeySurvey survey = {.change = change, .master = master};
@@ -325,7 +285,19 @@ survey_master(Change *change, SetChange *master)
 		spool_open(&master->blanks, master->layout);
 		survey.blanks = &master->blanks;
 	}
-	visit_keys(&survey, false, judge_group);
+	survey.key = master->layout->key;
+	survey.sort_size = ti_sort_key_size(survey.key->item);
+	sorter_open(&survey.facts);
+	add_facts(&survey, master, master->new->key_item);
+	for (int i = 0; i < master->new->path_count; i++)
+	{
+		const TiPath *link = &master->new->paths[i];
+
+		if (is_in_doubt(change, master, link))
+			add_facts(&survey, &change->sets[link->set - 1], link->search_item);
+	}
+	judge_groups(&survey);
+	sorter_close(&survey.facts);
 	describe_findings(&survey);
 }
 

@@ -10,7 +10,9 @@
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
-#include "server/restructure/plan/steps.h"
+#include "core/codec/decimal.h"
+#include "server/restructure/plan/describe.h"
+#include "server/restructure/survey/survey.h"
 
 typedef struct Survey
 {
@@ -46,14 +48,6 @@ visit_rows(Change *change, const Table *table, RowVisitor visit, void *context)
 	table_endscan(scan);
 	table_close(relation, NoLock);
 	return count;
-}
-
-const uint8 *
-old_value(const SetChange *set, int field, const uint8 *image)
-{
-	int old = set->fields[field].old;
-
-	return old != TI_NO_FIELD ? image + set->old->fields[old].offset : image;
 }
 
 TiMisfit
@@ -108,6 +102,27 @@ check_dropped_field(Survey *survey, TupleTableSlot *row, int field, const uint8 
 	}
 }
 
+/* A value that would convert, but is no number when relabelled, shows that "relabel=on" is stale.
+ */
+static void
+check_relabelling(Survey *survey, const FieldChange *field, const uint8 *value)
+{
+	uint8 converted[TI_MAX_ITEM_BYTES];
+	TiDecimal number;
+	int element;
+
+	if ((field->to->kind != TI_PACKED && field->to->kind != TI_ZONED) ||
+		ti_decimal_load(field->to, value, &number) || ti_value_is_clear(field->from, value) ||
+		ti_item_convert(field->from, field->to, survey->change->old->schema->options.charset, value,
+						converted, &element) != TI_FITS)
+		return;
+	add_sql_step(
+		survey->change, STEP_OBSTACLE, survey->set,
+		psprintf("relabel=on would turn numbers in %s.%s into bytes that are none; remove it to "
+				 "convert them, or say relabel=%s",
+				 survey->set->new->name, field->to->name, item_type_text(field->from)));
+}
+
 /* Whether the old row would not be the right one for the new image. */
 static bool
 row_must_change(const SetChange *set, TupleTableSlot *row, const uint8 *image)
@@ -118,17 +133,17 @@ row_must_change(const SetChange *set, TupleTableSlot *row, const uint8 *image)
 	row_from_image(set->layout, image, values, nulls);
 	for (int i = 0; i <= set->new->field_count; i++)
 	{
-		int place = i < set->new->field_count ? i : set->layout->bytes_attnum - 1;
+		int position = i < set->new->field_count ? i : set->layout->bytes_attnum - 1;
 		Form_pg_attribute column;
 		int at;
 
-		if (old_place(set, place) < 0)
+		if (old_position(set, position) < 0)
 			continue;
-		at = old_attnum(set, old_place(set, place)) - 1;
+		at = old_attnum(set, old_position(set, position)) - 1;
 		column = TupleDescAttr(row->tts_tupleDescriptor, at);
-		if (nulls[place] != row->tts_isnull[at] ||
-			(!nulls[place] &&
-			 !datum_image_eq(values[place], row->tts_values[at], column->attbyval, column->attlen)))
+		if (nulls[position] != row->tts_isnull[at] ||
+			(!nulls[position] && !datum_image_eq(values[position], row->tts_values[at],
+												 column->attbyval, column->attlen)))
 			return true;
 	}
 	return false;
@@ -146,7 +161,8 @@ survey_row(void *context, TupleTableSlot *row)
 	for (int i = 0; i < set->new->field_count; i++)
 	{
 		const FieldChange *field = &set->fields[i];
-		const uint8 *value = old_value(set, i, old);
+		const uint8 *value =
+			field->old != TI_NO_FIELD ? old + set->old->fields[field->old].offset : old;
 		int element;
 		TiMisfit misfit =
 			convert_field(set, i, value, new.image + set->new->fields[i].offset, &element);
@@ -154,6 +170,8 @@ survey_row(void *context, TupleTableSlot *row)
 		if (misfit != TI_FITS)
 			note_loss(survey, row, field->old, value + (ptrdiff_t) element * field->from->width,
 					  ti_misfit_text(misfit));
+		if (field->relabel_in_doubt)
+			check_relabelling(survey, field, value);
 	}
 	for (int i = 0; i < set->old->field_count; i++)
 	{

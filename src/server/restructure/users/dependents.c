@@ -1,213 +1,140 @@
 /*
  * dependents.c
- *	  Finding users' SQL objects on a base's tables, and what a change means for each.
+ *	  The graph of users' objects, as pg_depend has it, and each one's part in the plan.
  */
 #include "postgres.h"
 
-#include "catalog/objectaddress.h"
-#include "catalog/pg_class.h"
+#include "catalog/pg_constraint.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
 #include "server/admin/objects/ddl.h"
-#include "server/admin/objects/objects.h"
-#include "server/restructure/users/dependents.h"
 #include "server/restructure/plan/steps.h"
-#include "server/storage/write/replica.h"
+#include "server/restructure/users/dependents.h"
 
-/* The columns of the query below. */
-enum
+Dependent *
+dependent_at(Change *change, ObjectAddress address)
 {
-	FOUND_CLASS,
-	FOUND_OID,
-	FOUND_ATTNUM,
-	FOUND_KIND,
-	FOUND_OWNER,
-	FOUND_DESCRIPTION,
-	FOUND_UNCHECKED,
-	FOUND_INCOMING,
-	FOUND_LENIENT,
-	FOUND_ON_TYPE,
-	FOUND_REFERENCED,
-	FOUND_LOCAL_NAME /* if it is in the relation's schema */
-};
-
-/* Through the row type, a domain or another table's index can depend on a column too. */
-static List *
-query_dependents(Oid relid)
-{
-	return ddl_query(
-		"SELECT DISTINCT d.classid, d.objid, d.refobjsubid, "
-		"CASE WHEN k.contype IN ('c', 'f') AND k.conrelid <> 0 THEN %d "
-		"WHEN own.oid IN (i.indrelid, s.stxrelid) OR k.contype IN ('p', 'u', 'x') THEN %d "
-		"WHEN r.ev_type = '1' AND host.relkind = 'v' THEN %d WHEN r.ev_type <> '1' THEN %d "
-		"WHEN t.oid IS NOT NULL THEN %d WHEN p.oid IS NOT NULL THEN %d "
-		"WHEN f.prosqlbody IS NOT NULL THEN %d WHEN m.oid IS NOT NULL THEN %d "
-		"WHEN a.oid IS NOT NULL AND a.adrelid = own.oid THEN %d ELSE %d END, "
-		"coalesce(host.relowner, f.proowner, b.pubowner, own.relowner), "
-		"CASE WHEN r.ev_type = '1' THEN pg_describe_object(host.tableoid, host.oid, 0) "
-		"ELSE pg_describe_object(d.classid, d.objid, d.objsubid) END, "
-		"NOT coalesce(k.convalidated, i.indisvalid, true), (k.conrelid <> own.oid) IS TRUE, "
-		"(k.confrelid = own.oid AND (k.condeferrable OR k.confdeltype NOT IN ('a', 'r'))) IS TRUE, "
-		"d.refclassid <> own.tableoid, coalesce(k.confrelid, 0), "
-		"CASE WHEN coalesce(c.relnamespace, s.stxnamespace, host.relnamespace) = own.relnamespace "
-		"THEN coalesce(c.relname, k.conname, t.tgname, s.stxname) END "
-		"FROM pg_class own JOIN pg_depend d ON (d.refclassid, d.refobjid) IN "
-		"((own.tableoid, own.oid), ('pg_type'::regclass, own.reltype)) "
-		"LEFT JOIN pg_class c ON (d.classid, d.objid) = (c.tableoid, c.oid) "
-		"LEFT JOIN pg_index i ON i.indexrelid = c.oid "
-		"LEFT JOIN pg_constraint k ON (d.classid, d.objid) = (k.tableoid, k.oid) "
-		"LEFT JOIN pg_statistic_ext s ON (d.classid, d.objid) = (s.tableoid, s.oid) "
-		"LEFT JOIN pg_rewrite r ON (d.classid, d.objid) = (r.tableoid, r.oid) "
-		"LEFT JOIN pg_trigger t ON (d.classid, d.objid) = (t.tableoid, t.oid) "
-		"LEFT JOIN pg_policy p ON (d.classid, d.objid) = (p.tableoid, p.oid) "
-		"LEFT JOIN pg_proc f ON (d.classid, d.objid) = (f.tableoid, f.oid) "
-		"LEFT JOIN pg_attrdef a ON (d.classid, d.objid) = (a.tableoid, a.oid) "
-		"LEFT JOIN pg_publication_rel m ON (d.classid, d.objid) = (m.tableoid, m.oid) "
-		"LEFT JOIN pg_publication b ON b.oid = m.prpubid "
-		"LEFT JOIN pg_class host ON host.oid = coalesce(k.conrelid, r.ev_class, t.tgrelid, p.polrelid) "
-		"WHERE own.oid = %u AND d.deptype IN ('n', 'a') AND (a.oid IS NULL OR own.relkind <> 'r') "
-		"AND t.tgisinternal IS NOT TRUE AND (k.contype <> 'n' AND k.conparentid = 0) IS NOT FALSE "
-		"ORDER BY 6, 3",
-		DEPENDENT_CONSTRAINT, DEPENDENT_REBUILT, DEPENDENT_VIEW, DEPENDENT_RULE, DEPENDENT_TRIGGER,
-		DEPENDENT_POLICY, DEPENDENT_FUNCTION, DEPENDENT_PUBLICATION, DEPENDENT_DEFAULT,
-		DEPENDENT_OTHER, relid);
-}
-
-static bool
-is_among(const char *name, const List *names)
-{
-	ListCell *cell;
-
-	foreach (cell, names)
-	{
-		if (strcmp(name, lfirst(cell)) == 0)
-			return true;
-	}
-	return false;
-}
-
-List *
-dependents_of(Oid relid, const List *own_names)
-{
-	List *dependents = NIL;
-	ListCell *cell;
-
-	foreach (cell, query_dependents(relid))
-	{
-		char **row = lfirst(cell);
-		Dependent *dependent;
-
-		if (row[FOUND_LOCAL_NAME] != NULL && is_among(row[FOUND_LOCAL_NAME], own_names))
-			continue;
-		dependent = palloc(sizeof(Dependent));
-		*dependent = (Dependent){.kind = (DependentKind) pg_strtoint32(row[FOUND_KIND]),
-								 .class = atooid(row[FOUND_CLASS]),
-								 .oid = atooid(row[FOUND_OID]),
-								 .owner = atooid(row[FOUND_OWNER]),
-								 .description = row[FOUND_DESCRIPTION],
-								 .unchecked = row[FOUND_UNCHECKED][0] == 't',
-								 .incoming = row[FOUND_INCOMING][0] == 't',
-								 .lenient = row[FOUND_LENIENT][0] == 't',
-								 .on_type = row[FOUND_ON_TYPE][0] == 't',
-								 .referenced = atooid(row[FOUND_REFERENCED]),
-								 .relid = relid,
-								 .attnum = pg_strtoint16(row[FOUND_ATTNUM])};
-		dependents = lappend(dependents, dependent);
-	}
-	return dependents;
-}
-
-bool
-dependent_is_among(const Dependent *dependent, const List *dependents)
-{
-	ListCell *cell;
-
-	foreach (cell, dependents)
-	{
-		const Dependent *other = lfirst(cell);
-
-		if (other->class == dependent->class && other->oid == dependent->oid)
-			return true;
-	}
-	return false;
-}
-
-bool
-may_redefine(const Change *change, const Dependent *dependent)
-{
-	return has_privs_of_role(change->caller, dependent->owner);
-}
-
-const char *
-dependents_rebuilt(const Change *change, Oid relid, AttrNumber attnum)
-{
-	const char *names = NULL;
+	const char *description;
+	Dependent *dependent;
 	ListCell *cell;
 
 	foreach (cell, change->dependents)
 	{
-		const Dependent *dependent = lfirst(cell);
-
-		if (dependent->kind == DEPENDENT_REBUILT && dependent->relid == relid &&
-			dependent->attnum == attnum)
-			names = names == NULL ? dependent->description
-								  : psprintf("%s or %s", names, dependent->description);
+		dependent = lfirst(cell);
+		if (memcmp(&dependent->address, &address, sizeof(address)) == 0)
+			return dependent;
 	}
-	return names != NULL
-			   ? names
-			   : getObjectDescription(&(ObjectAddress){RelationRelationId, relid, attnum}, false);
+	description = getObjectDescription(&address, true);
+	if (description == NULL)
+		return NULL;
+	dependent = palloc(sizeof(Dependent));
+	*dependent = (Dependent){
+		.address = address, .kind = kind_of_object(&address), .description = description};
+	if (dependent->kind == DEPENDENT_CONSTRAINT)
+		dependent->referenced =
+			GetSysCacheOid1(CONSTROID, Anum_pg_constraint_confrelid, address.objectId);
+	change->dependents = lappend(change->dependents, dependent);
+	return dependent;
 }
 
-static bool
-replaces_primary_key(const SetChange *set)
+/*
+ * "objects" is a query for their classes and OIDs.  An internal part stands for its owner: a
+ * _RETURN rule for its view, an index for its constraint.  A partition's copy of a constraint or a
+ * trigger follows the parent's, and PostgreSQL 18's NOT NULL constraints follow their columns.
+ */
+static List *
+query_uses(Change *change, const char *objects)
 {
-	if (!ti_is_master(set->old) || !ti_is_master(set->new))
-		return ti_is_master(set->old) != ti_is_master(set->new);
-	return set->successors[ti_field_of(set->old, set->old->key_item)] !=
-		   ti_field_of(set->new, set->new->key_item);
-}
+	List *rows = ddl_query(
+		"WITH RECURSIVE whole(class, object) AS (%s UNION SELECT classid, objid FROM whole "
+		"JOIN pg_depend ON (refclassid, refobjid, deptype) = (class, object, 'i')), "
+		"uses AS (SELECT DISTINCT coalesce(o.refclassid, d.classid) AS class, coalesce(o.refobjid, d.objid) AS object, "
+		"coalesce(o.refobjsubid, CASE WHEN c.relkind IN ('r', 'p', 'f') THEN d.objsubid END, 0) AS part, "
+		"d.refobjsubid, d.refclassid = 'pg_type'::regclass, d.objsubid > 0 "
+		"FROM whole JOIN pg_depend d ON (d.refclassid, d.refobjid) = (class, object) AND d.deptype IN ('n', 'a') "
+		"LEFT JOIN pg_depend o ON (o.classid, o.objid, o.objsubid, o.deptype) = (d.classid, d.objid, 0, 'i') "
+		"LEFT JOIN pg_class c ON (c.tableoid, c.oid) = (d.classid, d.objid) "
+		"WHERE c.relnamespace IS DISTINCT FROM 'pg_toast'::regnamespace) "
+		"SELECT * FROM uses WHERE (class, object) NOT IN (TABLE whole) "
+		"AND NOT EXISTS (SELECT FROM pg_depend WHERE (classid, objid, deptype) = (class, object, 'P')) "
+		"AND NOT EXISTS (SELECT FROM pg_constraint WHERE (tableoid, oid, contype) = (class, object, 'n')) "
+		"ORDER BY pg_describe_object(class, object, part) COLLATE \"C\", 4, 5, 6",
+		objects);
+	List *uses = NIL;
+	ListCell *cell;
 
-/* Whether a column is added or gets another type. */
-static bool
-changes_row_type(const SetChange *set)
-{
-	for (int place = 0; place < set->layout->natts; place++)
+	foreach (cell, rows)
 	{
-		if (old_place(set, place) < 0 || is_retyped(set, place))
-			return true;
+		char **row = lfirst(cell);
+		ObjectAddress address = {atooid(row[0]), atooid(row[1]), pg_strtoint32(row[2])};
+		Use *use = palloc(sizeof(Use));
+
+		*use = (Use){dependent_at(change, address), pg_strtoint16(row[3]), row[4][0] == 't',
+					 row[5][0] == 't'};
+		if (use->user != NULL)
+			uses = lappend(uses, use);
 	}
-	return false;
+	return uses;
 }
 
-/* Whether a constraint that uses the column at this new place must be checked again. */
-static bool
-needs_check(const SetChange *set, const Dependent *constraint, int place)
+List *
+uses_of(Change *change, Oid class, Oid oid)
 {
-	/* The sweep must not cascade to users' rows, which no plan has counted. */
-	if (set->swept && constraint->lenient)
-		return true;
-	return changes_values(set, place) || (set->rewritten && constraint->attnum == 0);
+	return query_uses(change, psprintf("VALUES (%u::oid, %u::oid)", class, oid));
 }
 
-/* Whether the entries that the set will have could violate the object, or make it fail. */
-static bool
-is_endangered(const SetChange *set, const Dependent *dependent, int place)
+List *
+uses_of_extension(Change *change)
 {
-	bool constraint = dependent->kind == DEPENDENT_CONSTRAINT;
-	bool by_turnover = (set->swept && constraint) || (set->extended && !dependent->incoming);
-
-	if (dependent->kind == DEPENDENT_TRIGGER || dependent->kind == DEPENDENT_RULE)
-		return set->swept || set->extended;
-	if (constraint && dependent->unchecked)
-		return by_turnover && !dependent->affected;
-	return (constraint || dependent->kind == DEPENDENT_REBUILT) &&
-		   (by_turnover || changes_values(set, place) ||
-			(set->rewritten && (dependent->attnum == 0 || dependent->unchecked)));
+	return query_uses(
+		change,
+		"SELECT tableoid, oid FROM pg_proc WHERE pronamespace = 'turboimage'::regnamespace");
 }
 
+/* Puts an object in Change.involved, after all that depend on it. */
+static void
+involve(Change *change, Dependent *dependent)
+{
+	ListCell *cell;
+
+	if (dependent->involved)
+		return;
+	check_stack_depth();
+	dependent->involved = true;
+	dependent->definition = definition_read(dependent->kind, &dependent->address);
+	if (dependent->definition != NULL)
+		dependent->drop_now = dependent->definition->drop;
+	if (dependent->kind > DEPENDENT_COLUMN)
+		dependent->uses = uses_of(change, dependent->address.classId, dependent->address.objectId);
+	foreach (cell, dependent->uses)
+		involve(change, ((Use *) lfirst(cell))->user);
+	change->involved = lappend(change->involved, dependent);
+}
+
+static void
+block(Dependent *dependent)
+{
+	ListCell *cell;
+
+	if (dependent->blocked)
+		return;
+	dependent->blocked = true;
+	foreach (cell, dependent->uses)
+		block(((Use *) lfirst(cell))->user);
+}
+
+void
+obstruct(Change *change, const SetChange *set, Dependent *dependent, const char *why)
+{
+	involve(change, dependent);
+	block(dependent);
+	add_sql_step(change, STEP_OBSTACLE, set, psprintf("%s %s", dependent->description, why));
+}
+
+/* The planner would evaluate the expressions of the other table's indexes and statistics. */
 bool
 check_runs_users_code(const Dependent *dependent)
 {
@@ -221,202 +148,106 @@ check_runs_users_code(const Dependent *dependent)
 			   "AND used.refclassid IN ('pg_proc'::regclass, 'pg_operator'::regclass, 'pg_type'::regclass) "
 			   "AND NOT EXISTS (SELECT FROM pg_depend member WHERE member.deptype = 'e' "
 			   "AND (member.classid, member.objid) = (used.refclassid, used.refobjid))",
-			   dependent->referenced, dependent->owner) > 0;
+			   dependent->referenced, dependent->definition->owner) > 0;
 }
 
-static void
-plan_redefinition(Change *change, const SetChange *set, const Dependent *dependent)
+/* Why an object cannot be carried, or NULL. */
+static const char *
+hindrance(const Change *change, const Dependent *dependent, const char *needs)
 {
-	const char *what = dependent->description;
-	const char *owner = GetUserNameFromId(dependent->owner, false);
+	const char *owner;
 
-	if (!may_redefine(change, dependent))
-		add_sql_step(change, STEP_OBSTACLE, set,
-					 psprintf("%s must be defined again, which only a member of role \"%s\" may do",
-							  what, owner));
-	else if (check_runs_users_code(dependent))
-		add_sql_step(
-			change, STEP_OBSTACLE, set,
-			psprintf(
-				"%s must be checked again, which could run the functions of table %s as role \"%s\"",
-				what, get_rel_name(dependent->referenced), owner));
-	else
-		add_sql_step(change, STEP_CHANGE, set, psprintf("define %s again", what));
-}
-
-static void
-judge_dependent(Change *change, const SetChange *set, Dependent *dependent)
-{
-	int place = dependent->attnum > 0 ? new_place(set, dependent->attnum) : -1;
-	bool retyped = place >= 0 && is_retyped(set, place);
-	bool reshaped = dependent->on_type && changes_row_type(set);
-	const char *column =
-		dependent->attnum > 0
-			? psprintf("column %s of %s", get_attname(dependent->relid, dependent->attnum, false),
-					   get_rel_name(dependent->relid))
-			: NULL;
-	const char *what = dependent->description;
-
-	dependent->at_risk = retyped || reshaped || replaces_primary_key(set);
-	if (dependent->attnum > 0 && place < 0)
-		add_sql_step(change, STEP_OBSTACLE, set,
-					 psprintf("%s needs %s, which is dropped", what, column));
-	else if (dependent->kind == DEPENDENT_REBUILT && set->rewritten)
-		add_sql_step(change, STEP_CHANGE, set, psprintf("build %s again", what));
-	else if (dependent->kind == DEPENDENT_OTHER && retyped)
-		add_sql_step(change, STEP_OBSTACLE, set,
-					 psprintf("%s needs %s to keep its type", what, column));
-	else if (retyped || (reshaped && dependent->kind >= DEPENDENT_CONSTRAINT) ||
-			 (dependent->kind == DEPENDENT_CONSTRAINT && needs_check(set, dependent, place)))
-	{
-		dependent->affected = true;
-		plan_redefinition(change, set, dependent);
-	}
-	if (is_endangered(set, dependent, place))
-		dependent->endangered_by = set;
-}
-
-/* PostgreSQL does not know which columns a trigger's function uses, so this looks at its text. */
-static void
-check_trigger_functions(Change *change, const SetChange *set)
-{
-	char *const *new_names = change->new->root.placements[set->new->number - 1].columns;
-
-	for (int i = 0; i < set->old->field_count; i++)
-	{
-		const char *name = get_attname(set->table->relid, set->table->columns[i].attnum, false);
-		int bearer = TI_NO_FIELD;
-		ListCell *cell;
-
-		for (int j = 0; j < set->new->field_count; j++)
-			bearer = strcmp(name, new_names[j]) == 0 ? j : bearer;
-		if (bearer != TI_NO_FIELD && bearer == set->successors[i])
-			continue;
-		foreach (
-			cell,
-			ddl_query(
-				"SELECT pg_describe_object(t.tableoid, t.oid, 0), f.oid::regprocedure "
-				"FROM pg_trigger t JOIN pg_proc f ON f.oid = t.tgfoid WHERE t.tgrelid = %u AND %s IN "
-				"(SELECT lower(found[1]) FROM regexp_matches(f.prosrc, %s, 'gi') found) ORDER BY 1",
-				set->table->relid, quote_literal_cstr(name),
-				quote_literal_cstr("\\m(?:new|old)\\.\"?(\\w+)")))
-			add_step(change, bearer == TI_NO_FIELD ? STEP_OBSTACLE : STEP_NOTE, set, EFFECT_SQL,
-					 "%s calls %s, whose text names column %s%s", ((char **) lfirst(cell))[0],
-					 ((char **) lfirst(cell))[1], name,
-					 bearer == TI_NO_FIELD ? "; change the function first"
-										   : ", which will be another field");
-	}
-}
-
-static void
-note_column_grants(Change *change, const SetChange *set)
-{
-	bool grows = false;
-	ListCell *cell;
-
-	for (int i = 0; i < set->new->field_count; i++)
-		grows |= set->fields[i].old == TI_NO_FIELD;
-	if (!grows)
-		return;
-	foreach (
-		cell,
-		ddl_query(
-			"SELECT string_agg(DISTINCT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, ', ') "
-			"FROM pg_attribute, aclexplode(attacl) WHERE attrelid = %u AND NOT attisdropped HAVING count(*) > 0",
-			set->table->relid))
-		add_step(change, STEP_NOTE, set, EFFECT_SQL,
-				 "grants on single columns of %s do not cover its new fields; grant again to %s",
-				 set->new->name, ((char **) lfirst(cell))[0]);
-}
-
-static void
-check_replication(Change *change)
-{
-	const char *feeder = replica_feeder(change->old->oid);
-	ListCell *cell;
-
-	if (feeder != NULL)
-		add_step(change, STEP_OBSTACLE, NULL, EFFECT_SQL, "subscription %s feeds the base",
-				 quote_identifier(feeder));
-	foreach (
-		cell,
-		ddl_query(
-			"SELECT DISTINCT quote_ident(pubname) FROM pg_publication_tables WHERE schemaname = %s ORDER BY 1",
-			quote_literal_cstr(get_namespace_name(change->old->namespace))))
-		add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
-				 "publication %s does not carry changes of tables and columns to its subscribers",
-				 ((char **) lfirst(cell))[0]);
-}
-
-static void
-check_table_name(Change *change, const SetChange *set)
-{
-	const char *name = change->new->root.tables[set->new->number - 1];
-	Oid holder = get_relname_relid(name, change->old->namespace);
-
-	for (int i = 0; i < change->old->schema->set_count; i++)
-	{
-		if (strcmp(name, change->old->root.tables[i]) == 0)
-			return;
-	}
-	if (OidIsValid(holder))
-		add_step(change, STEP_OBSTACLE, set, EFFECT_SQL,
-				 "%s has the name that the table of %s needs",
-				 getObjectDescription(&(ObjectAddress){RelationRelationId, holder, 0}, false),
-				 set->new->name);
-}
-
-/* False if nothing of the table changes that another object could depend on. */
-static bool
-is_altered(const SetChange *set)
-{
-	bool altered = set->rewritten || set->swept || set->extended || changes_row_type(set);
-
-	for (int i = 0; i < set->old->field_count; i++)
-		altered |= set->successors[i] == TI_NO_FIELD;
-	return altered || replaces_primary_key(set);
+	if (dependent->kind < FIRST_CARRIED_KIND || dependent->definition == NULL)
+		return psprintf("needs %s", needs);
+	owner = GetUserNameFromId(dependent->definition->owner, false);
+	if (!has_privs_of_role(change->caller, dependent->definition->owner))
+		return psprintf("must be defined again, which only a member of role \"%s\" may do", owner);
+	if (check_runs_users_code(dependent))
+		return psprintf(
+			"must be checked again, which could run the functions of the table that it refers to as role \"%s\"",
+			owner);
+	return NULL;
 }
 
 void
-find_dependents(Change *change)
+plan_to_carry(Change *change, const SetChange *set, Dependent *dependent, Fate fate,
+			  const char *needs)
 {
-	const TiSchema *schema = change->old->schema;
-	List *own_names = NIL;
+	const char *why;
 	ListCell *cell;
 
-	for (int number = 1; number <= schema->set_count; number++)
+	involve(change, dependent);
+	why = hindrance(change, dependent, needs);
+	if (why != NULL)
 	{
-		foreach (cell, parts_with_keys(change->old, ti_set(schema, number)))
-			own_names = lappend(own_names, unconstify(char *, ((const Part *) lfirst(cell))->name));
+		obstruct(change, set, dependent, why);
+		return;
 	}
-	for (int number = 1; number <= schema->set_count; number++)
-	{
-		const SetChange *set =
-			change->new_sets[number] != 0 ? &change->sets[change->new_sets[number] - 1] : NULL;
 
-		if (set != NULL && !is_altered(set))
+	/* The stub of a view that holds a set's rows would itself use the row type. */
+	if (dependent->definition->stub == NULL || dependent->holds_rows)
+		fate = FATE_REMADE;
+	if (fate <= dependent->fate)
+		return;
+	dependent->fate = fate;
+	add_sql_step(change, STEP_CHANGE, set, psprintf("define %s again", dependent->description));
+	if (fate != FATE_REMADE)
+		return;
+
+	/* A stub keeps a view's columns and a function's signature, and so their hold on a type. */
+	needs = psprintf("%s, which must be dropped and made again", dependent->description);
+	foreach (cell, dependent->uses)
+	{
+		const Use *use = lfirst(cell);
+		bool holds = use->by_column || (use->of_type && use->user->kind == DEPENDENT_FUNCTION);
+
+		plan_to_carry(change, set, use->user, holds ? FATE_REMADE : FATE_REPLACED, needs);
+	}
+}
+
+/* The statements that make an object, as a user would type them. */
+static List *
+script_of(const Definition *definition)
+{
+	List *script = list_make1(psprintf("%s;", definition->make));
+	ListCell *cell;
+
+	foreach (cell, definition->settings)
+	{
+		char **row = lfirst(cell);
+
+		script = lappend(script,
+						 row[1] == NULL
+							 ? psprintf("%s;", row[0])
+							 : psprintf("SET ROLE %s; %s; RESET ROLE;",
+										quote_identifier(GetUserNameFromId(atooid(row[1]), false)),
+										row[0]));
+	}
+	return script;
+}
+
+void
+describe_way_round(Change *change)
+{
+	List *drops = NIL;
+	List *makes = NIL;
+	ListCell *cell;
+
+	foreach (cell, change->involved)
+	{
+		const Dependent *dependent = lfirst(cell);
+
+		if (!dependent->blocked || dependent->definition == NULL || dependent->drop_now == NULL)
 			continue;
-		foreach (cell, dependents_of(table_of_set(change->old, number, NoLock)->relid, own_names))
-		{
-			Dependent *dependent = lfirst(cell);
-
-			change->dependents = lappend(change->dependents, dependent);
-			if (set != NULL)
-				judge_dependent(change, set, dependent);
-			else if (dependent->kind != DEPENDENT_PUBLICATION)
-				add_sql_step(change, STEP_OBSTACLE, NULL,
-							 psprintf("%s needs set %s, which is dropped", dependent->description,
-									  ti_set(schema, number)->name));
-		}
+		drops = lappend(drops, psprintf("%s;", dependent->drop_now));
+		makes = list_concat(script_of(dependent->definition), makes);
 	}
-
-	foreach_set (set, change)
-	{
-		check_table_name(change, set);
-		if (set->old == NULL)
-			continue;
-		check_trigger_functions(change, set);
-		note_column_grants(change, set);
-	}
-	check_replication(change);
+	if (drops == NIL)
+		return;
+	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
+			 "these statements drop the obstacles, and what depends on them")
+		->statements = drops;
+	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
+			 "these make them again afterwards; first fit their names and casts to the new schema")
+		->statements = makes;
 }

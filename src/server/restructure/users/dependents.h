@@ -1,101 +1,170 @@
 /*
  * dependents.h
- *	  Users' SQL objects on a base's tables: which of them a change affects, and keeping them.
+ *	  Users' SQL objects on a base's tables, and carrying them through a change.
  *
  * PostgreSQL will not change the type of a column that a view, rule, trigger, policy, function or
- * publication uses, nor add a column while one uses the row type.  Such an object is set aside, and
- * afterwards defined again from its own text.  So are the constraints on values that change or go,
- * which are thereby checked anew.
+ * publication uses.  So such an object is "carried": taken down before the tables are altered, and
+ * defined again afterwards from the text that PostgreSQL printed for it, as a dump and restore
+ * would.  Constraints and indexes on values that change are carried too, and so checked anew.
+ *
+ * Two judges decide whether an object survives.  obstacles.c has rules for what PostgreSQL would
+ * not notice, or would drop silently.  For the rest it is PostgreSQL, which runs the statements:
+ * first in a rehearsal on emptied tables that is rolled back, and then on the real entries.
  */
 #ifndef DEPENDENTS_H
 #define DEPENDENTS_H
 
-#include "nodes/parsenodes.h"
+#include "catalog/objectaddress.h"
 
 #include "server/restructure/plan/change.h"
 
 typedef enum DependentKind
 {
-	DEPENDENT_OTHER,   /* cannot be set aside */
-	DEPENDENT_REBUILT, /* by PostgreSQL: the table's indexes, keys and statistics objects */
-	DEPENDENT_CONSTRAINT,
+	/* These are never carried. */
+	DEPENDENT_OTHER,
+	DEPENDENT_COLUMN, /* of a user's table */
+	DEPENDENT_MATVIEW,
+	DEPENDENT_DOMAIN_CHECK,
+
+	/* These come back as soon as the tables are altered. */
 	DEPENDENT_VIEW,
-	DEPENDENT_RULE,
-	DEPENDENT_TRIGGER,
-	DEPENDENT_POLICY,
 	DEPENDENT_FUNCTION,
+	DEPENDENT_RULE,
+	DEPENDENT_POLICY,
+	DEPENDENT_TRIGGER,
 	DEPENDENT_PUBLICATION,
-	DEPENDENT_DEFAULT /* of a view's column */
+	DEPENDENT_DEFAULT,
+
+	/* These wait until the tables are filled. */
+	DEPENDENT_STATISTICS,
+	DEPENDENT_CONSTRAINT,
+	DEPENDENT_INDEX
 } DependentKind;
 
-/* One object's use of one column. */
+#define FIRST_CARRIED_KIND DEPENDENT_VIEW
+#define FIRST_LATE_KIND DEPENDENT_STATISTICS
+
+/* An object as statements, with the names that things had when it was read. */
+typedef struct Definition
+{
+	Oid owner; /* of the object, or of its table */
+	const char *drop;
+	const char *make;
+	const char *stub;     /* or NULL; keeps the object but frees what it uses, and grants nothing */
+	const char *replace;  /* undoes the stub */
+	const char *trial;    /* "make" for a rehearsal, which must read no user's table; or NULL */
+	bool runs_code;       /* "make" may call users' functions */
+	bool has_parsed_body; /* a function with an SQL-standard body */
+	List *settings; /* to follow "make": rows of a statement and, or NULL, the role to run it */
+	const char *address; /* a call of pg_get_object_address() that finds it once it is made again */
+	const char *callees; /* an SQL array: the users' functions and operators that it calls */
+	Node *expressions;
+} Definition;
+
+typedef enum Fate
+{
+	FATE_STAYS,
+	FATE_REPLACED, /* by way of its stub, so that it keeps its OID and whatever depends on it */
+	FATE_REMADE    /* dropped and made again */
+} Fate;
+
 typedef struct Dependent
 {
+	ObjectAddress address;
 	DependentKind kind;
-	Oid class;
-	Oid oid;   /* for a view, of its rule */
-	Oid owner; /* of the object, or of its table */
 	const char *description;
-	bool unchecked; /* a constraint that is NOT VALID, or an invalid index */
-	bool incoming;  /* another table's foreign key */
-	bool lenient;   /* a foreign key that does not at once refuse to lose a row of the relation */
-	bool on_type;   /* it uses the relation's row type, as in chain(NULL::sales, ...) */
-	Oid referenced; /* by a foreign key */
-	Oid relid;
-	AttrNumber attnum;              /* 0 for the relation as a whole */
-	bool affected;                  /* it is to be set aside */
-	bool at_risk;                   /* only a trial can show that it survives */
-	const SetChange *endangered_by; /* the set, if its new entries may not suit the object */
+	Fate fate;
+	bool blocked;         /* it is an obstacle, or depends on one */
+	bool holds_rows;      /* it is a view or a type, and a set's row type is part of its own */
+	Oid referenced;       /* the table that a foreign key refers to */
+	const SetChange *set; /* only for a field's default */
+	int field;
+	ErrorData *error; /* of the last try to carry it */
+
+	/* Only once it is in Change.involved */
+	bool involved;
+	List *uses;                   /* of it by others */
+	const Definition *definition; /* the last that was read, or NULL if there is none */
+	const char *drop_now;         /* with the names from before the change */
 } Dependent;
+
+/* One row of pg_depend. */
+typedef struct Use
+{
+	Dependent *user;
+	AttrNumber attnum; /* the column that it uses, or 0 */
+	bool of_type;      /* it uses the row type, as chain(NULL::sales, ...) does */
+	bool by_column;    /* the user has a column of that type */
+} Use;
 
 /* dependents.c */
 
-/* What depends on a relation, leaving out the objects with these names in its schema. */
-extern List *dependents_of(Oid relid, const List *own_names);
+/* The one Dependent for an object.  NULL if it has been dropped meanwhile. */
+extern Dependent *dependent_at(Change *change, ObjectAddress address);
 
-/* Whether the list has a use by the same object. */
-extern bool dependent_is_among(const Dependent *dependent, const List *dependents);
+/* The uses of an object and of its internal parts, such as a view's row type. */
+extern List *uses_of(Change *change, Oid class, Oid oid);
 
-/*
- * After the survey of entries: adds steps for users' objects that are affected or cannot survive.
- */
-extern void find_dependents(Change *change);
+/* The uses of the extension's functions. */
+extern List *uses_of_extension(Change *change);
 
-/* Whether the user may have this object defined again. */
-extern bool may_redefine(const Change *change, const Dependent *dependent);
-
-/* Whether it is a foreign key to a lesser role's table, whose functions the planner could call. */
+/* Whether checking a foreign key as its owner could run the functions of a lesser role. */
 extern bool check_runs_users_code(const Dependent *dependent);
 
-/* Names a column's objects of the kind DEPENDENT_REBUILT, or else the column. */
-extern const char *dependents_rebuilt(const Change *change, Oid relid, AttrNumber attnum);
+/* Plans to carry an object, or makes it an obstacle because it "needs" something that changes. */
+extern void plan_to_carry(Change *change, const SetChange *set, Dependent *dependent, Fate fate,
+						  const char *needs);
 
-/* violations.c: adds steps for the objects that are endangered. */
-extern void find_violations(Change *change);
+/* Makes an object an obstacle.  "why" follows its name. */
+extern void obstruct(Change *change, const SetChange *set, Dependent *dependent, const char *why);
 
-/* redefine.c */
+/* Adds two notes, with the statements that drop the obstacles and those that make them again. */
+extern void describe_way_round(Change *change);
 
-/* When tables and columns have their new names. */
-extern void dependents_set_aside(Change *change);
+/* definitions.c */
 
-/* When they have their new types: all but the constraints. */
+extern DependentKind kind_of_object(const ObjectAddress *address);
+
+/* NULL if we cannot write one for this object, or it is gone. */
+extern Definition *definition_read(DependentKind kind, const ObjectAddress *address);
+
+/* As Definition.settings: what has been set on an index, for one of this name on this table. */
+extern List *index_settings(Oid index, const char *schema, const char *table, const char *name);
+
+/* casts.c: raises an error if an object that was defined again would cut values short. */
+extern void check_casts(const Change *change, const Dependent *dependent, Oid oid,
+						const Definition *new);
+
+/* obstacles.c: after the survey, decides which objects are carried and which are obstacles. */
+extern void judge_dependents(Change *change);
+
+/* texts.c: finds objects whose text names something that is renamed or dropped. */
+extern void check_names_in_texts(Change *change);
+
+/* fields.c: finds the defaults and NOT NULL constraints that users have given to a set's fields. */
+extern void find_field_settings(Change *change, SetChange *set);
+
+/* Raises an error if a field's default is a constant that its new item cannot hold. */
+extern void check_default_fits(const SetChange *set, int field);
+
+/* carry.c */
+
+/* When tables and columns have their new names.  False if a rehearsal can go no further. */
+extern bool dependents_take_down(Change *change);
+
+/* When the columns have their new types.  A failure is left in Dependent.error. */
 extern void dependents_restore(Change *change);
 
-/* When the tables are filled.  A rehearsal has no entries to check. */
-extern void constraints_restore(Change *change, bool rehearsal);
+/* Likewise the late kinds, when the tables are filled. */
+extern void dependents_restore_late(Change *change, bool rehearsal);
 
-/* After a rehearsal: adds steps for the objects that are affected only by way of a view. */
-extern void describe_restored(Change *change);
+/* Runs Definition.settings. */
+extern void run_settings(const Change *change, const List *settings);
 
-/* Raises the error that an object cannot survive. */
-extern _Noreturn void report_casualty(const char *description, const ErrorData *cause);
+/* After a rehearsal.  Returns whether another is needed, since more views must be dropped. */
+extern bool dependents_replan(Change *change);
 
-/* view.c: the caller has locked the view, and acts as its owner. */
-
-/* Reads a view's query, and finds the columns to which it now gives another type or collation. */
-extern Query *view_analyze(Oid view, const char *text, Bitmapset **retyped);
-
-/* Nothing may depend on those columns. */
-extern void view_replace(Oid view, Query *query, const Bitmapset *retyped);
+/* Makes obstacles of the objects that could not be carried. */
+extern void dependents_report_failures(Change *change);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * entries.c
+ * converted.c
  *	  Converted entries, on their way from the old table to the new, with their places in chains.
  */
 #include "postgres.h"
@@ -14,6 +14,7 @@
 #include "core/codec/language.h"
 #include "server/admin/objects/objects.h"
 #include "server/restructure/plan/steps.h"
+#include "server/restructure/survey/survey.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/read/chain_order.h"
 #include "server/storage/support/sorter.h"
@@ -21,7 +22,7 @@
 #define RANKS_AT_ONCE 1024
 #define NUMBER_SIZE 8
 
-/* Each row's place on one old path, in the physical order of the rows. */
+/* Each row's index on one old path, in the physical order of the rows. */
 typedef struct Ranks
 {
 	Portal cursor;
@@ -109,10 +110,10 @@ converted_begin(Change *change, SetChange *set)
 }
 
 static Datum
-new_order(const Converted *converted, TupleTableSlot *row, const Entry *entry, int place)
+new_order(const Converted *converted, TupleTableSlot *row, const Entry *entry, int index)
 {
 	const SetChange *set = converted->set;
-	const PathChange *path = &set->paths[place];
+	const PathChange *path = &set->paths[index];
 	int64 arrival = entry->record;
 
 	if (path->precedence == BY_ORDER)
@@ -120,8 +121,8 @@ new_order(const Converted *converted, TupleTableSlot *row, const Entry *entry, i
 	if (path->precedence == BY_ARRIVAL)
 		arrival = DatumGetInt64(row_value(set->table, row, path->old->attnum));
 	else if (path->precedence == BY_RANK)
-		arrival = next_rank(converted->ranks[place]);
-	return chain_order_natural(set->layout, &set->layout->paths[place], entry->image, arrival);
+		arrival = next_rank(converted->ranks[index]);
+	return chain_order_natural(set->layout, &set->layout->paths[index], entry->image, arrival);
 }
 
 void

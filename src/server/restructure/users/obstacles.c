@@ -1,0 +1,322 @@
+/*
+ * obstacles.c
+ *	  Which of users' objects a change must carry, and which of them stand in its way.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "catalog/dependency.h"
+#include "catalog/pg_attrdef.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_constraint.h"
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
+#include "server/restructure/plan/steps.h"
+#include "server/restructure/users/dependents.h"
+#include "server/storage/write/replica.h"
+
+static bool
+replaces_primary_key(const SetChange *set)
+{
+	if (!ti_is_master(set->old) || !ti_is_master(set->new))
+		return ti_is_master(set->old) != ti_is_master(set->new);
+	return set->successors[ti_field_of(set->old, set->old->key_item)] !=
+		   ti_field_of(set->new, set->new->key_item);
+}
+
+static bool
+retypes_columns(const SetChange *set)
+{
+	for (int position = 0; position < set->layout->natts; position++)
+	{
+		if (is_retyped(set, position))
+			return true;
+	}
+	return false;
+}
+
+static int
+added_columns(const SetChange *set)
+{
+	int count = 0;
+
+	for (int position = 0; position < set->layout->natts; position++)
+		count += old_position(set, position) < 0;
+	return count;
+}
+
+static bool
+drops_columns(const SetChange *set)
+{
+	return set->layout->natts - added_columns(set) <
+		   set->old->field_count + set->table->path_count + 2;
+}
+
+/* Whether SQL will read a field's values as other values, so that a key may pass to another row. */
+static bool
+changes_meaning(const SetChange *set, int position)
+{
+	const FieldChange *field = &set->fields[position];
+
+	if (position >= set->new->field_count || !changes_values(set, position))
+		return false;
+	if (field->from->kind == TI_TEXT && field->to->kind == TI_TEXT)
+		return set->table->columns[field->old].charset != set->layout->columns[position].charset;
+	if (field->keeps_bytes && field->from->kind != field->to->kind)
+		return true;
+	return field->from->decimals != field->to->decimals && field->from->kind != TI_REAL &&
+		   field->to->kind != TI_REAL;
+}
+
+/* Whether a foreign key would not at once refuse the deletion of a row that it refers to. */
+static bool
+allows_deletion(const Dependent *key)
+{
+	return ddl_run("SELECT FROM pg_constraint WHERE oid = %u "
+				   "AND (condeferrable OR confdeltype NOT IN ('a', 'r'))",
+				   key->address.objectId) > 0;
+}
+
+/* Whether entries can make a constraint or an index fail. */
+static bool
+can_refuse_entries(const Dependent *dependent)
+{
+	return dependent->kind == DEPENDENT_CONSTRAINT ||
+		   (dependent->kind == DEPENDENT_INDEX &&
+			ddl_run("SELECT FROM pg_index WHERE indexrelid = %u "
+					"AND (indisunique OR num_nonnulls(indexprs, indpred) > 0)",
+					dependent->address.objectId) > 0);
+}
+
+/* A use of the table, or of one of its columns. */
+static void
+judge_use(Change *change, SetChange *set, const Use *use)
+{
+	Dependent *user = use->user;
+	int position = use->attnum > 0 ? new_position(set, use->attnum) : -1;
+	bool checks = user->kind == DEPENDENT_CONSTRAINT || user->kind == DEPENDENT_INDEX;
+	bool new_values = changes_values(set, position) || (set->rewritten && use->attnum == 0);
+	bool fires = user->kind == DEPENDENT_TRIGGER || user->kind == DEPENDENT_RULE;
+	bool turnover = set->loses_entries || set->gains_entries;
+	const char *column =
+		use->attnum > 0
+			? psprintf("column %s of %s", get_attname(set->table->relid, use->attnum, false),
+					   get_rel_name(set->table->relid))
+			: "the table";
+
+	if (use->attnum > 0 && position < 0)
+		obstruct(change, set, user, psprintf("needs %s, which is dropped", column));
+	else if (OidIsValid(user->referenced) && position >= 0 && changes_meaning(set, position))
+		obstruct(change, set, user,
+				 psprintf("could refer to other rows, since %s gets other values", column));
+	else if ((position >= 0 && is_retyped(set, position)) || (checks && new_values) ||
+			 (set->loses_entries && user->referenced == set->table->relid && allows_deletion(user)))
+		plan_to_carry(change, set, user, FATE_REPLACED, psprintf("%s to keep its type", column));
+
+	set->has_users_statistics |= user->kind >= FIRST_LATE_KIND;
+	if (!user->blocked &&
+		((turnover && fires) || ((turnover || new_values) && can_refuse_entries(user))))
+		note_untried(change, set, user->description);
+}
+
+/*
+ * A use of the row type, or of a type that contains it.  Stored rows would lose a dropped column
+ * silently.  For a new column or type, PostgreSQL objects to stored expressions too.
+ */
+static void
+judge_type_use(Change *change, const SetChange *set, const Use *use, bool only_drops)
+{
+	Dependent *user = use->user;
+	const char *needs =
+		psprintf("the row type of %s to stay as it is", get_rel_name(set->table->relid));
+	bool contains =
+		user->address.classId == TypeRelationId || (user->kind == DEPENDENT_VIEW && use->by_column);
+	ListCell *cell;
+
+	change->row_type_in_use = true;
+	if (contains)
+	{
+		user->holds_rows = true;
+		if (user->fate != FATE_STAYS)
+			plan_to_carry(change, set, user, FATE_REMADE, needs);
+		foreach (cell, uses_of(change, user->address.classId, user->address.objectId))
+		{
+			const Use *next = lfirst(cell);
+
+			if (next->of_type && next->user->kind != DEPENDENT_DOMAIN_CHECK)
+				judge_type_use(change, set, next, only_drops);
+		}
+	}
+	else if (use->by_column && user->kind != DEPENDENT_INDEX)
+		obstruct(change, set, user, psprintf("needs %s", needs));
+	else if (user->kind == DEPENDENT_FUNCTION
+				 ? !only_drops &&
+					   ddl_run("SELECT FROM pg_proc WHERE oid = %u AND prosqlbody IS NOT NULL",
+							   user->address.objectId) > 0
+				 : user->kind != DEPENDENT_OTHER && (!only_drops || use->by_column))
+		plan_to_carry(change, set, user, FATE_REPLACED, needs);
+}
+
+/* Whether the object is one of the set's own parts, or the default of one of its columns. */
+static bool
+is_ours(const Table *table, const List *parts, const Use *use)
+{
+	List *names;
+	List *arguments;
+	ListCell *cell;
+
+	if (use->user->kind == DEPENDENT_DEFAULT)
+		return GetAttrDefaultOid(table->relid, use->attnum) == use->user->address.objectId;
+	if (use->user->kind < DEPENDENT_TRIGGER ||
+		getObjectIdentityParts(&use->user->address, &names, &arguments, true) == NULL ||
+		strcmp(linitial(names), get_namespace_name(table->base->namespace)) != 0)
+		return false;
+	foreach (cell, parts)
+	{
+		const Part *part = lfirst(cell);
+
+		if (strcmp(llast(names), part->name) == 0 &&
+			(list_length(names) < 3 || strcmp(lsecond(names), part->table) == 0))
+			return true;
+	}
+	return false;
+}
+
+/* "set" is NULL if the table is dropped. */
+static void
+judge_table(Change *change, const Table *table, SetChange *set, const List *parts)
+{
+	bool reshaped = set != NULL && (retypes_columns(set) || added_columns(set) > 0);
+	ListCell *cell;
+
+	if (set != NULL && replaces_primary_key(set))
+	{
+		foreach (cell, uses_of(change, ConstraintRelationId,
+							   get_index_constraint(table->key != NULL ? table->key_index
+																	   : table->record_index)))
+		{
+			if (!is_ours(table, parts, lfirst(cell)))
+				obstruct(change, set, ((Use *) lfirst(cell))->user,
+						 psprintf("needs the primary key of %s, which is dropped",
+								  get_rel_name(table->relid)));
+		}
+	}
+	if (set != NULL && !reshaped && !drops_columns(set) && !set->rewritten && !set->loses_entries &&
+		!set->gains_entries)
+		return;
+	foreach (cell, uses_of(change, RelationRelationId, table->relid))
+	{
+		const Use *use = lfirst(cell);
+
+		if (is_ours(table, parts, use) || (set == NULL && use->user->kind == DEPENDENT_PUBLICATION))
+			continue;
+		if (set == NULL)
+			obstruct(change, NULL, use->user,
+					 psprintf("needs set %s, which is dropped", table->set->name));
+		else if (!use->of_type)
+			judge_use(change, set, use);
+		else if (reshaped || drops_columns(set))
+			judge_type_use(change, set, use, !reshaped);
+	}
+}
+
+static void
+note_column_grants(Change *change, const SetChange *set)
+{
+	bool grows = false;
+	const char *roles;
+
+	for (int i = 0; i < set->new->field_count; i++)
+		grows |= set->fields[i].old == TI_NO_FIELD;
+	if (!grows)
+		return;
+	roles = ddl_value(
+		"SELECT string_agg(DISTINCT coalesce(nullif(grantee, 0)::regrole::text, 'PUBLIC'), ', ') "
+		"FROM pg_attribute, aclexplode(attacl) WHERE attrelid = %u AND NOT attisdropped",
+		set->table->relid);
+	if (roles != NULL)
+		add_step(change, STEP_NOTE, set, EFFECT_SQL,
+				 "grants on single columns of %s do not cover its new fields; grant again to %s",
+				 set->new->name, roles);
+}
+
+static void
+check_replication(Change *change)
+{
+	const char *feeder = replica_feeder(change->old->oid);
+	ListCell *cell;
+
+	if (feeder != NULL)
+		add_step(change, STEP_OBSTACLE, NULL, EFFECT_SQL, "subscription %s feeds the base",
+				 quote_identifier(feeder));
+	foreach (
+		cell,
+		ddl_query(
+			"SELECT DISTINCT quote_ident(pubname) FROM pg_publication_tables WHERE schemaname = %s ORDER BY 1",
+			quote_literal_cstr(get_namespace_name(change->old->namespace))))
+		add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
+				 "publication %s does not carry changes of tables and columns to its subscribers",
+				 ((char **) lfirst(cell))[0]);
+}
+
+/* A table's name must be free among both relations and types. */
+static void
+check_table_name(Change *change, const SetChange *set)
+{
+	const char *name = change->new->root.tables[set->new->number - 1];
+	ObjectAddress address = {RelationRelationId, get_relname_relid(name, change->old->namespace),
+							 0};
+	Dependent *holder;
+
+	for (int i = 0; i < change->old->schema->set_count; i++)
+	{
+		if (strcmp(name, change->old->root.tables[i]) == 0)
+			return;
+	}
+	if (!OidIsValid(address.objectId))
+		address = (ObjectAddress){TypeRelationId,
+								  GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid,
+												  CStringGetDatum(name), change->old->namespace),
+								  0};
+	holder = OidIsValid(address.objectId) ? dependent_at(change, address) : NULL;
+	if (holder != NULL)
+		obstruct(change, set, holder,
+				 psprintf("has the name that the table of %s needs", set->new->name));
+}
+
+void
+judge_dependents(Change *change)
+{
+	const TiSchema *schema = change->old->schema;
+	List *parts = NIL;
+
+	for (int number = 1; number <= schema->set_count; number++)
+		parts = list_concat(parts, set_parts_with_keys(change->old, ti_set(schema, number)));
+	for (int number = 1; number <= schema->set_count; number++)
+		judge_table(change, table_of_set(change->old, number, NoLock),
+					change->new_sets[number] != 0 ? &change->sets[change->new_sets[number] - 1]
+												  : NULL,
+					parts);
+
+	foreach_set (set, change)
+	{
+		check_table_name(change, set);
+		if (set->old == NULL)
+			continue;
+		if (set->table->natts + added_columns(set) > MaxHeapAttributeNumber)
+			add_step(
+				change, STEP_OBSTACLE, set, EFFECT_SQL,
+				"the table of %s would have more than %d columns, with those that were dropped; "
+				"a dump and restore frees them",
+				set->new->name, MaxHeapAttributeNumber);
+		find_field_settings(change, set);
+		note_column_grants(change, set);
+	}
+	check_names_in_texts(change);
+	check_replication(change);
+}
