@@ -263,9 +263,11 @@ open_ask_at(Call *call, Open *open, int set, TiRequest *request, Reply *reply)
 	request->set = set;
 	request->position = cursor != NULL ? cursor_position(cursor) : (TiPosition){0};
 	condition = open_ask(call, open, request, reply);
+	if (cursor == NULL)
+		return condition;
 	if (reply->result == NULL)
 		cache_event(open, set, CACHE_FAILED, NULL);
-	else if (cursor != NULL)
+	else
 		cursor_acknowledge(cursor, &reply->header);
 	return condition;
 }
