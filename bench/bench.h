@@ -42,6 +42,7 @@ extern double backend_megabytes(const char *application);
 /* Each offers its cases. */
 extern void offer_reads(void);
 extern void offer_read_growth(void);
+extern void offer_polling(void);
 extern void offer_jobs(void);
 extern void offer_guesses(void);
 extern void offer_keywords(void);

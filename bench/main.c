@@ -143,6 +143,7 @@ offer_all(void)
 {
 	offer_reads();
 	offer_read_growth();
+	offer_polling();
 	offer_jobs();
 	offer_guesses();
 	offer_keywords();
