@@ -10,6 +10,8 @@
 static void
 dbinfo_tells_of_dualmode(void **state)
 {
+	static bool first_time = true;
+
 	(void) state;
 	assert_ok(db_info(&shop, NULL, 8017));
 	assert_buffer(pack("h", 1));
@@ -20,6 +22,12 @@ dbinfo_tells_of_dualmode(void **state)
 	assert_buffer(pack("x64", "turboimage"));
 	assert_ok(db_info(&shop, NULL, 8021));
 	assert_buffer(pack("h", 0));
+
+	/* A process logs one example of an expected difference. */
+	assert_ok(db_info(&shop, NULL, 406));
+	if (first_time)
+		assert_contains(logged("what=\"name\""), "reference=\"SHOP");
+	first_time = false;
 	assert_ok(db_info(&shop, NULL, 8082));
 	assert_buffer(pack("w", 1));
 }
@@ -34,6 +42,38 @@ a_list_without_the_key_is_followed(void **state)
 	assert_buffer(pack("x8", ""));
 	assert_ok(db_delete(&shop, "PARTS;"));
 	assert_string_equal(sql("SELECT code FROM twin.parts WHERE note = 'first'"), "B1");
+	assert_in_step();
+}
+
+static long
+entries_read_in_twin(void)
+{
+	return strtol(sql("SELECT sum(entries) FROM turboimage.stat_calls WHERE base = 'TWIN'"), NULL,
+				  10);
+}
+
+/* The reference has two chains interleaved, and the twin one after the other.  Entries repeat. */
+static void
+another_serial_order_costs_no_search_for_each_entry(void **state)
+{
+	static const char moves[] = "INSERT INTO %s.moves SELECT 'AB' || 1 + i %% 2, 1, i %% 300 "
+								"FROM generate_series(1, 1000) AS i ORDER BY %s";
+
+	(void) state;
+	sql(moves, "shop", "i");
+	sql(moves, "twin", "i % 2, i");
+	for (int i = 1; i <= 1000; i++)
+	{
+		assert_ok(db_get(&shop, "MOVES;", 2, "@;", NULL));
+		if (i % 7 == 0)
+			assert_ok(db_delete(&shop, "MOVES;"));
+	}
+	assert_in_range(entries_read_in_twin(), 1000, 20000); /* from each chain's head, 250,000 */
+
+	/* Of equal entries the right ones went, so the chains are still in the same order. */
+	assert_ok(find_moves(&shop, "AB2"));
+	while (db_get(&shop, "MOVES;", 5, "@;", NULL) == 0)
+		;
 	assert_in_step();
 }
 
@@ -366,6 +406,8 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup_teardown(dbinfo_tells_of_dualmode, set_up_twins, clean_up),
 		cmocka_unit_test_setup_teardown(a_list_without_the_key_is_followed, set_up_twins, clean_up),
+		cmocka_unit_test_setup_teardown(another_serial_order_costs_no_search_for_each_entry,
+										set_up_twins, clean_up),
 		cmocka_unit_test_setup_teardown(answers_may_overwrite_arguments, set_up_twins, clean_up),
 		cmocka_unit_test_setup_teardown(a_write_follows_a_reused_record, set_up_twins, clean_up),
 		cmocka_unit_test_setup_teardown(a_write_never_meets_another_entry, set_up_twins, clean_up),

@@ -155,10 +155,20 @@ locks_are_taken_and_freed_singly(void **state)
 	assert_in_step();
 }
 
+static long
+puts_in_twin(void)
+{
+	return strtol(
+		sql("SELECT sum(calls) FROM turboimage.stat_calls WHERE base = 'TWIN' AND intrinsic = 'DBPUT'"),
+		NULL, 10);
+}
+
+/* Waits until our side has been refused. */
 static void *
 unlock_twin(void *unused)
 {
-	usleep(20000);
+	for (int i = 0; i < 60000 && puts_in_twin() == 0; i++)
+		usleep(1000);
 	sql("SELECT turboimage.dbclose('TWIN')");
 	return unused;
 }
@@ -174,10 +184,12 @@ a_write_meets_a_lock_on_one_side(void **state)
 	assert_condition(put_move(&shop, "B1", 1, 8), -12);
 	sql("SELECT turboimage.dbclose('SHOP'), turboimage.dblock('TWIN')");
 
+	assert_int_equal(puts_in_twin(), 0);
 	assert_ok(pthread_create(&thread, NULL, unlock_twin, NULL));
 	put_move(&shop, "B1", 1, 9);
 	assert_ok(pthread_join(thread, NULL));
 	assert_ok(element(1));
+	assert_true(puts_in_twin() > 1);
 	assert_string_equal(twin_seqs(), "1 2 3 9");
 	assert_in_step();
 }

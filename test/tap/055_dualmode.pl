@@ -66,6 +66,20 @@ sub answers
 
 sub logged { my ($word) = @_; return join '', slurp_file('log') =~ / (\Q$word\E.*\n)/g; }
 
+# The answers under a short time limit.  A loaded machine can miss that where it was not meant to, so
+# the limit doubles until the log is as expected.
+sub impatient_answers
+{
+	my ($expected, @commands) = @_;
+
+	for (my $limit = 300;; $limit *= 2)
+	{
+		unlink 'log';
+		my $answers = answers({ TURBOIMAGE_DUALMODE_TIMEOUT => $limit }, @commands);
+		return $answers if logged('real=') =~ $expected || $limit > 10_000;
+	}
+}
+
 sub amounts { return query('SELECT amount FROM bank.postings ORDER BY tag'); }
 
 # The reference has the postings in records 17, 10, 3 and 19, and we in 1 to 4.
@@ -141,22 +155,25 @@ is(answers({}, 'open 3', 'put ACCOUNTS 4 1 1') . ' ' . query('SELECT count(*) FR
 # Our side fails.  Each obstacle stays until the program has had its answers.
 reset_bank();
 my $holder = terminal('open 1', 'lock 1');
-is(answers({ TURBOIMAGE_DUALMODE_TIMEOUT => 1000 }, 'open 1', 'lock 3 ACCOUNTS', 'unlock'), '0 / 0 / 0',
-	'a lock that is not free');
-like(logged('real='), qr/call="DBLOCK 3" .*ours="20"|real=lost/, 'is reported');
+my $refused = qr/^real=condition .*call="DBLOCK 3" .*ours="20"\n\z/;
+is(impatient_answers($refused, 'open 1', 'lock 3 ACCOUNTS', 'unlock'), '0 / 0 / 0', 'a lock that is not free');
+like(logged('real='), $refused, 'is reported');
 
+query("SELECT turboimage.reset_stat_calls('BANK')");
 my $late = dual_terminal()->must('open 1')->send_ahead('lock 2');
+ok(await_query("SELECT sum(calls) > 1 FROM turboimage.stat_calls WHERE intrinsic = 'DBLOCK'", 't'),
+	'a lock is tried again');
 $holder->must('unlock')->finish;
-unlink 'log';
 is($late->answer . $late->ask('put POSTINGS 3 7 5 50') . ' ' . amounts(), '00 10 20 30 40 50',
 	'a lock that is freed in time is taken');
 $late->finish;
 
 reset_bank();
 $holder = terminal('sql BEGIN', 'sql LOCK bank.postings');
-is(answers({ TURBOIMAGE_DUALMODE_TIMEOUT => 300 }, 'open 3', 'get POSTINGS 2', 'get POSTINGS 2', 'close'),
+my $lost = qr/^real=lost .*call="DBGET 2" .*did not answer within \d+ ms"\n\z/;
+is(impatient_answers($lost, 'open 3', 'get POSTINGS 2', 'get POSTINGS 2', 'close'),
 	'0 / 0 1 7 3 30 / 0 1 8 2 20 / 0', 'a server that does not answer');
-like(logged('real='), qr/^real=lost .*did not answer within 300 ms"\n\z/, 'is given up once');
+like(logged('real='), $lost, 'is given up once');
 $holder->finish;
 
 my $sockets = PostgreSQL::Test::Utils::tempdir_short();

@@ -16,6 +16,7 @@
 /* Halfwords, counted from 0, in the description of an item or a set */
 #define NAME_HALFWORDS 8
 #define ITEM_HALFWORDS 11
+#define BASE_NAME_HALFWORDS 14
 #define SET_HALFWORDS 10
 #define ENTRIES_HALFWORD 13
 #define CAPACITY_HALFWORD 15
@@ -53,18 +54,18 @@ word_at(const Mirror *mirror, const void *answer, int place)
 	return ti_load_word((const uint8_t *) answer + 2 * (size_t) place, mirror->pair->order);
 }
 
-/* The name, and the letter of its type. */
-static bool
-compare_names(const Mirror *mirror, const char *reference, const char *own)
+/* Compares the text with which both answers begin. */
+static void
+compare_names(const Mirror *mirror, DifferenceKind kind, const char *what, int size,
+			  const uint8_t *own)
 {
-	char texts[2][2 * NAME_HALFWORDS + 2];
+	char texts[2][2 * BASE_NAME_HALFWORDS + 1];
 
-	(void) snprintf(texts[0], sizeof(texts[0]), "%.*s", 2 * NAME_HALFWORDS + 1, reference);
-	(void) snprintf(texts[1], sizeof(texts[1]), "%.*s", 2 * NAME_HALFWORDS + 1, own);
-	if (strcmp(texts[0], texts[1]) == 0)
-		return true;
-	mirror_log(mirror, REAL_STRUCTURE, "name and type", texts[0], texts[1], NULL);
-	return false;
+	(void) snprintf(texts[0], sizeof(texts[0]), "%.*s", size,
+					(const char *) mirror->program->buffer);
+	(void) snprintf(texts[1], sizeof(texts[1]), "%.*s", size, (const char *) own);
+	if (strcmp(texts[0], texts[1]) != 0)
+		mirror_log(mirror, kind, what, texts[0], texts[1], NULL);
 }
 
 /* Logs the first halfword that differs, of each kind. */
@@ -81,8 +82,13 @@ compare_answers(const Mirror *mirror, const uint8_t *own, int own_length)
 				   mirror->answer.element2, own_length);
 	if ((mode == 102 || describes_set(mode)) && length > NAME_HALFWORDS)
 	{
-		compare_names(mirror, (const char *) reference, (const char *) own);
+		compare_names(mirror, REAL_STRUCTURE, "name and type", 2 * NAME_HALFWORDS + 1, own);
 		place = NAME_HALFWORDS + 1;
+	}
+	else if (mode == 406 && length >= BASE_NAME_HALFWORDS)
+	{
+		compare_names(mirror, EXPECTED_DESCRIPTION, "name", 2 * BASE_NAME_HALFWORDS, own);
+		place = BASE_NAME_HALFWORDS;
 	}
 	for (; place < length; place++)
 	{

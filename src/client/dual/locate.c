@@ -11,6 +11,9 @@
 
 #include "client/dual/shield.h"
 
+/* A search that ends within so many entries is not worth remembering. */
+#define SHORT_SEARCH 16
+
 /* The best of the entries seen so far. */
 typedef struct Candidate
 {
@@ -166,6 +169,34 @@ consider(const Mirror *mirror, Candidate *best, int32_t record, int distance, bo
 	}
 }
 
+static bool
+read_if_same(Mirror *mirror, Track *track, int32_t record, const Values *wanted, Values *found)
+{
+	return track_read_record(mirror, track, record, found).condition == TI_OK &&
+		   values_distance(wanted, found) == 0;
+}
+
+/*
+ * After a long search has succeeded, goes twice as far from the start, notes what is there, and
+ * comes back.  So searches of one chain at least double in length, and their sum is in proportion
+ * to it.
+ */
+static Likeness
+survey(Mirror *mirror, Track *track, int steps, const Values *wanted, Values *found)
+{
+	int32_t record = track->own_record;
+	int mode;
+	int condition = begin_search(mirror, track, wanted, &mode);
+
+	for (int i = 0; i / 2 < steps && condition == TI_OK && mirror_has_time(mirror); i++)
+	{
+		condition = track_read_own(mirror, track, mode, NULL, found).condition;
+		if (condition == TI_OK && !records_is_taken(mirror, track->own_record, mirror->record))
+			sightings_add(&track->sightings, found, track->own_record);
+	}
+	return read_if_same(mirror, track, record, wanted, found) ? LIKE_SAME : LIKE_UNKNOWN;
+}
+
 static Likeness
 search(Mirror *mirror, Track *track, const Values *wanted, int32_t met, Values *found)
 {
@@ -173,13 +204,15 @@ search(Mirror *mirror, Track *track, const Values *wanted, int32_t met, Values *
 	int mode;
 	int condition = begin_search(mirror, track, wanted, &mode);
 
-	while (condition == TI_OK && mirror_has_time(mirror) &&
-		   (condition = track_read_own(mirror, track, mode, NULL, found).condition) == TI_OK)
+	for (int steps = 0;
+		 condition == TI_OK && mirror_has_time(mirror) &&
+		 (condition = track_read_own(mirror, track, mode, NULL, found).condition) == TI_OK;
+		 steps++)
 	{
 		consider(mirror, &best, track->own_record, values_distance(wanted, found),
 				 track->own_record == met);
 		if (best.distance == 0 && !best.taken && track->overlap.all_shown)
-			return LIKE_SAME;
+			return steps < SHORT_SEARCH ? LIKE_SAME : survey(mirror, track, steps, wanted, found);
 	}
 	if (condition <= TI_OK || (best.distance == 0 && best.tied && !track->overlap.all_shown))
 		return LIKE_UNKNOWN;
@@ -201,8 +234,12 @@ locate(Mirror *mirror, Track *track, const Values *wanted, int32_t met, Values *
 	if (!is_whole(track, wanted))
 		return LIKE_UNKNOWN;
 	paired = records_of_reference(mirror, mirror->record).own;
-	if (paired != 0 && track_read_record(mirror, track, paired, found).condition == TI_OK &&
-		values_distance(wanted, found) == 0)
+	if (paired != 0 && read_if_same(mirror, track, paired, wanted, found))
 		return LIKE_SAME;
+	for (int32_t seen;
+		 mirror_has_time(mirror) && (seen = sightings_take(track->sightings, wanted)) != 0;)
+		if (!records_is_taken(mirror, seen, mirror->record) &&
+			read_if_same(mirror, track, seen, wanted, found))
+			return LIKE_SAME;
 	return search(mirror, track, wanted, paired != 0 ? paired : met, found);
 }

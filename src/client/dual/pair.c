@@ -6,6 +6,8 @@
 
 #include <stdlib.h>
 
+#include "client/dual/track.h"
+
 static _Atomic(Pair *) all_pairs; /* only ever grows, at its head */
 
 /* A child has none of our opens.  What it does with the reference's is the reference's affair. */
@@ -63,6 +65,8 @@ pair_destroy(Pair *pair)
 	pair->uncounted_set = 0;
 	for (int set = 1; set <= TI_MAX_SETS; set++)
 	{
+		if (pair->tracks[set] != NULL)
+			free(pair->tracks[set]->sightings);
 		free(pair->tracks[set]);
 		pair->tracks[set] = NULL;
 	}

@@ -7,7 +7,7 @@
 
 #include "client/dual/records.h"
 #include "client/dual/overlap.h"
-#include "client/dual/values.h"
+#include "client/dual/sightings.h"
 
 /* What chained reads go through. */
 typedef enum Route
@@ -60,6 +60,7 @@ typedef struct Track
 
 	/* Ours */
 	int32_t own_record;
+	Sightings *sightings;
 	bool adrift; /* a read that goes on from here would say nothing of the reference's next */
 
 	uint8_t argument[TI_MAX_ITEM_BYTES]; /* DBGET's, which the reference's answer may overwrite */

@@ -105,6 +105,18 @@ fold(uint64_t hash)
 }
 
 uint32_t
+values_hash(const Values *values)
+{
+	const uint8_t *value = values->bytes;
+	uint64_t hash = TI_HASH_SEED;
+
+	for (int field = 0; field < values->set->field_count; value += item_at(values, field++)->size)
+		if (values->known[field])
+			hash = ti_hash(hash, value, (size_t) item_at(values, field)->size);
+	return fold(hash);
+}
+
+uint32_t
 values_fingerprint(const Values *values)
 {
 	uint64_t hash = TI_HASH_SEED;

@@ -28,6 +28,9 @@ extern const uint8_t *values_of(const Values *values, int item);
 /* How many of the items that both have differ in any byte. */
 extern int values_distance(const Values *a, const Values *b);
 
+/* A hash of all the bytes that are known, which is never 0. */
+extern uint32_t values_hash(const Values *values);
+
 /*
  * Hashes of the key, search and sort items, and of an index item, which are equal when those match
  * as keys.  They are never 0.
