@@ -230,8 +230,9 @@ object_access(ObjectAccessType access, Oid class, Oid oid, int part, void *argum
 }
 
 void
-guard_watch_effects(void)
+guard_init(void)
 {
+	guard_define_setting();
 	next_object_access = object_access_hook;
 	object_access_hook = object_access;
 }

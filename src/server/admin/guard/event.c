@@ -45,16 +45,24 @@ check_statistics(Node *names, const char *action)
 	guard_check_statistics(get_statistics_object_oid(castNode(List, names), true), action);
 }
 
-/* A copy, or NULL if the table has none of that name. */
+/* What we need of it; or NULL if there is none, as when the table has just been dropped. */
 static const Trigger *
 find_trigger(const Guarded *table, const char *name)
 {
-	Relation relation = relation_open(table->relid, AccessShareLock);
-	const Trigger *trigger = trigger_named(relation, name);
-	Trigger *copy =
-		trigger != NULL ? memcpy(palloc(sizeof(Trigger)), trigger, sizeof(Trigger)) : NULL;
+	Relation relation = try_relation_open(table->relid, AccessShareLock);
+	const Trigger *trigger = relation != NULL ? trigger_named(relation, name) : NULL;
+	Trigger *copy = NULL;
 
-	relation_close(relation, AccessShareLock);
+	if (trigger != NULL)
+	{
+		copy = palloc(sizeof(Trigger));
+		*copy = (Trigger){.tgtype = trigger->tgtype,
+						  .tgisinternal = trigger->tgisinternal,
+						  .tgconstrrelid = trigger->tgconstrrelid,
+						  .tgconstraint = trigger->tgconstraint};
+	}
+	if (relation != NULL)
+		relation_close(relation, AccessShareLock);
 	return copy;
 }
 

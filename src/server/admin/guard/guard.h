@@ -28,15 +28,26 @@ typedef struct Guarded
 	const char *name;
 } Guarded;
 
-/* From _PG_init(). */
+/* From _PG_init().  Below, each file calls only those before it. */
 extern void guard_init(void);
 
-/* owned.c: which objects are a base's own.  These two find none where the guard is lifted. */
+/* lifted.c */
+extern void guard_define_setting(void);
+
+/* Whether the user has lifted the guard for a base, or is dropping the whole of it. */
+extern bool guard_is_lifted(const Base *base);
+
+/* Whether a base has its catalog.  Until then it is being restored, and is left alone. */
+extern bool base_has_catalog(const Base *base);
+
+/* Tells of a statement that is about to run.  Effects are judged only after that. */
+extern void guard_note_statement(const Node *statement);
+extern bool guard_is_watching(void);
+
+/* owned.c: which objects are a base's own.  These three find none where the guard is lifted. */
 extern bool find_guarded(const RangeVar *name, Guarded *relation);
 extern bool find_guarded_oid(Oid relid, Guarded *relation);
-
-/* Refuses an action on a statistics object, if there is one and it is ours. */
-extern void guard_check_statistics(Oid oid, const char *action);
+extern Base *find_guarded_statistics(Oid oid, const char **name);
 
 /* Whether an index, constraint or trigger of one of our tables is ours too. */
 extern bool is_our_part(const Guarded *table, const char *name);
@@ -50,26 +61,16 @@ extern bool base_needs_collation(Base *base, const char *name);
 /* A table is first taken for ours by its name.  This asks the catalog, which costs more. */
 extern bool table_is_confirmed(const Guarded *table);
 
-/* guard.c.  Whether the user has lifted the guard for a base, or is dropping the whole of it. */
-extern bool guard_is_lifted(const Base *base);
-
-/* Whether a base has its catalog.  Until then it is being restored, and is left alone. */
-extern bool base_has_catalog(const Base *base);
-
-/* Tells of a statement that is about to run.  Effects are judged only after that. */
-extern void guard_note_statement(const Node *statement);
-extern bool guard_is_watching(void);
-
-/* These raise the error, unless the guard is not in force. */
+/* refuse.c.  These raise the error, unless the guard is not in force. */
 extern void guard_refuse(const Base *base, const char *action, const char *hint);
 extern void guard_refuse_for(const Guarded *relation, const char *action, const char *hint);
 extern void guard_refuse_member(const Guarded *table, const char *action, const char *member);
 extern void guard_refuse_for_all(const char *action);
 
+/* Refuses an action on a statistics object, if there is one and it is ours. */
+extern void guard_check_statistics(Oid oid, const char *action);
+
 /* subscriptions.c.  Before one is altered or dropped, whether or not the guard is lifted. */
 extern void guard_note_subscription(const char *name, bool dropping);
-
-/* effects.c */
-extern void guard_watch_effects(void);
 
 #endif

@@ -25,19 +25,19 @@
 #include "server/catalog/names.h"
 
 /* What the catalog says of one table. */
-typedef struct Listing
+typedef struct Inventory
 {
 	Base *base;
 	const char *table;
 	const TiSet *set; /* NULL if it is no set's */
 	List *parts;
-} Listing;
+} Inventory;
 
 static void
-fill_listing(void *argument)
+fill_inventory(void *argument)
 {
-	Listing *listing = argument;
-	Base *base = listing->base;
+	Inventory *inventory = argument;
+	Base *base = inventory->base;
 	const TiSet *set = NULL;
 
 	root_read(base->oid, &base->root);
@@ -45,24 +45,24 @@ fill_listing(void *argument)
 	base->schema = base->root.schema;
 	for (int i = 0; i < base->schema->set_count; i++)
 	{
-		if (strcmp(base->root.tables[i], listing->table) == 0)
+		if (strcmp(base->root.tables[i], inventory->table) == 0)
 			set = ti_set(base->schema, i + 1);
 	}
-	listing->set = set;
+	inventory->set = set;
 	if (set != NULL)
-		listing->parts = set_parts(base, set);
-	else if (is_side_table(listing->table))
-		listing->parts = side_parts(base, listing->table);
+		inventory->parts = set_parts(base, set);
+	else if (is_side_table(inventory->table))
+		inventory->parts = side_parts(base, inventory->table);
 	for (int i = 0; set != NULL && !ti_is_master(set) && i < set->path_count; i++)
-		listing->parts = lappend(listing->parts, foreign_key_part(base, set, &set->paths[i]));
+		inventory->parts = lappend(inventory->parts, foreign_key_part(base, set, &set->paths[i]));
 }
 
 /* False if the catalog cannot be read. */
 static bool
-read_listing(Base *base, const char *table, Listing *listing)
+read_inventory(Base *base, const char *table, Inventory *inventory)
 {
-	*listing = (Listing){.base = base, .table = table};
-	return base_has_catalog(base) && attempt(fill_listing, listing) == NULL;
+	*inventory = (Inventory){.base = base, .table = table};
+	return base_has_catalog(base) && attempt(fill_inventory, inventory) == NULL;
 }
 
 static bool
@@ -77,14 +77,14 @@ is_named_as_part(const char *table, const char *name)
 static bool
 has_part(Base *base, const char *table, const char *name)
 {
-	Listing listing;
+	Inventory inventory;
 	ListCell *cell;
 
 	if (!is_named_as_part(table, name))
 		return false;
-	if (!read_listing(base, table, &listing))
+	if (!read_inventory(base, table, &inventory))
 		return true;
-	foreach (cell, listing.parts)
+	foreach (cell, inventory.parts)
 	{
 		if (strcmp(((const Part *) lfirst(cell))->name, name) == 0)
 			return true;
@@ -112,22 +112,23 @@ is_part_of_named_table(Base *base, const char *name)
 bool
 table_is_confirmed(const Guarded *table)
 {
-	Listing listing;
+	Inventory inventory;
 
-	return !read_listing(table->base, table->name, &listing) || listing.parts != NIL;
+	return !read_inventory(table->base, table->name, &inventory) || inventory.parts != NIL;
 }
 
 bool
 column_is_required(const Guarded *table, AttrNumber attnum)
 {
-	Listing listing;
+	Inventory inventory;
 	ListCell *cell;
 
-	if (!read_listing(table->base, table->name, &listing) || listing.set == NULL)
+	if (!read_inventory(table->base, table->name, &inventory) || inventory.set == NULL)
 		return true;
-	foreach (cell, set_columns(table->base->schema, listing.set, column_names(table->base->schema)))
+	foreach (cell,
+			 set_columns(table->base->schema, inventory.set, column_names(table->base->schema)))
 	{
-		if (column_attnum(table->base, listing.set, table->relid, foreach_current_index(cell)) ==
+		if (column_attnum(table->base, inventory.set, table->relid, foreach_current_index(cell)) ==
 			attnum)
 			return ((const ColumnPlan *) lfirst(cell))->not_null;
 	}
@@ -137,9 +138,9 @@ column_is_required(const Guarded *table, AttrNumber attnum)
 bool
 base_needs_collation(Base *base, const char *name)
 {
-	Listing listing;
+	Inventory inventory;
 	const TiLanguage *language =
-		read_listing(base, ROOT_TABLE, &listing) ? ti_language(base->schema->language) : NULL;
+		read_inventory(base, ROOT_TABLE, &inventory) ? ti_language(base->schema->language) : NULL;
 
 	return language != NULL && language->collation != NULL &&
 		   strcmp(language->collation, name) == 0;
@@ -153,20 +154,19 @@ guarded_base(Oid namespace)
 	return base == NULL || guard_is_lifted(base) ? NULL : base;
 }
 
-void
-guard_check_statistics(Oid oid, const char *action)
+Base *
+find_guarded_statistics(Oid oid, const char **name)
 {
 	HeapTuple tuple = SearchSysCacheCopy1(STATEXTOID, ObjectIdGetDatum(oid));
 	Form_pg_statistic_ext form;
 	Base *base;
 
 	if (!HeapTupleIsValid(tuple))
-		return;
+		return NULL;
 	form = (Form_pg_statistic_ext) GETSTRUCT(tuple);
+	*name = NameStr(form->stxname);
 	base = guarded_base(form->stxnamespace);
-	if (base != NULL && is_part_of_named_table(base, NameStr(form->stxname)))
-		guard_refuse(base, psprintf("%s statistics object \"%s\"", action, NameStr(form->stxname)),
-					 "SQL writes need it in order to wait for DBLOCK.");
+	return base != NULL && is_part_of_named_table(base, *name) ? base : NULL;
 }
 
 static bool

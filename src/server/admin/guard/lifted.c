@@ -1,8 +1,9 @@
 /*
- * guard.c
- *	  Refuses changes to a base's own objects, unless the guard is lifted.
+ * lifted.c
+ *	  Whether the guard is in force for a base.
  *
- * This protects from mistakes.  The engine does not rely on it, since an owner can turn it off.
+ * The guard protects from mistakes.  The engine does not rely on it, since an owner can turn it
+ *off.
  */
 #include "postgres.h"
 
@@ -21,70 +22,69 @@
 
 #include "server/admin/guard/guard.h"
 #include "server/admin/objects/ddl.h"
-#include "server/admin/objects/outline.h"
 #include "server/compat.h"
 
 /* What the statements of a subtransaction drop whole.  It goes with a rollback, or at commit. */
-typedef struct Watch
+typedef struct Dropping
 {
 	dlist_node link;
 	MemoryContext memory;
 	List *schemas;
 	List *roles; /* all that they own */
 	MemoryContextCallback forget;
-} Watch;
+} Dropping;
 
 static bool guard_enabled = true;
-static dlist_head watches = DLIST_STATIC_INIT(watches);
+static dlist_head droppings = DLIST_STATIC_INIT(droppings);
 
 void
-guard_init(void)
+guard_define_setting(void)
 {
 	DefineCustomBoolVariable(
 		GUARD_SETTING, "Refuses statements that would put a base and its catalog out of step.",
 		"Turning it off has an effect only on bases that the user owns.", &guard_enabled, true,
 		PGC_USERSET, 0, NULL, NULL, NULL);
-	guard_watch_effects();
 }
 
 static void
-forget_watch(void *watch)
+forget_dropping(void *dropping)
 {
-	dlist_delete(&((Watch *) watch)->link);
+	dlist_delete(&((Dropping *) dropping)->link);
 }
 
-static Watch *
-current_watch(void)
+static Dropping *
+current_dropping(void)
 {
-	Watch *watch = dlist_is_empty(&watches) ? NULL : dlist_head_element(Watch, link, &watches);
+	Dropping *dropping =
+		dlist_is_empty(&droppings) ? NULL : dlist_head_element(Dropping, link, &droppings);
 
-	if (watch != NULL && watch->memory == CurTransactionContext)
-		return watch;
-	watch = MemoryContextAlloc(CurTransactionContext, sizeof(Watch));
-	*watch =
-		(Watch){.memory = CurTransactionContext, .forget = {.func = forget_watch, .arg = watch}};
-	MemoryContextRegisterResetCallback(CurTransactionContext, &watch->forget);
-	dlist_push_head(&watches, &watch->link);
-	return watch;
+	if (dropping != NULL && dropping->memory == CurTransactionContext)
+		return dropping;
+	dropping = MemoryContextAlloc(CurTransactionContext, sizeof(Dropping));
+	*dropping = (Dropping){.memory = CurTransactionContext,
+						   .forget = {.func = forget_dropping, .arg = dropping}};
+	MemoryContextRegisterResetCallback(CurTransactionContext, &dropping->forget);
+	dlist_push_head(&droppings, &dropping->link);
+	return dropping;
 }
 
 void
 guard_note_statement(const Node *statement)
 {
-	Watch *watch = current_watch();
-	MemoryContext previous = MemoryContextSwitchTo(watch->memory);
+	Dropping *dropping = current_dropping();
+	MemoryContext previous = MemoryContextSwitchTo(dropping->memory);
 	ListCell *cell;
 
 	if (IsA(statement, DropStmt) && ((const DropStmt *) statement)->removeType == OBJECT_SCHEMA)
 	{
 		foreach (cell, ((const DropStmt *) statement)->objects)
-			watch->schemas =
-				lappend_oid(watch->schemas, get_namespace_oid(strVal(lfirst(cell)), true));
+			dropping->schemas =
+				lappend_oid(dropping->schemas, get_namespace_oid(strVal(lfirst(cell)), true));
 	}
 	else if (IsA(statement, DropOwnedStmt))
 	{
 		foreach (cell, ((const DropOwnedStmt *) statement)->roles)
-			watch->roles = lappend_oid(watch->roles, get_rolespec_oid(lfirst(cell), true));
+			dropping->roles = lappend_oid(dropping->roles, get_rolespec_oid(lfirst(cell), true));
 	}
 	MemoryContextSwitchTo(previous);
 }
@@ -92,7 +92,7 @@ guard_note_statement(const Node *statement)
 bool
 guard_is_watching(void)
 {
-	return !dlist_is_empty(&watches);
+	return !dlist_is_empty(&droppings);
 }
 
 static bool
@@ -102,13 +102,13 @@ is_being_dropped(const Base *base)
 									   ObjectIdGetDatum(base->namespace));
 	dlist_iter iter;
 
-	dlist_foreach (iter, &watches)
+	dlist_foreach (iter, &droppings)
 	{
-		const Watch *watch = dlist_container(Watch, link, iter.cur);
+		const Dropping *dropping = dlist_container(Dropping, link, iter.cur);
 
-		if (list_member_oid(watch->schemas, base->namespace) ||
-			list_member_oid(watch->roles, base->owner) ||
-			list_member_oid(watch->roles, schema_owner))
+		if (list_member_oid(dropping->schemas, base->namespace) ||
+			list_member_oid(dropping->roles, base->owner) ||
+			list_member_oid(dropping->roles, schema_owner))
 			return true;
 	}
 	return false;
@@ -133,41 +133,6 @@ base_has_catalog(const Base *base)
 	filled = root->rd_rel->relkind == RELKIND_RELATION && RelationGetNumberOfBlocks(root) > 0;
 	relation_close(root, AccessShareLock);
 	return filled;
-}
-
-void
-guard_refuse(const Base *base, const char *action, const char *hint)
-{
-	if (guard_is_lifted(base) || !base_has_catalog(base))
-		return;
-	ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST), errmsg("cannot %s", action),
-			errdetail("The catalog of base %s depends on it.", base->name), errhint("%s", hint));
-}
-
-void
-guard_refuse_for(const Guarded *relation, const char *action, const char *hint)
-{
-	const char *kind = relation->kind == RELKIND_RELATION ? "table"
-					   : relation->kind == RELKIND_INDEX  ? "index"
-														  : "sequence";
-
-	if (relation->kind != RELKIND_RELATION || table_is_confirmed(relation))
-		guard_refuse(relation->base, psprintf("%s %s \"%s\"", action, kind, relation->name), hint);
-}
-
-void
-guard_refuse_member(const Guarded *table, const char *action, const char *member)
-{
-	guard_refuse_for(table, psprintf("%s \"%s\" of", action, member), RESTRUCTURE_HINT);
-}
-
-void
-guard_refuse_for_all(const char *action)
-{
-	ListCell *cell;
-
-	foreach (cell, outlines_of_database())
-		guard_refuse(lfirst(cell), action, "Purge every base first.");
 }
 
 PG_FUNCTION_INFO_V1(turboimage_refuse_write);
