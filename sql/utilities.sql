@@ -65,7 +65,9 @@ SELECT turboimage.dropindex('orders', 'customer');
 SELECT FROM turboimage.addindex('orders');
 SELECT dset, index_name FROM turboimage.indexes;
 CREATE TEMPORARY TABLE files AS SELECT dset, pg_relation_filenode(index_name) AS file FROM turboimage.indexes;
+ALTER INDEX orders._product_btree SET (fillfactor = 70);
 SELECT FROM turboimage.rebuildindex('orders');
+SELECT reloptions FROM pg_class WHERE oid = 'orders._product_btree'::regclass;
 SELECT count(*) AS rebuilt FROM files JOIN turboimage.indexes USING (dset)
 	WHERE file <> pg_relation_filenode(index_name);
 DROP TABLE files;

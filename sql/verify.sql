@@ -102,6 +102,23 @@ SELECT pg_temp.trial($$DROP TABLE inventory; ALTER TABLE customer OWNER TO CURRE
 SELECT pg_temp.trial($$UPDATE _root SET passwords = '\x01'; INSERT INTO _root TABLE _root$$);
 SELECT pg_temp.trial($$DELETE FROM _root$$);
 
+-- What stops writes.
+SELECT pg_temp.trial($$CREATE INDEX extra ON _counts (abs(entries)); ALTER TABLE _free ADD UNIQUE (freed) DEFERRABLE$$);
+SELECT pg_temp.trial($$ALTER TABLE sales ALTER _record SET DEFAULT 1, ALTER _chain2 DROP DEFAULT$$,
+	$$INSERT INTO sales (account, stock_no, purch_date, deliv_date) VALUES (1, 'NUT', '1', '2') RETURNING _record$$);
+SELECT pg_temp.trial($$ALTER TABLE sales ALTER _chain2 DROP DEFAULT, ALTER _chain2 ADD GENERATED ALWAYS AS IDENTITY$$);
+SELECT pg_temp.trial($$ALTER TABLE inventory ALTER _bytes SET DEFAULT ''; DELETE FROM inventory;
+	DELETE FROM _counts WHERE get_byte(chain, 0) = 5; ALTER TABLE inventory ALTER _bytes SET NOT NULL$$);
+SELECT pg_temp.trial($$ALTER TABLE _counts RENAME entries TO e$$);
+SELECT pg_temp.trial($$ALTER TABLE _counts REPLICA IDENTITY NOTHING; ALTER TABLE sales REPLICA IDENTITY NOTHING$$);
+SELECT pg_temp.trial($$SET LOCAL client_min_messages = error; CREATE PUBLICATION regress_all FOR TABLES IN SCHEMA orders;
+	ALTER TABLE _counts REPLICA IDENTITY NOTHING; ALTER TABLE sales REPLICA IDENTITY NOTHING$$);
+
+-- A repair that a deferred key must check
+SELECT pg_temp.trial($$CREATE TABLE dates AS TABLE date_master; ALTER TABLE dates ADD PRIMARY KEY (date);
+	GRANT ALL ON dates TO PUBLIC; DELETE FROM date_master WHERE date = '260103';
+	ALTER TABLE date_master ADD FOREIGN KEY (date) REFERENCES dates DEFERRABLE INITIALLY DEFERRED$$);
+
 -- A superuser's repair runs the owner's code as the owner.
 SET ROLE regress_mender;
 CREATE FUNCTION orders.as_owner(integer) RETURNS boolean IMMUTABLE LANGUAGE plpgsql AS $$

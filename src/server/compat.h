@@ -82,6 +82,8 @@ typedef bool TU_UpdateIndexes;
 
 #define altered_constraint_name(command) (castNode(ATAlterConstraint, (command)->def)->conname)
 #define is_not_null_constraint(type) ((type) == CONSTRAINT_NOTNULL)
+#define has_valid_not_null(columns, i)                                                             \
+	(TupleDescCompactAttr(columns, i)->attnullability == ATTNULLABLE_VALID)
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, NULL, keys, 0)
 #define lc_collate_is_c(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
@@ -91,7 +93,7 @@ typedef bool TU_UpdateIndexes;
 
 #define altered_constraint_name(command) (castNode(Constraint, (command)->def)->conname)
 #define is_not_null_constraint(type) false
-#define ri_CheckConstraintExprs ri_ConstraintExprs
+#define has_valid_not_null(columns, i) (TupleDescAttr(columns, i)->attnotnull)
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, keys, 0)
 #define try_session_lock(tag, mode) LockAcquireExtended(tag, mode, true, true, false, NULL)

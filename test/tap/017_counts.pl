@@ -154,10 +154,8 @@ subtest 'TRUNCATE takes the counts from older snapshots, with the entries' => su
 
 	empty_base();
 	query('INSERT INTO bank.postings SELECT 1, 1, 0, 0 FROM generate_series(1, 5)');
-	is($reader->ask($COUNTS), '0|0|0', "and in another's");
-	is($reader->ask($PROBLEMS), '', 'where verify finds nothing');
-	is($reader->must('sql INSERT INTO bank.postings VALUES (1, 2, 0, 0)')->ask($COUNTS), '1|1|1', 'its own entries count');
-	is($reader->must('sql COMMIT')->ask($COUNTS), '6|6|6', 'and later all');
+	like($reader->ask($COUNTS), qr/^ERROR 40001/, "another's must start again");
+	is($reader->must('sql ROLLBACK', "sql $PUT")->ask($COUNTS), '6|6|6', 'and then sees all');
 
 	$reader = snapshot();
 	query('VACUUM FULL bank.postings');

@@ -109,7 +109,7 @@ is(state_of_base(), $before, 'a committed restructuring survives a crash');
 $reader = terminal('sql BEGIN ISOLATION LEVEL REPEATABLE READ', 'sql SELECT 1');
 write_file('wide.schema', $old =~ s/AMOUNT, +\w+/AMOUNT, P28/r);
 succeeds("restructure bank $_.schema --apply") for qw(wide old);
-is($reader->ask("sql SELECT entries FROM turboimage.sets WHERE name = 'POSTINGS'"), 0, 'an older snapshot counts no entries');
+like($reader->ask("sql SELECT entries FROM turboimage.sets"), qr/^ERROR 40001/, 'an older snapshot is refused');
 $reader->finish;
 is(problems(), '', 'and for a newer one the counts are right');
 

@@ -12,7 +12,7 @@ my $node = start_node(
 	'main',
 	conf => join "\n",
 	'log_min_messages = debug1', 'maintenance_work_mem = 1MB', 'wal_level = logical',
-	'max_replication_slots = 1', 'autovacuum = off');
+	'max_replication_slots = 1', 'autovacuum = off', 'shared_buffers = 4MB');
 enter_scratch();
 srand 46;
 
@@ -190,6 +190,11 @@ goes_singly('triggers');
 is(sql('SELECT count(*) FROM heard'), 1000, 'which fire');
 sql("DROP TRIGGER hear ON bulk.numbers; SELECT turboimage.erase('bulk')");
 
+sql('CREATE FUNCTION same(integer) RETURNS integer IMMUTABLE LANGUAGE plpgsql AS $$ BEGIN RETURN $1; END $$;'
+	  . 'CREATE INDEX by_same ON bulk.numbers (same(number))');
+goes_singly("a user's function");
+sql("DROP INDEX bulk.by_same; SELECT turboimage.erase('bulk')");
+
 sql('CREATE ROLE loader LOGIN; GRANT USAGE ON SCHEMA bulk TO loader;'
 	  . 'GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA bulk TO loader');
 goes_singly('may not lock', '--username=loader');
@@ -207,5 +212,16 @@ sql("SELECT turboimage.erase('bulk')");
 $other->query_safe("SELECT turboimage.dbopen('bulk', ';', 5)");
 goes_singly('base is open');
 $other->quit;
+
+# A scan of a table that is large beside shared_buffers begins where the last one stopped.
+create_base($node, 'BEGIN DATA BASE LONG; ITEMS: N, J2; PAD, 4X250; '
+	  . 'SETS: NAME: LINES, DETAIL; ENTRY: N, PAD; CAPACITY: 9; END.');
+is(sql(<<'END'), 1500, 'entries are added in the order of the staged rows');
+CREATE TABLE staged AS SELECT n AS line, int4send(n) || repeat(' ', 1000)::bytea AS entry,
+    NULL AS record, NULL AS chains FROM generate_series(1, 1500) AS n;
+SELECT FROM staged WHERE line = 1000 LIMIT 1;
+SELECT turboimage.load('long', 'lines', 'staged');
+SELECT count(*) FROM long.lines WHERE n = _record;
+END
 
 done_testing();

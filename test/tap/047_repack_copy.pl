@@ -197,4 +197,22 @@ sql("SET session_replication_role = replica; SELECT erase('shop', 'lines'), eras
 is(entries(), '0 2 0 0 2 1', 'a manual master whose chains are empty');
 is_sound('shop');
 
+sql(<<'END');
+INSERT INTO shop.parts (part) VALUES ('A');
+INSERT INTO shop.lines (day, part, bin, id) VALUES (2, 'A', 5, 22);
+CREATE TABLE notes (bin integer REFERENCES shop.bins);
+SELECT erase('shop', 'lines');
+END
+is(entries(), '1 2 0 0 2 1', "a detail whose automatic master has a user's foreign key");
+
+SKIP:
+{
+	skip 'NOT NULL can be NOT VALID from PostgreSQL 18', 1 if $node->pg_version < 18;
+	is(sql(<<'END'), 1, 'a repack waives a NOT NULL that is NOT VALID');
+INSERT INTO shop.lines (day, part, bin, id, amount) VALUES (2, 'A', 5, 23, NULL);
+ALTER TABLE shop.lines ADD NOT NULL amount NOT VALID;
+SELECT repack('shop', 'lines');
+END
+}
+
 done_testing();

@@ -9,12 +9,13 @@ use TurboImage::Test;
 
 my $node = start_node('main', conf => "deadlock_timeout = '20s'\nautovacuum = off");
 my ($utility, $statement, $reader) = map { terminal() } 1 .. 3;
+my $WIDEN = "restructure('bank', regexp_replace(turboimage.schema_text('bank'), '(BALANCE|TAG), +I2', '\\1, I4', 'g'), true)";
 
 create_bank($node, 3);
 $node->safe_psql('postgres', <<'SQL');
 CREATE ROLE heir;
 CREATE VIEW report AS TABLE bank.accounts;
-CREATE VIEW summary AS SELECT count(*) FROM report;
+CREATE VIEW summary AS SELECT max(balance) FROM report;
 CREATE TABLE notes (code int PRIMARY KEY);
 INSERT INTO notes VALUES (0);
 ALTER TABLE bank.postings ADD FOREIGN KEY (tag) REFERENCES notes;
@@ -44,6 +45,7 @@ for (
 	[ "erase('bank', 'postings')", 'ACCESS SHARE', 'days', 'postings' ],
 	[ "erase('bank', 'accounts')", 'ACCESS SHARE', 'accounts', 'postings' ],
 	[ "set_owner('bank', 'heir')", 'ACCESS SHARE', '_counts', 'postings' ],
+	[ $WIDEN, 'ROW EXCLUSIVE', 'accounts', 'postings' ],
 	[ "purge('bank')", 'ACCESS SHARE', '_root', 'accounts' ],
 	[ "rebuildindex('bank')", 'ROW EXCLUSIVE', 'accounts', 'days' ],
 	[ "verify('bank', true)", 'ROW EXCLUSIVE', 'accounts', 'postings' ],
@@ -55,8 +57,11 @@ for (
 	lock_both($work, $mode, map { "bank.$_" } @tables);
 	lock_both($work, $mode, map { "bank.$_" } reverse @tables);
 }
-lock_both("purge('bank')", 'ACCESS SHARE', 'notes', 'bank.postings');
-lock_both("purge('bank')", 'ACCESS SHARE', 'bank.days', 'summary');
+for my $work ($WIDEN, "purge('bank')")
+{
+	lock_both($work, 'ACCESS SHARE', 'notes', 'bank.postings');
+	lock_both($work, 'ACCESS SHARE', 'summary', 'bank.days');
+}
 lock_both("verify('bank', true)", 'ACCESS SHARE', 'bank.accounts', 'bank.postings',
 	'ALTER TABLE bank.accounts ALTER branch DROP NOT NULL; ALTER TABLE bank.postings ALTER amount DROP NOT NULL');
 is(problems(), '', 'that repair was made');

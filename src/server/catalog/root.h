@@ -15,6 +15,9 @@
 
 #define ROOT_TABLE "_root"
 
+/* The statement trigger of _root and the other side tables. */
+#define SIDE_TRIGGER "IMAGE_protect"
+
 enum
 {
 	ROOT_FORMAT,

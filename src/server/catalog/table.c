@@ -26,6 +26,7 @@
 #include "utils/snapmgr.h"
 
 #include "core/model/keywords.h"
+#include "server/catalog/fence.h"
 #include "server/catalog/table.h"
 
 /* In an index's list of columns */
@@ -429,8 +430,8 @@ lock_by_name(Base *base, int set, LOCKMODE lockmode)
 	}
 }
 
-Table *
-table_of_set(Base *base, int set, LOCKMODE lockmode)
+static Table *
+lock_and_bind(Base *base, int set, LOCKMODE lockmode)
 {
 	Table *old = base->tables[set - 1];
 	Table *table;
@@ -438,8 +439,6 @@ table_of_set(Base *base, int set, LOCKMODE lockmode)
 	MemoryContext previous;
 	Oid relid;
 
-	if (unlikely(IsolationUsesXactSnapshot()))
-		base_check_snapshot(base);
 	if (old != NULL && !old->stale)
 	{
 		/* This accepts pending invalidations, which may set "stale". */
@@ -469,6 +468,22 @@ table_of_set(Base *base, int set, LOCKMODE lockmode)
 	MemoryContextSetParent(memory, base->memory);
 	base->tables[set - 1] = table;
 	base->relids[set - 1] = relid;
+	return table;
+}
+
+Table *
+table_of_set(Base *base, int set, LOCKMODE lockmode)
+{
+	Table *table;
+
+	if (likely(!IsolationUsesXactSnapshot()))
+		return lock_and_bind(base, set, lockmode);
+	base_check_snapshot(base);
+	table = lock_and_bind(base, set, lockmode);
+
+	/* A caller that locked the table has checked, or is a trigger, which gives no answer. */
+	if (lockmode != NoLock)
+		fence_check(table->relid);
 	return table;
 }
 

@@ -320,8 +320,10 @@ load_rows(Load *load, Portal staged)
  * So they take turns, by the weakest lock that conflicts with itself, which stops no other writer.
  */
 static const Table *
-lock_for_load(Base *base, const TiSet *set, Oid staged)
+lock_for_load(FunctionCallInfo fcinfo, Oid staged)
 {
+	Base *base;
+	const TiSet *set = argument_set(fcinfo, &base);
 	List *wanted = want_relation(NIL, staged, AccessShareLock);
 
 	for (int i = 0; set->type == TI_DETAIL && i < set->path_count; i++)
@@ -334,7 +336,7 @@ lock_for_load(Base *base, const TiSet *set, Oid staged)
 																		: RowShareLock);
 	}
 	lock_all(want_set(wanted, base, set->number, RowExclusiveLock), LOCK_WANTED);
-	return table_of_set(base, set->number, RowExclusiveLock);
+	return argument_table(fcinfo, RowExclusiveLock);
 }
 
 /* A scan of a large table would otherwise begin where another scan is, or where one has stopped. */
@@ -362,19 +364,16 @@ Datum
 turboimage_load(PG_FUNCTION_ARGS)
 {
 	Oid staged = PG_GETARG_OID(2);
-	const TiSet *set;
 	Portal portal;
 	Load load = {0};
-	Base *base;
 	int guc_level;
 
 	PreventCommandIfReadOnly("turboimage.load()");
-	set = argument_set(fcinfo, &base);
-	load.table = lock_for_load(base, set, staged);
+	load.table = lock_for_load(fcinfo, staged);
 	privilege_require_all(load.table, ACL_INSERT);
 	InitMaterializedSRF(fcinfo, 0);
 	load.rejects = (ReturnSetInfo *) fcinfo->resultinfo;
-	load.owned = base_is_owned(base);
+	load.owned = base_is_owned(load.table->base);
 
 	SPI_connect();
 	guc_level = NewGUCNestLevel();

@@ -13,6 +13,7 @@
 
 #include "core/calls/keyword_search.h"
 #include "server/access/keyword_index.h"
+#include "server/catalog/fence.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/access/row.h"
@@ -169,14 +170,27 @@ begin_rows(FunctionCallInfo fcinfo)
 	path = rows->search.kind == TI_SEARCH_KEYWORDS ? NULL : search_prepare(table, &rows->search);
 	find_hidden_columns(&access, table, rows->hidden);
 
-	rows->snapshot = RegisterSnapshot(GetActiveSnapshot());
+	rows->snapshot = RegisterSnapshot(fence_snapshot(table->relid));
+	PushActiveSnapshot(rows->snapshot);
 	rows->start = place_of_search(path, &rows->search);
 	if (rows->search.kind == TI_SEARCH_KEYWORDS)
 		walk_open_matches(&rows->walk, table, find_keywords(table, &rows->search));
 	else
 		walk_open(&rows->walk, walk_kind(table, &rows->search), table, path, &rows->search);
 	walk_start(&rows->walk, &rows->start, backward ? BackwardScanDirection : ForwardScanDirection);
+	PopActiveSnapshot();
 	return rows;
+}
+
+static bool
+next_row(ChainRows *rows)
+{
+	bool found;
+
+	PushActiveSnapshot(rows->snapshot);
+	found = walk_next(&rows->walk);
+	PopActiveSnapshot();
+	return found;
 }
 
 static Datum
@@ -202,7 +216,7 @@ turboimage_chain(PG_FUNCTION_ARGS)
 	ExprContext *expression = ((ReturnSetInfo *) fcinfo->resultinfo)->econtext;
 	MemoryContext caller = MemoryContextSwitchTo(calls->multi_call_memory_ctx);
 	ChainRows *rows = first ? begin_rows(fcinfo) : calls->user_fctx;
-	bool found = rows != NULL && rows->left-- > 0 && walk_next(&rows->walk);
+	bool found = rows != NULL && rows->left-- > 0 && next_row(rows);
 
 	MemoryContextSwitchTo(caller);
 	if (found)

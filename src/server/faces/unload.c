@@ -10,6 +10,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "server/catalog/fence.h"
 #include "server/catalog/privileges.h"
 #include "server/access/value.h"
 #include "server/compat.h"
@@ -72,9 +73,7 @@ PG_FUNCTION_INFO_V1(turboimage_unload);
 Datum
 turboimage_unload(PG_FUNCTION_ARGS)
 {
-	Base *base;
-	const TiSet *set = argument_set(fcinfo, &base);
-	const Table *table = table_of_set(base, set->number, AccessShareLock);
+	const Table *table = argument_table(fcinfo, AccessShareLock);
 	bool chained = PG_GETARG_BOOL(2) && table->path_count > 0;
 	bool exact = PG_GETARG_BOOL(3);
 	ReturnSetInfo *rows = (ReturnSetInfo *) fcinfo->resultinfo;
@@ -89,6 +88,7 @@ turboimage_unload(PG_FUNCTION_ARGS)
 		base_require_owner(table->base);
 	InitMaterializedSRF(fcinfo, 0);
 
+	PushActiveSnapshot(fence_snapshot(table->relid));
 	if (chained)
 		scan_open_path(&scan, table, &table->paths[table->set->primary_path - 1],
 					   GetActiveSnapshot());
@@ -115,5 +115,6 @@ turboimage_unload(PG_FUNCTION_ARGS)
 		if (mark > 0)
 			emit_number(rows, ROW_MARK, mark);
 	}
+	PopActiveSnapshot();
 	return (Datum) 0;
 }

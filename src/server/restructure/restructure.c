@@ -10,11 +10,14 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/array.h"
+#include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
 #include "server/admin/create/create.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
+#include "server/catalog/fence.h"
 #include "server/restructure/apply/apply.h"
 #include "server/restructure/survey/survey.h"
 #include "server/restructure/users/dependents.h"
@@ -51,6 +54,14 @@ lock_base(Change *change)
 		accessors_exclude(change->new);
 	}
 	outline_read(change->new, change->apply ? ShareRowExclusiveLock : AccessShareLock);
+	if (change->apply)
+		lock_all(want_sets(NIL, change->new, AccessExclusiveLock), LOCK_DEPENDENTS);
+	else
+	{
+		/* A plan may have waited for another's change. */
+		lock_all(want_sets(NIL, change->new, AccessShareLock), LOCK_WANTED);
+		outline_read(change->new, AccessShareLock);
+	}
 	change->old = base_required(change->new->name);
 	if (change->old->oid != change->new->oid)
 		elog(ERROR, "base %s was concurrently renamed", change->new->name);
@@ -105,6 +116,15 @@ make_plan(Change *change, TiSchema *schema)
 	UnregisterSnapshot(change->snapshot);
 }
 
+/* Last, since a table that is renamed gets new triggers. */
+static void
+raise_fences(const Base *base)
+{
+	fence_raise(base->oid);
+	for (int i = 0; i < base->schema->set_count; i++)
+		fence_raise(get_relname_relid(base->root.tables[i], base->namespace));
+}
+
 PG_FUNCTION_INFO_V1(turboimage_restructure);
 
 /* restructure(base, schema, apply, allow_loss, progress) -> the steps of the plan */
@@ -134,7 +154,10 @@ turboimage_restructure(PG_FUNCTION_ARGS)
 	if (change.apply && is_stopped(&change))
 		refuse_change(&change);
 	if (change.apply && has_changes(&change))
+	{
 		apply_change(&change);
+		raise_fences(change.new);
+	}
 	ddl_end(&scope);
 
 	return_steps(&change, (ReturnSetInfo *) fcinfo->resultinfo);

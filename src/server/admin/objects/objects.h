@@ -13,8 +13,6 @@
 
 #include "server/catalog/table.h"
 
-#define SIDE_TRIGGER "IMAGE_protect"
-
 typedef enum PartKind
 {
 	PART_SEQUENCE,

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "core/model/status.h"
@@ -14,6 +15,7 @@
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/lock_all.h"
 #include "server/admin/utilities/utilities.h"
+#include "server/catalog/fence.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
 
@@ -46,27 +48,40 @@ lock_masters(const Base *outline, const TiSet *named, BtreeAction action)
 	lock_all(wanted, LOCK_WANTED);
 }
 
+/* Whether the index is the planned one, with whatever storage parameters. */
+static bool
+is_as_planned(Oid index, const Part *part)
+{
+	return ddl_run("SELECT FROM pg_index WHERE indexrelid = %u AND indpred IS NULL AND "
+				   "starts_with(pg_get_indexdef(indexrelid), %s)",
+				   index, quote_literal_cstr(part->definition)) > 0;
+}
+
 /* Changes the index and the outline's schema, which the caller then stores. */
 static void
 change_btree(const Base *outline, TiSet *master, BtreeAction action)
 {
+	const char *name;
 	DdlScope scope;
 	Part *part;
+	Oid index;
 
 	ddl_begin(&scope, outline->owner);
 	part = btree_part(outline, master);
-	if (part != NULL)
+	name = part != NULL ? part->name
+						: table_object_name(outline->root.tables[master->number - 1], "key", 0);
+	index = get_relname_relid(name, outline->namespace);
+	if (action == BTREE_REBUILD && (part == NULL || is_as_planned(index, part)))
+		ddl_run("REINDEX INDEX %s", qualified_name(outline, name));
+	else if (part != NULL)
 	{
-		if (OidIsValid(get_relname_relid(part->name, outline->namespace)))
+		if (OidIsValid(index))
+		{
 			part_drop(outline, part);
+			fence_raise(outline->oid);
+		}
 		if (action != BTREE_DROP)
 			part_create(outline, part);
-	}
-	else if (action == BTREE_REBUILD)
-	{
-		const char *table = outline->root.tables[master->number - 1];
-
-		ddl_run("REINDEX INDEX %s", qualified_name(outline, table_object_name(table, "key", 0)));
 	}
 	ddl_end(&scope);
 	master->indexed = action != BTREE_DROP;

@@ -19,6 +19,7 @@
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/lock_all.h"
+#include "server/catalog/fence.h"
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
@@ -137,6 +138,7 @@ turboimage_upgrade(PG_FUNCTION_ARGS)
 	}
 	convert_counts(outline, base);
 	root_write(outline->oid, &outline->root);
+	fence_raise(outline->oid);
 	ddl_end(&scope);
 	PG_RETURN_BOOL(true);
 }

@@ -15,6 +15,7 @@
 #include "catalog/pg_trigger.h"
 #include "catalog/pg_type.h"
 #include "commands/trigger.h"
+#include "executor/executor.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -24,6 +25,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/verify/verify.h"
+#include "server/catalog/fence.h"
 #include "server/catalog/names.h"
 
 /* What a check is looking at. */
@@ -34,6 +36,7 @@ typedef struct Subject
 	const TiSet *set; /* NULL for a side table */
 	const char *table;
 	const char *column;
+	const ColumnPlan *plan;
 	const Part *part;
 } Subject;
 
@@ -150,13 +153,19 @@ trigger_definition(const Subject *subject)
 	Relation relation = table_open(table_oid(subject), AccessShareLock);
 	const Trigger *trigger = trigger_named(relation, subject->part->name);
 	const char *definition = NULL;
+	const char *fence;
 
 	if (trigger != NULL)
 		definition = trigger->tgenabled == TRIGGER_FIRES_ON_ORIGIN
 						 ? printed(pg_get_triggerdef, trigger->tgoid)
 						 : "";
 	table_close(relation, NoLock);
-	return definition;
+
+	/* It may have a fence, or not. */
+	fence = definition != NULL ? strstr(definition, FENCE_CLAUSE) : NULL;
+	return fence == NULL ? definition
+						 : psprintf("%.*s%s", (int) (fence - definition), definition,
+									fence + strlen(FENCE_CLAUSE));
 }
 
 static const char *
@@ -222,12 +231,32 @@ check_parts(Subject *subject, const List *parts)
 }
 
 static void
-forbid_nulls(void *argument)
+restore_nullability(void *argument)
 {
 	const Subject *subject = argument;
 
-	ddl_run("ALTER TABLE %s ALTER %s SET NOT NULL", qualified_name(subject->base, subject->table),
-			quote_identifier(subject->column));
+	ddl_run("ALTER TABLE %s ALTER %s %s NOT NULL", qualified_name(subject->base, subject->table),
+			quote_identifier(subject->column), subject->plan->not_null ? "SET" : "DROP");
+}
+
+static void
+restore_default(void *argument)
+{
+	const Subject *subject = argument;
+	const char *table = qualified_name(subject->base, subject->table);
+	const char *column = quote_identifier(subject->column);
+
+	ddl_run("ALTER TABLE %s ALTER %s DROP IDENTITY IF EXISTS", table, column);
+	ddl_run("ALTER TABLE %s ALTER %s SET DEFAULT %s", table, column, subject->plan->initial);
+}
+
+static void
+restore_name(void *argument)
+{
+	const Subject *subject = argument;
+
+	ddl_run("ALTER TABLE %s RENAME %s TO %s", qualified_name(subject->base, subject->table),
+			quote_identifier(subject->column), quote_identifier(subject->plan->name));
 }
 
 static void
@@ -317,10 +346,11 @@ static void
 check_trigger_order(const Subject *subject)
 {
 	Relation relation = table_open(table_oid(subject), AccessShareLock);
+	const TriggerDesc *triggers = CopyTriggerDesc(relation->trigdesc);
 
-	for (int i = 0; relation->trigdesc != NULL && i < relation->trigdesc->numtriggers; i++)
+	for (int i = 0; triggers != NULL && i < triggers->numtriggers; i++)
 	{
-		const Trigger *trigger = &relation->trigdesc->triggers[i];
+		const Trigger *trigger = &triggers->triggers[i];
 
 		if (fires_after_ours(trigger->tgname, trigger->tgtype))
 			report_problem(subject->verification, subject->set, false,
@@ -328,6 +358,68 @@ check_trigger_order(const Subject *subject)
 						   trigger->tgname, BEFORE_TRIGGER);
 	}
 	table_close(relation, NoLock);
+}
+
+/* Whether SQL would fill a column that our trigger must fill.  0.1.0 gave those no default. */
+static bool
+has_other_default(const Subject *subject, Form_pg_attribute column)
+{
+	return column->attidentity != '\0' ||
+		   (column->atthasdef &&
+			ddl_run("SELECT FROM pg_attrdef WHERE adrelid = %u AND adnum = %d AND "
+					"pg_get_expr(adbin, adrelid) <> %s",
+					column->attrelid, column->attnum,
+					quote_literal_cstr(subject->plan->initial)) > 0);
+}
+
+/* An item's default, and NOT NULL on one that may be null, are the user's to choose. */
+static void
+check_column(Subject *subject, Form_pg_attribute column)
+{
+	const ColumnPlan *plan = subject->plan;
+	const char *name = psprintf("column \"%s\" of table \"%s\"", subject->column, subject->table);
+
+	if (plan->not_null ? !column->attnotnull : column->attnotnull && plan->item == NULL)
+		(void) report_with_remedy(
+			subject, restore_nullability,
+			psprintf("%s %s nulls", name, plan->not_null ? "allows" : "forbids"));
+	if (plan->item == NULL && plan->initial != NULL && has_other_default(subject, column))
+		(void) report_with_remedy(subject, restore_default,
+								  psprintf("%s has another default", name));
+}
+
+/* Raises the error that a publication would cause in an UPDATE or a DELETE. */
+static void
+try_replica_identity(void *argument)
+{
+	Relation relation = table_open(table_oid(argument), AccessShareLock);
+
+	CheckCmdReplicaIdentity(relation, CMD_UPDATE);
+	CheckCmdReplicaIdentity(relation, CMD_DELETE);
+	table_close(relation, NoLock);
+}
+
+static void
+restore_replica_identity(void *argument)
+{
+	const Subject *subject = argument;
+
+	if (subject->set == NULL)
+		side_table_protect(subject->base, subject->table);
+	else
+		ddl_run("ALTER TABLE %s REPLICA IDENTITY DEFAULT",
+				qualified_name(subject->base, subject->table));
+	try_replica_identity(argument);
+}
+
+/* After the table's parts, since its primary key is its usual replica identity. */
+static void
+check_replica_identity(Subject *subject)
+{
+	const ErrorData *error = attempt(try_replica_identity, subject);
+
+	if (error != NULL)
+		(void) report_with_remedy(subject, restore_replica_identity, error_text(error));
 }
 
 /* For a table that has the planned columns. */
@@ -350,10 +442,8 @@ check_table(Subject *subject, const List *plans)
 		Form_pg_attribute column = planned_column(subject, columns, foreach_current_index(cell));
 
 		subject->column = NameStr(column->attname);
-		if (((const ColumnPlan *) lfirst(cell))->not_null && !column->attnotnull)
-			(void) report_with_remedy(subject, forbid_nulls,
-									  psprintf("column \"%s\" of table \"%s\" allows nulls",
-											   subject->column, subject->table));
+		subject->plan = lfirst(cell);
+		check_column(subject, column);
 	}
 }
 
@@ -380,6 +470,68 @@ is_protected(Oid relid)
 	return protected;
 }
 
+/* The engine finds a side table's columns by their places, but utilities name them in SQL. */
+static bool
+check_column_names(Subject *subject, const List *plans)
+{
+	bool named = true;
+	ListCell *cell;
+
+	foreach (cell, plans)
+	{
+		subject->plan = lfirst(cell);
+		subject->column =
+			get_attname(table_oid(subject), (AttrNumber) (foreach_current_index(cell) + 1), false);
+		if (strcmp(subject->column, subject->plan->name) != 0)
+			named &= report_with_remedy(
+				subject, restore_name,
+				psprintf("column \"%s\" of table \"%s\" has been renamed to \"%s\"",
+						 subject->plan->name, subject->table, subject->column));
+	}
+	return named;
+}
+
+static void
+drop_part(void *argument)
+{
+	const Subject *subject = argument;
+
+	part_drop(subject->base, subject->part);
+}
+
+/*
+ * The engine refuses to write a side table with an index that runs code or is deferrable, and a
+ * unique one can fail.  The invalid copy that REINDEX CONCURRENTLY makes of ours does no harm.
+ */
+static void
+check_extra_indexes(Subject *subject, const List *parts)
+{
+	const char *ours = "''";
+	ListCell *cell;
+
+	foreach (cell, parts)
+		ours = psprintf("%s, %s", ours, quote_literal_cstr(((const Part *) lfirst(cell))->name));
+	foreach (cell,
+			 ddl_query("SELECT relname, conname FROM pg_index "
+					   "JOIN pg_class ON pg_class.oid = indexrelid "
+					   "LEFT JOIN pg_constraint ON (conrelid, conindid) = (indrelid, indexrelid) "
+					   "WHERE indrelid = %u AND regexp_replace(relname, "
+					   "'_cc(new|old)[0-9]*$', '') NOT IN (%s) ORDER BY 1",
+					   table_oid(subject), ours))
+	{
+		char **row = lfirst(cell);
+		Part extra = {.kind = row[1] != NULL ? PART_PRIMARY_KEY : PART_INDEX,
+					  .table = subject->table,
+					  .name = row[0]};
+
+		subject->part = &extra;
+		(void) report_with_remedy(
+			subject, drop_part,
+			psprintf("index \"%s\" does not belong on table \"%s\"", row[0], subject->table));
+		subject->part = NULL;
+	}
+}
+
 /* Returns whether it can be read. */
 static bool
 check_side_table(Subject *subject)
@@ -395,11 +547,15 @@ check_side_table(Subject *subject)
 		return false;
 	}
 
+	if (!check_column_names(subject, plans))
+		return false;
 	check_table(subject, plans);
 	if (!is_protected(table_oid(subject)))
 		(void) report_with_remedy(
 			subject, protect, psprintf("row security of table \"%s\" is altered", subject->table));
+	check_extra_indexes(subject, side_parts(subject->base, subject->table));
 	check_parts(subject, side_parts(subject->base, subject->table));
+	check_replica_identity(subject);
 	return true;
 }
 
@@ -418,6 +574,7 @@ check_set_table(Subject *subject, char *const *names)
 	check_table(subject, plans);
 	check_trigger_order(subject);
 	check_parts(subject, set_parts(subject->base, subject->set));
+	check_replica_identity(subject);
 	return true;
 }
 

@@ -9,6 +9,7 @@
 
 #include "access/xact.h"
 #include "catalog/pg_class.h"
+#include "commands/trigger.h"
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
@@ -269,6 +270,16 @@ verify_base(Verification *verification)
 	report_unlisted(verification);
 }
 
+/* A restricted operation cannot leave the owner's triggers for the caller to fire at commit. */
+static void
+stop_deferring(const Base *outline)
+{
+	if (ddl_run("SELECT FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid "
+				"WHERE tgdeferrable AND relnamespace = %u",
+				outline->namespace) > 0)
+		AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
+}
+
 PG_FUNCTION_INFO_V1(turboimage_verify);
 
 /* verify(base, repair) -> (dset, problem, repaired) */
@@ -290,6 +301,7 @@ turboimage_verify(PG_FUNCTION_ARGS)
 			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 					errmsg("a repair must see the latest entries"),
 					errhint("Run it at the isolation level READ COMMITTED."));
+		stop_deferring(verification->outline);
 	}
 
 	error = attempt(lock_base, verification);

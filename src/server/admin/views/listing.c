@@ -110,11 +110,18 @@ load_base(void *argument)
 }
 
 int
+read_listed_base(Listing *listing)
+{
+	listing->base = NULL;
+	listing->problem = attempt(load_base, listing);
+	return listing->base != NULL ? listing->base->schema->set_count : 0;
+}
+
+int
 begin_listing(Listing *listing, FunctionCallInfo fcinfo)
 {
 	InitMaterializedSRF(fcinfo, 0);
 	*listing = (Listing){.result = (ReturnSetInfo *) fcinfo->resultinfo,
 						 .name = required_text(fcinfo, 0, "base")};
-	listing->problem = attempt(load_base, listing);
-	return listing->base != NULL ? listing->base->schema->set_count : 0;
+	return read_listed_base(listing);
 }

@@ -28,6 +28,9 @@ typedef struct Listing
 /* Returns the number of sets, or 0 if there is nothing to list. */
 extern int begin_listing(Listing *listing, FunctionCallInfo fcinfo);
 
+/* The same for a listing that has been begun. */
+extern int read_listed_base(Listing *listing);
+
 /* Whether the views show a set to the user. */
 extern bool sees_set(const Base *base, const TiSet *set);
 

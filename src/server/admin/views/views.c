@@ -22,9 +22,11 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/admin/views/listing.h"
 #include "server/access/keyword_index.h"
+#include "server/catalog/fence.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/compat.h"
@@ -134,11 +136,28 @@ measure_usage(void *argument)
 
 	if (!privilege_held(table, ACL_SELECT, NULL, 0) || policed_table(table) != NULL)
 		return;
+	PushActiveSnapshot(fence_snapshot(table->relid));
 	set_ready(table, FOR_READ);
 	chain_id(table, NULL, NULL, &id);
 	usage->entries = counts_get(usage->base, &id, GetActiveSnapshot()).entries;
 	usage->mark = set_high_water(table);
 	usage->known = true;
+	PopActiveSnapshot();
+}
+
+/* A restructuring that we wait for changes the sets, so the base is read again. */
+static int
+lock_seen_sets(Listing *listing, int set_count)
+{
+	List *wanted = NIL;
+
+	for (int number = 1; number <= set_count; number++)
+	{
+		if (sees_set(listing->base, ti_set(listing->base->schema, number)))
+			wanted = want_set(wanted, listing->base, number, AccessShareLock);
+	}
+	lock_all(wanted, LOCK_WANTED);
+	return read_listed_base(listing);
 }
 
 PG_FUNCTION_INFO_V1(turboimage_list_sets);
@@ -147,7 +166,7 @@ Datum
 turboimage_list_sets(PG_FUNCTION_ARGS)
 {
 	Listing listing;
-	int set_count = begin_listing(&listing, fcinfo);
+	int set_count = lock_seen_sets(&listing, begin_listing(&listing, fcinfo));
 
 	for (int number = 1; number <= set_count; number++)
 	{

@@ -231,7 +231,7 @@ ignore_duplicate(void *context, int64 tag, const Entry *entry, int condition)
 	Assert(condition == TI_DUPLICATE_KEY);
 }
 
-/* Takes the next "count" keys. */
+/* Takes the next "count" keys.  This recurses into bulk.c, once: a master has no chains to fill. */
 static void
 fill_automatic(const Table *master, Sorter *needed, int64 count)
 {

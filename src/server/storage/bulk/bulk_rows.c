@@ -14,9 +14,11 @@
 #include "optimizer/optimizer.h"
 #include "pgstat.h"
 #include "storage/bufmgr.h"
+#include "storage/lmgr.h"
 #include "storage/predicate.h"
 #include "utils/rel.h"
 
+#include "server/catalog/fence.h"
 #include "server/compat.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/bulk/bulk_rows.h"
@@ -32,7 +34,8 @@ struct BulkRows
 	Relation relation;
 	BulkInsertState pages;
 	EState *estate;
-	ResultRelInfo *target;
+	ResultRelInfo *target; /* for new rows */
+	ExprState **checks;    /* for old rows, by the table's check constraints; NULL if waived */
 	int count;
 	int limit;
 	TupleTableSlot **slots;
@@ -54,6 +57,7 @@ renew_storage(Oid relid)
 	table_close(relation, NoLock);
 }
 
+/* The record from which logical decoding makes a TRUNCATE; see ExecuteTruncateGuts(). */
 static void
 log_truncation(Oid relid)
 {
@@ -71,6 +75,7 @@ bulk_clear_keeping_chains(const Table *table)
 {
 	Relation relation = table_open(table->relid, NoLock);
 
+	Assert(CheckRelationLockedByMe(relation, AccessExclusiveLock, false));
 	CheckTableNotInUse(relation, "rewrite");
 	CheckTableForSerializableConflictIn(relation);
 	renew_storage(table->relid);
@@ -82,6 +87,7 @@ bulk_clear_keeping_chains(const Table *table)
 		log_truncation(table->relid);
 	table_close(relation, NoLock);
 
+	fence_raise(table->relid);
 	counts_restamp(table);
 	records_reset(table);
 }
@@ -93,11 +99,11 @@ bulk_clear(const Table *table)
 	counts_reset(table);
 }
 
-/* The executor prepares the checks unless it finds that done, and passes those that are NULL. */
-static void
-prepare_valid_checks(BulkRows *rows)
+/* The lock keeps the descriptor from changing, so the relcache keeps it through a rebuild. */
+static ExprState **
+prepare_old_checks(Relation relation, EState *estate)
 {
-	const TupleConstr *constraints = RelationGetDescr(rows->relation)->constr;
+	const TupleConstr *constraints = RelationGetDescr(relation)->constr;
 	int count = constraints == NULL ? 0 : constraints->num_check;
 	ExprState **checks = palloc0(count * sizeof(ExprState *));
 
@@ -106,9 +112,42 @@ prepare_valid_checks(BulkRows *rows)
 		Expr *check = stringToNode(constraints->check[i].ccbin);
 
 		if (constraints->check[i].ccvalid && !contain_mutable_functions((Node *) check))
-			checks[i] = ExecPrepareExpr(check, rows->estate);
+			checks[i] = ExecPrepareExpr(check, estate);
 	}
-	rows->target->ri_CheckConstraintExprs = checks;
+	return checks;
+}
+
+/* As ExecConstraints(), but only with the constraints that a stored row is known to have met. */
+static void
+check_old_row(const BulkRows *rows, TupleTableSlot *slot, int32 record)
+{
+	TupleDesc columns = RelationGetDescr(rows->relation);
+	ExprContext *context = GetPerTupleExprContext(rows->estate);
+
+	for (int i = 0; i < columns->natts; i++)
+	{
+		if (slot->tts_isnull[i] && has_valid_not_null(columns, i))
+			ereport(
+				ERROR, errcode(ERRCODE_NOT_NULL_VIOLATION),
+				errmsg(
+					"null value in column \"%s\" of relation \"%s\" violates not-null constraint",
+					NameStr(TupleDescAttr(columns, i)->attname),
+					RelationGetRelationName(rows->relation)),
+				errdetail("The failing row is record %d.", record),
+				errtablecol(rows->relation, i + 1));
+	}
+	context->ecxt_scantuple = slot;
+	for (int i = 0; i < columns->constr->num_check; i++)
+	{
+		const char *name = columns->constr->check[i].ccname;
+
+		if (!ExecCheck(rows->checks[i], context))
+			ereport(ERROR, errcode(ERRCODE_CHECK_VIOLATION),
+					errmsg("new row for relation \"%s\" violates check constraint \"%s\"",
+						   RelationGetRelationName(rows->relation), name),
+					errdetail("The failing row is record %d.", record),
+					errtableconstraint(rows->relation, name));
+	}
 }
 
 BulkRows *
@@ -118,6 +157,7 @@ bulk_rows_begin(const Table *table, bool old)
 
 	rows->table = table;
 	rows->relation = table_open(table->relid, NoLock);
+	Assert(CheckRelationLockedByMe(rows->relation, AccessExclusiveLock, false));
 
 	/* A rollback then leaves no dead rows, and with wal_level=minimal nothing is logged. */
 	if (RelationGetNumberOfBlocks(rows->relation) == 0)
@@ -125,10 +165,13 @@ bulk_rows_begin(const Table *table, bool old)
 
 	rows->pages = GetBulkInsertState();
 	rows->estate = CreateExecutorState();
-	rows->target = makeNode(ResultRelInfo);
-	rows->target->ri_RelationDesc = rows->relation;
 	if (old)
-		prepare_valid_checks(rows);
+		rows->checks = prepare_old_checks(rows->relation, rows->estate);
+	else
+	{
+		rows->target = makeNode(ResultRelInfo);
+		rows->target->ri_RelationDesc = rows->relation;
+	}
 	rows->limit = BUFFERED_BYTES / (table->set->entry_size + (int) SizeofHeapTupleHeader);
 	rows->slots = palloc(rows->limit * sizeof(TupleTableSlot *));
 	for (int i = 0; i < rows->limit; i++)
@@ -154,7 +197,12 @@ bulk_rows_add(BulkRows *rows, const Entry *entry)
 	ExecStoreVirtualTuple(slot);
 	slot->tts_tableOid = rows->table->relid;
 	if (RelationGetDescr(rows->relation)->constr != NULL)
-		ExecConstraints(rows->target, slot, rows->estate);
+	{
+		if (rows->target != NULL)
+			ExecConstraints(rows->target, slot, rows->estate);
+		else
+			check_old_row(rows, slot, entry->record);
+	}
 	ResetPerTupleExprContext(rows->estate);
 	ExecMaterializeSlot(slot);
 	if (rows->count == rows->limit)

@@ -11,6 +11,7 @@
 
 #include "server/access/scan.h"
 #include "server/access/value.h"
+#include "server/catalog/fence.h"
 #include "server/locks/locks.h"
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/maintain.h"
@@ -234,5 +235,6 @@ turboimage_after_truncate(PG_FUNCTION_ARGS)
 	check_still_empty(table);
 	locks_announce_write(NULL, table, NULL, true);
 	maintain_emptied(table);
+	fence_raise(table->relid);
 	return PointerGetDatum(NULL);
 }
