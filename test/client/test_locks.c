@@ -290,7 +290,7 @@ waiting_for_oneself_is_a_deadlock(void **state)
 	assert_condition(db_lock(&theirs, NULL, 1), 26);
 	assert_int_equal(element(2), 0);
 
-	setenv("TURBOIMAGE_BASE_LOCKS", "@application_name=elsewhere", 1);
+	setenv("TURBOIMAGE_BASE_LOCKS", "@options=-clock_timeout=30s", 1);
 	assert_ok(db_open(&elsewhere, "LOCKS", ";", 1));
 	assert_string_equal(sql("SELECT count(DISTINCT pid) FROM turboimage.opens"), "2");
 	assert_condition(db_lock(&elsewhere, "LINES;", 3), 26);

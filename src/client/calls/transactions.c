@@ -176,7 +176,9 @@ tell_server(const TransactionCall *transaction, const void *text, size_t size)
 
 	if (state->failed && state->depth == 1)
 		return TI_OK; /* it has been rolled back */
-	if (ti_is_dynamic_call(call->intrinsic))
+	if (call->intrinsic == TI_DBXBEGIN && state->depth == 0)
+		connection->began_on_standby = connection_is_standby(connection);
+	if (ti_is_dynamic_call(call->intrinsic) && !connection->began_on_standby)
 		choose_commands(call, state->depth, &commands);
 	if (call->mode == TI_ALL_LEVELS)
 		state->depth = 1; /* an error, too, ends them all */

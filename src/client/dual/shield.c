@@ -30,7 +30,8 @@ shield_raise(const Mirror *mirror)
 		return false;
 	session = open->session;
 	raised = session_in_transaction(session) && !session->transactions.failed &&
-			 session->connection.pg != NULL && tell(session, "SAVEPOINT");
+			 session->connection.pg != NULL && !session->connection.began_on_standby &&
+			 tell(session, "SAVEPOINT");
 	session->transactions.depth += raised;
 	session_unlock(session);
 	return raised;

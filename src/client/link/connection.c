@@ -35,7 +35,7 @@ recover(Call *call, Connection *connection, int condition)
 {
 	bool lost = condition == TI_CONNECTION_LOST || condition == TI_SHARED_CONNECTION;
 	char command[SAVEPOINT_COMMAND_SIZE] = "ROLLBACK";
-	int depth = connection->transactions->depth;
+	int depth = connection->began_on_standby ? 0 : connection->transactions->depth;
 
 	if (depth > 1)
 		savepoint_command("ROLLBACK TO", depth, command);
@@ -157,6 +157,9 @@ connection_ask(Call *call, Connection *connection, const TiRequest *request, Rep
 
 	assert(connection->pg != NULL);
 	reply->result = NULL;
+	if (connection->began_on_standby && connection->transactions->depth > 0 && call_writes(call))
+		return call_fail(call, TI_READ_ONLY_SERVER,
+						 "the transaction began while the server was a standby");
 	for (int attempt = 1;; attempt++)
 	{
 		call->round_trips++;

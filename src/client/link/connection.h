@@ -4,7 +4,7 @@
  *
  * Functions that return a condition leave the cause of a failure in the call.  An SQL error rolls
  * back the innermost dynamic transaction.  One within another is the savepoint that has its depth
- *for a number.
+ * for a number.
  */
 #ifndef CONNECTION_H
 #define CONNECTION_H
@@ -21,6 +21,13 @@ typedef struct Connection
 	PGconn *pg;                         /* NULL once closed or lost */
 	atomic_int socket;                  /* or -1; for code that cannot take the session's mutex */
 	const TiTransactions *transactions; /* its session's */
+
+	/*
+	 * If so, the dynamic transaction has no SQL transaction, and may not write even after a
+	 * promotion.  Replay would end a session that was idle with locks, or had a savepoint.
+	 */
+	bool began_on_standby;
+
 	bool polls;
 	TiPoller poller;
 } Connection;

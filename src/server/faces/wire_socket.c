@@ -2,8 +2,9 @@
  * wire_socket.c
  *	  What a backend does with its socket for the library's sake.
  *
- * PostgreSQL has no hook between sending ReadyForQuery and sleeping on the socket, so polling wraps
- * the flush method of PqCommMethods.  It reads nothing, and every call stays an ordinary statement.
+ * PostgreSQL has no hook between sending ReadyForQuery and sleeping on the socket, so we wrap the
+ * flush method of PqCommMethods.  Nothing is read there, and every call stays an ordinary
+ *statement.
  */
 #include "postgres.h"
 
@@ -14,13 +15,17 @@
 #undef USE_OPENSSL
 #undef USE_SSL
 
+#include "access/xact.h"
 #include "libpq/libpq.h"
 #include "miscadmin.h"
-#include "tcop/pquery.h"
+#include "tcop/tcopprot.h"
 #include "utils/guc.h"
+#include "utils/portal.h"
+#include "utils/snapmgr.h"
 
 #include "core/wire/polling.h"
 #include "core/wire/timeouts.h"
+#include "core/wire/wire.h"
 #include "server/faces/wire_socket.h"
 
 static bool polling_allowed = true;
@@ -40,16 +45,37 @@ is_readable(int socket)
 	return poll(&(struct pollfd){.fd = socket, .events = POLLIN}, 1, 0) > 0;
 }
 
+/*
+ * In a transaction block, the request's portal would keep its snapshot until the next Bind, however
+ * long the program is idle.  This does what a Close message would, which libpq 15 cannot send.
+ */
+static void
+close_request_portal(void)
+{
+	Portal portal = IsTransactionBlock() && IsTransactionState() ? GetPortalByName("") : NULL;
+
+	if (portal == NULL || portal->status != PORTAL_READY || !portal->atEnd ||
+		portal->prepStmtName == NULL || strcmp(portal->prepStmtName, TI_STATEMENT) != 0)
+		return;
+
+	/* The client expects no more messages, so a late cancel must not raise an error here. */
+	HOLD_INTERRUPTS();
+	PortalDrop(portal, false);
+	InvalidateCatalogSnapshotConditionally();
+	RESUME_INTERRUPTS();
+}
+
 static int
 flush_and_poll(void)
 {
 	int result = polling.wrapped->flush();
 
 	/* A flush within a statement is that of a notice. */
-	if (polling.due && ActivePortal == NULL)
+	if (polling.due && debug_query_string == NULL)
 	{
 		polling.due = false;
-		if (result == 0)
+		close_request_portal();
+		if (result == 0 && polling.wanted && polling_allowed)
 			ti_poll(&polling.poller, is_readable, MyProcPort->sock);
 	}
 	return result;
@@ -90,5 +116,5 @@ wire_socket_configure(bool wants_polling)
 void
 wire_socket_expect_request(void)
 {
-	polling.due = polling.wanted && polling_allowed;
+	polling.due = true;
 }
