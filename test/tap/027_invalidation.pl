@@ -19,6 +19,8 @@ $node->safe_psql('postgres', "INSERT INTO t.m VALUES (1); INSERT INTO t.det VALU
 my $admin = terminal('sql SELECT');
 my $reader = terminal('sql SELECT FROM t.det', "sql SELECT turboimage.dbopen('t')");
 
+# From PostgreSQL 18, a session that has yet to open the catalogs would wait for this lock too.
+query('SELECT pg_blocking_pids(' . $reader->backend . ") <> '{}'");
 $admin->must('sql BEGIN', 'sql LOCK pg_constraint');
 ok($reader->waits("sql SELECT condition FROM turboimage.dbget('t', 'DET', 2)"), 'a first call stops among the triggers');
 $admin->must('sql GRANT SELECT ON t.det TO PUBLIC', 'sql COMMIT');
