@@ -37,7 +37,7 @@ make_calls(Machine *machine, int period)
 		machine->now += CALL_NS + delay;
 		machine->lost += delay;
 		if (polls)
-			ti_poll_record(&machine->poller, start, machine->now);
+			ti_poll_record(&machine->poller, delay == 0, start, machine->now);
 	}
 }
 

@@ -7,6 +7,8 @@
 #include <sched.h>
 #include <time.h>
 
+#define LONGEST_POLL_NS 200000
+#define LATE_YIELD_NS 50000 /* others have had the processor, and not just for a moment */
 #define SAVING_NS 20000
 #define MAX_CREDIT_NS                                                                              \
 	10000000 /* outlasts the odd time slice that a quiet machine gives to others */
@@ -23,9 +25,9 @@ now(void)
 }
 
 void
-ti_poll_record(TiPoller *poller, int64_t start, int64_t end)
+ti_poll_record(TiPoller *poller, bool succeeded, int64_t start, int64_t end)
 {
-	if (end - start >= TI_POLL_LIMIT_NS)
+	if (!succeeded)
 		poller->credit -= end - start;
 	else if (poller->credit < MAX_CREDIT_NS)
 		poller->credit += SAVING_NS;
@@ -44,17 +46,21 @@ ti_poll(TiPoller *poller, bool (*has_arrived)(int socket), int socket)
 	int64_t start = now();
 	int64_t end = start;
 	bool arrived = false;
+	bool late = false;
 
 	if (start < poller->resume)
 		return false;
 
 	/* The yield comes first, since the other end may be waiting for this very processor. */
-	while (!arrived && end - start < TI_POLL_LIMIT_NS)
+	while (!arrived && !late && end - start < LONGEST_POLL_NS)
 	{
+		int64_t previous = end;
+
 		sched_yield();
 		arrived = has_arrived(socket);
 		end = now();
+		late = end - previous > LATE_YIELD_NS;
 	}
-	ti_poll_record(poller, start, end);
+	ti_poll_record(poller, arrived && !late, start, end);
 	return arrived;
 }

@@ -16,8 +16,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define TI_POLL_LIMIT_NS 200000
-
 /* One end's account.  It begins zeroed.  Times are nanoseconds of the monotonic clock. */
 typedef struct TiPoller
 {
@@ -28,7 +26,7 @@ typedef struct TiPoller
 /* Polls, if the account allows it.  Returns whether "has_arrived" said so of the socket. */
 extern bool ti_poll(TiPoller *poller, bool (*has_arrived)(int socket), int socket);
 
-/* Enters a poll in the account.  It succeeded if it took less than TI_POLL_LIMIT_NS. */
-extern void ti_poll_record(TiPoller *poller, int64_t start, int64_t end);
+/* Enters a poll in the account. */
+extern void ti_poll_record(TiPoller *poller, bool succeeded, int64_t start, int64_t end);
 
 #endif
