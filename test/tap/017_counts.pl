@@ -82,8 +82,9 @@ subtest 'beside old snapshots' => sub {
 
 	query('DELETE FROM bank.postings WHERE _record > 1000');
 	repeat(502, $PUT);
+	is(index_reads($late, '_counts_by_chain', "SELECT $CHAIN"), 1, 'nor those of a row that one writer has kept updating');
 	$late->must("sql $PUT");
-	cmp_ok(index_reads($late, '_free_by_age', $PUT), '<', 3, 'nor a writer the numbers that were reused');
+	cmp_ok(index_reads($late, '_free_by_age', $PUT), '<', 3, 'a writer does not visit the numbers that were reused');
 	query('DELETE FROM bank.postings WHERE _record = 7');
 	is($late->ask("sql $PUT RETURNING _record"), 7, 'though it finds one that is freed later');
 };

@@ -35,8 +35,9 @@ enum
 #define FORMAT_1_COLUMNS COUNTS_PART
 
 /*
- * A B-tree scan examines every entry on its page that is in range, and a chain's past can fill the
- * page.  So a scan first tries the numbers from where the chain was last seen.  Any guess will do.
+ * A B-tree scan examines every entry on its page that is in range, and those of a chain's dead
+ * rows can fill the page.  So a scan first tries the numbers from the "lowest" that this backend
+ * saw last, and then the rest.  A wrong guess costs only time.
  */
 typedef struct Guess
 {
@@ -200,7 +201,7 @@ descend(Descent *descent, CountRow *row)
 	return true;
 }
 
-/* Takes the word of a row that the snapshot sees. */
+/* The row must be visible to the snapshot, or its "lowest" may not hold for that. */
 static void
 learn_lowest(Descent *descent, const CountRow *row)
 {
@@ -247,7 +248,7 @@ count_rows_visit_range(CountRows *rows, const ChainId *low, const ChainId *high,
 			continue;
 		}
 
-		/* This is the first row that we meet of a chain with a past, which is worth a leap. */
+		/* This chain may have many dead rows: read it apart, and descend anew below it. */
 		pfree(DatumGetPointer(span.high.value));
 		span.high.value = datumCopy(row.chain, false, -1);
 		count_rows_visit(rows, span.high.value, visit, context);
@@ -262,7 +263,7 @@ add_row(CountRow *sum, const CountRow *row)
 	sum->arrival = Max(sum->arrival, row->arrival);
 }
 
-/* An empty chain needs no row, except to stand in front of its past. */
+/* An empty chain needs no row, unless its "lowest" must keep readers from many dead ones. */
 static bool
 is_needed(const CountRow *row)
 {
@@ -270,7 +271,7 @@ is_needed(const CountRow *row)
 		   is_of_set(row);
 }
 
-/* A guess, made without a lock, as pruning makes it. */
+/* Read without the buffer's lock, as in heap_page_prune_opt(): a wrong answer costs only time. */
 static bool
 page_has_room(TupleTableSlot *slot)
 {
@@ -318,7 +319,7 @@ claim_chain(const CountRows *rows, Datum chain)
 	return claim;
 }
 
-/* Format 1 has no use for what the snapshot does not see. */
+/* Scans dead and uncommitted rows too, for their numbers, of which format 1 has none. */
 static Descent
 start_versions(CountRows *rows, Datum chain)
 {
@@ -361,11 +362,12 @@ count_rows_merge(CountRows *rows, const CountRow *change)
 	CountRow sum = *change;
 	Claim claim;
 
+	Assert(rows->access == COUNT_WRITE && IsMVCCSnapshot(rows->snapshot));
 	if (merge_in_place(rows, sum))
 		return;
 	claim = claim_chain(rows, sum.chain);
 
-	/* A stamp matters for as long as the chain may have entries. */
+	/* Beside others' rows even a sum of zero is written, since its stamp must not be lost. */
 	if (take_rows(rows, &sum) || is_needed(&sum))
 		insert_row(rows, &sum);
 	claim_release(claim);

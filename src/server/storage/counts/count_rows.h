@@ -2,15 +2,7 @@
  * count_rows.h
  *	  The rows of _counts.  Only counts.c and count_changes.c use this.
  *
- * A chain's tally is the sum of its rows, which "part" numbers.  Most chains have one, which is
- * updated in place.  A writer that finds it taken adds another, so none waits for a transaction,
- * and the next writer folds them together.
- *
- * Beside an old snapshot nothing is pruned, so readers must be kept away from dead versions.  A new
- * row has a higher number than any before it, a row that would have to leave its page is replaced
- * by a new one, and "lowest" promises that no row with a lower number than that is alive, or ever
- * will be.  A reader starts from the highest number and stops there.  That needs nothing outside
- * the rows, so it holds for every snapshot, and in a dump or on a subscriber too.
+ * README explains "part" and "lowest".
  *
  * The row of a whole set also records the last arrival number.  Its "mark" is no longer used.
  *

@@ -7,6 +7,7 @@
 #include "access/htup_details.h"
 #include "access/xact.h"
 #include "common/pg_prng.h"
+#include "storage/lmgr.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
@@ -149,6 +150,16 @@ table_is_newer(Oid relid, Snapshot snapshot)
 	return TransactionIdIsCurrentTransactionId(writer) || XidInMVCCSnapshot(writer, snapshot);
 }
 
+/*
+ * A reset changes the set's stamp.  Of other transactions' rows, "seen" sums those that the
+ *snapshot sees, and "kept" those that are alive now.  If the stamp has changed since the snapshot:
+ *
+ *	kept has another stamp			a reset: another's, or ours that deleted stamped rows
+ *	kept has entries				none: we have only restamped, and the rows stand
+ *	only seen has entries			ours, which deleted the rows
+ *	neither has entries				ours or none; it matters only to a transaction's one snapshot,
+ *									which may still see rows that sum to nothing
+ */
 bool
 counts_were_reset(const Base *base, int set, Snapshot snapshot)
 {
@@ -165,11 +176,6 @@ counts_were_reset(const Base *base, int set, Snapshot snapshot)
 	kept = sum_chain(base, &id, SnapshotSelf, COUNT_PEEK, OTHER_TRANSACTIONS).tally;
 	if (kept.stamp != seen.stamp)
 		return true;
-
-	/*
-	 * The new stamp is in a row of our own.  That is a reset if we have deleted rows that the
-	 * snapshot may still see, and not if we have only restamped the set or renumbered its parts.
-	 */
 	return kept.entries == 0 && (seen.entries != 0 || IsolationUsesXactSnapshot());
 }
 
@@ -250,6 +256,7 @@ forget(const Table *table, int first_path)
 	ChainId low = {SET_ID_SIZE, {table->set->number, first_path}};
 	ChainId high = {1, {table->set->number}};
 
+	Assert(CheckRelationOidLockedByMe(table->relid, ShareLock, true));
 	changes_erase(table->base, &low, &high);
 }
 
@@ -291,7 +298,7 @@ counts_load_chain(CountsLoad *load, const ChainId *id, int64 entries, int64 misp
 	CountRow row = {.chain = bytes_datum(id->bytes, id->size),
 					.tally = {entries, misplaced, new_stamp()}};
 
-	/* The transaction's own snapshot may still see a row that would hide one numbered 1. */
+	/* The transaction's one snapshot may still see a deleted row whose "lowest" is above 1. */
 	if (IsolationUsesXactSnapshot())
 		count_rows_add(&load->rows, &row);
 	else

@@ -18,13 +18,10 @@ extern void chain_id(const Table *table, const Path *path, const uint8 *key, Cha
 
 extern void counts_add(const Base *base, const ChainId *id, int64 entries, int64 misplaced);
 
-/* Has the commit record the last arrival number, as any change of its count does. */
+/* Makes the commit write the set's row, and so record the last arrival number. */
 extern void counts_touch(const Table *table);
 
-/*
- * Notes that a set's counts and free list cannot be relied on.  The note is the count of a chain
- * that no entry is on, so a repair or a TRUNCATE removes it as it would any wrong count.
- */
+/* Notes, until a repair or a TRUNCATE, that a set's counts and free list cannot be relied on. */
 extern void counts_doubt(const Base *base, int set);
 extern bool counts_are_doubted(const Base *base, int set);
 extern bool chain_id_is_doubt(const ChainId *id);
@@ -47,17 +44,17 @@ extern void counts_visit(const Table *table, Snapshot snapshot, TallyVisitor vis
 
 /*
  * For a table that has been truncated or rewritten, so that older snapshots see none of its rows:
- * forgets the tallies of the set and its chains.  The caller keeps writers out of the table.
+ * forgets the tallies of the set and its chains.  The caller holds at least ShareLock on the table.
  */
 extern void counts_reset(const Table *table);
 
 /* The same for a table that is filled with the same chains again, whose tallies stay. */
 extern void counts_restamp(const Table *table);
 
-/* Whether the snapshot has lost the entries in either way. */
+/* Whether either has come since the snapshot, which then sees the old tallies but no entries. */
 extern bool counts_were_reset(const Base *base, int set, Snapshot snapshot);
 
-/* Replaces all tallies of a set, giving each chain once.  The caller keeps writers out. */
+/* Replaces all tallies of a set, giving each chain once.  The lock is as for counts_reset(). */
 typedef struct CountsLoad CountsLoad;
 extern CountsLoad *counts_load_begin(const Table *table);
 extern void counts_load_chain(CountsLoad *load, const ChainId *id, int64 entries, int64 misplaced);

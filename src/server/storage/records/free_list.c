@@ -23,6 +23,7 @@
 #include "server/storage/support/sequences.h"
 #include "server/transaction.h"
 
+#define FIRST_AGE 1
 #define MAX_DEAD_RANGES 4
 
 /* The rows of the latest ages may not have been inserted yet, so those are not presumed dead. */
@@ -184,14 +185,33 @@ pass_busy(Search *search, int64 age, TransactionId rival)
 	search->newest = Min(search->newest, age - 1);
 }
 
+/* While somebody is choosing numbers, the search ends with none. */
+static bool
+ends_at_free_row(Search *search, int64 age)
+{
+	Claim claim = {CLAIM_REUSE, search->table->relid, 0};
+	bool ours = true;
+
+	if (search->takes)
+	{
+		if (!claim_acquire(claim, false))
+			return true;
+		ours = take(search->table, &search->scan);
+		claim_release(claim);
+	}
+	if (ours)
+		search->found = DatumGetInt32(free_value(search->table, &search->scan, FREE_RECORD));
+	else
+		pass_busy(search, age, InvalidTransactionId);
+	return ours;
+}
+
 /* Whether the search ends at the scan's row, with its number or with none. */
 static bool
 ends_here(Search *search, int64 age)
 {
 	const Reader *scan = &search->scan;
-	Claim claim = {CLAIM_REUSE, search->table->relid, 0};
 	SnapshotData dirty;
-	bool taken;
 
 	InitDirtySnapshot(dirty);
 	if (!table_tuple_satisfies_snapshot(scan->heap, scan->slot, &dirty))
@@ -201,19 +221,8 @@ ends_here(Search *search, int64 age)
 	else if (IsolationUsesXactSnapshot() &&
 			 !table_tuple_satisfies_snapshot(scan->heap, scan->slot, GetTransactionSnapshot()))
 		pass_busy(search, age, GetTopTransactionIdIfAny()); /* we still see the deleted entry */
-	else if (search->takes && !claim_acquire(claim, false))
-		return true;
 	else
-	{
-		taken = !search->takes || take(search->table, scan);
-		if (search->takes)
-			claim_release(claim);
-		if (taken)
-			search->found = DatumGetInt32(free_value(search->table, scan, FREE_RECORD));
-		else
-			pass_busy(search, age, InvalidTransactionId);
-		return taken;
-	}
+		return ends_at_free_row(search, age);
 	return false;
 }
 
@@ -227,7 +236,7 @@ search_above(Search *search, int64 low)
 	{
 		int64 age = DatumGetInt64(free_value(search->table, &search->scan, FREE_AGE));
 
-		age = Min(age, PG_INT64_MAX - 1);
+		age = Min(age, PG_INT64_MAX - 1); /* in a damaged table */
 		if (ends_here(search, age))
 		{
 			end_range(search, search->takes && search->found != 0 ? age : age + 1);
@@ -276,10 +285,13 @@ find_newest(const Table *table, bool takes)
 		pass_dead(&search, range->newest);
 		search.span.high = (Edge){BTLessStrategyNumber, Int64GetDatum(range->oldest)};
 	}
-	if (!ended && ((known->count > 0 && end[-1].oldest == 1) || !search_above(&search, 0)))
-		end_range(&search, 1);
+	if (!ended && (known->count == 0 || end[-1].oldest > FIRST_AGE))
+		ended = search_above(&search, FIRST_AGE - 1);
+	if (!ended)
+		end_range(&search, FIRST_AGE);
 	scan_close(&search.scan);
 
+	/* The ranges that the search did not reach stay as they are. */
 	for (; range < end; range++)
 	{
 		search.newest = range->newest;

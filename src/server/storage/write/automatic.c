@@ -8,6 +8,9 @@
  * Two transactions that each delete one of the last two details both see the other's still there.
  * So every transaction that took an entry from a chain looks once more before commit, under a claim
  * that it keeps until then: of two such, the second sees what the first did.
+ *
+ * An automatic entry is written through store.c and maintain.c, which call this file.  That
+ * recursion ends there, since a master has no masters.
  */
 #include "postgres.h"
 
@@ -60,6 +63,7 @@ automatic_require(const Table *master, const uint8 *key)
 {
 	Claim claim;
 
+	Assert(master->set->type == TI_AUTOMATIC);
 	while (master_hold(master, key) == 0)
 	{
 		if (!master_key_taken(master, key, &claim))
@@ -71,7 +75,7 @@ automatic_require(const Table *master, const uint8 *key)
 	}
 }
 
-/* Another running transaction that has locked the scan's row, if there is one. */
+/* Another running transaction in the xmax of the scan's row, or in its multixact, if any. */
 static TransactionId
 row_holder(const Reader *scan)
 {
@@ -156,7 +160,7 @@ automatic_release(const Table *master, const uint8 *key)
 {
 	automatic_watch(master, key);
 
-	/* A utility cannot defer a trigger, so it leaves such an entry until commit. */
+	/* A restricted operation cannot queue a deferrable trigger, so that is left until commit. */
 	if (!master->defers || !InSecurityRestrictedOperation())
 		delete_if_empty(master, key);
 }

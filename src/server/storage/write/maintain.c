@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "storage/lmgr.h"
+
 #include "server/access/value.h"
 #include "server/storage/support/sequences.h"
 #include "server/storage/write/automatic.h"
@@ -63,7 +65,7 @@ entry_latest_arrival(const Table *table, const Entry *entry)
 	return latest;
 }
 
-/* Where the other entry has the same record number too, the table's key decides. */
+/* A row with the same record number too is left to the unique index, and so to ON CONFLICT. */
 static void
 check_place_is_free(const Table *table, const Path *path, const Entry *entry)
 {
@@ -196,6 +198,7 @@ maintain_links(const Table *table, const Entry *old, const Entry *new)
 void
 maintain_emptied(const Table *table)
 {
+	Assert(CheckRelationOidLockedByMe(table->relid, AccessExclusiveLock, false));
 	replica_refuse_if_fed(table);
 	counts_reset(table);
 	records_reset(table);

@@ -10,7 +10,7 @@
 #include "server/catalog/table.h"
 #include "server/storage/support/claim.h"
 
-/* Keeps a master entry from being deleted until the transaction ends.  Returns its record, or 0. */
+/* Locks a master entry FOR KEY SHARE, as a foreign key does.  Returns its record, or 0. */
 extern int32 master_hold(const Table *master, const uint8 *key);
 
 /*
@@ -22,7 +22,7 @@ extern bool master_key_taken(const Table *master, const uint8 *key, Claim *claim
 /* Whether any of a master entry's chains has a member, by the latest snapshot. */
 extern bool master_has_details(const Table *master, const uint8 *key);
 
-/* The same as a caller's answer, which the transaction's snapshot must bear out. */
+/* The same for condition 44: a serialization failure if the transaction's snapshot sees none. */
 extern bool master_refuses_delete(const Table *master, const uint8 *key);
 
 /* Equal for keys that match. */
