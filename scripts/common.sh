@@ -53,7 +53,7 @@ has_extension_destdir() {
 # postgresql.conf that loads it from there.  Any other server than Debian's looks for its files
 # relative to its program, so we run a copy of it, in $STAGE_BINDIR, among links to those.
 stage_extension() {
-	local stage=$scratch/stage bin modules share
+	local stage=$scratch/stage bin modules share release
 	bin=$("$PG_CONFIG" --bindir) modules=$("$PG_CONFIG" --pkglibdir) share=$("$PG_CONFIG" --sharedir)
 	[[ -f $top/turboimage.so ]] || die "the extension is not built; run make first"
 	mkdir -p "$stage$bin" "$stage$modules" "$stage$share/extension"
@@ -72,6 +72,12 @@ stage_extension() {
 	cp --remove-destination "$top/turboimage.so" "$stage$modules"
 	cp --remove-destination "$top/turboimage.control" "$top"/build/turboimage--*.sql "$stage$share/extension"
 	[[ ! -d $top/sql/upgrade ]] || cp --remove-destination "$top"/sql/upgrade/*.sql "$stage$share/extension"
+
+	# So that tests can create the extension as each release had it.
+	for release in "$top"/test/release/*/; do
+		[[ ! -f $release/install.sql ]] ||
+			cp --remove-destination "$release/install.sql" "$stage$share/extension/turboimage--$(basename "$release").sql"
+	done
 	choose_server "$STAGE_BINDIR/postgres"
 }
 

@@ -1,4 +1,5 @@
-# A data folder of 0.1.0 under today's module, before and after ALTER EXTENSION ... UPDATE.
+# A data folder of each release under today's module, before and after ALTER EXTENSION ... UPDATE, with
+# that release's library and command as well as today's.
 use strict;
 use warnings;
 
@@ -6,17 +7,11 @@ use File::Basename qw(basename);
 use PostgreSQL::Test::Utils;
 use Test::More;
 use TurboImage::Dirty;
+use TurboImage::Releases;
 use TurboImage::Terminal;
 use TurboImage::Test;
 
-my $old = release_path('0.1.0');
-my $old_command = "$old/usr/local/bin/turboimage";
-my %libraries = (old => "$old/usr/local/lib", new => library_dir());
-my $work = PostgreSQL::Test::Utils::tempdir();
-
-plan skip_all => "git's history does not have 0.1.0" unless -d $old;
-plan skip_all => "0.1.0's extension needs Debian's PostgreSQL 15 to 17"
-  unless $ENV{STAGE_SETTING} && glob "$old/usr/lib/postgresql/*/lib/turboimage.so";
+my ($version, $node, $work, $old_command, %libraries);
 
 sub program
 {
@@ -24,49 +19,21 @@ sub program
 	return terminal(@_);
 }
 
-# Each file of an export of DIRTY, by name.
+# Each file of an export of a base, by name.
 sub exported
 {
-	my ($command, $name) = @_;
+	my ($command, $base, $name) = @_;
 
-	output_of([ $command, qw(export -q --exact DIRTY), "$work/$name" ], "$name: export");
-	return { map { basename($_) => slurp_file($_) } glob "$work/$name/*" };
+	output_of([ $command, qw(export -q --exact), $base, "$work/$name-$base" ], "$name: export $base");
+	return { map { basename($_) => slurp_file($_) } glob "$work/$name-$base/*" };
 }
 
-# The extension's objects, with their grants and comments, less the numbers that the server chose.
-sub catalog_of
+# Those whose every byte is compared.  0.1.0 had neither keywords nor restructuring.
+sub bases { return 'DIRTY', $version eq '0.1.0' ? () : 'SECOND'; }
+
+sub check_programs
 {
 	my ($database) = @_;
-	my $dump = output_of([ qw(pg_dump --binary-upgrade --schema-only), $database ], "dump $database");
-
-	return [ grep { !/^(--|\\|$)|binary_upgrade_set/ } split /\n/, $dump ];
-}
-
-my $node = start_node('main', conf => "extension_destdir = '$old'");
-
-$node->safe_psql('postgres', dirty_script());
-create_bank($node, 3);
-program(old => 'open 3', 'put POSTINGS 1 1 0 5', 'close')->finish;
-$node->safe_psql('postgres',
-	"CREATE VIEW a_users_view AS SELECT * FROM turboimage.chain(NULL::bank.postings, 'account', 1)");
-
-my $first_export = exported($old_command, 'released');
-is(program('new')->ask('open 5'), -903, "today's library gets -903 from the old server");
-
-# Checking DIRTY changes it, so each check gets a database of its own.
-$node->safe_psql('template1', "CREATE DATABASE $_ TEMPLATE postgres") for qw(waiting updated);
-$node->safe_psql('postgres', 'CREATE DATABASE bare');
-$node->safe_psql('bare', 'CREATE EXTENSION turboimage');
-is($node->safe_psql('bare', "SELECT extversion FROM pg_extension WHERE extname = 'turboimage'"),
-	'0.1.0', 'the data folder is the old one');
-
-$node->append_conf('postgresql.conf', $ENV{STAGE_SETTING});
-$node->restart;
-$node->safe_psql($_, 'ALTER EXTENSION turboimage UPDATE') for qw(updated bare);
-
-for my $database (qw(waiting updated))
-{
-	use_node($node, $database);
 
 	# The chain of account 1 has one posting, and each program leaves it one more.
 	my $postings = 1;
@@ -87,7 +54,6 @@ for my $database (qw(waiting updated))
 	is($node->safe_psql($database, 'SELECT sum(amount) FROM a_users_view'),
 		19, "$database: a user's view on a function still works");
 
-	is_deeply(exported($old_command, $database), $first_export, "$database: the old command exports");
 	output_of([ $old_command, qw(schema -q), source_path('examples/orders/orders.schema') ],
 		"$database: the old command creates a base");
 	output_of([ $old_command, qw(import -q ORDERS), source_path('examples/migration/unload') ],
@@ -96,28 +62,98 @@ for my $database (qw(waiting updated))
 	{
 		output_of([ $command, 'verify', $_ ], "$database: $_ is sound") for qw(BANK ORDERS);
 	}
-	check_dirty($node, $database, $database);
+	return;
 }
 
-$node->poll_query_until('updated', 'SELECT count(*) = 0 FROM turboimage.opens');
-is($node->safe_psql('updated', 'SELECT base FROM turboimage.bases WHERE turboimage.upgrade(base) ORDER BY 1'),
-	"BANK\nDIRTY", 'the bases of 0.1.0 are converted');
-program(old => 'open 3', 'put POSTINGS 1 2 0 7', 'close')->finish;
-output_of([ $old_command, 'verify', $_ ], "converted: $_ is sound for the old command") for qw(BANK DIRTY);
+# The utilities that 0.2.0's command added.
+sub check_later_commands
+{
+	my ($database) = @_;
+	my $schema = $node->safe_psql($database, "SELECT turboimage.schema_text('second')");
 
-$node->safe_psql('template1', 'CREATE DATABASE reflected TEMPLATE postgres');
-$node->safe_psql('reflected', 'ALTER EXTENSION turboimage UPDATE');
-use_node($node, 'reflected');
-is(output_of([ '/usr/bin/python3', source_path('test/languages/orm.py') ]), "2 7\n",
-	'an ORM can add a detail to a base that 0.1.0 made');
+	append_to_file("$work/$database.schema", $schema =~ s/TITLE, +X20/TITLE, X30/r);
+	output_of([ $old_command, split ' ' ], "$database: the old command's $_")
+	  for 'copy SECOND THIRD', 'repack THIRD BOOKS', 'erase THIRD --set BOOKS --yes', 'verify THIRD',
+	  "restructure SECOND $work/$database.schema --apply";
+	is($node->safe_psql($database, "SELECT size FROM turboimage.items WHERE base = 'SECOND' AND name = 'TITLE'"),
+		30, "$database: which has changed the base");
+	return;
+}
 
-$node->safe_psql('postgres', 'CREATE DATABASE fresh');
-$node->safe_psql('fresh', 'CREATE EXTENSION turboimage');
-is_deeply(catalog_of('bare'), catalog_of('fresh'), 'the updated catalog equals a fresh one');
+sub check_upgrade
+{
+	my $old = release_path($version);
 
-use_node($node, 'fresh');
-$node->safe_psql('fresh', dirty_script() . "SELECT turboimage.erase('dirty');");
-output_of([ command_path(), qw(import -q --exact DIRTY), "$work/released" ], "0.1.0's export loads");
-is_deeply(exported($old_command, 'again'), $first_export, 'and nothing of it is lost');
+	plan skip_all => "git's history does not have $version" unless -d $old;
+	plan skip_all => "the extension of $version needs a PostgreSQL of Debian's that it knew"
+	  unless $ENV{STAGE_SETTING} && (() = glob "$old/usr/lib/postgresql/*/lib/turboimage.so");
+
+	$work = PostgreSQL::Test::Utils::tempdir();
+	$old_command = "$old/usr/local/bin/turboimage";
+	%libraries = (old => "$old/usr/local/lib", new => library_dir());
+	$node = start_node('from_' . $version =~ tr/./_/r, conf => "extension_destdir = '$old'");
+	is($node->safe_psql('postgres', "SELECT extversion FROM pg_extension WHERE extname = 'turboimage'"),
+		$version, 'the data folder is the old one');
+
+	run_programs($node, 'postgres', $version, 'the release itself');
+	$node->safe_psql('postgres', dirty_script());
+	create_bank($node, 3);
+	program(old => 'open 3', 'put POSTINGS 1 1 0 5', 'close')->finish;
+	$node->safe_psql('postgres',
+		"CREATE VIEW a_users_view AS SELECT * FROM turboimage.chain(NULL::bank.postings, 'account', 1)");
+	is(program('new')->ask('open 5'), -903, "today's library gets -903 from the old server");
+
+	my %first_exports = map { $_ => exported($old_command, $_, 'released') } bases();
+	my $dump = output_of([qw(pg_dump postgres)]);
+
+	# Checking DIRTY changes it, so each check gets a database of its own.
+	$node->safe_psql('template1', "CREATE DATABASE $_ TEMPLATE postgres") for qw(waiting updated);
+	$node->append_conf('postgresql.conf', $ENV{STAGE_SETTING});
+	$node->restart;
+	$node->safe_psql('updated', 'ALTER EXTENSION turboimage UPDATE');
+	$node->safe_psql('postgres', 'CREATE DATABASE restored');
+	$node->safe_psql('restored', $dump);
+
+	for my $database (qw(waiting updated restored))
+	{
+		use_node($node, $database);
+		is_deeply(exported($old_command, $_, $database), $first_exports{$_}, "$database: $_ is as it was")
+		  for bases();
+		check_programs($database) if $database ne 'restored';
+		check_dirty($node, $database, $database);
+		next if $version eq '0.1.0';
+		check_later_commands($database) if $database ne 'restored';
+		check_second($node, $database, "$database: keywords and a restructured set");
+	}
+
+	use_node($node, 'updated');
+	$node->poll_query_until('updated', 'SELECT count(*) = 0 FROM turboimage.opens');
+	is($node->safe_psql('updated', 'SELECT base FROM turboimage.bases WHERE turboimage.upgrade(base) ORDER BY 1'),
+		$version eq '0.1.0' ? "BANK\nDIRTY" : '', 'the bases of format 1 are converted');
+	program(old => 'open 3', 'put POSTINGS 1 2 0 7', 'close')->finish;
+	output_of([ $old_command, 'verify', $_ ], "converted: $_ is sound for the old command") for 'BANK', bases();
+
+	$node->safe_psql('postgres', 'ALTER EXTENSION turboimage UPDATE');
+	use_node($node);
+	is(output_of([ '/usr/bin/python3', source_path('test/languages/orm.py') ]), "2 7\n",
+		'an ORM can add a detail to a base that the release made');
+
+	# Into bases that today's version has made.
+	for my $base (bases())
+	{
+		$node->safe_psql('postgres', "SELECT turboimage.schema_text('$base') AS text \\gset\n"
+			  . "SELECT turboimage.purge('$base'); SELECT turboimage.dbschema(:'text')");
+		output_of([ command_path(), qw(import -q --exact), $base, "$work/released-$base" ], "the export of $base loads");
+		is_deeply(exported($old_command, $base, 'again'), $first_exports{$base}, 'and nothing of it is lost');
+	}
+	$node->stop;
+	return;
+}
+
+for my $release (releases())
+{
+	$version = $release;
+	subtest "from $version" => \&check_upgrade;
+}
 
 done_testing();
