@@ -11,6 +11,7 @@
 #include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "server/admin/create/create.h"
@@ -100,7 +101,7 @@ make_plan(Change *change, TiSchema *schema)
 	describe_base(change, passwords_adopt(&change->new->root));
 	describe_sets(change);
 	describe_text(change);
-	if (!has_changes(change))
+	if (!change->has_changes)
 		return;
 
 	/* Not before, since a command that has dropped an item must do nothing when it is repeated. */
@@ -142,19 +143,24 @@ turboimage_restructure(PG_FUNCTION_ARGS)
 		parse_schema(DatumGetTextPP(required_argument(fcinfo, 1, "schema")), &control);
 	DdlScope scope;
 
+	change.row_memory =
+		AllocSetContextCreate(change.memory, "turboimage restructure row", ALLOCSET_DEFAULT_SIZES);
 	InitMaterializedSRF(fcinfo, 0);
 	lock_base(&change);
 	if (change.apply)
 		stop_deferring(&change);
 	ddl_begin(&scope, change.new->owner);
 	make_plan(&change, schema);
-	if (!control.root && has_changes(&change))
+	if (!control.root && change.has_changes)
 		add_step(&change, STEP_OBSTACLE, NULL, 0,
 				 "the text says $CONTROL NOROOT, and so is only checked");
 	if (change.apply && is_stopped(&change))
 		refuse_change(&change);
 	if (change.apply && has_changes(&change))
 	{
+	if (change.apply)
+		refuse_if_stopped(&change);
+	if (change.apply && change.has_changes)
 		apply_change(&change);
 		raise_fences(change.new);
 	}

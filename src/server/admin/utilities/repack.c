@@ -17,6 +17,7 @@
 #include "server/catalog/privileges.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/read/chain.h"
+#include "server/storage/records/records.h"
 #include "server/storage/support/spool.h"
 
 /* NULL for serial order. */
@@ -137,6 +138,7 @@ turboimage_repack(PG_FUNCTION_ARGS)
 	spool_open(&spool, table);
 	unload_entries(&spool, path, scratch);
 	bulk_clear(table);
+	records_reset(table);
 	count = reload_entries(&spool, scratch);
 	spool_close(&spool);
 	ddl_run("ANALYZE %s", qualified_table_name(table));

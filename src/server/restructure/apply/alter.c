@@ -1,6 +1,9 @@
 /*
  * alter.c
- *	  Dropping and renaming the base's tables, columns and parts, by comparing old with new.
+ *	  Dropping and renaming the base's tables, columns and parts.
+ *
+ * A part that the new schema has too is kept under its new name, so that no index is built without
+ * need.  One that is replaced passes on what users have set on it.
  */
 #include "postgres.h"
 
@@ -11,328 +14,246 @@
 #include "server/restructure/apply/apply.h"
 #include "server/restructure/users/dependents.h"
 
-/* No table or column of ours has this name. */
-#define DROPPED "-"
-
-/* The statement is head, the old name, middle, and the new name. */
-typedef struct Rename
+/* Each rename takes two statements, since one object may get the name that another has. */
+typedef struct Renames
 {
-	const char *head;
-	const char *middle;
-	const char *from;
-	const char *to;
-} Rename;
+	List *to_passing_names;
+	List *to_new_names;
+} Renames;
 
 typedef struct Alteration
 {
-	Change *change;
-	const char *schema;   /* quoted, with its dot */
-	Base renamed;         /* the old schema, with the new names of its tables and columns */
-	List *member_renames; /* of columns and constraints, under their tables' old names */
-	List *object_renames;
-	List *obsolete_keys; /* foreign keys, which must go before the keys that they refer to */
-	List *obsolete_parts;
-	List *missing_parts;
-	List *restarted; /* sequences */
+	const Change *change;
+	const char *schema; /* quoted */
+	Renames members;    /* columns and foreign keys, under their tables' old names */
+	Renames tables;
+	Renames parts;
 } Alteration;
 
+/* The statement is "head", the old name, "middle", and the new name. */
 static void
-add_rename(List **renames, const char *head, const char *middle, const char *from, const char *to)
+add_rename(Renames *renames, const char *head, const char *from, const char *middle, const char *to)
 {
-	Rename rename = {head, middle, from, to};
+	const char *passing = psprintf("__renamed%d", list_length(renames->to_new_names));
 
-	if (strcmp(from, to) != 0)
-		*renames = lappend(*renames, memcpy(palloc(sizeof(rename)), &rename, sizeof(rename)));
+	if (strcmp(from, to) == 0)
+		return;
+	renames->to_passing_names =
+		lappend(renames->to_passing_names,
+				psprintf("%s%s %s %s", head, quote_identifier(from), middle, passing));
+	renames->to_new_names = lappend(
+		renames->to_new_names, psprintf("%s%s %s %s", head, passing, middle, quote_identifier(to)));
 }
 
-/* By way of passing names, since one object may get the name that another has. */
 static void
-run_renames(const List *renames)
+run_renames(const Renames *renames)
 {
-	for (int round = 0; round < 2; round++)
-	{
-		ListCell *cell;
+	ListCell *cell;
 
-		foreach (cell, renames)
-		{
-			const Rename *rename = lfirst(cell);
-			const char *passing = psprintf("__renamed%d", foreach_current_index(cell));
-
-			ddl_run("%s%s %s %s", rename->head,
-					round == 0 ? quote_identifier(rename->from) : passing, rename->middle,
-					round == 0 ? passing : quote_identifier(rename->to));
-		}
-	}
+	foreach (cell, list_concat_copy(renames->to_passing_names, renames->to_new_names))
+		ddl_run("%s", (const char *) lfirst(cell));
 }
 
 static void
 rename_member(Alteration *alteration, const char *table, const char *kind, const char *from,
 			  const char *to)
 {
-	add_rename(
-		&alteration->member_renames,
-		psprintf("ALTER TABLE %s%s RENAME %s ", alteration->schema, quote_identifier(table), kind),
-		"TO", from, to);
-}
+	const char *head =
+		psprintf("ALTER TABLE %s.%s RENAME %s ", alteration->schema, quote_identifier(table), kind);
 
-static void
-rename_object(Alteration *alteration, const char *kind, const char *from, const char *to)
-{
-	add_rename(&alteration->object_renames, psprintf("ALTER %s %s", kind, alteration->schema),
-			   "RENAME TO", from, to);
-}
-
-static void
-make_renamed_outline(Alteration *alteration)
-{
-	const Change *change = alteration->change;
-	const Root *new = &change->new->root;
-	Root *root = &alteration->renamed.root;
-
-	alteration->renamed = *change->old;
-	root->tables = palloc(root->schema->set_count * sizeof(char *));
-	root->placements = palloc0(root->schema->set_count * sizeof(Placement));
-	for (int i = 0; i < root->schema->set_count; i++)
-		root->tables[i] = DROPPED;
-	foreach_set (set, change)
-	{
-		char **columns;
-
-		if (set->old == NULL)
-			continue;
-		columns = palloc(set->old->field_count * sizeof(char *));
-		for (int i = 0; i < set->old->field_count; i++)
-			columns[i] = set->successors[i] != TI_NO_FIELD
-							 ? new->placements[set->new->number - 1].columns[set->successors[i]]
-							 : DROPPED;
-		root->tables[set->old->number - 1] = new->tables[set->new->number - 1];
-		root->placements[set->old->number - 1].columns = columns;
-	}
-
-	/* A foreign key's definition names a column of its master, which may be among the dropped. */
-	for (int i = 0; i < root->schema->set_count; i++)
-	{
-		const TiSet *set = &root->schema->sets[i];
-
-		if (root->placements[i].columns != NULL)
-			continue;
-		root->placements[i].columns = palloc(set->field_count * sizeof(char *));
-		for (int field = 0; field < set->field_count; field++)
-			root->placements[i].columns[field] = DROPPED;
-	}
-}
-
-/* A definition without the numbers that may change: in the part's name, and in a path's column. */
-static const char *
-essence(const Part *part)
-{
-	const char *name = strstr(part->definition, part->name);
-	char *rest;
-	char *chain;
-
-	if (part->kind == PART_SEQUENCE)
-		return "";
-	if (part->kind != PART_INDEX || name == NULL)
-		return part->definition;
-	rest = pstrdup(name + strlen(part->name));
-	chain = strstr(rest, ", " CHAIN_COLUMN);
-	if (chain != NULL)
-		chain[strlen(", " CHAIN_COLUMN)] = '\0';
-	return psprintf("%.*s%s", (int) (name - part->definition), part->definition, rest);
-}
-
-/* Takes the part that is the same as this from the list, if there is one. */
-static const Part *
-take_equal(List **parts, const Part *part)
-{
-	const char *wanted = essence(part);
-	ListCell *cell;
-
-	foreach (cell, *parts)
-	{
-		const Part *other = lfirst(cell);
-
-		if (other->kind == part->kind && strcmp(essence(other), wanted) == 0)
-		{
-			*parts = foreach_delete_current(*parts, cell);
-			return other;
-		}
-	}
-	return NULL;
-}
-
-static void
-keep_part(Alteration *alteration, const Part *old, const Part *new)
-{
-	if (old->kind == PART_FOREIGN_KEY)
-		rename_member(alteration, old->table, "CONSTRAINT", old->name, new->name);
-	else
-		rename_object(alteration, old->kind == PART_STATISTICS ? "STATISTICS" : "TABLE", old->name,
-					  new->name);
-	if (old->kind == PART_SEQUENCE && strcmp(old->definition, new->definition) != 0)
-		alteration->restarted = lappend(alteration->restarted, unconstify(Part *, new));
-}
-
-static void
-discard_part(Alteration *alteration, Part *part)
-{
-	List **list =
-		part->kind == PART_FOREIGN_KEY ? &alteration->obsolete_keys : &alteration->obsolete_parts;
-
-	*list = lappend(*list, part);
-}
-
-/* A foreign key could not wait for its two ends to change type one after the other. */
-static bool
-has_retyped_key(const SetChange *set)
-{
-	for (int i = 0; i < set->layout->path_count; i++)
-	{
-		if (is_retyped(set, set->layout->paths[i].search->attnum - 1))
-			return true;
-	}
-	return false;
+	add_rename(&alteration->members, head, from, "TO", to);
 }
 
 /* The statements that give a part what users have set on the one that it replaces. */
 static List *
 users_settings(const Change *change, const Part *old, const Part *new)
 {
-	const char *schema = get_namespace_name(change->old->namespace);
 	Oid index = get_relname_relid(old->name, change->old->namespace);
 	List *comments = ddl_query(
 		"SELECT 'COMMENT ON INDEX ' || %s || ' IS ' || quote_literal(description), NULL FROM pg_description "
 		"WHERE (classoid, objoid) = ('pg_class'::regclass, %u) UNION ALL "
 		"SELECT format('COMMENT ON CONSTRAINT %%I ON %%s IS %%L', %s, %s, description), NULL "
 		"FROM pg_constraint k JOIN pg_description ON (classoid, objoid) = (k.tableoid, k.oid) "
-		"WHERE conrelid = %u AND conname = %s AND %s",
+		"WHERE conrelid = %u AND conname = %s",
 		quote_literal_cstr(qualified_name(change->new, new->name)), index,
 		quote_literal_cstr(new->name), quote_literal_cstr(qualified_name(change->new, new->table)),
-		get_relname_relid(old->table, change->old->namespace), quote_literal_cstr(old->name),
-		new->kind != PART_INDEX ? "true" : "false");
+		new->kind != PART_INDEX ? get_relname_relid(old->table, change->old->namespace)
+								: InvalidOid,
+		quote_literal_cstr(old->name));
 
-	return list_concat(comments, index_settings(index, schema, new->table, new->name));
+	return list_concat(comments, index_settings(index, get_namespace_name(change->old->namespace),
+												new->table, new->name));
 }
 
-/* A missing part replaces an obsolete one that had its role, which follows the table in a name. */
-static void
-add_missing_part(Alteration *alteration, const Part *part, const List *obsolete)
+/* A part's name ends in its role, as in _sales_path2. */
+static bool
+has_same_role(const Part *old, const Part *new)
 {
-	MissingPart *missing = palloc0(sizeof(MissingPart));
-	ListCell *cell;
-
-	missing->part = part;
-	foreach (cell, obsolete)
-	{
-		const Part *old = lfirst(cell);
-
-		if (strcmp(strrchr(old->name, '_'), strrchr(part->name, '_')) == 0)
-			missing->settings = users_settings(alteration->change, old, part);
-	}
-	alteration->missing_parts = lappend(alteration->missing_parts, missing);
+	return strcmp(strrchr(old->name, '_'), strrchr(new->name, '_')) == 0;
 }
 
 static void
-compare_parts(Alteration *alteration, const SetChange *set)
+discard_part(const Change *change, const SetChange *set, const Part *old)
 {
-	List *new = set_parts_with_keys(alteration->change->new, set->new);
-	List *old = set->old != NULL ? set_parts_with_keys(alteration->change->old, set->old) : NIL;
-	List *renamed = set->old != NULL ? set_parts_with_keys(&alteration->renamed, set->old) : NIL;
-	List *obsolete = NIL;
 	ListCell *cell;
 
-	foreach (cell, old)
+	foreach (cell, set->missing_parts)
 	{
-		Part *part = lfirst(cell);
-		const Part *successor =
-			part->kind == PART_FOREIGN_KEY && has_retyped_key(set)
-				? NULL
-				: take_equal(&new, list_nth(renamed, foreach_current_index(cell)));
+		MissingPart *missing = lfirst(cell);
 
-		if (successor != NULL)
-			keep_part(alteration, part, successor);
-		else
-			obsolete = lappend(obsolete, part);
+		if (has_same_role(old, missing->part))
+			missing->settings = users_settings(change, old, missing->part);
 	}
-	foreach (cell, obsolete)
-		discard_part(alteration, lfirst(cell));
-	foreach (cell, new)
-		add_missing_part(alteration, lfirst(cell), obsolete);
+	part_drop(change->old, old);
+}
+
+/* A foreign key cannot wait for its two ends to change type one after the other. */
+static bool
+key_can_become(const SetChange *set, const Part *old, const Part *new)
+{
+	for (int i = 0; i < set->layout->path_count; i++)
+	{
+		if (strcmp(new->name, table_object_name(new->table, "master", i + 1)) == 0)
+			return !set->paths[i].relinked &&
+				   !is_retyped(set, set->layout->paths[i].search->attnum - 1) &&
+				   strcmp(old->name,
+						  table_object_name(old->table, "master", set->paths[i].old->number)) == 0;
+	}
+	return false;
+}
+
+/* Takes from the missing parts the one that an old part can become.  "index" is its present text.
+ */
+static const Part *
+take_successor(SetChange *set, const Part *old, const char *index)
+{
+	ListCell *cell;
+
+	foreach (cell, set->missing_parts)
+	{
+		const Part *new = ((MissingPart *) lfirst(cell))->part;
+
+		if (new->kind != old->kind ||
+			(new->kind == PART_PRIMARY_KEY && set->replaces_primary_key) ||
+			(new->kind == PART_FOREIGN_KEY && !key_can_become(set, old, new)) ||
+			(new->kind == PART_INDEX &&strstr(index, strstr(new->definition, " ON ")) == NULL))
+			continue;
+		set->missing_parts = foreach_delete_current(set->missing_parts, cell);
+		return new;
+	}
+	return NULL;
+}
+
+/* Keeps or discards the old parts of one kind, in all sets that stay. */
+static void
+settle_parts(Alteration *alteration, PartKind kind)
+{
+	const Base *base = alteration->change->old;
+	const char *head = psprintf("ALTER %s %s.", kind == PART_STATISTICS ? "STATISTICS" : "TABLE",
+								alteration->schema);
+
+	foreach_set (set, alteration->change)
+	{
+		ListCell *cell;
+
+		foreach (cell, set->old_parts)
+		{
+			const Part *old = lfirst(cell);
+			const char *index = "";
+			const Part *new;
+
+			/* An index may have gone with its column. */
+			if (old->kind == kind && kind == PART_INDEX)
+				index = ddl_value("SELECT pg_get_indexdef(%u)",
+								  get_relname_relid(old->name, base->namespace));
+			if (old->kind != kind || index == NULL)
+				continue;
+			new = take_successor(set, old, index);
+			if (new == NULL)
+				discard_part(alteration->change, set, old);
+			else if (kind == PART_FOREIGN_KEY)
+				rename_member(alteration, old->table, "CONSTRAINT", old->name, new->name);
+			else
+				add_rename(&alteration->parts, head, old->name, "RENAME TO", new->name);
+			if (new != NULL &&
+				kind == PART_SEQUENCE &&strcmp(old->definition, new->definition) != 0)
+				ddl_run("ALTER SEQUENCE %s %s RESTART", qualified_name(base, old->name),
+						new->definition);
+		}
+	}
 }
 
 static void
 drop_and_rename_columns(Alteration *alteration, const SetChange *set)
 {
-	const Table *table = set->table;
-	const char *name = alteration->change->old->root.tables[set->old->number - 1];
+	const Root *root = &alteration->change->new->root;
+	const char *table = get_rel_name(set->table->relid);
 
-	for (int position = 0; position < set->old->field_count + 1 + table->path_count; position++)
+	for (int position = 0; position < set->old->field_count + 1 + set->table->path_count;
+		 position++)
 	{
 		AttrNumber attnum = old_attnum(set, position);
-		const char *column = get_attname(table->relid, attnum, false);
+		const char *column = get_attname(set->table->relid, attnum, false);
 		int new = new_position(set, attnum);
 
 		if (new < 0)
-			ddl_run("ALTER TABLE %s%s DROP COLUMN %s", alteration->schema, quote_identifier(name),
+			ddl_run("ALTER TABLE %s.%s DROP COLUMN %s", alteration->schema, quote_identifier(table),
 					quote_identifier(column));
-		else if (new < set->new->field_count)
-			rename_member(
-				alteration, name, "COLUMN", column,
-				alteration->change->new->root.placements[set->new->number - 1].columns[new]);
-		else if (new > set->new->field_count)
-			rename_member(alteration, name, "COLUMN", column,
-						  psprintf(CHAIN_COLUMN "%d", new - set->new->field_count));
+		else if (new != set->new->field_count)
+			rename_member(alteration, table, "COLUMN", column,
+						  new < set->new->field_count
+							  ? root->placements[set->new->number - 1].columns[new]
+							  : psprintf(CHAIN_COLUMN "%d", new - set->new->field_count));
 	}
-	rename_object(alteration, "TABLE", name,
-				  alteration->change->new->root.tables[set->new->number - 1]);
+	add_rename(&alteration->tables, psprintf("ALTER TABLE %s.", alteration->schema), table,
+			   "RENAME TO", root->tables[set->new->number - 1]);
 }
 
-static void
-drop_obsolete(Alteration *alteration)
-{
-	const Base *old = alteration->change->old;
-	List *tables = NIL;
-	ListCell *cell;
-
-	for (int number = old->schema->set_count; number >= 1; number--)
-	{
-		if (alteration->change->new_sets[number] != 0)
-			continue;
-		tables = lappend(tables, old->root.tables[number - 1]);
-		foreach (cell, set_parts_with_keys(old, ti_set(old->schema, number)))
-			discard_part(alteration, lfirst(cell));
-	}
-	foreach (cell, list_concat(alteration->obsolete_keys, alteration->obsolete_parts))
-		part_drop(old, lfirst(cell));
-	foreach (cell, tables)
-		ddl_run("DROP TABLE %s", qualified_name(old, lfirst(cell)));
-}
-
-List *
+void
 drop_and_rename(Change *change)
 {
-	Alteration alteration = {
-		.change = change,
-		.schema = psprintf("%s.", quote_identifier(get_namespace_name(change->old->namespace)))};
+	const Base *old = change->old;
+	Alteration alteration = {.change = change,
+							 .schema = quote_identifier(get_namespace_name(old->namespace))};
 	ListCell *cell;
 
-	make_renamed_outline(&alteration);
+	/* A table's triggers go with it, whatever it is called. */
 	foreach_set (set, change)
-		compare_parts(&alteration, set);
-	drop_obsolete(&alteration);
+	{
+		set->old_parts = set->old != NULL ? set_parts_with_keys(old, set->old) : NIL;
+		set->missing_parts = NIL;
+		foreach (cell, set_parts_with_keys(change->new, set->new))
+		{
+			MissingPart *missing = palloc0(sizeof(MissingPart));
+
+			missing->part = lfirst(cell);
+			if (set->old == NULL || missing->part->kind != PART_TRIGGER)
+				set->missing_parts = lappend(set->missing_parts, missing);
+		}
+	}
+
+	/* Foreign keys go before the keys that they refer to, and details before their masters. */
+	settle_parts(&alteration, PART_FOREIGN_KEY);
+	for (int number = old->schema->set_count; number >= 1; number--)
+	{
+		const char *table = old->root.tables[number - 1];
+
+		if (change->new_sets[number] == 0)
+			ddl_run("DROP TABLE %s; DROP SEQUENCE %s", qualified_name(old, table),
+					qualified_name(old, table_object_name(table, "mark", 0)));
+	}
+	settle_parts(&alteration, PART_PRIMARY_KEY);
 	foreach_set (set, change)
 	{
 		if (set->old != NULL)
 			drop_and_rename_columns(&alteration, set);
 	}
-	run_renames(alteration.member_renames);
-	run_renames(alteration.object_renames);
-	foreach (cell, alteration.restarted)
-	{
-		const Part *part = lfirst(cell);
+	run_renames(&alteration.members);
+	run_renames(&alteration.tables);
 
-		ddl_run("ALTER SEQUENCE %s %s RESTART", qualified_name(change->new, part->name),
-				part->definition);
-	}
-	return alteration.missing_parts;
+	/* Now PostgreSQL prints an index that can stay just as the new schema has it. */
+	settle_parts(&alteration, PART_INDEX);
+	settle_parts(&alteration, PART_SEQUENCE);
+	settle_parts(&alteration, PART_STATISTICS);
+	run_renames(&alteration.parts);
 }

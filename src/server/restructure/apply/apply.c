@@ -6,7 +6,6 @@
 
 #include "access/table.h"
 #include "access/xact.h"
-#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -25,111 +24,73 @@
 #include "server/storage/write/masters.h"
 #include "server/storage/records/records.h"
 #include "server/storage/write/readiness.h"
-#include "server/storage/support/sorter.h"
 #include "server/storage/write/store.h"
 
-/* The free records of all sets that need them restored, as they are sorted. */
-enum
-{
-	FREE_SET,
-	FREE_TURN, /* four bytes each */
-	FREE_RECORD = FREE_TURN + 4,
-	FREE_SIZE = FREE_RECORD + 4
-};
-
-typedef struct FreeRecords
-{
-	Sorter sorter;
-	int set;
-	int32 turn;
-	const uint8 *next;
-} FreeRecords;
-
-/* Whether the set's sequence and free list are made anew. */
+/* Whether the set's sequence begins elsewhere, since a master has other primary addresses. */
 static bool
-renews_records(const Change *change, const SetChange *set)
+moves_mark(const Change *change, const SetChange *set)
 {
-	return set->old != NULL &&
-		   (set->rewritten || records_first_sequential(change->old->schema, set->old) !=
-								  records_first_sequential(change->new->schema, set->new));
+	return set->old != NULL && records_first_sequential(change->old->schema, set->old) !=
+								   records_first_sequential(change->new->schema, set->new);
 }
 
+/* Empties the sets that are to be rewritten.  Their free records stay, unless they become
+ * addresses. */
 static void
-save_free_record(void *context, int32 record)
+vacate_sets(Change *change)
 {
-	FreeRecords *free = context;
-	uint8 bytes[FREE_SIZE] = {[FREE_SET] = (uint8) free->set};
-
-	ti_store(bytes + FREE_TURN, 4, TI_BIG_ENDIAN, free->turn++);
-	ti_store(bytes + FREE_RECORD, 4, TI_BIG_ENDIAN, record);
-	sorter_put(&free->sorter, bytes, FREE_SIZE);
-}
-
-static int32
-highest_record(const Table *table)
-{
-	int32 record = 0;
-	Reader scan;
-
-	scan_open_records(&scan, table, GetActiveSnapshot());
-	scan_start(&scan, &(Span){0}, BackwardScanDirection);
-	if (scan_next(&scan))
-		record = row_record(table, scan.slot);
-	scan_close(&scan);
-	return record;
-}
-
-/* Takes out of the old sets what cannot stay in them while they are altered. */
-static void
-vacate_sets(Change *change, FreeRecords *free)
-{
-	PushActiveSnapshot(GetLatestSnapshot());
 	foreach_set (set, change)
 	{
-		int32 highest;
-
-		if (!renews_records(change, set))
+		if (!set->rewritten && !moves_mark(change, set))
 			continue;
 
-		/* The mark may be behind, and its record in _counts is about to go. */
+		/* This brings up a mark that is behind, as after a restore. */
 		set_ready(set->table, FOR_WRITE);
-
-		/* Records that were a master's primary addresses may now be the sequence's to give. */
-		highest = highest_record(set->table);
 		set->mark = records_mark(set->table);
-		set->mark = Max(set->mark, highest);
-		free->set = set->new->number;
-		free->turn = 0;
-		free_list_visit(set->table, GetActiveSnapshot(), save_free_record, free);
-	}
-	PopActiveSnapshot();
-	free->next = sorter_next(&free->sorter);
-
-	foreach_set (set, change)
-	{
 		if (set->rewritten && set->keeps_chains)
 			bulk_clear_keeping_chains(set->table);
 		else if (set->rewritten)
 			bulk_clear(set->table);
-		else if (renews_records(change, set))
-			records_reset(set->table);
+		if (moves_mark(change, set))
+			ddl_run("DELETE FROM %s WHERE set = %d AND record < %d",
+					qualified_name(change->old, FREE_TABLE), set->old->number,
+					records_first_sequential(change->new->schema, set->new));
 	}
 }
 
+/* Moves counts and free records to their sets' new numbers, without a look at any entry. */
 static void
-restore_records(const SetChange *set, const Table *table, FreeRecords *free, MemoryContext scratch)
+renumber_sets(const Change *change)
 {
-	MemoryContext previous = MemoryContextSwitchTo(scratch);
+	const char *counts = qualified_name(change->old, COUNTS_TABLE);
+	const char *free = qualified_name(change->old, FREE_TABLE);
+	StringInfoData numbers;
+	const char *new_number;
+	bool any = false;
 
-	records_raise_mark(table, set->mark);
-	for (; free->next != NULL && free->next[FREE_SET] == set->new->number;
-		 free->next = sorter_next(&free->sorter))
+	initStringInfo(&numbers);
+	for (int old = 1; old <= change->old->schema->set_count; old++)
 	{
-		records_release(table, ti_load_word(free->next + FREE_RECORD, TI_BIG_ENDIAN));
-		MemoryContextReset(scratch);
+		appendStringInfo(&numbers, "%s%d", old > 1 ? "," : "", change->new_sets[old]);
+		any |= change->new_sets[old] != old;
 	}
-	MemoryContextSwitchTo(previous);
-	CommandCounterIncrement();
+	if (!any)
+		return;
+	counts_flush(change->old);
+
+	/* Rows first go to numbers that no set has, since two sets may exchange theirs. */
+	new_number = psprintf("('{%s}'::integer[])", numbers.data);
+	ddl_run("DELETE FROM %1$s WHERE %2$s[set] = 0; "
+			"UPDATE %1$s SET set = -%2$s[set] WHERE %2$s[set] <> set; "
+			"UPDATE %1$s SET set = -set WHERE set < 0",
+			free, new_number);
+
+	ddl_run(
+		"DELETE FROM %1$s WHERE %2$s[get_byte(chain, 0)] = 0; "
+		"UPDATE %1$s SET chain = decode('00', 'hex') || chain WHERE %2$s[get_byte(chain, 0)] <> get_byte(chain, 0); "
+		"UPDATE %1$s SET chain = set_byte(substr(chain, 2), 0, %2$s[get_byte(chain, 1)]) "
+		"WHERE get_byte(chain, 0) = 0",
+		counts, new_number);
 }
 
 static void
@@ -192,21 +153,20 @@ new_table(const Change *change, const SetChange *set)
 
 /* Masters come before their details, as they must. */
 static void
-fill_sets(Change *change, FreeRecords *free)
+fill_sets(Change *change)
 {
-	MemoryContext scratch = AllocSetContextCreate(
-		CurrentMemoryContext, "turboimage restructure row", ALLOCSET_DEFAULT_SIZES);
-
 	foreach_set (set, change)
 	{
 		const Table *table = new_table(change, set);
 
 		if (set->rewritten)
 			converted_store(change, set, table);
-		if (renews_records(change, set))
-			restore_records(set, new_table(change, set), free, scratch);
+
+		/* Records that were a master's primary addresses may now be the sequence's to give. */
+		if (moves_mark(change, set))
+			records_raise_mark(table, Max(set->mark, records_highest(table)));
 		if (set->blanks.file != NULL)
-			add_blank_entries(set, new_table(change, set), scratch);
+			add_blank_entries(set, new_table(change, set), change->row_memory);
 	}
 	foreach_set (set, change)
 	{
@@ -214,9 +174,8 @@ fill_sets(Change *change, FreeRecords *free)
 		if (!set->loses_entries)
 			continue;
 		show_progress(change, "sweeping", set->new->name, 0);
-		delete_unused_entries(new_table(change, set), scratch);
+		delete_unused_entries(new_table(change, set), change->row_memory);
 	}
-	MemoryContextDelete(scratch);
 }
 
 /* A table that is just like a new one is stored as such. */
@@ -238,78 +197,47 @@ forget_needless_placement(const Change *change, const SetChange *set)
 		placement->columns = NULL;
 }
 
-/*
- * A column's statistics go with its type or its values, and the others' stay right.  But only an
- * ANALYZE of the whole table renews those of users' indexes and statistics objects.
- */
-static void
-renew_statistics(const Change *change, const SetChange *set)
-{
-	const Table *table = new_table(change, set);
-	const char *columns = RECORD_COLUMN;
-
-	if (set->has_users_statistics)
-	{
-		ddl_run("ANALYZE %s", qualified_table_name(table));
-		return;
-	}
-	for (int position = 0; position < set->layout->natts; position++)
-	{
-		const char *name = quote_identifier(get_attname(
-			table->relid, column_attnum(table->base, table->set, table->relid, position), false));
-
-		if (old_position(set, position) < 0 || changes_values(set, position))
-			columns = psprintf("%s, %s", columns, name);
-	}
-	ddl_run("ANALYZE %s (%s)", qualified_table_name(table), columns);
-}
-
 /* The rehearsal had no entries, so it is only now that a constraint can turn out to be violated. */
 static void
 refuse_if_objects_failed(Change *change)
 {
 	dependents_report_failures(change);
-	if (!is_stopped(change))
-		return;
 	describe_way_round(change);
-	refuse_change(change);
+	refuse_if_stopped(change);
 }
 
 void
 apply_change(Change *change)
 {
-	List *missing_parts;
-	FreeRecords free;
-	ListCell *cell;
-
-	sorter_open(&free.sorter);
-	vacate_sets(change, &free);
+	vacate_sets(change);
 	renumber_sets(change);
-
-	missing_parts = drop_and_rename(change);
+	drop_and_rename(change);
 	(void) alter_columns(change);
 	refuse_if_objects_failed(change);
-	foreach (cell, missing_parts)
-	{
-		const MissingPart *missing = lfirst(cell);
-
-		if (missing->part->kind == PART_INDEX)
-			show_progress(change, "making index", missing->part->name, 0);
-		part_create(change->new, missing->part);
-		run_settings(change, missing->settings);
-	}
 	foreach_set (set, change)
+	{
+		ListCell *cell;
+
+		foreach (cell, set->missing_parts)
+		{
+			const MissingPart *missing = lfirst(cell);
+
+			if (missing->part->kind == PART_INDEX)
+				show_progress(change, "making index", missing->part->name, 0);
+			part_create(change->new, missing->part);
+			run_settings(change, missing->settings);
+		}
 		forget_needless_placement(change, set);
+	}
 	root_write(change->new->oid, &change->new->root);
 
-	fill_sets(change, &free);
-	sorter_close(&free.sorter);
-	dependents_restore_late(change, false);
+	fill_sets(change);
+	dependents_restore(change, RESTORE_LATE);
 	refuse_if_objects_failed(change);
 
 	foreach_set (set, change)
 	{
 		if (set->rewritten)
-			renew_statistics(change, set);
+			ddl_run("ANALYZE %s", qualified_table_name(new_table(change, set)));
 	}
 }

@@ -22,19 +22,13 @@ typedef struct MissingPart
 	List *settings; /* for run_settings(), once it exists */
 } MissingPart;
 
-/*
- * Drops and renames the base's tables, columns and parts.  Returns a MissingPart for each part that
- * the new schema still needs.
- */
-extern List *drop_and_rename(Change *change);
+/* Drops and renames tables, columns and parts, and fills in SetChange.missing_parts. */
+extern void drop_and_rename(Change *change);
 
 /*
  * columns.c: then adds tables and columns, and changes types, defaults and comments.  Rewritten
  * tables must be empty.  False if users' objects could not be taken down, which stops it.
  */
 extern bool alter_columns(Change *change);
-
-/* renumber.c: for the counts and free records, while the catalog is still the old one. */
-extern void renumber_sets(const Change *change);
 
 #endif

@@ -126,7 +126,7 @@ alter_columns(Change *change)
 	 * A view's text keeps its joins apart from a new column only if that exists when the text is
 	 * printed.  But PostgreSQL will not add one while a stored expression uses the row type.
 	 */
-	bool adds_first = !change->row_type_in_use && !has_sql_obstacle(change);
+	bool adds_first = !change->row_type_in_use && !change->has_sql_obstacle;
 
 	if (adds_first)
 		add_columns(change);
@@ -139,6 +139,6 @@ alter_columns(Change *change)
 		if (set->old != NULL)
 			alter_old_columns(change, set);
 	}
-	dependents_restore(change);
+	dependents_restore(change, RESTORE_EARLY);
 	return true;
 }

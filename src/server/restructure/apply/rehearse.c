@@ -40,9 +40,9 @@ run_rehearsal(void *argument)
 		RelationSetNewRelfilenumber(relation, relation->rd_rel->relpersistence);
 		table_close(relation, NoLock);
 	}
-	(void) drop_and_rename(change);
+	drop_and_rename(change);
 	if (alter_columns(change))
-		dependents_restore_late(change, true);
+		dependents_restore(change, RESTORE_ON_TRIAL);
 }
 
 void
@@ -76,6 +76,6 @@ rehearse(Change *change)
 
 	/* After an obstacle, an error most likely comes from that again. */
 	dependents_report_failures(change);
-	if (error != NULL && !has_sql_obstacle(change))
+	if (error != NULL && !change->has_sql_obstacle)
 		add_step(change, STEP_OBSTACLE, NULL, EFFECT_SQL, "%s", error_text(error));
 }

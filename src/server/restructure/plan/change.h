@@ -61,15 +61,20 @@ typedef struct SetChange
 
 	bool adopts_orphans; /* a manual master gets blank entries for the keys that it lacks */
 	bool rewritten;
-	bool keeps_chains;         /* a detail whose counts stay right, even if it is rewritten */
-	bool loses_entries;        /* an automatic master that may be left with unused entries */
-	bool gains_entries;        /* a master that may get entries for keys that it lacks */
-	bool has_users_statistics; /* users have indexes or statistics objects on it */
+	bool replaces_primary_key;
+	bool retypes_columns;
+	bool drops_columns;
+	int added_columns;
+	bool keeps_chains;  /* a detail whose counts stay right, even if it is rewritten */
+	bool loses_entries; /* an automatic master that may be left with unused entries */
+	bool gains_entries; /* a master that may get entries for keys that it lacks */
 
 	/* Only when the change is applied */
 	Spool entries; /* converted */
 	Spool blanks;  /* the entries that adopt orphans */
-	int32 mark;    /* the high-water mark, while the sequence is made anew */
+	int32 mark;    /* the high-water mark, while the sequence begins anew */
+	List *old_parts;
+	List *missing_parts; /* MissingPart */
 } SetChange;
 
 typedef struct Change
@@ -85,6 +90,8 @@ typedef struct Change
 	List *involved; /* those that are carried or are obstacles, each after all that depend on it */
 	bool row_type_in_use; /* by one of them, on a table that changes */
 	List *steps;
+	bool has_changes;
+	bool has_sql_obstacle;
 
 	bool apply;
 	List *allowed_losses; /* names */
@@ -93,6 +100,7 @@ typedef struct Change
 	TimestampTz last_progress;
 	Snapshot snapshot;
 	MemoryContext memory;
+	MemoryContext row_memory; /* reset after each entry, by whichever loop is running */
 } Change;
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): "set" is a declarator */

@@ -229,7 +229,7 @@ describe_base(Change *change, TiClasses new_passwords)
 void
 describe_text(Change *change)
 {
-	if (!has_changes(change) &&
+	if (!change->has_changes &&
 		strcmp(printed(change->old->schema), printed(change->new->schema)) != 0)
 		add_change(change, NULL, 0, "store the new schema text");
 }

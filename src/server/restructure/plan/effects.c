@@ -166,7 +166,7 @@ is_relinked(const Change *change, const SetChange *set, const Path *old, const P
 	if (old == NULL || change->new_sets[old->master] != new->master)
 		return true;
 	key = &master->fields[field_of(master->layout, master->layout->key)];
-	return key->old != field_of(master->table, master->table->key) || !keeps_equality(key) ||
+	return master->replaces_primary_key || !keeps_equality(key) ||
 		   !keeps_equality(&set->fields[field_of(set->layout, new->search)]);
 }
 
@@ -217,7 +217,7 @@ pair_paths(Change *change, SetChange *set)
 			same_chains = false;
 		straightened |=
 			path->old != NULL && path->old->order == ORDER_SORTED && path->precedence != BY_ORDER;
-		set->rewritten |= path->precedence == BY_RANK || is_retyped(set, new->attnum - 1);
+		set->rewritten |= path->precedence == BY_RANK;
 	}
 	set->rewritten |= !same_chains;
 
@@ -301,6 +301,27 @@ name_columns(const Change *change, const SetChange *set, char *const *item_colum
 	change->new->root.placements[set->new->number - 1].columns = names;
 }
 
+static void
+find_column_effects(SetChange *set)
+{
+	for (int position = 0; position < set->layout->natts; position++)
+	{
+		set->added_columns += old_position(set, position) < 0;
+		set->retypes_columns |= is_retyped(set, position);
+	}
+	set->drops_columns = set->layout->natts - set->added_columns <
+						 set->old->field_count + set->table->path_count + 2;
+	set->replaces_primary_key =
+		ti_is_master(set->old) != ti_is_master(set->new) ||
+		(ti_is_master(set->new) && set->fields[field_of(set->layout, set->layout->key)].old !=
+									   field_of(set->table, set->table->key));
+
+	set->rewritten |= set->retypes_columns || ti_is_master(set->old) != ti_is_master(set->new);
+	for (int i = 0; i < set->new->field_count; i++)
+		set->rewritten |= set->fields[i].old == TI_NO_FIELD &&
+						  (set->fields[i].filled || set->layout->columns[i].key);
+}
+
 void
 find_effects(Change *change)
 {
@@ -324,12 +345,8 @@ find_effects(Change *change)
 	{
 		if (set->old == NULL)
 			continue;
-		set->rewritten = ti_is_master(set->old) != ti_is_master(set->new);
-		for (int i = 0; i < set->new->field_count; i++)
-			set->rewritten |= set->fields[i].old != TI_NO_FIELD
-								  ? is_retyped(set, i)
-								  : set->fields[i].filled || set->layout->columns[i].key;
 		pair_paths(change, set);
+		find_column_effects(set);
 	}
 	foreach_set (set, change)
 	{

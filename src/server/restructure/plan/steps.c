@@ -4,9 +4,8 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
+#include "catalog/objectaddress.h"
 #include "mb/pg_wchar.h"
-#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
@@ -49,6 +48,8 @@ add_step(Change *change, StepKind kind, const SetChange *set, int effects, const
 				   .effects = effects};
 	va_end(arguments);
 	change->steps = lappend(change->steps, step);
+	change->has_changes |= kind == STEP_CHANGE;
+	change->has_sql_obstacle |= kind == STEP_OBSTACLE && (effects & EFFECT_SQL);
 	MemoryContextSwitchTo(previous);
 	return step;
 }
@@ -118,8 +119,8 @@ check_allowed_losses(const Change *change)
 	}
 }
 
-bool
-loss_is_allowed(const Change *change, const char *name)
+static bool
+is_allowed(const Change *change, const char *name)
 {
 	ListCell *cell;
 
@@ -129,6 +130,19 @@ loss_is_allowed(const Change *change, const char *name)
 			return true;
 	}
 	return false;
+}
+
+bool
+loss_is_allowed(const Change *change, const char *name, const char *old_name)
+{
+	return is_allowed(change, name) ||
+		   (!has_name(change->new->schema, old_name) && is_allowed(change, old_name));
+}
+
+const char *
+counted(int64 count, const char *one, const char *many)
+{
+	return psprintf(INT64_FORMAT " %s", count, count == 1 ? one : many);
 }
 
 char *
@@ -157,49 +171,8 @@ stops(const Step *step)
 	return step->kind == STEP_OBSTACLE || (step->kind == STEP_LOSS && !step->allowed);
 }
 
-bool
-has_changes(const Change *change)
-{
-	ListCell *cell;
-
-	foreach (cell, change->steps)
-	{
-		if (((const Step *) lfirst(cell))->kind == STEP_CHANGE)
-			return true;
-	}
-	return false;
-}
-
-bool
-is_stopped(const Change *change)
-{
-	ListCell *cell;
-
-	foreach (cell, change->steps)
-	{
-		if (stops(lfirst(cell)))
-			return true;
-	}
-	return false;
-}
-
-bool
-has_sql_obstacle(const Change *change)
-{
-	ListCell *cell;
-
-	foreach (cell, change->steps)
-	{
-		const Step *step = lfirst(cell);
-
-		if (step->kind == STEP_OBSTACLE && (step->effects & EFFECT_SQL))
-			return true;
-	}
-	return false;
-}
-
 void
-refuse_change(const Change *change)
+refuse_if_stopped(const Change *change)
 {
 	StringInfoData detail;
 	bool loses = false;
@@ -218,22 +191,11 @@ refuse_change(const Change *change)
 		foreach (example, list_concat_copy(step->examples, step->statements))
 			appendStringInfo(&detail, "\n  %s", (const char *) lfirst(example));
 	}
-	ereport(ERROR, errcode(ERRCODE_RESTRICT_VIOLATION),
-			errmsg("cannot restructure base %s", change->old->name),
-			errdetail_internal("%s", detail.data + 1),
-			loses ? errhint("To accept a loss, name its item or set in allow_loss.") : 0);
-}
-
-static Datum
-text_array(const List *strings)
-{
-	ArrayBuildState *array = initArrayResult(TEXTOID, CurrentMemoryContext, false);
-	ListCell *cell;
-
-	foreach (cell, strings)
-		(void) accumArrayResult(array, CStringGetTextDatum(lfirst(cell)), false, TEXTOID,
-								CurrentMemoryContext);
-	return makeArrayResult(array, CurrentMemoryContext);
+	if (detail.len > 0)
+		ereport(ERROR, errcode(ERRCODE_RESTRICT_VIOLATION),
+				errmsg("cannot restructure base %s", change->old->name),
+				errdetail_internal("%s", detail.data + 1),
+				loses ? errhint("To accept a loss, name its item or set in allow_loss.") : 0);
 }
 
 static List *
@@ -272,11 +234,12 @@ return_step(const Step *step, int number, ReturnSetInfo *result)
 		[OUT_DESCRIPTION] = CStringGetTextDatum(step->description),
 		[OUT_SET] = CStringGetTextDatum(nulls[OUT_SET] ? "" : step->set_name),
 		[OUT_ITEM] = CStringGetTextDatum(nulls[OUT_ITEM] ? "" : step->item_name),
-		[OUT_EFFECTS] = text_array(effect_names(step)),
+		[OUT_EFFECTS] = PointerGetDatum(strlist_to_textarray(effect_names(step))),
 		[OUT_OLD_BYTES] = Int32GetDatum(sized ? step->set->old->entry_size : 0),
 		[OUT_NEW_BYTES] = Int32GetDatum(sized ? step->set->new->entry_size : 0),
 		[OUT_COUNT] = Int64GetDatum(step->count),
-		[OUT_EXAMPLES] = text_array(list_concat_copy(step->examples, step->statements)),
+		[OUT_EXAMPLES] = PointerGetDatum(
+			strlist_to_textarray(list_concat_copy(step->examples, step->statements))),
 		[OUT_STOPS] = BoolGetDatum(stops(step))};
 
 	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);

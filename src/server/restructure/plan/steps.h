@@ -62,18 +62,18 @@ extern void step_example(Step *step, const char *format, ...) pg_attribute_print
 /* Raises an error if the user accepts the losses of a name that neither schema has. */
 extern void check_allowed_losses(const Change *change);
 
-/* Whether the user has accepted the losses of the item or set with this name. */
-extern bool loss_is_allowed(const Change *change, const char *name);
+/* Whether the user has accepted the losses of an item or set, by its name or one that it gives up.
+ */
+extern bool loss_is_allowed(const Change *change, const char *name, const char *old_name);
 
 /* An element for a message: quoted if it is text, and in hexadecimal if it is nothing else. */
 extern char *shown_value(const TiItem *item, TiCharset charset, const uint8 *value);
 
-extern bool has_changes(const Change *change);
-extern bool is_stopped(const Change *change);
-extern bool has_sql_obstacle(const Change *change);
+/* "1 entry is", "2 entries are". */
+extern const char *counted(int64 count, const char *one, const char *many);
 
 /* Raises an error that lists what stops the change, and the statements that would clear the way. */
-extern void refuse_change(const Change *change);
+extern void refuse_if_stopped(const Change *change);
 
 extern void return_steps(const Change *change, ReturnSetInfo *result);
 

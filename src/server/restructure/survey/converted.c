@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "executor/spi.h"
+#include "executor/tstoreReceiver.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -19,21 +20,14 @@
 #include "server/storage/read/chain_order.h"
 #include "server/storage/support/sorter.h"
 
-#define RANKS_AT_ONCE 1024
 #define NUMBER_SIZE 8
-
-/* Each row's index on one old path, in the physical order of the rows. */
-typedef struct Ranks
-{
-	Portal cursor;
-	int next;
-	int64 values[RANKS_AT_ONCE];
-} Ranks;
 
 struct Converted
 {
 	SetChange *set;
-	Ranks *ranks[TI_MAX_DETAIL_PATHS];
+	Tuplestorestate
+		*ranks[TI_MAX_DETAIL_PATHS]; /* each row's place on the old path, in physical order */
+	TupleTableSlot *rank;
 };
 
 static const char *
@@ -42,11 +36,12 @@ column_name(const Table *table, AttrNumber attnum)
 	return quote_identifier(get_attname(table->relid, attnum, false));
 }
 
-static Ranks *
-ranks_open(const Change *change, const Table *table, const Path *path)
+static Tuplestorestate *
+rank_rows(const Change *change, const Table *table, const Path *path)
 {
 	const char *order = column_name(table, path->attnum);
-	Ranks *ranks = palloc0(sizeof(Ranks));
+	Tuplestorestate *ranks = tuplestore_begin_heap(false, false, work_mem);
+	DestReceiver *receiver = CreateDestReceiver(DestTuplestore);
 	Oid user;
 	int security;
 
@@ -59,52 +54,33 @@ ranks_open(const Change *change, const Table *table, const Path *path)
 	GetUserIdAndSecContext(&user, &security);
 	SetUserIdAndSecContext(user, security | SECURITY_NOFORCE_RLS);
 	PushActiveSnapshot(change->snapshot);
+	SetTuplestoreDestReceiverParams(receiver, ranks, CurrentMemoryContext, false, NULL, NULL);
 	SPI_connect();
-	ranks->cursor = SPI_cursor_open_with_args(
-		NULL,
-		psprintf("SELECT row_number() OVER (ORDER BY %s) FROM ONLY %s ORDER BY ctid", order,
-				 qualified_name(table->base, get_rel_name(table->relid))),
-		0, NULL, NULL, NULL, true, CURSOR_OPT_NO_SCROLL);
+	if (SPI_execute_extended(
+			psprintf("SELECT row_number() OVER (ORDER BY %s) FROM ONLY %s ORDER BY ctid", order,
+					 qualified_name(table->base, get_rel_name(table->relid))),
+			&(SPIExecuteOptions){.read_only = true, .dest = receiver}) < 0)
+		elog(ERROR, "could not rank the entries of set %s", table->set->name);
 	SPI_finish();
 	PopActiveSnapshot();
 	SetUserIdAndSecContext(user, security);
 	return ranks;
 }
 
-static int64
-next_rank(Ranks *ranks)
-{
-	int at = ranks->next;
-
-	ranks->next = (at + 1) % RANKS_AT_ONCE;
-	if (at > 0)
-		return ranks->values[at];
-
-	SPI_connect();
-	SPI_cursor_fetch(ranks->cursor, true, RANKS_AT_ONCE);
-	memset(ranks->values, 0, sizeof(ranks->values));
-	for (uint64 i = 0; i < SPI_processed; i++)
-	{
-		bool null;
-
-		ranks->values[i] =
-			DatumGetInt64(SPI_getbinval(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, 1, &null));
-	}
-	SPI_finish();
-	return ranks->values[0];
-}
-
 Converted *
 converted_begin(Change *change, SetChange *set)
 {
 	Converted *converted = palloc0(sizeof(Converted));
+	TupleDesc rank = CreateTemplateTupleDesc(1);
 
+	TupleDescInitEntry(rank, 1, NULL, INT8OID, -1, 0);
+	converted->rank = MakeSingleTupleTableSlot(rank, &TTSOpsMinimalTuple);
 	converted->set = set;
 	spool_open(&set->entries, set->layout);
 	for (int i = 0; i < set->layout->path_count; i++)
 	{
 		if (set->paths[i].precedence == BY_RANK)
-			converted->ranks[i] = ranks_open(change, set->table, set->paths[i].old);
+			converted->ranks[i] = rank_rows(change, set->table, set->paths[i].old);
 	}
 	return converted;
 }
@@ -121,7 +97,12 @@ new_order(const Converted *converted, TupleTableSlot *row, const Entry *entry, i
 	if (path->precedence == BY_ARRIVAL)
 		arrival = DatumGetInt64(row_value(set->table, row, path->old->attnum));
 	else if (path->precedence == BY_RANK)
-		arrival = next_rank(converted->ranks[index]);
+	{
+		if (!tuplestore_gettupleslot(converted->ranks[index], true, false, converted->rank))
+			elog(ERROR, "an entry of set %s has no rank", set->old->name);
+		arrival = DatumGetInt64(row_value(set->table, converted->rank, 1));
+		ExecClearTuple(converted->rank);
+	}
 	return chain_order_natural(set->layout, &set->layout->paths[index], entry->image, arrival);
 }
 
@@ -145,7 +126,7 @@ converted_end(Converted *converted)
 	for (int i = 0; i < set->layout->path_count; i++)
 	{
 		if (converted->ranks[i] != NULL)
-			SPI_cursor_close(converted->ranks[i]->cursor);
+			tuplestore_end(converted->ranks[i]);
 	}
 	if (!set->rewritten)
 		spool_close(&set->entries);
@@ -205,8 +186,7 @@ rank_whole_fields(Spool *entries, const Path *path, MemoryContext scratch)
 void
 converted_store(Change *change, SetChange *set, const Table *table)
 {
-	MemoryContext scratch = AllocSetContextCreate(
-		CurrentMemoryContext, "turboimage restructure row", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext scratch = change->row_memory;
 	Sorter *ranks[TI_MAX_DETAIL_PATHS] = {NULL};
 	MemoryContext previous;
 	Entry entry = {0};
@@ -245,5 +225,4 @@ converted_store(Change *change, SetChange *set, const Table *table)
 	spool_close(&set->entries);
 	show_progress(change, "indexing", table->set->name, 0);
 	bulk_end(bulk);
-	MemoryContextDelete(scratch);
 }

@@ -185,8 +185,7 @@ judge_group(KeySurvey *survey, const KeyGroup *group)
 static void
 judge_groups(KeySurvey *survey)
 {
-	MemoryContext scratch = AllocSetContextCreate(
-		CurrentMemoryContext, "turboimage restructure key", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext scratch = survey->change->row_memory;
 	int size = survey->sort_size + FACT_KEY + survey->key->item->size;
 	const uint8 *next = sorter_next(&survey->facts);
 	KeyGroup *group = palloc(sizeof(KeyGroup));
@@ -210,13 +209,6 @@ judge_groups(KeySurvey *survey)
 		MemoryContextReset(scratch);
 	}
 	MemoryContextSwitchTo(previous);
-	MemoryContextDelete(scratch);
-}
-
-static const char *
-counted(const Step *step, const char *one, const char *many)
-{
-	return psprintf(INT64_FORMAT " %s", step->count, step->count == 1 ? one : many);
 }
 
 static void
@@ -226,25 +218,22 @@ describe_findings(const KeySurvey *survey)
 	const char *name = master->new->name;
 
 	if (survey->collisions != NULL)
-		survey->collisions->description =
-			psprintf("%s would collide in %s", counted(survey->collisions, "key", "keys"), name);
+		survey->collisions->description = psprintf(
+			"%s would collide in %s", counted(survey->collisions->count, "key", "keys"), name);
 	if (survey->orphans != NULL && master->adopts_orphans)
 		survey->orphans->description =
 			psprintf("add %s to %s, for keys that its details use",
-					 counted(survey->orphans, "blank entry", "blank entries"), name);
+					 counted(survey->orphans->count, "blank entry", "blank entries"), name);
 	else if (survey->orphans != NULL)
 		survey->orphans->description = psprintf(
 			"%s lacks %s that its details use; add them, or say << turboimage: set %s orphans=add >>",
-			name, counted(survey->orphans, "key", "keys"), name);
+			name, counted(survey->orphans->count, "key", "keys"), name);
 	if (survey->unused != NULL)
 	{
 		survey->unused->description =
 			psprintf("%s no details, and cannot stay in automatic master %s",
-					 counted(survey->unused, "entry has", "entries have"), name);
-		survey->unused->allowed =
-			loss_is_allowed(survey->change, name) ||
-			(ti_set_named(survey->change->new->schema, master->old->name) == 0 &&
-			 loss_is_allowed(survey->change, master->old->name));
+					 counted(survey->unused->count, "entry has", "entries have"), name);
+		survey->unused->allowed = loss_is_allowed(survey->change, name, master->old->name);
 	}
 }
 
@@ -264,9 +253,8 @@ may_collide(const SetChange *master)
 {
 	const FieldChange *key = master->old != NULL ? &master->fields[key_field(master)] : NULL;
 
-	return key != NULL && (key->old == TI_NO_FIELD ||
-						   master->old->fields[key->old].item != master->old->key_item ||
-						   !key->keeps_bytes || key->from->kind != key->to->kind);
+	return key != NULL &&
+		   (master->replaces_primary_key || !key->keeps_bytes || key->from->kind != key->to->kind);
 }
 
 static void

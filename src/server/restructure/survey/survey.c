@@ -28,8 +28,7 @@ visit_rows(Change *change, const Table *table, RowVisitor visit, void *context)
 	Relation relation = table_open(table->relid, NoLock);
 	TableScanDesc scan = table_beginscan_strat(relation, change->snapshot, 0, NULL, true, false);
 	TupleTableSlot *row = table_slot_create(relation, NULL);
-	MemoryContext scratch = AllocSetContextCreate(
-		CurrentMemoryContext, "turboimage restructure row", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext scratch = change->row_memory;
 	int64 count = 0;
 
 	while (table_scan_getnextslot(scan, ForwardScanDirection, row))
@@ -43,7 +42,6 @@ visit_rows(Change *change, const Table *table, RowVisitor visit, void *context)
 		MemoryContextSwitchTo(previous);
 		MemoryContextReset(scratch);
 	}
-	MemoryContextDelete(scratch);
 	ExecDropSingleTupleTableSlot(row);
 	table_endscan(scan);
 	table_close(relation, NoLock);
@@ -190,23 +188,14 @@ describe_loss(const Change *change, const SetChange *set, int field, Step *step)
 	const TiItem *old = set->table->columns[field].item;
 	const TiItem *new =
 		set->successors[field] != TI_NO_FIELD ? set->fields[set->successors[field]].to : NULL;
-	bool one = step->count == 1;
-	char type[TI_TYPE_SIZE];
 
 	step->item_name = new != NULL ? new->name : old->name;
-	step->allowed =
-		loss_is_allowed(change, step->item_name) ||
-		(ti_item_named(change->new->schema, old->name) == 0 && loss_is_allowed(change, old->name));
-	step->description = psprintf(INT64_FORMAT " %s of %s.%s", step->count, one ? "value" : "values",
-								 set->new->name, step->item_name);
-	if (new == NULL)
-	{
-		step->description =
-			psprintf("%s %s dropped with the field", step->description, one ? "is" : "are");
-		return;
-	}
-	ti_item_type(new, type);
-	step->description = psprintf("%s %s not fit %s", step->description, one ? "does" : "do", type);
+	step->allowed = loss_is_allowed(change, step->item_name, old->name);
+	step->description = psprintf(
+		"%s of %s.%s %s %s", counted(step->count, "value", "values"), set->new->name,
+		step->item_name,
+		new == NULL ? (step->count == 1 ? "is" : "are") : (step->count == 1 ? "does" : "do"),
+		new == NULL ? "dropped with the field" : psprintf("not fit %s", item_type_text(new)));
 }
 
 /* False if every old field stays where and as it is, so that no row can be affected. */
@@ -237,9 +226,8 @@ survey_set(Change *change, SetChange *set)
 			describe_loss(change, set, i, survey.losses[i]);
 	}
 	if (set->rewritten)
-		add_step(change, STEP_CHANGE, set, EFFECT_REWRITES,
-				 "rewrite %s, which has " INT64_FORMAT " %s", set->new->name, count,
-				 count == 1 ? "entry" : "entries")
+		add_step(change, STEP_CHANGE, set, EFFECT_REWRITES, "rewrite %s, which has %s",
+				 set->new->name, counted(count, "entry", "entries"))
 			->count = count;
 }
 
@@ -251,11 +239,11 @@ survey_dropped_set(Change *change, const TiSet *set)
 
 	if (count == 0)
 		return;
-	step = add_step(change, STEP_LOSS, NULL, 0, INT64_FORMAT " %s dropped with set %s", count,
-					count == 1 ? "entry is" : "entries are", set->name);
+	step = add_step(change, STEP_LOSS, NULL, 0, "%s dropped with set %s",
+					counted(count, "entry is", "entries are"), set->name);
 	step->set_name = set->name;
 	step->count = count;
-	step->allowed = loss_is_allowed(change, set->name);
+	step->allowed = loss_is_allowed(change, set->name, set->name);
 }
 
 void

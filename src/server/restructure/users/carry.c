@@ -139,8 +139,8 @@ restore(void *argument)
 	check_successor(work->change, dependent);
 }
 
-static void
-restore_kinds(Change *change, bool late, bool rehearsal)
+void
+dependents_restore(Change *change, RestorePhase phase)
 {
 	for (int i = list_length(change->involved) - 1; i >= 0; i--)
 	{
@@ -149,26 +149,14 @@ restore_kinds(Change *change, bool late, bool rehearsal)
 		Carrying work = {change, dependent, NULL};
 
 		if (dependent->fate == FATE_STAYS || dependent->blocked || definition == NULL ||
-			(dependent->kind >= FIRST_LATE_KIND) != late)
+			(dependent->kind >= FIRST_LATE_KIND) == (phase == RESTORE_EARLY))
 			continue;
 		work.statement = dependent->fate == FATE_REPLACED ? definition->replace
-						 : rehearsal                      ? definition->trial
+						 : phase == RESTORE_ON_TRIAL      ? definition->trial
 														  : definition->make;
 		if (work.statement != NULL)
 			dependent->error = attempt(restore, &work);
 	}
-}
-
-void
-dependents_restore(Change *change)
-{
-	restore_kinds(change, false, false);
-}
-
-void
-dependents_restore_late(Change *change, bool rehearsal)
-{
-	restore_kinds(change, true, rehearsal);
 }
 
 bool

@@ -21,19 +21,14 @@
 	"ELSE upper(replace(type, ' object', '')) END"
 
 #define OWNER_OF(relation) "(SELECT relowner FROM pg_class WHERE oid = " relation ")"
-#define OPTIONS(options)                                                                           \
-	"(SELECT ' (' || string_agg(format('%I = %L', option_name, option_value), ', ') || ')' "       \
-	"FROM pg_options_to_table(" options "))"
+#define OPTIONS                                                                                    \
+	"(SELECT ' (' || string_agg(format('%I = %L', option_name, option_value), ', ') || ')' FROM pg_options_to_table(reloptions))"
 #define OR_REPLACE "'CREATE OR REPLACE' || substr(make, 7)"
 #define VIEW_QUERY "E' AS\\n' || rtrim(pg_get_viewdef(o.oid), ';')"
-#define POLICY_CLAUSES(using, check)                                                               \
-	"' USING (' || " using " || ')', ' WITH CHECK (' || " check " || ')'"
 #define POLICY_TEXT                                                                                \
-	POLICY_CLAUSES("pg_get_expr(polqual, polrelid)", "pg_get_expr(polwithcheck, polrelid)")
-#define ENABLING(state, relation, what, name)                                                      \
-	"CASE WHEN " state " <> 'O' THEN format('; ALTER TABLE %s %s " what " %I', " relation          \
-	"::regclass, CASE " state " WHEN 'D' THEN 'DISABLE' WHEN 'R' THEN 'ENABLE REPLICA' "           \
-	"ELSE 'ENABLE ALWAYS' END, " name ") END"
+	"' USING (' || pg_get_expr(polqual, polrelid) || ')', ' WITH CHECK (' || pg_get_expr(polwithcheck, polrelid) || ')'"
+#define ENABLING                                                                                   \
+	" WHEN 'D' THEN ' DISABLE' WHEN 'R' THEN ' ENABLE REPLICA' WHEN 'A' THEN ' ENABLE ALWAYS' END"
 
 /*
  * SQL expressions for the members of a Definition.  They see the object's row in its catalog as
@@ -68,10 +63,10 @@ static const Recipe recipes[] = {
 			 "ELSE '%2$I::%3$s' END, attrelid::regclass, attname, atttypid::regtype) END"},
 	[DEPENDENT_MATVIEW] =
 		{"materialized view", "pg_class o", "relowner",
-		 .make = "concat('CREATE MATERIALIZED VIEW ', identity, ' WITH' || " OPTIONS(
-			 "reloptions") ", "
-						   "(SELECT format(' TABLESPACE %I', spcname) FROM pg_tablespace WHERE oid = reltablespace), " VIEW_QUERY
-						   ", CASE WHEN NOT relispopulated THEN ' WITH NO DATA' END)",
+		 .make =
+			 "concat('CREATE MATERIALIZED VIEW ', identity, ' WITH' || " OPTIONS ", "
+			 "(SELECT format(' TABLESPACE %I', spcname) FROM pg_tablespace WHERE oid = reltablespace), " VIEW_QUERY
+			 ", CASE WHEN NOT relispopulated THEN ' WITH NO DATA' END)",
 		 .acl = "relacl"},
 	[DEPENDENT_DOMAIN_CHECK] =
 		{"domain constraint", "pg_constraint o",
@@ -81,8 +76,7 @@ static const Recipe recipes[] = {
 			 "format('ALTER DOMAIN %s ADD CONSTRAINT %I %s', contypid::regtype, conname, pg_get_constraintdef(o.oid))"},
 	[DEPENDENT_VIEW] =
 		{"view", "pg_class o", "relowner",
-		 .make = "concat('CREATE VIEW ', identity, ' WITH' || " OPTIONS(
-			 "reloptions") ", " VIEW_QUERY ")",
+		 .make = "concat('CREATE VIEW ', identity, ' WITH' || " OPTIONS ", " VIEW_QUERY ")",
 		 .stub =
 			 "(SELECT format('CREATE OR REPLACE VIEW %s AS SELECT %s WHERE 1 / 0 = 1', identity, string_agg(concat("
 			 "'NULL::', format_type(atttypid, atttypmod), ' COLLATE ' || nullif(attcollation, 0)::regcollation, "
@@ -97,10 +91,12 @@ static const Recipe recipes[] = {
 			 "format('CREATE OR REPLACE %s %s.%I(%s) %s LANGUAGE sql AS ''SELECT 1 / 0''', type, schema, proname, "
 			 "pg_get_function_arguments(o.oid), 'RETURNS ' || pg_get_function_result(o.oid))",
 		 .replace = OR_REPLACE, .trees = "proargdefaults, prosqlbody", .acl = "proacl"},
-	[DEPENDENT_RULE] = {"rule", "pg_rewrite o", OWNER_OF("ev_class"),
-						.make = "concat(rtrim(pg_get_ruledef(o.oid), ';'), " ENABLING(
-							"ev_enabled", "ev_class", "RULE", "rulename") ")",
-						.trees = "ev_qual, ev_action"},
+	[DEPENDENT_RULE] =
+		{"rule", "pg_rewrite o", OWNER_OF("ev_class"),
+		 .make =
+			 "concat(rtrim(pg_get_ruledef(o.oid), ';'), '; ALTER TABLE ' || ev_class::regclass || "
+			 "CASE ev_enabled" ENABLING " || ' RULE ' || quote_ident(rulename))",
+		 .trees = "ev_qual, ev_action"},
 
 	/* The absence of a restrictive policy would open its table to users' code meanwhile. */
 	[DEPENDENT_POLICY] =
@@ -110,15 +106,16 @@ static const Recipe recipes[] = {
 			 "CASE polcmd WHEN 'r' THEN 'SELECT' WHEN 'a' THEN 'INSERT' WHEN 'w' THEN 'UPDATE' WHEN 'd' THEN 'DELETE' "
 			 "ELSE 'ALL' END, ' TO ', (SELECT string_agg(coalesce(nullif(role, 0)::regrole::text, 'PUBLIC'), ', ') "
 			 "FROM unnest(polroles) role), " POLICY_TEXT ")",
-		 .stub = "concat('ALTER POLICY ', identity, " POLICY_CLAUSES(
-			 "CASE WHEN polqual IS NOT NULL THEN 'false' END",
-			 "CASE WHEN polwithcheck IS NOT NULL THEN 'false' END") ")",
+		 .stub =
+			 "concat('ALTER POLICY ', identity, CASE WHEN polqual IS NOT NULL THEN ' USING (false)' END, "
+			 "CASE WHEN polwithcheck IS NOT NULL THEN ' WITH CHECK (false)' END)",
 		 .replace = "concat('ALTER POLICY ', identity, " POLICY_TEXT ")",
 		 .trees = "polqual, polwithcheck"},
-	[DEPENDENT_TRIGGER] = {"trigger", "pg_trigger o", OWNER_OF("tgrelid"),
-						   .make = "concat(pg_get_triggerdef(o.oid), " ENABLING(
-							   "tgenabled", "tgrelid", "TRIGGER", "tgname") ")",
-						   .trees = "tgqual"},
+	[DEPENDENT_TRIGGER] =
+		{"trigger", "pg_trigger o", OWNER_OF("tgrelid"),
+		 .make = "concat(pg_get_triggerdef(o.oid), '; ALTER TABLE ' || tgrelid::regclass || "
+				 "CASE tgenabled" ENABLING " || ' TRIGGER ' || quote_ident(tgname))",
+		 .trees = "tgqual"},
 	[DEPENDENT_PUBLICATION] =
 		{"publication relation", "pg_publication_rel o JOIN pg_publication p ON p.oid = prpubid",
 		 "pubowner",
@@ -187,7 +184,7 @@ index_settings(Oid index, const char *schema, const char *table, const char *nam
 		"WHERE indexrelid = %u AND statement IS NOT NULL",
 		quote_literal_cstr(quote_qualified_identifier(schema, table)),
 		quote_literal_cstr(quote_qualified_identifier(schema, name)),
-		quote_literal_cstr(quote_identifier(name)), OPTIONS("reloptions"), index);
+		quote_literal_cstr(quote_identifier(name)), OPTIONS, index);
 }
 
 /*

@@ -90,8 +90,8 @@ List *
 uses_of_extension(Change *change)
 {
 	return query_uses(
-		change,
-		"SELECT tableoid, oid FROM pg_proc WHERE pronamespace = 'turboimage'::regnamespace");
+		change, "SELECT tableoid, oid FROM pg_proc WHERE pronamespace = 'turboimage'::regnamespace "
+				"AND provolatile <> 'i' AND prorettype <> 'trigger'::regtype");
 }
 
 /* Puts an object in Change.involved, after all that depend on it. */

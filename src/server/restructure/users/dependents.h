@@ -105,7 +105,7 @@ extern Dependent *dependent_at(Change *change, ObjectAddress address);
 /* The uses of an object and of its internal parts, such as a view's row type. */
 extern List *uses_of(Change *change, Oid class, Oid oid);
 
-/* The uses of the extension's functions. */
+/* The uses of the extension's functions that read a base. */
 extern List *uses_of_extension(Change *change);
 
 /* Whether checking a foreign key as its owner could run the functions of a lesser role. */
@@ -152,11 +152,15 @@ extern void check_default_fits(const SetChange *set, int field);
 /* When tables and columns have their new names.  False if a rehearsal can go no further. */
 extern bool dependents_take_down(Change *change);
 
-/* When the columns have their new types.  A failure is left in Dependent.error. */
-extern void dependents_restore(Change *change);
+typedef enum RestorePhase
+{
+	RESTORE_EARLY,   /* when the columns have their new types */
+	RESTORE_LATE,    /* the late kinds, when the tables are filled */
+	RESTORE_ON_TRIAL /* the same in a rehearsal */
+} RestorePhase;
 
-/* Likewise the late kinds, when the tables are filled. */
-extern void dependents_restore_late(Change *change, bool rehearsal);
+/* A failure is left in Dependent.error. */
+extern void dependents_restore(Change *change, RestorePhase phase);
 
 /* Runs Definition.settings. */
 extern void run_settings(const Change *change, const List *settings);

@@ -20,43 +20,6 @@
 #include "server/restructure/users/dependents.h"
 #include "server/storage/write/replica.h"
 
-static bool
-replaces_primary_key(const SetChange *set)
-{
-	if (!ti_is_master(set->old) || !ti_is_master(set->new))
-		return ti_is_master(set->old) != ti_is_master(set->new);
-	return set->successors[ti_field_of(set->old, set->old->key_item)] !=
-		   ti_field_of(set->new, set->new->key_item);
-}
-
-static bool
-retypes_columns(const SetChange *set)
-{
-	for (int position = 0; position < set->layout->natts; position++)
-	{
-		if (is_retyped(set, position))
-			return true;
-	}
-	return false;
-}
-
-static int
-added_columns(const SetChange *set)
-{
-	int count = 0;
-
-	for (int position = 0; position < set->layout->natts; position++)
-		count += old_position(set, position) < 0;
-	return count;
-}
-
-static bool
-drops_columns(const SetChange *set)
-{
-	return set->layout->natts - added_columns(set) <
-		   set->old->field_count + set->table->path_count + 2;
-}
-
 /* Whether SQL will read a field's values as other values, so that a key may pass to another row. */
 static bool
 changes_meaning(const SetChange *set, int position)
@@ -77,25 +40,23 @@ changes_meaning(const SetChange *set, int position)
 static bool
 allows_deletion(const Dependent *key)
 {
-	return ddl_run("SELECT FROM pg_constraint WHERE oid = %u "
-				   "AND (condeferrable OR confdeltype NOT IN ('a', 'r'))",
-				   key->address.objectId) > 0;
+	return ddl_run(
+			   "SELECT FROM pg_constraint WHERE oid = %u AND (condeferrable OR confdeltype NOT IN ('a', 'r'))",
+			   key->address.objectId) > 0;
 }
 
-/* Whether entries can make a constraint or an index fail. */
 static bool
-can_refuse_entries(const Dependent *dependent)
+is_plain_index(const Dependent *dependent)
 {
-	return dependent->kind == DEPENDENT_CONSTRAINT ||
-		   (dependent->kind == DEPENDENT_INDEX &&
-			ddl_run("SELECT FROM pg_index WHERE indexrelid = %u "
-					"AND (indisunique OR num_nonnulls(indexprs, indpred) > 0)",
-					dependent->address.objectId) > 0);
+	return dependent->kind == DEPENDENT_INDEX &&
+		   ddl_run(
+			   "SELECT FROM pg_index WHERE indexrelid = %u AND NOT indisunique AND num_nulls(indexprs, indpred) = 2",
+			   dependent->address.objectId) > 0;
 }
 
 /* A use of the table, or of one of its columns. */
 static void
-judge_use(Change *change, SetChange *set, const Use *use)
+judge_use(Change *change, const SetChange *set, const Use *use)
 {
 	Dependent *user = use->user;
 	int position = use->attnum > 0 ? new_position(set, use->attnum) : -1;
@@ -118,9 +79,8 @@ judge_use(Change *change, SetChange *set, const Use *use)
 			 (set->loses_entries && user->referenced == set->table->relid && allows_deletion(user)))
 		plan_to_carry(change, set, user, FATE_REPLACED, psprintf("%s to keep its type", column));
 
-	set->has_users_statistics |= user->kind >= FIRST_LATE_KIND;
 	if (!user->blocked &&
-		((turnover && fires) || ((turnover || new_values) && can_refuse_entries(user))))
+		((turnover && fires) || ((turnover || new_values) && checks && !is_plain_index(user))))
 		note_untried(change, set, user->description);
 }
 
@@ -189,12 +149,12 @@ is_ours(const Table *table, const List *parts, const Use *use)
 
 /* "set" is NULL if the table is dropped. */
 static void
-judge_table(Change *change, const Table *table, SetChange *set, const List *parts)
+judge_table(Change *change, const Table *table, const SetChange *set, const List *parts)
 {
-	bool reshaped = set != NULL && (retypes_columns(set) || added_columns(set) > 0);
+	bool reshaped = set != NULL && (set->retypes_columns || set->added_columns > 0);
 	ListCell *cell;
 
-	if (set != NULL && replaces_primary_key(set))
+	if (set != NULL && set->replaces_primary_key)
 	{
 		foreach (cell, uses_of(change, ConstraintRelationId,
 							   get_index_constraint(table->key != NULL ? table->key_index
@@ -206,7 +166,7 @@ judge_table(Change *change, const Table *table, SetChange *set, const List *part
 								  get_rel_name(table->relid)));
 		}
 	}
-	if (set != NULL && !reshaped && !drops_columns(set) && !set->rewritten && !set->loses_entries &&
+	if (set != NULL && !reshaped && !set->drops_columns && !set->rewritten && !set->loses_entries &&
 		!set->gains_entries)
 		return;
 	foreach (cell, uses_of(change, RelationRelationId, table->relid))
@@ -220,7 +180,7 @@ judge_table(Change *change, const Table *table, SetChange *set, const List *part
 					 psprintf("needs set %s, which is dropped", table->set->name));
 		else if (!use->of_type)
 			judge_use(change, set, use);
-		else if (reshaped || drops_columns(set))
+		else if (reshaped || set->drops_columns)
 			judge_type_use(change, set, use, !reshaped);
 	}
 }
@@ -308,7 +268,7 @@ judge_dependents(Change *change)
 		check_table_name(change, set);
 		if (set->old == NULL)
 			continue;
-		if (set->table->natts + added_columns(set) > MaxHeapAttributeNumber)
+		if (set->table->natts + set->added_columns > MaxHeapAttributeNumber)
 			add_step(
 				change, STEP_OBSTACLE, set, EFFECT_SQL,
 				"the table of %s would have more than %d columns, with those that were dropped; "

@@ -4,9 +4,9 @@
  */
 #include "postgres.h"
 
+#include "catalog/dependency.h"
 #include "catalog/pg_trigger.h"
 #include "utils/builtins.h"
-#include "utils/formatting.h"
 #include "utils/lsyscache.h"
 
 #include "server/admin/objects/ddl.h"
@@ -54,89 +54,73 @@ check_trigger_functions(Change *change, const SetChange *set)
 	}
 }
 
-/* Adds both names by which a call can ask for an item. */
-static List *
-with_item(List *names, const TiSchema *schema, int item)
+/* Whether an item's name, in a call on a table that the text mentions, will find what it does now.
+ */
+static bool
+keeps_item(const Change *change, int item, const char *text)
 {
-	const char *column = column_names(schema)[item - 1];
+	int successor = change->new_items[item];
 
-	return lappend(lappend(names, pstrdup(ti_item(schema, item)->name)),
-				   asc_toupper(column, strlen(column)));
+	foreach_set (set, change)
+	{
+		if (set->old != NULL && ti_is_key(set->old, item) && !ti_is_key(set->new, successor) &&
+			strstr(text, psprintf("NULL::%s,",
+								  qualified_name(change->old, get_rel_name(set->table->relid)))))
+			return false;
+	}
+	return successor != 0 && successor == ti_item_named(change->new->schema,
+														ti_item(change->old->schema, item)->name);
 }
 
-/* The names by which chain() and the other functions will no longer find what they find now. */
-static List *
-lost_names(const Change *change)
+/* Whether a constant in a text names an item, a column, an index item or a set that it will not. */
+static bool
+is_lost_name(const Change *change, char *const *columns, const char *name, const char *text)
 {
 	const TiSchema *old = change->old->schema;
 	const TiSchema *new = change->new->schema;
-	List *names = NIL;
+	int item = ti_item_named(old, name);
+	int set = ti_set_named(old, name);
 
-	for (int i = 0; i < old->item_count; i++)
-	{
-		if (change->new_items[i + 1] == 0 ||
-			change->new_items[i + 1] != ti_item_named(new, old->items[i].name))
-			names = with_item(names, old, i + 1);
-	}
-	for (int i = 0; i < old->index_item_count; i++)
-	{
-		if (ti_index_item_named(new, old->index_items[i].name) == 0)
-			names = lappend(names, pstrdup(old->index_items[i].name));
-	}
-	for (int i = 0; i < old->set_count; i++)
-	{
-		if (change->new_sets[i + 1] == 0 ||
-			change->new_sets[i + 1] != ti_set_named(new, old->sets[i].name))
-			names = lappend(names, pstrdup(old->sets[i].name));
-	}
-	return names;
+	for (int i = 0; item == 0 && i < old->item_count; i++)
+		item = pg_strcasecmp(columns[i], name) == 0 ? i + 1 : 0;
+	return (item != 0 && !keeps_item(change, item, text)) ||
+		   (set != 0 &&
+			(change->new_sets[set] == 0 || change->new_sets[set] != ti_set_named(new, name))) ||
+		   (ti_index_item_named(old, name) != 0 && ti_index_item_named(new, name) == 0);
 }
 
-/* The search items of a set that will be none. */
-static List *
-lost_keys(const SetChange *set)
-{
-	List *names = NIL;
-
-	for (int i = 0; i < set->old->field_count; i++)
-	{
-		const Column *column = &set->table->columns[i];
-
-		if (column->key &&
-			(set->successors[i] == TI_NO_FIELD || !set->layout->columns[set->successors[i]].key))
-			names = with_item(names, set->table->base->schema, set->old->fields[i].item);
-	}
-	return names;
-}
-
-/*
- * Our functions take IMAGE's names as text.  This looks for the names in each object that calls
- * one, if its text also has "mention" or the base's name.
- */
+/* Our functions take IMAGE's names as text.  This looks at the callers that mention the base. */
 static void
-check_names_in_calls(Change *change, const List *names, const char *mention)
+check_calls(Change *change)
 {
+	char **columns = column_names(change->old->schema);
+	const char *schema = quote_identifier(get_namespace_name(change->old->namespace));
 	ListCell *cell;
+	ListCell *name;
 
-	foreach (cell, names != NIL ? uses_of_extension(change) : NIL)
+	foreach (cell, uses_of_extension(change))
 	{
 		Dependent *user = ((Use *) lfirst(cell))->user;
 		const Definition *definition =
-			user->kind < DEPENDENT_TRIGGER ? definition_read(user->kind, &user->address) : NULL;
-		const char *text = definition != NULL ? definition->make : "";
-		const char *upper = asc_toupper(text, strlen(text));
-		ListCell *name;
+			!OidIsValid(getExtensionOfObject(user->address.classId, user->address.objectId))
+				? definition_read(user->kind, &user->address)
+				: NULL;
 
-		if (strstr(text, mention) == NULL &&
-			strstr(upper, psprintf("'%s'", change->old->name)) == NULL)
+		if (definition == NULL)
 			continue;
-		foreach (name, names)
+		foreach (
+			name,
+			ddl_query(
+				"SELECT DISTINCT upper(found[1]) FROM (VALUES (%s)) d(text), "
+				"regexp_matches(text, $$'([^' ;]{1,30})[ ;]*'::$$, 'g') found "
+				"WHERE strpos(text, 'NULL::' || %s || '.') > 0 OR text ~* ($$'$$ || %s || $$[ ;]*'$$) ORDER BY 1",
+				quote_literal_cstr(definition->make), quote_literal_cstr(schema),
+				quote_literal_cstr(change->old->name)))
 		{
-			if (strstr(upper, psprintf("'%s'", (char *) lfirst(name))) != NULL ||
-				strstr(upper, psprintf("'%s;", (char *) lfirst(name))) != NULL)
+			if (is_lost_name(change, columns, *(char **) lfirst(name), definition->make))
 				obstruct(change, NULL, user,
 						 psprintf("names %s in a call, which would no longer find it",
-								  (char *) lfirst(name)));
+								  *(char **) lfirst(name)));
 		}
 	}
 }
@@ -144,18 +128,10 @@ check_names_in_calls(Change *change, const List *names, const char *mention)
 void
 check_names_in_texts(Change *change)
 {
-	const Base *base = change->old;
-
 	foreach_set (set, change)
 	{
-		if (set->old == NULL)
-			continue;
-		check_trigger_functions(change, set);
-		check_names_in_calls(
-			change, lost_keys(set),
-			psprintf("NULL::%s,", qualified_name(base, get_rel_name(set->table->relid))));
+		if (set->old != NULL)
+			check_trigger_functions(change, set);
 	}
-	check_names_in_calls(
-		change, lost_names(change),
-		psprintf("NULL::%s.", quote_identifier(get_namespace_name(base->namespace))));
+	check_calls(change);
 }

@@ -37,9 +37,9 @@ extern const char *bulk_try_lock(const Table *table);
 extern void bulk_unlock(const Table *table);
 
 /*
- * Gives a set's table new, empty storage, and resets its counts and record numbers.  Publications
- * see a TRUNCATE, but no trigger fires, no foreign key is checked and no master changes.  The
- * caller holds AccessExclusiveLock.
+ * Gives a set's table new, empty storage, and resets its counts but not its record numbers.
+ * Publications see a TRUNCATE, but no trigger fires, no foreign key is checked and no master
+ * changes.  The caller holds AccessExclusiveLock.
  */
 extern void bulk_clear(const Table *table);
 

@@ -23,7 +23,6 @@
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/bulk/bulk_rows.h"
 #include "server/storage/counts/counts.h"
-#include "server/storage/records/records.h"
 
 /* Entries that fill this much are written together. */
 #define BUFFERED_BYTES (32 * 1024)
@@ -89,7 +88,6 @@ bulk_clear_keeping_chains(const Table *table)
 
 	fence_raise(table->relid);
 	counts_restamp(table);
-	records_reset(table);
 }
 
 void
