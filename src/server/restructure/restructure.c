@@ -10,7 +10,6 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/array.h"
-#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
@@ -18,11 +17,10 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/lock_all.h"
-#include "server/catalog/fence.h"
 #include "server/restructure/apply/apply.h"
 #include "server/restructure/survey/survey.h"
 #include "server/restructure/users/dependents.h"
-#include "server/restructure/plan/describe.h"
+#include "server/restructure/plan/steps.h"
 #include "server/admin/utilities/passwords.h"
 #include "server/catalog/parameters.h"
 #include "server/locks/locks.h"
@@ -66,9 +64,6 @@ lock_base(Change *change)
 	change->old = base_required(change->new->name);
 	if (change->old->oid != change->new->oid)
 		elog(ERROR, "base %s was concurrently renamed", change->new->name);
-	for (int number = 1; number <= change->old->schema->set_count; number++)
-		(void) table_of_set(change->old, number,
-							change->apply ? AccessExclusiveLock : AccessShareLock);
 }
 
 /*
@@ -98,9 +93,7 @@ make_plan(Change *change, TiSchema *schema)
 	change->new->schema = change->new->root.schema = schema;
 	match_schemas(change);
 	find_effects(change);
-	describe_base(change, passwords_adopt(&change->new->root));
-	describe_sets(change);
-	describe_text(change);
+	describe_differences(change, passwords_adopt(&change->new->root));
 	if (!change->has_changes)
 		return;
 
@@ -115,15 +108,6 @@ make_plan(Change *change, TiSchema *schema)
 	rehearse(change);
 	describe_way_round(change);
 	UnregisterSnapshot(change->snapshot);
-}
-
-/* Last, since a table that is renamed gets new triggers. */
-static void
-raise_fences(const Base *base)
-{
-	fence_raise(base->oid);
-	for (int i = 0; i < base->schema->set_count; i++)
-		fence_raise(get_relname_relid(base->root.tables[i], base->namespace));
 }
 
 PG_FUNCTION_INFO_V1(turboimage_restructure);
@@ -154,16 +138,10 @@ turboimage_restructure(PG_FUNCTION_ARGS)
 	if (!control.root && change.has_changes)
 		add_step(&change, STEP_OBSTACLE, NULL, 0,
 				 "the text says $CONTROL NOROOT, and so is only checked");
-	if (change.apply && is_stopped(&change))
-		refuse_change(&change);
-	if (change.apply && has_changes(&change))
-	{
 	if (change.apply)
 		refuse_if_stopped(&change);
 	if (change.apply && change.has_changes)
 		apply_change(&change);
-		raise_fences(change.new);
-	}
 	ddl_end(&scope);
 
 	return_steps(&change, (ReturnSetInfo *) fcinfo->resultinfo);

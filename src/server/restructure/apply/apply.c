@@ -16,11 +16,11 @@
 #include "server/restructure/survey/survey.h"
 #include "server/restructure/users/dependents.h"
 #include "server/restructure/plan/steps.h"
+#include "server/catalog/fence.h"
 #include "server/catalog/privileges.h"
 #include "server/access/scan.h"
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/counts/counts.h"
-#include "server/storage/records/free_list.h"
 #include "server/storage/write/masters.h"
 #include "server/storage/records/records.h"
 #include "server/storage/write/readiness.h"
@@ -34,8 +34,7 @@ moves_mark(const Change *change, const SetChange *set)
 								   records_first_sequential(change->new->schema, set->new);
 }
 
-/* Empties the sets that are to be rewritten.  Their free records stay, unless they become
- * addresses. */
+/* Empties the sets that are rewritten.  Free records stay, unless they become addresses. */
 static void
 vacate_sets(Change *change)
 {
@@ -239,5 +238,7 @@ apply_change(Change *change)
 	{
 		if (set->rewritten)
 			ddl_run("ANALYZE %s", qualified_table_name(new_table(change, set)));
+		fence_raise(new_table(change, set)->relid);
 	}
+	fence_raise(change->new->oid);
 }

@@ -13,30 +13,38 @@
 #include "utils/rel.h"
 
 #include "server/admin/objects/ddl.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/compat.h"
 #include "server/restructure/apply/apply.h"
 #include "server/restructure/plan/steps.h"
 #include "server/restructure/users/dependents.h"
 #include "server/transaction.h"
 
-/* Well below the usual deadlock_timeout, so that a mere plan is never the cause of a deadlock. */
+/* A mere plan gives up soon, rather than keep programs waiting behind its request. */
 #define PLAN_LOCK_TIMEOUT "200ms"
 
 static void
 run_rehearsal(void *argument)
 {
 	Change *change = argument;
+	List *wanted = NIL;
 
 	if (!change->apply)
 		(void) set_config_option("lock_timeout", PLAN_LOCK_TIMEOUT, PGC_USERSET, PGC_S_SESSION,
 								 GUC_ACTION_LOCAL, true, 0, false);
 	foreach_set (set, change)
 	{
+		if (set->rewritten || set->added_columns > 0 || set->drops_columns)
+			wanted = want_set(wanted, change->old, set->old->number, AccessExclusiveLock);
+	}
+	lock_all(wanted, LOCK_DEPENDENTS);
+	foreach_set (set, change)
+	{
 		Relation relation;
 
 		if (!set->rewritten)
 			continue;
-		relation = table_open(set->table->relid, AccessExclusiveLock);
+		relation = table_open(set->table->relid, NoLock);
 		RelationSetNewRelfilenumber(relation, relation->rd_rel->relpersistence);
 		table_close(relation, NoLock);
 	}

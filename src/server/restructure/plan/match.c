@@ -8,7 +8,7 @@
 
 #include "miscadmin.h"
 
-#include "server/restructure/plan/describe.h"
+#include "server/restructure/plan/steps.h"
 #include "server/catalog/parameters.h"
 
 /* Items or sets, which are paired alike. */

@@ -146,6 +146,15 @@ counted(int64 count, const char *one, const char *many)
 }
 
 char *
+item_type_text(const TiItem *item)
+{
+	char *type = palloc(TI_TYPE_SIZE);
+
+	ti_item_type(item, type);
+	return type;
+}
+
+char *
 shown_value(const TiItem *item, TiCharset charset, const uint8 *value)
 {
 	const char *quote = item->kind == TI_TEXT ? "\"" : "";

@@ -66,6 +66,8 @@ extern void check_allowed_losses(const Change *change);
  */
 extern bool loss_is_allowed(const Change *change, const char *name, const char *old_name);
 
+extern char *item_type_text(const TiItem *item);
+
 /* An element for a message: quoted if it is text, and in hexadecimal if it is nothing else. */
 extern char *shown_value(const TiItem *item, TiCharset charset, const uint8 *value);
 
@@ -79,5 +81,8 @@ extern void return_steps(const Change *change, ReturnSetInfo *result);
 
 /* With a number of entries, this speaks at most once a second. */
 extern void show_progress(Change *change, const char *activity, const char *set, int64 entries);
+
+/* describe.c: adds a step for each difference between the schemas. */
+extern void describe_differences(Change *change, TiClasses new_passwords);
 
 #endif

@@ -11,7 +11,7 @@
 #include "utils/memutils.h"
 
 #include "core/codec/decimal.h"
-#include "server/restructure/plan/describe.h"
+#include "server/restructure/plan/steps.h"
 #include "server/restructure/survey/survey.h"
 
 typedef struct Survey
