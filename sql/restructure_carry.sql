@@ -99,7 +99,8 @@ CREATE RULE asleep AS ON DELETE TO t.det DO ALSO SELECT old.v;
 ALTER TABLE t.det DISABLE RULE asleep;
 CREATE TEMP VIEW state AS
 	SELECT concat_ws(' ', relname, relowner::regrole, relacl, reloptions) FROM pg_class WHERE relname = 'report'
-	UNION ALL SELECT concat(attname, attacl) FROM pg_attribute WHERE attacl IS NOT NULL
+	UNION ALL SELECT concat(attname, attacl) FROM pg_attribute
+		WHERE attacl IS NOT NULL AND attrelid = 'report'::text::regclass
 	UNION ALL SELECT concat(has_table_privilege('regress_reader', 'bare', 'SELECT'))
 	UNION ALL SELECT concat(pg_get_functiondef(oid), proowner, proacl) FROM pg_proc WHERE proname IN ('reports', 'forget')
 	UNION ALL SELECT pg_describe_object(classoid, objoid, objsubid) || description FROM pg_description

@@ -38,6 +38,9 @@ ddl_begin(DdlScope *scope, Oid role)
 	pin_setting("standard_conforming_strings", "on");
 	pin_setting("xmloption", "content");
 
+	/* A recursive query on the catalogs seems costly to the planner, and is not. */
+	pin_setting("jit", "off");
+
 	/* The utilities count on the base's triggers. */
 	pin_setting("session_replication_role", "origin");
 }
