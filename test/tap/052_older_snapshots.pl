@@ -76,6 +76,8 @@ refuses_dump(restructuring('NAME: +DAYS, +AUTOMATIC', '\&/INDEXED'), '--data-onl
 refuses_dump("SELECT turboimage.dropindex('names')");
 $node->safe_psql('postgres', slurp_file(source_path('test/release/0.1.0/dirty.dump')));
 refuses_dump("SELECT turboimage.upgrade('dirty')");
+ok( !(dump_across("SELECT turboimage.copy('dirty', 'next'), turboimage.purge('dirty'), turboimage.copy('next', 'dirty')"))[0],
+	'nor does a dump take a base for the purged one of that name');
 ok((dump_across($REPACK, '--schema=names'))[0], 'a dump of another base goes on');
 
 my ($done, $errors) = dump_across(<<"SQL");
