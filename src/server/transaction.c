@@ -13,7 +13,6 @@
 #include "server/engine/open.h"
 #include "server/locks/locks.h"
 #include "server/storage/counts/count_changes.h"
-#include "server/storage/read/chain.h"
 #include "server/storage/records/records.h"
 #include "server/storage/records/restart.h"
 #include "server/storage/write/automatic.h"
@@ -76,10 +75,7 @@ static void
 end_transaction(XactEvent event)
 {
 	if (event != XACT_EVENT_COMMIT)
-	{
 		transaction_rollbacks++;
-		chain_forget_floors();
-	}
 	open_forget_changes(TopSubTransactionId);
 	locks_end_transaction(event == XACT_EVENT_ABORT);
 	transaction_state = (TransactionState){0};
@@ -119,7 +115,6 @@ at_subtransaction(SubXactEvent event, SubTransactionId own, SubTransactionId par
 	else if (event == SUBXACT_EVENT_ABORT_SUB)
 	{
 		counts_end_subtransaction(false);
-		chain_forget_floors();
 		transaction_rollbacks++;
 		records_release_claim();
 		open_forget_changes(own);

@@ -40,6 +40,30 @@ act_put(Open *open, const Set *set)
 }
 
 void
+act_put_image(Open *open, const Set *set, const uint8_t *image)
+{
+	Frame frame = new_frame(open, set, 1);
+
+	if (store_contents(set)->count >= MAX_ENTRIES - 1 || !can_write(open, set))
+		return;
+	write_text(frame.list, "@;");
+	for (const Field *field = set->fields; field < set->fields + set->field_count; field++)
+		write_value(open, field->item, image + field->offset, frame.buffer + field->offset);
+	check_call(PUT, open, &frame);
+	check_choices(open);
+}
+
+void
+act_set_field(Open *open, const Set *set, const Field *field, const uint8_t *value)
+{
+	Frame frame = new_frame(open, set, 1);
+
+	write_text(write_text(frame.list, field->item->name), ";");
+	write_value(open, field->item, value, frame.buffer);
+	change(UPDATE, open, &frame);
+}
+
+void
 act_update(Open *open, const Set *set)
 {
 	Frame frame = new_frame(open, set, 1);
@@ -198,14 +222,10 @@ overtake(Open *open, const Set *set, int mode)
 	const Cursor *cursor = &open->cursors[set->number - 1];
 	const Field *sort = set->paths[cursor->search.path].sort;
 	const Entry *neighbour = store_by_record(set, cursor->reported[mode == 6 ? 1 : 2]);
-	Frame frame = new_frame(open, set, 1);
 
-	if (sort == NULL || neighbour == NULL ||
-		compare_field(sort, neighbour->image, cursor->place.image) == 0)
-		return;
-	write_text(write_text(frame.list, sort->item->name), ";");
-	write_value(open, sort->item, neighbour->image + sort->offset, frame.buffer);
-	change(UPDATE, open, &frame);
+	if (sort != NULL && neighbour != NULL &&
+		compare_field(sort, neighbour->image, cursor->place.image) != 0)
+		act_set_field(open, set, sort, neighbour->image + sort->offset);
 }
 
 /* A set whose changes show in this one: a master's detail, or else itself. */

@@ -13,6 +13,7 @@
 
 #include "arguments.h"
 #include "check.h"
+#include "jobs.h"
 #include "reach.h"
 #include "workload.h"
 
@@ -30,9 +31,9 @@ typedef struct Step
 	const Field *search;
 	const Index *index;
 
-	int mode;     /* of the loop's DBGET */
-	int most;     /* entries that the loop reads */
-	bool updates; /* about half of them */
+	int mode;    /* of the loop's DBGET */
+	int most;    /* entries that the loop reads */
+	bool writes; /* about half of them */
 	Frame listed;
 } Step;
 
@@ -152,7 +153,7 @@ make_program(Program *program)
 		choose_set(program, &step);
 		step.mode = 5 + one_in(4);
 		step.most = one_in(4) ? below(3) : MAX_ENTRIES;
-		step.updates = step.open == program->writer && one_in(3);
+		step.writes = step.open == program->writer && one_in(3);
 		if (choose_search(&step) && is_free(program, &step))
 			program->steps[program->count++] = step;
 	}
@@ -219,20 +220,6 @@ next_key(const Step *step)
 	return next ? next->image + step->feed->offset : key_of(step);
 }
 
-static void
-put_image(Open *open, const Set *set, const uint8_t *image)
-{
-	Frame frame = new_frame(open, set, 1);
-
-	if (store_contents(set)->count >= MAX_ENTRIES - 1 || !can_write(open, set))
-		return;
-	write_text(frame.list, "@;");
-	for (const Field *field = set->fields; field < set->fields + set->field_count; field++)
-		write_value(open, field->item, image + field->offset, frame.buffer + field->offset);
-	check_call(PUT, open, &frame);
-	check_choices(open);
-}
-
 /* Gives a master the key, through one of its details if it is automatic. */
 static void
 add_key(Open *open, const Set *master, const uint8_t *key)
@@ -255,7 +242,7 @@ add_key(Open *open, const Set *master, const uint8_t *key)
 	for (int i = 0; i < set->field_count; i++)
 		some_value(set, &set->fields[i], image + set->fields[i].offset);
 	memcpy(image + field->offset, key, field->item->size);
-	put_image(open, set, image);
+	act_put_image(open, set, image);
 }
 
 /* The master that says whether the step's key exists, or NULL. */
@@ -412,6 +399,8 @@ run_children(Program *program, const Step *parent)
 			run_loop(program, step);
 		else if (condition == 0)
 			run_children(program, step);
+		if (condition == 0 && !is_find(step) && step->writes && one_in(3))
+			jobs_write_current(step->open, step->set, (Write) below(WRITE_KINDS));
 		if (one_in(2 * program->calm))
 			disturb(program, step);
 	}
@@ -425,8 +414,8 @@ run_loop(Program *program, const Step *step)
 		if (read_next(program, step) != 0)
 			return;
 		run_children(program, step);
-		if (step->updates && one_in(2))
-			act_update(step->open, step->set);
+		if (step->writes && one_in(2))
+			jobs_write_current(step->open, step->set, (Write) below(WRITE_KINDS));
 	}
 }
 /* NOLINTEND(misc-no-recursion) */
@@ -462,8 +451,8 @@ loops_chase_the_end(Open *writer, const Set *set)
 		return;
 	for (int i = 0; i < 30 && act_get(reader, set, mode, "@;") == 0; i++)
 		if (cursor->reported[mode == 5 ? 2 : 1] == 0 && additions-- > 0)
-			put_image(writer, set, cursor->place.image);
+			act_put_image(writer, set, cursor->place.image);
 	if (cursor->record != 0)
-		put_image(writer, set, cursor->place.image);
+		act_put_image(writer, set, cursor->place.image);
 	act_get(reader, set, mode, "@;");
 }

@@ -7,6 +7,7 @@
  */
 #include "arguments.h"
 #include "check.h"
+#include "jobs.h"
 #include "loops.h"
 #include "sql.h"
 #include "workload.h"
@@ -235,6 +236,10 @@ step(void)
 		focus = some_set();
 	if (scenario->read_ahead && one_in(50))
 		loops_run(writer, scenario->sql_writes ? change_by_outsider : NULL);
+	if (scenario->read_ahead && one_in(40))
+		jobs_run(writer, focus);
+	if (one_in(500))
+		jobs_drain(writer, focus);
 	if (one_in(15) && store_contents(focus)->count < population(focus))
 		loops_chase_the_end(writer, focus);
 

@@ -29,6 +29,8 @@ extern void workload_run(const Scenario *scenario, int steps);
 
 /* actions.c: each makes a call or a few, with arguments of its own choice. */
 extern int act_put(Open *open, const Set *set);
+extern void act_put_image(Open *open, const Set *set, const uint8_t *image);
+extern void act_set_field(Open *open, const Set *set, const Field *field, const uint8_t *value);
 extern int act_get(Open *open, const Set *set, int mode, const char *list);
 extern void act_update(Open *open, const Set *set);
 extern int act_plain(Intrinsic intrinsic, Open *open, const Set *set, int mode);

@@ -58,8 +58,11 @@ requests(void **state)
 				   .list = {2, 0, {1200, 1}}, .ahead = 5, .data = data, .data_size = 2);
 	assert_request("\0\2\1\225\0\7\0\0\0\1\2\0\3\0\4\17\20\0\6\200\1\0\0\0\2\0\11\0\2xy",
 				   .intrinsic = TI_DBGET, .mode = 7, .handle = 1, .set = 2,
-				   .position = {3, 4, 15, 16, 6, 0x8001}, .feed = 2, .room = 9, .data = data,
+				   .position = {3, 4, 15, 16, 6, 0x8001, 0}, .feed = 2, .room = 9, .data = data,
 				   .data_size = 2);
+	assert_request("\0\3\1\230\0\1\0\0\0\1\2\0\3\0\4\0\0\0\0\0\0\0\1\0\2", .intrinsic = TI_DBDELETE,
+				   .mode = 1, .handle = 1, .set = 2,
+				   .position = {.batch = 3, .served = 4, .record = 65538});
 	assert_request("\0\1\1\227\0\1\0\0\0\1\2\0\0\0\0\1\0\11\0\2xy", .intrinsic = TI_DBPUT,
 				   .mode = 1, .handle = 1, .set = 2, .list = {1, 0, {9}}, .data = data,
 				   .data_size = 2);

@@ -41,6 +41,7 @@ cursor_position(const Cursor *cursor)
 {
 	TiPosition position = cursor->position;
 
+	position.record = cursor->record;
 	position.feeds = lookups_held_feeds(cursor->lookups);
 	return position;
 }

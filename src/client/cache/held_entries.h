@@ -5,8 +5,7 @@
 #ifndef HELD_ENTRIES_H
 #define HELD_ENTRIES_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "core/wire/wire.h"
 
 #define NO_CURRENT_ENTRY (-1)
 
@@ -26,6 +25,13 @@ static inline const uint8_t *
 held_values(const HeldEntries *held, int index)
 {
 	return held->values + held->stride * (size_t) index;
+}
+
+/* Its record number and pointers, which its values follow. */
+static inline const uint8_t *
+held_links(const HeldEntries *held, int index)
+{
+	return held_values(held, index) - TI_LINKS_BYTES;
 }
 
 #endif

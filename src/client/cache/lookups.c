@@ -167,29 +167,38 @@ static bool
 has_record(const Fetched *fetched, const TiLookup *lookup, int32_t record)
 {
 	for (int i = lookup->first; i < lookup->first + lookup->entries; i++)
-		if (ti_load_word(held_values(&fetched->entries, i) - TI_LINKS_BYTES, TI_BIG_ENDIAN) ==
-			record)
+		if (ti_load_word(held_links(&fetched->entries, i), TI_BIG_ENDIAN) == record)
 			return true;
 	return false;
 }
 
-/* Any feed may hold the entry, and under several keys, such as a decimal's sign forms. */
+/* Whether the feed's DBFIND is on one of these paths. */
+static bool
+searches_paths(const Feed *feed, const TiSet *set, int paths)
+{
+	return paths != 0 && feed->question.intrinsic == TI_DBFIND &&
+		   (paths >> (ti_path_of(set, feed->question.item)->number - 1) & 1) != 0;
+}
+
+/*
+ * Any feed may hold the entry, and under several keys, such as a decimal's sign forms.  If it has
+ * left a chain, the count of a result that was fetched only in part may be wrong too.
+ */
 void
-lookups_outdate_entry(Lookups *lookups, int32_t record)
+lookups_outdate_entry(Lookups *lookups, const TiSet *set, const TiReply *written)
 {
 	lookups_drop_indexed(lookups);
 	for (int i = 0; lookups != NULL && i < lookups->feeds.count; i++)
 	{
 		const Fetched *fetched = &lookups->fetched[i];
-		const Keys *keys = &lookups->feeds.feeds[i].keys;
+		Feed *feed = &lookups->feeds.feeds[i];
+		bool recounted = written->reach != TI_REACH_ENTRY && feed->question.intrinsic == TI_DBFIND;
 
-		if (fetched->result == NULL)
-			continue;
-
-		/* The server cannot go on in a look-up of which it has heard. */
-		if (lookups->ahead->held.batch == fetched->entries.batch)
-			read_ahead_drop(lookups->ahead);
-		for (int key = 0; key < keys->count; key++)
-			keys->spent[key] |= has_record(fetched, &fetched->lookups[key], record);
+		if (fetched->result != NULL && searches_paths(feed, set, written->joined))
+			lookups_drop_feed(lookups, feed);
+		for (int key = 0; fetched->result != NULL && key < feed->keys.count; key++)
+			feed->keys.spent[key] |=
+				(recounted && !fetched->lookups[key].ended) ||
+				has_record(fetched, &fetched->lookups[key], written->result.record);
 	}
 }

@@ -62,8 +62,8 @@ extern void lookups_spend(Lookups *lookups, int feed, int key);
 /* ti_feed_bit() of each feed whose look-ups are held.  "lookups" may be NULL. */
 extern int lookups_held_feeds(const Lookups *lookups);
 
-/* An entry has been updated, but has kept its place in every chain.  "lookups" may be NULL. */
-extern void lookups_outdate_entry(Lookups *lookups, int32_t record);
+/* After a write that reaches only its entry or the neighbours.  "lookups" may be NULL. */
+extern void lookups_outdate_entry(Lookups *lookups, const TiSet *set, const TiReply *written);
 
 extern void lookups_drop_feed(Lookups *lookups, Feed *feed);
 

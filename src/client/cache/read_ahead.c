@@ -198,7 +198,7 @@ read_ahead_serve(ReadAhead *ahead, int mode, bool same_list, const uint8_t **ent
 		return true;
 	}
 	make_current(ahead, ahead->next);
-	*entry = held_values(&ahead->held, ahead->held.current) - TI_LINKS_BYTES;
+	*entry = held_links(&ahead->held, ahead->held.current);
 	*condition = TI_OK;
 	ahead->left--;
 	read_ahead_record(ahead, TI_OK);
@@ -313,6 +313,22 @@ read_ahead_accept(ReadAhead *ahead, Reply *reply, size_t own)
 		reply->result = NULL;
 	}
 	return true;
+}
+
+/* The server does not know when a batch has been dropped, and goes on mending it. */
+void
+read_ahead_mend(ReadAhead *ahead, const Reply *reply)
+{
+	if (reply->header.overtook)
+		ahead->end = 0;
+	for (size_t at = 0; at + TI_LINKS_BYTES <= reply->size; at += TI_LINKS_BYTES)
+	{
+		const uint8_t *links = reply->body + at;
+		int32_t index = ti_load_word(links, TI_BIG_ENDIAN);
+
+		if (index >= 0 && index < ahead->left)
+			memcpy((uint8_t *) held_links(&ahead->held, ahead->next + index) + 4, links + 4, 8);
+	}
 }
 
 int

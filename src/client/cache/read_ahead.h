@@ -16,7 +16,7 @@
 typedef struct ReadAheadPool
 {
 	bool enabled;
-	bool looks_ahead; /* look-ups are followed, and a batch can outlast a DBUPDATE */
+	bool looks_ahead; /* look-ups are followed, and a batch can outlast a write */
 	size_t bytes;
 	size_t lookup_bytes;
 	struct ReadAhead *running; /* the oldest last */
@@ -102,6 +102,9 @@ extern int read_ahead_plan_lookup(const ReadAhead *ahead, int wanted);
 extern void read_ahead_borrow_result(ReadAhead *ahead, const HeldEntries *entries,
 									 const TiLookup *lookup, int64_t deadline);
 extern void read_ahead_borrow_entry(ReadAhead *ahead, const HeldEntries *entries, int index);
+
+/* Applies the reply to a write that has TI_REACH_NEIGHBOURS. */
+extern void read_ahead_mend(ReadAhead *ahead, const Reply *reply);
 
 /* Counts a DBGET that the server answered. */
 extern void read_ahead_record(ReadAhead *ahead, int condition);

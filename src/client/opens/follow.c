@@ -210,9 +210,7 @@ report(const Cursor *cursor, const TiLookup *lookup, Followed *followed)
 	followed->condition = lookup->outcome == TI_LOOKUP_FOUND ? TI_OK : TI_NO_ENTRY;
 	followed->result = (TiResult){
 		.count = lookup->count, .backward = lookup->backward, .forward = lookup->forward};
-	followed->entry = held->current != NO_CURRENT_ENTRY
-						  ? held_values(held, held->current) - TI_LINKS_BYTES
-						  : NULL;
+	followed->entry = held->current != NO_CURRENT_ENTRY ? held_links(held, held->current) : NULL;
 }
 
 /*

@@ -66,17 +66,17 @@ outdate_detail(const Open *reader, const TiSet *written, const TiSet *detail)
 }
 
 static void
-outdate_other_sets(const Open *reader, const TiSet *written)
+outdate_through_masters(const Open *reader, const TiSet *written)
 {
 	for (int number = 1; number <= reader->access.schema->set_count; number++)
 	{
 		const TiSet *set = ti_set(reader->access.schema, number);
 
-		if (reader->cursors[number] == NULL || number == written->number)
+		if (reader->cursors[number] == NULL)
 			continue;
 		if (!ti_is_master(set))
 			outdate_detail(reader, written, set);
-		else if (changes_master(reader, written, number))
+		else if (number != written->number && changes_master(reader, written, number))
 			cursor_drop(reader->cursors[number]);
 	}
 }
@@ -93,12 +93,16 @@ outdate_written(const Open *writer, const TiSet *set, const Reply *reply)
 		if (open != writer && strcmp(open->name, writer->name) != 0)
 			continue;
 
-		if (open == writer && reach == TI_REACH_ENTRY && open->read_ahead.looks_ahead)
-			lookups_outdate_entry(open->cursors[set->number]->lookups, reply->header.result.record);
+		if (open == writer && open->read_ahead.looks_ahead &&
+			(reach == TI_REACH_ENTRY || reach == TI_REACH_NEIGHBOURS))
+		{
+			read_ahead_mend(&open->cursors[set->number]->ahead, reply);
+			lookups_outdate_entry(open->cursors[set->number]->lookups, set, &reply->header);
+		}
 		else
 			cursor_drop(open->cursors[set->number]);
 		if (reach != TI_REACH_ENTRY)
-			outdate_other_sets(open, set);
+			outdate_through_masters(open, set);
 	}
 }
 

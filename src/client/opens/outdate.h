@@ -15,7 +15,9 @@
  *	WROTE			as the reply's TiReach says:
  *	  any reach		the set, in other opens			dropped		dropped
  *	  ENTRY			the set, in the writer			kept		those with the entry go
- *	  SET			the set, in the writer			dropped		dropped
+ *	  NEIGHBOURS	the set, in the writer			mended		also those on a path that it joined,
+ *																and those fetched in part
+ *	  SET, ANY		the set, in the writer			dropped		dropped
  *	  all but ENTRY	its automatic masters			dropped		dropped
  *					details of a changed master					empty ones are not served
  *	  ANY			every set of the connection					dropped

@@ -31,6 +31,8 @@ lay_out_position(TiMessage *message, TiRequest *request)
 	ti_message_int(message, &position->feed, 0, TI_MAX_FEEDS);
 	ti_message_int(message, &position->lookup, 0, TI_MAX_BATCH_ENTRIES);
 	ti_message_int(message, &position->feeds, 0, UINT16_MAX);
+	if (message->version >= 3)
+		ti_message_word(message, &position->record);
 }
 
 static void
@@ -268,11 +270,17 @@ lay_out_reply(TiMessage *message, TiReply *reply)
 	ti_message_int(message, &reply->ahead, 0, TI_MAX_BATCH_ENTRIES);
 	if (message->version >= 2)
 	{
-		TI_MESSAGE_SCALAR(message, reply->reach, TI_REACH_SET, TI_REACH_ANY);
+		TI_MESSAGE_SCALAR(message, reply->reach, TI_REACH_SET,
+						  message->version >= 3 ? TI_REACH_NEIGHBOURS : TI_REACH_ANY);
 		ti_message_int(message, &reply->end, 0, UINT8_MAX);
 	}
 	else
 		ti_message_halfword(message, &reply->end);
+	if (message->version >= 3)
+	{
+		ti_message_int(message, &reply->joined, 0, UINT16_MAX);
+		ti_message_bool(message, &reply->overtook);
+	}
 }
 
 size_t

@@ -45,7 +45,8 @@ typedef struct TiPosition
 	int end;    /* the condition that it was given after those, or 0 */
 	int feed;   /* if not 0, it was given this feed's look-up with the number "lookup" */
 	int lookup;
-	int feeds; /* ti_feed_bit() of those whose look-ups the library still holds */
+	int feeds;      /* ti_feed_bit() of those whose look-ups the library still holds */
+	int32_t record; /* the current entry's, which a write must find; not before wire 3 */
 } TiPosition;
 
 /* A DBOPEN leaves its durability to the base's option. */
@@ -116,17 +117,30 @@ extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *re
  *	DBINFO				the server's facts
  *	DBGET				the listed values of the entry read, then the entries ahead
  *	DBFIND				the entries ahead
+ *	DBUPDATE, DBDELETE	with TI_REACH_NEIGHBOURS, the mended links
  *
- * An entry ahead is three words (record, backward, forward), then its listed values.
+ * An entry ahead is three words (record, backward, forward), then its listed values.  Mended links
+ * are three words too, with an index among the entries not yet served in place of the record.
  */
 #define TI_LINKS_BYTES 12
+
+static inline void
+ti_links_encode(int32_t entry, int32_t backward, int32_t forward, uint8_t *links)
+{
+	ti_store(links, 4, TI_BIG_ENDIAN, (uint32_t) entry);
+	ti_store(links + 4, 4, TI_BIG_ENDIAN, (uint32_t) backward);
+	ti_store(links + 8, 4, TI_BIG_ENDIAN, (uint32_t) forward);
+}
 
 /* What a write may have changed of all that was read ahead. */
 typedef enum TiReach
 {
 	TI_REACH_SET,   /* its set, and what the set's paths imply */
 	TI_REACH_ENTRY, /* the current entry, which has kept its place in every order */
-	TI_REACH_ANY    /* any set, since users' triggers or rules may have run */
+	TI_REACH_ANY,   /* any set, since users' triggers or rules may have run */
+
+	/* As TI_REACH_SET, but the writer's batch is good once its links are mended.  Wire 3. */
+	TI_REACH_NEIGHBOURS
 } TiReach;
 
 typedef struct TiReply
@@ -137,6 +151,10 @@ typedef struct TiReply
 	int ahead;     /* entries ahead in the body */
 	int end;       /* the condition that the read after those would give, or 0 if not known */
 	TiReach reach; /* DBPUT, DBUPDATE, DBDELETE; not in wire 1 */
+
+	/* With TI_REACH_NEIGHBOURS */
+	int joined;    /* a bit for each path on which the entry has a new place, from the lowest */
+	bool overtook; /* it has moved beyond the entries ahead, so their "end" no longer holds */
 } TiReply;
 
 extern size_t ti_reply_header_size(int version);

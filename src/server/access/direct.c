@@ -129,6 +129,44 @@ fill_slot(Direct *direct, const Datum *values, const bool *nulls)
 	}
 }
 
+static bool
+has_same_key(const Direct *direct, int index)
+{
+	Oid oid = RelationGetRelid(direct->target->ri_IndexRelationDescs[index]);
+
+	return oid == direct->same_keys[0] || oid == direct->same_keys[1];
+}
+
+/*
+ * An unchanged key needs no uniqueness check, since a rival meets the old version and waits for us.
+ * The check would visit every version of the row that cannot yet be pruned, which makes a job that
+ * adds to one total quadratic.  The executor always checks, so those entries are made here, and
+ * their indexes are hidden from it meanwhile.
+ */
+static void
+update_all_indexes(Direct *direct)
+{
+	ResultRelInfo *target = direct->target;
+	Datum values[INDEX_MAX_KEYS];
+	bool nulls[INDEX_MAX_KEYS];
+
+	for (int i = 0; i < target->ri_NumIndices; i++)
+	{
+		IndexInfo *info = target->ri_IndexRelationInfo[i];
+
+		if (!has_same_key(direct, i))
+			continue;
+		Assert(info->ii_ReadyForInserts && info->ii_Predicate == NIL);
+		FormIndexDatum(info, direct->slot, direct->estate, values, nulls);
+		index_insert(target->ri_IndexRelationDescs[i], values, nulls, &direct->slot->tts_tid,
+					 direct->relation, UNIQUE_CHECK_NO, true, info);
+		info->ii_ReadyForInserts = false;
+	}
+	update_index_tuples(target, direct->slot, direct->estate, TU_All);
+	for (int i = 0; i < target->ri_NumIndices; i++)
+		target->ri_IndexRelationInfo[i]->ii_ReadyForInserts |= has_same_key(direct, i);
+}
+
 /* An index that hears of an update clears out old versions before it splits a page. */
 static void
 insert_index_entries(Direct *direct, CmdType command, TU_UpdateIndexes which)
@@ -137,7 +175,9 @@ insert_index_entries(Direct *direct, CmdType command, TU_UpdateIndexes which)
 
 	start_executor(direct);
 	previous = MemoryContextSwitchTo(GetPerTupleMemoryContext(direct->estate));
-	if (command == CMD_UPDATE)
+	if (command == CMD_UPDATE && which == TU_All)
+		update_all_indexes(direct);
+	else if (command == CMD_UPDATE)
 		update_index_tuples(direct->target, direct->slot, direct->estate, which);
 	else
 		insert_index_tuples(direct->target, direct->slot, direct->estate, which);

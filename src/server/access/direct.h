@@ -46,6 +46,10 @@ typedef struct Direct
 	TupleTableSlot *slot; /* the row written last */
 	EState *estate;       /* these two are made when first needed */
 	ResultRelInfo *target;
+
+	/* Set these to plain unique indexes whose keys direct_update() will leave as they are. */
+	Oid same_keys[2];
+
 	MemoryContext memory; /* that of direct_open(), so that rows can be written from any */
 } Direct;
 

@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "access/nbtree.h"
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/pg_am.h"
@@ -192,6 +193,29 @@ scan_start(Reader *scan, const Span *span, ScanDirection direction)
 	start_level(scan);
 }
 
+void
+scan_start_sequel(Reader *scan, const Span *span, ScanDirection direction)
+{
+	Span sequel = {.fixed = span->fixed};
+
+	scan->scan = NULL;
+	if (span->sequel.strategy == InvalidStrategy)
+		return;
+	memcpy(sequel.values, span->values, sizeof(sequel.values));
+	*(ScanDirectionIsForward(direction) ? &sequel.low : &sequel.high) = span->sequel;
+	scan_start(scan, &sequel, direction);
+}
+
+int
+scan_compare(const Reader *scan, int column, Datum left, Datum right)
+{
+	int32 order = DatumGetInt32(
+		FunctionCall2Coll(index_getprocinfo(scan->index, (AttrNumber) (column + 1), BTORDER_PROC),
+						  scan->index->rd_indcollation[column], left, right));
+
+	return (order > 0) - (order < 0);
+}
+
 bool
 scan_next(Reader *scan)
 {
@@ -207,16 +231,21 @@ scan_next(Reader *scan)
 		else if (scan->level-- > scan->span.fixed)
 			start_level(scan);
 		else
-			scan->scan = NULL;
+			scan_start_sequel(scan, &scan->span, scan->direction);
 	}
 	MemoryContextSwitchTo(previous);
 	return found;
 }
 
+/*
+ * A row that is updated again and again while its old versions cannot be pruned has an index entry
+ * for each heap page that they fill.  Equal keys are in the order of their TIDs, and new pages
+ * mostly come later, so a backward scan meets the live version first.
+ */
 bool
 scan_find(Reader *scan, Datum value)
 {
-	scan_start(scan, &(Span){.fixed = 1, .values = {value}}, ForwardScanDirection);
+	scan_start(scan, &(Span){.fixed = 1, .values = {value}}, BackwardScanDirection);
 	return scan_next(scan);
 }
 

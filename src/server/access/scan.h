@@ -39,6 +39,10 @@ typedef struct Span
 	/* If "resume", "values" has all columns, and the scan begins just beyond that place. */
 	bool resume;
 	Datum values[MAX_INDEX_COLUMNS];
+
+	/* If set, a second stretch follows: from this edge on, as far as the fixed columns are equal.
+	 */
+	Edge sequel;
 } Span;
 
 typedef struct Reader
@@ -69,6 +73,12 @@ extern void scan_close(Reader *scan);
 extern void scan_start(Reader *scan, const Span *span, ScanDirection direction);
 extern bool scan_next(Reader *scan);
 
+/* Starts on the span's sequel alone, which has no rows if there is none. */
+extern void scan_start_sequel(Reader *scan, const Span *span, ScanDirection direction);
+
+/* Orders two values as a column of the reader's index does: -1, 0 or 1. */
+extern int scan_compare(const Reader *scan, int column, Datum left, Datum right);
+
 /* A condition on a column of the reader's index, counted from 0. */
 extern void scan_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy,
 					 Datum value);
@@ -80,7 +90,7 @@ scan_stop(Reader *scan)
 	scan->scan = NULL;
 }
 
-/* Starts on the rows whose first column has this value, and fetches the first. */
+/* Fetches a row whose first column has this value. */
 extern bool scan_find(Reader *scan, Datum value);
 
 /*

@@ -106,7 +106,7 @@ typedef struct Table
 	uint32 signature; /* of the layout: values kept across calls are good while it is the same */
 	struct DeadRanges *dead_free_ranges; /* see free_list.c */
 	struct _SPI_plan *visibility_plan;   /* see privileges.c */
-	struct ChainFloor *floor;            /* see chain.c */
+	struct Gaps *gaps;                   /* see gaps.c */
 	uint64 epoch;                        /* base_cache_epoch when it was bound */
 	bool stale;
 	MemoryContext memory;

@@ -93,13 +93,15 @@ batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, 
 	batch->first = batch->count = 0;
 	batch->ended = false;
 	batch->start = call->body->len;
+	batch->kind = WALK_SERIAL;
+	batch->direction = ForwardScanDirection;
 	batch->loose = batch->probing = false;
 	if (batch->limit > 0)
 		enlargeStringInfo(call->body, batch->limit * (TI_LINKS_BYTES + call->request->list.size));
 }
 
 bool
-batch_begin_run(Batch *batch, int entries)
+batch_begin_walk(Batch *batch, int entries)
 {
 	batch->first = batch->count;
 	batch->limit = Min(batch->count + entries, batch->room);
@@ -108,7 +110,7 @@ batch_begin_run(Batch *batch, int entries)
 }
 
 void
-batch_cancel_run(Batch *batch)
+batch_cancel_walk(Batch *batch)
 {
 	batch->call->body->len -=
 		(batch->count - batch->first) * (TI_LINKS_BYTES + batch->call->request->list.size);
@@ -119,12 +121,6 @@ static bool
 wants_pointers(const Batch *batch)
 {
 	return batch->path != NULL && !batch->call->table->set->skip_chain_status;
-}
-
-static int32 *
-pointer(Place *place, ScanDirection direction)
-{
-	return ScanDirectionIsForward(direction) ? &place->forward : &place->backward;
 }
 
 static Reader *
@@ -175,6 +171,8 @@ batch_fill(Batch *batch, Walk *walk, int32 skip)
 	Place *last = NULL;
 	int32 first = 0;
 
+	batch->kind = walk->kind;
+	batch->direction = walk->direction;
 	batch->loose = wants_pointers(batch) && !chained;
 	while (walk_next(walk))
 	{
@@ -186,15 +184,15 @@ batch_fill(Batch *batch, Walk *walk, int32 skip)
 		if (first == 0)
 			first = record;
 		if (chained && last != NULL && !walk->new_chain)
-			*pointer(last, walk->direction) = record;
+			*place_pointer(last, walk->direction) = record;
 		if (batch->count == batch->limit)
 			return first;
 
 		place = append_entry(batch, walk->entries.slot, walk->scratch);
 		if (chained && !walk->new_chain && last != NULL)
-			*pointer(place, back) = last->record;
+			*place_pointer(place, back) = last->record;
 		else if (chained && !walk->new_chain)
-			*pointer(place, back) =
+			*place_pointer(place, back) =
 				chain_neighbour(path_scan(batch), walk->table, batch->path, place->chain, back);
 		last = place;
 	}
@@ -220,15 +218,19 @@ batch_finish(Batch *batch, int end)
 	{
 		if (i >= batch->own)
 		{
-			ti_store(links, 4, TI_BIG_ENDIAN, batch->places[i].record);
-			ti_store(links + 4, 4, TI_BIG_ENDIAN, batch->places[i].backward);
-			ti_store(links + 8, 4, TI_BIG_ENDIAN, batch->places[i].forward);
+			ti_links_encode(batch->places[i].record, batch->places[i].backward,
+							batch->places[i].forward, links);
 			links += TI_LINKS_BYTES;
 		}
 		links += call->request->list.size;
 	}
-	call->cursor->ahead = batch->places + batch->own;
-	call->cursor->ahead_count = ahead;
 	call->reply->ahead = ahead;
 	call->reply->end = batch->ended ? end : 0;
+}
+
+Ahead
+batch_ahead(const Batch *batch)
+{
+	return (Ahead){batch->kind, batch->direction, batch->places + batch->own,
+				   batch->count - batch->own};
 }

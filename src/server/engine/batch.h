@@ -19,10 +19,12 @@ typedef struct Batch
 	int count;
 	int start; /* of the first entry in the reply's body */
 
-	/* A run is the entries of one walk.  Only look-ups have more than one. */
+	/* The entries of the present walk.  Only look-ups have more than one walk in a batch. */
 	int first;
 	int limit;  /* of "count" */
 	bool ended; /* the walk has no more */
+	WalkKind kind;
+	ScanDirection direction;
 
 	bool loose; /* entries were not read along their chains, and still lack their pointers */
 	bool probing;
@@ -33,9 +35,10 @@ typedef struct Batch
 extern void batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, int own,
 						int ahead);
 
-/* Begins another run.  False if there is no room for so many entries, and it gets what is left. */
-extern bool batch_begin_run(Batch *batch, int entries);
-extern void batch_cancel_run(Batch *batch);
+/* Begins another walk.  False if there is no room for so many entries; it then gets what is left.
+ */
+extern bool batch_begin_walk(Batch *batch, int entries);
+extern void batch_cancel_walk(Batch *batch);
 
 /* Adds one entry. */
 extern void batch_add(Batch *batch, TupleTableSlot *slot);
@@ -46,7 +49,10 @@ extern void batch_add(Batch *batch, TupleTableSlot *slot);
  */
 extern int32 batch_fill(Batch *batch, Walk *walk, int32 skip);
 
-/* Completes the reply, and tells the cursor of the entries ahead.  "end" is for the walk's end. */
+/* Completes the reply.  "end" is the condition for the walk's end. */
 extern void batch_finish(Batch *batch, int end);
+
+/* For the cursor, once that has moved. */
+extern Ahead batch_ahead(const Batch *batch);
 
 #endif

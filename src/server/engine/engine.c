@@ -21,9 +21,8 @@ enter_set(Call *call, LOCKMODE lockmode)
 {
 	call->table = table_of_set(call->base, call->request->set, lockmode);
 	call->cursor = open_cursor(call->open, call->table);
-	lookups_settle(call->cursor, call->table, &call->request->position);
-	cursor_settle(call->cursor, call->table, &call->request->position,
-				  call->request->intrinsic == TI_DBUPDATE);
+	lookups_settle(call->cursor, &call->request->position);
+	cursor_settle(call->cursor, call->table, &call->request->position);
 	call->reply->batch = call->cursor->batch = (call->cursor->batch + 1) & PG_UINT16_MAX;
 }
 

@@ -177,6 +177,7 @@ engine_find(Call *call)
 
 	cursor_set_search(cursor, search);
 	cursor_move(cursor, &start, 0);
+	cursor->ahead = batch_ahead(&batch);
 	if (path != NULL)
 		cursor->path = path->number;
 	return found ? TI_OK : TI_NO_ENTRY;

@@ -14,7 +14,7 @@ extern const Path *find_path(const Call *call);
 extern int find_entries_ahead(Call *call);
 
 /*
- * Adds the first entries of the walk's search to the batch's run, and sets the place before them
+ * Adds the first entries of the walk's search to the batch, and sets the place before them
  * and the status.  False if nothing was found.
  */
 extern bool find_first_entries(Batch *batch, Walk *walk, Place *start, TiResult *result);

@@ -18,6 +18,7 @@ deliver(Call *call, const Batch *batch)
 	if (batch->search == NULL)
 		cursor_set_search(call->cursor, NULL);
 	cursor_move(call->cursor, &batch->places[0], ti_is_master(call->table->set) ? 1 : 0);
+	call->cursor->ahead = batch_ahead(batch);
 	call_report_place(call);
 	return TI_OK;
 }
@@ -84,9 +85,9 @@ get_calculated(Call *call)
 }
 
 /*
- * Whether the status has told the program that its chain has no more this way.  As at HP, the next
- * read keeps to that, whatever was added since; or a loop that adds at the end would never get
- * there.
+ * Whether the last status gave a zero pointer in this direction.  As at HP, the next read then ends
+ * the chain, whatever has been added since.  Otherwise a loop that appends to the chain that it is
+ * reading would never end.
  */
 static bool
 was_told_end(const Call *call, bool forward)
@@ -119,7 +120,7 @@ get_next(Call *call, WalkKind kind, ScanDirection direction, int end)
 	if (told_end)
 		walk_leave_chain(&walk);
 	if (!told_end || cursor->place.record != 0)
-		batch_fill(&batch, &walk, cursor->moved ? cursor->place.record : 0);
+		batch_fill(&batch, &walk, cursor->updated ? cursor->place.record : 0);
 	walk_close(&walk);
 	batch_finish(&batch, end);
 	if (batch.count > 0)

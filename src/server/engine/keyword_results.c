@@ -60,7 +60,6 @@ move_in_result(Call *call, const Place *place, int32 count)
 		cursor_set_search(cursor, &in_result);
 	cursor_move(cursor, place, count);
 	cursor->keyword_record = place->record;
-	cursor->keywords_ahead = true;
 }
 
 static void
@@ -128,6 +127,8 @@ keywords_find(Call *call, int ahead)
 				   &batch);
 	}
 	move_in_result(call, &(Place){0}, 0);
+	if (count > 0 && ahead > 0)
+		call->cursor->ahead = batch_ahead(&batch);
 	call->open->keywords.set = call->table->set->number;
 	if (count == 0 && !undo)
 		forget(&found);
@@ -154,6 +155,7 @@ keywords_get(Call *call, ScanDirection direction)
 	if (batch.count == 0)
 		return end_condition(direction);
 	move_in_result(call, &batch.places[0], ti_is_master(call->table->set) ? 1 : 0);
+	call->cursor->ahead = batch_ahead(&batch);
 	call_report_place(call);
 	return TI_OK;
 }

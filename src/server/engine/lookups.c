@@ -26,7 +26,7 @@ typedef struct Lookups
 	MemoryContext memory;
 	int count;
 	TiLookup *lookups;
-	Place *places; /* of the entries */
+	Ahead entries; /* of them all */
 
 	/* DBFIND */
 	Place *starts;    /* by key */
@@ -137,7 +137,7 @@ find_each(Call *call, Lookups *kept, Batch *batch, int keys, int ahead)
 	for (; kept->count < keys; kept->count++)
 	{
 		TiLookup *lookup = &kept->lookups[kept->count];
-		bool cramped = !batch_begin_run(batch, ahead);
+		bool cramped = !batch_begin_walk(batch, ahead);
 
 		lookup->first = batch->count;
 		ti_search_set_key(search, call->request->data + (size_t) kept->count * search->low.size);
@@ -155,7 +155,7 @@ find_each(Call *call, Lookups *kept, Batch *batch, int keys, int ahead)
 		/* The next reply will have room for more of it. */
 		if (cramped && !batch->ended && kept->count > 0)
 		{
-			batch_cancel_run(batch);
+			batch_cancel_walk(batch);
 			break;
 		}
 	}
@@ -200,7 +200,7 @@ look_up_results(Call *call, Lookups **kept, Batch *batch)
 	return TI_OK;
 }
 
-/* The current place may be one of theirs, and must then last until the cursor moves. */
+/* If the cursor's places are in these look-ups, their memory must last until it moves. */
 static void
 forget(Cursor *cursor, int feed)
 {
@@ -229,13 +229,12 @@ look_up(Call *call)
 	if (condition != TI_OK)
 		return condition;
 	batch_finish(&batch, 0);
-	cursor->ahead_count = 0;
 	ti_lookups_encode(request->intrinsic, kept->lookups, kept->count,
 					  append_space(call->body, kept->count * ti_lookup_size(request->intrinsic)));
 
-	spare = cursor_new_memory(call->open);
+	spare = cursor_new_memory(cursor);
 	forget(cursor, request->feed);
-	kept->places = batch.places;
+	kept->entries = batch_ahead(&batch);
 	kept->memory = cursor->spare;
 	cursor->lookups[request->feed - 1] = kept;
 	cursor->spare = spare;
@@ -270,7 +269,6 @@ look_up_harmlessly(Call *call)
 	{
 		call->body->len = length;
 		call->reply->ahead = 0;
-		call->cursor->ahead_count = 0;
 	}
 	return trial.condition;
 }
@@ -287,8 +285,9 @@ engine_look_up(Call *call)
 	return RecoveryInProgress() ? TI_OK : look_up_harmlessly(call);
 }
 
+/* Moves to before the look-up's entries, which become those ahead. */
 static void
-move_to_lookup(Cursor *cursor, const Table *table, const Lookups *kept, int key, int served)
+move_to_lookup(Cursor *cursor, const Lookups *kept, int key, int served)
 {
 	const TiLookup *lookup = &kept->lookups[key];
 
@@ -299,24 +298,22 @@ move_to_lookup(Cursor *cursor, const Table *table, const Lookups *kept, int key,
 	if (kept->search != NULL)
 		ti_search_set_key(kept->search, kept->keys + (size_t) key * kept->search->low.size);
 	cursor_set_search(cursor, kept->search);
-	if (served == 0)
-		cursor_move(cursor, &kept->starts[key], 0);
-	else
-		cursor_move(cursor, &kept->places[lookup->first + served - 1],
-					ti_is_master(table->set) ? 1 : 0);
+	cursor_move(cursor, kept->starts != NULL ? &kept->starts[key] : &(Place){0}, 0);
 	cursor->lender = kept->memory;
-	cursor->ahead_count = 0;
+	cursor->ahead = kept->entries;
+	cursor->ahead.places += lookup->first;
+	cursor->ahead.count = lookup->entries;
 	if (kept->path != 0)
 		cursor->path = kept->path;
 }
 
 void
-lookups_settle(Cursor *cursor, const Table *table, const TiPosition *position)
+lookups_settle(Cursor *cursor, const TiPosition *position)
 {
 	const Lookups *kept = position->feed != 0 ? cursor->lookups[position->feed - 1] : NULL;
 
 	if (kept != NULL && position->batch == cursor->batch && position->lookup < kept->count)
-		move_to_lookup(cursor, table, kept, position->lookup, position->served);
+		move_to_lookup(cursor, kept, position->lookup, position->served);
 	for (int feed = 1; feed <= TI_MAX_FEEDS; feed++)
 	{
 		if ((position->feeds & ti_feed_bit(feed)) == 0)

@@ -12,8 +12,8 @@ extern int engine_look_up(Call *call);
 
 /*
  * Moves to the look-up that the program was given last, if any, and forgets those that the library
- * no longer holds.
+ * no longer holds.  cursor_settle() must follow.
  */
-extern void lookups_settle(Cursor *cursor, const Table *table, const TiPosition *position);
+extern void lookups_settle(Cursor *cursor, const TiPosition *position);
 
 #endif

@@ -13,6 +13,7 @@
 
 #include "server/catalog/privileges.h"
 #include "server/engine/engine.h"
+#include "server/engine/mend.h"
 #include "server/engine/modify.h"
 #include "server/storage/read/chain.h"
 #include "server/storage/counts/counts.h"
@@ -212,9 +213,28 @@ engine_put(Call *call)
 /* What a call does with the current entry.  It sets "again" if the row changed under it. */
 typedef int (*EntryAction)(Call *call, Reader *scan, const Entry *old, bool *again);
 
+/*
+ * The two ends can disagree if the server moved and its reply was lost to an error.  A cursor with
+ * no entry, as after the table's layout has changed, gives a condition by itself.
+ */
+static void
+check_named_record(const Call *call)
+{
+	int32 own = call->cursor->place.record;
+	int32 named = call->request->position.record;
+
+	if (call->open->kind == OPEN_LIBRARY && call->request->version >= 3 && own != 0 && own != named)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("the current entry of set %s is not the one that the program has read",
+					   call->table->set->name),
+				errdetail("The program has record %d, and the server record %d.", named, own),
+				errhint("Read the entry again."));
+}
+
 static int
 act_on_current_entry(Call *call, EntryAction act)
 {
+	check_named_record(call);
 	for (;;)
 	{
 		int condition = TI_NO_ENTRY;
@@ -285,31 +305,6 @@ claim_new_key(const Table *table, const Entry *old, const Entry *entry, Claim *c
 																			 : TI_OK;
 }
 
-/* Whether the entries that were read ahead of this one are still what would follow it. */
-static bool
-keeps_its_place(const Call *call, const Column **changed, int count)
-{
-	const Table *table = call->table;
-	const TiSearch *search = call->cursor->search;
-	const TiIndexItem *index = search != NULL && search->kind == TI_SEARCH_INDEX
-								   ? ti_index_item(call->base->schema, search->item)
-								   : NULL;
-
-	for (int i = 0; i < count; i++)
-	{
-		int item = table->set->fields[changed[i] - table->columns].item;
-
-		if (ti_is_critical(table->set, item))
-			return false;
-		for (int j = 0; index != NULL && j < index->segment_count; j++)
-		{
-			if (index->segments[j].item == item)
-				return false;
-		}
-	}
-	return policed_table(table) == NULL;
-}
-
 static int
 update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 {
@@ -338,9 +333,13 @@ update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 	/* Even if nothing changes, wait for a rival: the values are to be the last written. */
 	new_key = table->key != NULL && entry_differs(table->key, old, &entry);
 	*again = !scan_lock(scan, new_key ? LockTupleExclusive : LockTupleNoKeyExclusive, true);
-	call->reply->reach = keeps_its_place(call, changed, count) ? TI_REACH_ENTRY : TI_REACH_SET;
-	if (*again || count == 0)
+	if (*again)
 		return TI_OK;
+	if (count == 0)
+	{
+		mend_after_update(call, old, old);
+		return TI_OK;
+	}
 	orphaned = hold_masters(table, old, &entry);
 	if (orphaned != 0)
 	{
@@ -355,7 +354,8 @@ update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 	store_close(&store);
 	if (new_key)
 		claim_release(claim);
-	call->cursor->moved = true;
+	mend_after_update(call, old, &entry);
+	call->cursor->updated = true;
 	return TI_OK;
 }
 
@@ -378,8 +378,7 @@ engine_update(Call *call)
 static int
 delete_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 {
-	Table *table = call->table;
-	Cursor *cursor = call->cursor;
+	const Table *table = call->table;
 	Store store;
 
 	if (!may_write(call, old))
@@ -397,14 +396,8 @@ delete_entry(Call *call, Reader *scan, const Entry *old, bool *again)
 	store_open(&store, table, STORE_CALLED);
 	store_delete(&store, &scan->slot->tts_tid, old);
 	store_close(&store);
-
-	if (cursor->path != 0 && cursor->place.backward == 0)
-	{
-		const Path *path = &table->paths[cursor->path - 1];
-
-		chain_raise_floor(table, path, old->image + path->search->offset);
-	}
-	cursor->moved = false;
+	mend_after_delete(call, old);
+	call->cursor->updated = false;
 	return TI_OK;
 }
 
@@ -416,6 +409,10 @@ engine_delete(Call *call)
 	privilege_require(call->table, ACL_DELETE, NULL, 0);
 	privilege_require(call->table, ACL_SELECT, NULL, 0);
 	condition = act_on_current_entry(call, delete_entry);
+
+	/* Programs purge a master by trying each entry, so that refusal must not cost the batch. */
+	if (condition == TI_CHAIN_NOT_EMPTY)
+		mend_after_refusal(call);
 	if (condition != TI_OK)
 		return condition;
 	call_report_place(call);

@@ -1,6 +1,6 @@
 /*
  * open.c
- *	  This session's opens, and each one's position in each set.
+ *	  This session's opens.
  */
 #include "postgres.h"
 
@@ -289,82 +289,12 @@ open_resolve(Open *open)
 	return base;
 }
 
-MemoryContext
-cursor_new_memory(const Open *open)
-{
-	return AllocSetContextCreate(open->memory, "turboimage places", ALLOCSET_START_SMALL_SIZES);
-}
-
 Cursor *
 open_cursor(Open *open, const Table *table)
 {
-	Cursor *cursor = open->cursors[table->set->number - 1];
+	Cursor **cursor = &open->cursors[table->set->number - 1];
 
-	if (cursor != NULL && cursor->signature == table->signature)
-		return cursor;
-
-	cursor = MemoryContextAllocZero(open->memory, sizeof(Cursor));
-	cursor->signature = table->signature;
-	cursor->path = table->set->primary_path;
-	cursor->memory = cursor_new_memory(open);
-	cursor->spare = cursor_new_memory(open);
-	open->cursors[table->set->number - 1] = cursor;
-	return cursor;
-}
-
-static void
-set_place(Cursor *cursor, const Place *place, int32 count)
-{
-	cursor->place = *place;
-	cursor->count = count;
-	cursor->moved = false;
-	cursor->end_given[0] = cursor->end_given[1] = false;
-	cursor->lender = NULL;
-}
-
-void
-cursor_settle(Cursor *cursor, const Table *table, const TiPosition *position, bool keep)
-{
-	bool news = position->batch == cursor->batch;
-	int served = position->served;
-
-	if (news && served > 0 && served <= cursor->ahead_count)
-	{
-		set_place(cursor, &cursor->ahead[served - 1], ti_is_master(table->set) ? 1 : 0);
-		cursor->ahead += served;
-		cursor->ahead_count -= served;
-		if (cursor->keywords_ahead)
-			cursor->keyword_record = cursor->place.record;
-	}
-	if (news && (position->end == TI_BEGINNING_OF_CHAIN || position->end == TI_END_OF_CHAIN))
-		cursor->end_given[position->end == TI_END_OF_CHAIN] = true;
-	if (!keep)
-	{
-		cursor->ahead_count = 0;
-		cursor->keywords_ahead = false;
-	}
-	MemoryContextReset(cursor->spare);
-}
-
-void
-cursor_move(Cursor *cursor, const Place *place, int32 count)
-{
-	MemoryContext old = cursor->memory;
-
-	set_place(cursor, place, count);
-	cursor->memory = cursor->spare;
-	cursor->spare = old;
-	MemoryContextReset(old);
-}
-
-void
-cursor_set_search(Cursor *cursor, const TiSearch *search)
-{
-	if (cursor->search != NULL)
-		pfree(cursor->search);
-	cursor->search = NULL;
-	if (search == NULL || search->kind == TI_SEARCH_CHAIN)
-		return;
-	cursor->search = MemoryContextAlloc(MemoryContextGetParent(cursor->memory), sizeof(TiSearch));
-	*cursor->search = *search;
+	if (*cursor == NULL || (*cursor)->signature != table->signature)
+		*cursor = cursor_create(open->memory, table);
+	return *cursor;
 }

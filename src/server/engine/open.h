@@ -1,44 +1,14 @@
 /*
  * open.h
- *	  This session's opens, and each one's position in each set.  They outlive transactions.
+ *	  This session's opens.  They outlive transactions.
  */
 #ifndef OPEN_H
 #define OPEN_H
 
-#include "core/wire/wire.h"
+#include "server/engine/cursor.h"
 #include "server/locks/locks.h"
-#include "server/storage/read/walk.h"
 
 #define EXCLUSIVE_OPEN_MODE 3
-
-typedef struct Cursor
-{
-	uint32 signature; /* of the table for which this was made */
-	int path;         /* the number of the current path, or 0 */
-	Place place;
-	int32 count;      /* as the call that made the entry current reported it */
-	bool moved;       /* we have updated the current entry, so it may now lie beyond its place */
-	TiSearch *search; /* any but a chain's, while DBGET 5 and 6 read its result */
-	int32
-		keyword_record; /* the place in the open's keyword result, which other reads leave alone */
-
-	bool end_given[2]; /* backward, forward: a read from this place has found no more */
-
-	/* The places of the entries that the last reply brought ahead */
-	int batch;
-	int ahead_count;
-	Place *ahead;
-	bool keywords_ahead; /* they are of the keyword result */
-
-	struct Lookups *lookups[TI_MAX_FEEDS]; /* see lookups.c */
-	MemoryContext lender;                  /* of those that have the current place, or NULL */
-
-	/* Other places are in "memory".  A call makes new ones in "spare", and swaps if it succeeds. */
-	MemoryContext memory;
-	MemoryContext spare;
-
-	TiList list; /* SQL's current list; the library keeps its own */
-} Cursor;
 
 typedef struct KeywordResults
 {
@@ -100,18 +70,5 @@ extern bool library_has_opens(void);
 extern Base *open_resolve(Open *open);
 
 extern Cursor *open_cursor(Open *open, const Table *table);
-
-/* For a cursor's places. */
-extern MemoryContext cursor_new_memory(const Open *open);
-
-/* Moves on by what the program was given from the batch, and forgets the rest unless "keep". */
-extern void cursor_settle(Cursor *cursor, const Table *table, const TiPosition *position,
-						  bool keep);
-
-/* Makes a place current.  Its values, and those of any places ahead, must be in cursor->spare. */
-extern void cursor_move(Cursor *cursor, const Place *place, int32 count);
-
-/* With NULL, ends the search's result. */
-extern void cursor_set_search(Cursor *cursor, const TiSearch *search);
 
 #endif

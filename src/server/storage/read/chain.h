@@ -28,13 +28,7 @@ extern void chain_resume(Reader *scan, const Table *table, const Path *path, con
 extern int32 chain_neighbour(Reader *scan, const Table *table, const Path *path, const Datum *place,
 							 ScanDirection direction);
 
-/* In the current memory context. */
+/* The index columns of an entry, in the current memory context. */
 extern void chain_place_of_entry(const Path *path, const Entry *entry, Datum *place);
-
-/* After deleting a chain's first entry: notes where the chain now begins. */
-extern void chain_raise_floor(Table *table, const Path *path, const uint8 *key);
-
-/* When a rollback may have brought entries back. */
-extern void chain_forget_floors(void);
 
 #endif

@@ -273,6 +273,19 @@ index_item_value(const Table *table, int index_item, TupleTableSlot *slot)
 	return index_key(table->base->schema, index, value, index->size, false);
 }
 
+Datum
+index_item_value_of_image(const Table *table, int index_item, const uint8 *image)
+{
+	const TiIndexItem *index = ti_index_item(table->base->schema, index_item);
+	uint8 value[TI_MAX_INDEX_KEY];
+	uint8 *next = value;
+
+	for (const TiSegment *part = index->segments; part < index->segments + index->segment_count;
+		 next += part++->size)
+		memcpy(next, image + table_column(table, part->item)->offset + part->start, part->size);
+	return index_key(table->base->schema, index, value, index->size, false);
+}
+
 static bool
 within_edge(Datum key, const Edge *edge)
 {

@@ -26,6 +26,7 @@ extern void scan_open_index_item(Reader *scan, const Table *table, int index_ite
 								 Snapshot snapshot);
 extern Span index_item_span(const Table *table, const TiSearch *search);
 extern Datum index_item_value(const Table *table, int index_item, TupleTableSlot *slot);
+extern Datum index_item_value_of_image(const Table *table, int index_item, const uint8 *image);
 
 /* Whether an entry is in the index item at all, and unless "span" is NULL whether it qualifies. */
 extern bool index_item_admits(const Table *table, const TiSearch *search, const Span *span,

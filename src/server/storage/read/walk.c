@@ -258,6 +258,25 @@ walk_count(Walk *walk, const Place *start)
 	return count;
 }
 
+int
+walk_compare(const Walk *walk, const Place *left, const Place *right)
+{
+	int order = 0;
+
+	if (walk_follows_index(walk->kind))
+	{
+		order = scan_compare(&walk->entries, 0, left->key, right->key);
+		return order != 0 ? order : (left->record > right->record) - (left->record < right->record);
+	}
+	Assert(walk_follows_chains(walk));
+	if (walk->kind == WALK_SUPER_CHAIN)
+		order = scan_compare(&walk->keys, 0, btree_value(walk->master, left->chain[0]),
+							 btree_value(walk->master, right->chain[0]));
+	for (int i = 0; order == 0 && i < path_index_columns(walk->path); i++)
+		order = scan_compare(&walk->entries, i, left->chain[i], right->chain[i]);
+	return order;
+}
+
 Place
 place_of_search(const Path *path, const TiSearch *search)
 {

@@ -32,6 +32,12 @@ typedef struct Place
 	Datum key;                      /* in the search's B-tree or index item, on that set itself */
 } Place;
 
+static inline int32 *
+place_pointer(Place *place, ScanDirection direction)
+{
+	return ScanDirectionIsForward(direction) ? &place->forward : &place->backward;
+}
+
 typedef struct Walk
 {
 	Reader entries; /* its slot has the current entry */
@@ -86,6 +92,15 @@ walk_follows_chains(const Walk *walk)
 {
 	return walk->kind == WALK_CHAIN || walk->kind == WALK_SUPER_CHAIN;
 }
+
+static inline bool
+walk_follows_index(WalkKind kind)
+{
+	return kind == WALK_INDEX || kind == WALK_WHOLE_INDEX;
+}
+
+/* Orders two places as a forward walk along chains or an index item would: -1, 0 or 1. */
+extern int walk_compare(const Walk *walk, const Place *left, const Place *right);
 
 /* The place before a search's first DBGET.  Values are made in the current memory context. */
 extern Place place_of_search(const Path *path, const TiSearch *search);

@@ -38,8 +38,8 @@ entry_bad_key(const Table *table, const Entry *entry)
 	return NULL;
 }
 
-static bool
-relinks(const Path *path, const Entry *old, const Entry *new)
+bool
+entry_relinks(const Path *path, const Entry *old, const Entry *new)
 {
 	return old == NULL || new == NULL || entry_differs(path->search, old, new) ||
 		   (path->sort != NULL && entry_differs(path->sort, old, new));
@@ -116,7 +116,7 @@ maintain_place(const Table *table, const Entry *old, Entry *new, Numbering numbe
 	{
 		const Path *path = &table->paths[i];
 
-		if (old != NULL && !relinks(path, old, new))
+		if (old != NULL && !entry_relinks(path, old, new))
 		{
 			new->orders[i] = old->orders[i];
 			continue;
@@ -150,7 +150,7 @@ count_path(const Table *table, const Path *path, const Entry *old, const Entry *
 	int was_misplaced = misplaced(table, path, old);
 	int is_misplaced = misplaced(table, path, new);
 
-	if (!relinks(path, old, new))
+	if (!entry_relinks(path, old, new))
 	{
 		if (is_misplaced != was_misplaced)
 			count_change(table, path, new, 0, is_misplaced - was_misplaced);

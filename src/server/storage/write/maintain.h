@@ -12,6 +12,9 @@
 /* Whether a key, search or sort item has a different value. */
 extern bool entry_differs(const Column *column, const Entry *old, const Entry *new);
 
+/* Whether a write takes the entry from its place on a path, or gives it one. */
+extern bool entry_relinks(const Path *path, const Entry *old, const Entry *new);
+
 /* The first key or search item that holds a decimal which is no number, or NULL. */
 extern const Column *entry_bad_key(const Table *table, const Entry *entry);
 

@@ -229,6 +229,10 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 	{
 		maintain_place(table, old, entry, NUMBER_REUSE);
 		row_from_entry(table, entry, values, nulls);
+		store->rows.same_keys[0] = table->record_index;
+		store->rows.same_keys[1] = table->key != NULL && !entry_differs(table->key, old, entry)
+									   ? table->key_index
+									   : InvalidOid;
 		if (!direct_update(&store->rows, tid, values, nulls))
 			elog(ERROR, "locked row concurrently updated");
 		maintain_links(table, old, entry);
