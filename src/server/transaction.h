@@ -23,11 +23,11 @@ typedef struct TransactionState
 	/* records.c */
 	Oid claimed_table; /* if valid, a CLAIM_RECORD is held */
 	int32 claimed_record;
-	List *proposals;       /* the last number proposed for each master */
-	bool confirms_records; /* a number has been chosen or borrowed */
+	struct keymap_hash *proposals; /* the last number proposed for each master */
+	bool confirms_records;         /* a number has been chosen or borrowed */
 
 	/* restart.c */
-	List *restarts; /* details that may have been emptied */
+	List *restarts; /* the OIDs of details that may have been emptied */
 
 	/* automatic.c */
 	struct keymap_hash *watched_keys;    /* entries that may have no details left */

@@ -89,6 +89,20 @@ subtest 'beside old snapshots' => sub {
 	is($late->ask("sql $PUT RETURNING _record"), 7, 'though it finds one that is freed later');
 };
 
+subtest 'a row that a backend remembers' => sub {
+	my ($writer, $late) = (terminal("sql $PUT"), terminal('sql BEGIN', 'sql SET LOCAL synchronous_commit = on', "sql $PUT"));
+	my $count = query('SELECT count(*) FROM bank.postings');
+
+	$late->send_ahead('sql COMMIT');
+	await_query("SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep'", 1) or die 'the commit does not wait';
+	query($PUT);
+	is($writer->ask($COUNTS), join('|', ($count + 1) x 3), 'is summed with one that was added above it');
+	query('SELECT pg_cancel_backend(' . $late->backend . ')');
+	$late->answer;
+	$late->must("sql $PUT");
+	is($writer->ask($COUNTS), join('|', ($count + 3) x 3), 'and can be updated beneath it');
+};
+
 subtest 'a rollback gives reused numbers back' => sub {
 	query('DELETE FROM bank.postings WHERE _record BETWEEN 101 AND 200');
 

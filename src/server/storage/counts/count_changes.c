@@ -181,7 +181,7 @@ fold_chain(void *context, CountRows *rows, const CountRow *row)
 	if (fold->last != 0)
 		pfree(DatumGetPointer(fold->last));
 	fold->last = datumCopy(row->chain, false, -1);
-	count_rows_merge(&fold->writer, &(CountRow){.chain = fold->last});
+	count_rows_fold(&fold->writer, &(CountRow){.chain = fold->last});
 }
 
 /* Else a chain that is never written again would keep its rows, even if they sum to nothing. */

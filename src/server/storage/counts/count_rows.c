@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/table.h"
+#include "access/xact.h"
 #include "catalog/pg_type.h"
 #include "common/hashfn.h"
 #include "storage/bufmgr.h"
@@ -35,13 +36,16 @@ enum
 #define FORMAT_1_COLUMNS COUNTS_PART
 
 /*
- * A B-tree scan examines every entry on its page that is in range, and those of a chain's dead
- * rows can fill the page.  So a scan first tries the numbers from the "lowest" that this backend
- * saw last, and then the rest.  A wrong guess costs only time.
+ * Where this backend last saw a chain's lowest row.  A wrong guess costs only time.
+ *
+ * If that version is still the visible one, fetching it by its TID saves a walk along its HOT chain
+ * and an attempt to prune its page.  If not, a scan first tries the numbers from "lowest" up: a
+ * B-tree scan examines every entry on its page that is in range, and dead ones can fill the page.
  */
 typedef struct Guess
 {
 	uint32 hash;
+	ItemPointerData tid;
 	int64 lowest;
 } Guess;
 
@@ -68,15 +72,18 @@ count_rows_open(CountRows *rows, const Base *base, Snapshot snapshot, CountAcces
 	rows->snapshot = snapshot;
 	rows->access = access;
 	rows->versions.heap = NULL;
+	rows->blocks = 0;
 	if (access == COUNT_WRITE)
 		direct_open(&rows->direct, base->counts, DIRECT_BOOKKEEPING);
 
 	/* The table tells its format: it may have been converted while we waited for it. */
-	relation = table_open(base->counts, access == COUNT_WRITE ? NoLock : AccessShareLock);
+	relation =
+		access == COUNT_WRITE ? rows->direct.relation : table_open(base->counts, AccessShareLock);
 	rows->numbered = relation_has_columns(relation, types, COUNTS_COLUMNS);
 	if (!rows->numbered && !relation_has_columns(relation, types, FORMAT_1_COLUMNS))
 		base_damaged(base, "Table \"%s\" does not have the expected columns.", COUNTS_TABLE);
-	table_close(relation, NoLock);
+	if (access != COUNT_WRITE)
+		table_close(relation, NoLock);
 
 	open_scan(rows, &rows->scan, snapshot);
 }
@@ -184,7 +191,11 @@ start_descent(const CountRows *rows, Reader *scan, Datum chain)
 	Descent descent = {.rows = rows, .scan = scan, .chain = chain, .hash = hash_chain(rows, chain)};
 	const Guess *guess = &guesses[descent.hash % lengthof(guesses)];
 
-	scan_parts(&descent, rows->numbered && guess->hash == descent.hash ? guess->lowest : 0, 0);
+	scan_parts(&descent,
+			   guess->hash == descent.hash && guess->lowest > FEW_PARTS && rows->numbered
+				   ? guess->lowest
+				   : 0,
+			   0);
 	return descent;
 }
 
@@ -201,21 +212,63 @@ descend(Descent *descent, CountRow *row)
 	return true;
 }
 
-/* The row must be visible to the snapshot, or its "lowest" may not hold for that. */
+static void
+note_guess(uint32 hash, int64 lowest, const TupleTableSlot *slot)
+{
+	guesses[hash % lengthof(guesses)] = (Guess){hash, slot->tts_tid, lowest};
+}
+
+/* The scan's row must be visible to the snapshot, or its "lowest" may not hold for that. */
 static void
 learn_lowest(Descent *descent, const CountRow *row)
 {
 	descent->lowest = Max(descent->lowest, row->lowest);
-	if (descent->lowest > FEW_PARTS || descent->bound != 0)
-		guesses[descent->hash % lengthof(guesses)] = (Guess){descent->hash, descent->lowest};
+	note_guess(descent->hash, descent->lowest, descent->scan->slot);
+}
+
+/* Makes the guessed row the scan's, if it is visible and the lowest of this chain. */
+static bool
+fetch_guess(CountRows *rows, Datum chain, uint32 hash, CountRow *row)
+{
+	Guess *guess = &guesses[hash % lengthof(guesses)];
+	Reader *scan = &rows->scan;
+
+	/* Only an index scan takes predicate locks, and knows what SnapshotSelf stands for. */
+	if (guess->hash != hash || !ItemPointerIsValid(&guess->tid) || !rows->numbered ||
+		!IsMVCCSnapshot(rows->snapshot) ||
+		(rows->access == COUNT_READ && IsolationIsSerializable()))
+		return false;
+
+	/* VACUUM may have truncated the table since. */
+	if (rows->blocks == 0)
+		rows->blocks = RelationGetNumberOfBlocks(scan->heap);
+	if (ItemPointerGetBlockNumber(&guess->tid) >= rows->blocks ||
+		!table_tuple_fetch_row_version(scan->heap, &guess->tid, SnapshotAny, scan->slot) ||
+		!table_tuple_satisfies_snapshot(scan->heap, scan->slot, rows->snapshot))
+		return false;
+	read_row(rows, scan->slot, row);
+	return row->lowest == row->part && datum_image_eq(row->chain, chain, false, -1);
 }
 
 void
 count_rows_visit(CountRows *rows, Datum chain, CountRowVisitor visit, void *context)
 {
-	Descent descent = start_descent(rows, &rows->scan, chain);
+	Descent descent = {.rows = rows, .scan = &rows->scan, .chain = chain};
 	CountRow row;
 
+	if (fetch_guess(rows, chain, hash_chain(rows, chain), &row))
+	{
+		/* Only the rows above it remain.  None of those can hide another that is visible. */
+		visit(context, rows, &row);
+		scan_parts(&descent, row.part + 1, 0);
+		while (scan_next(&rows->scan))
+		{
+			read_row(rows, rows->scan.slot, &row);
+			visit(context, rows, &row);
+		}
+		return;
+	}
+	descent = start_descent(rows, &rows->scan, chain);
 	while (descend(&descent, &row))
 	{
 		visit(context, rows, &row);
@@ -281,29 +334,47 @@ page_has_room(TupleTableSlot *slot)
 											MAXALIGN(heap_slot->base.tuple->t_len);
 }
 
-/* The usual case: the chain has one row, which nobody has taken and which can stay on its page. */
+/* Adds "sum" to a row, unless another transaction has locked it. */
 static bool
-merge_in_place(CountRows *rows, CountRow sum)
+update_row(CountRows *rows, uint32 hash, ItemPointerData tid, const CountRow *row, CountRow sum)
 {
-	Descent descent = start_descent(rows, &rows->scan, sum.chain);
 	Datum values[COUNTS_COLUMNS];
 	bool nulls[COUNTS_COLUMNS];
+
+	add_row(&sum, row);
+	sum.part = sum.lowest = row->part;
+	if (!is_needed(&sum))
+		return direct_delete(&rows->direct, &tid);
+	form_row(&sum, values, nulls);
+	if (!direct_update(&rows->direct, &tid, values, nulls))
+		return false;
+	note_guess(hash, sum.lowest, rows->direct.slot);
+	return true;
+}
+
+/* The usual case: the chain has one row, which nobody has locked and which can stay on its page. */
+static bool
+merge_in_place(CountRows *rows, const CountRow *change)
+{
+	uint32 hash = hash_chain(rows, change->chain);
 	ItemPointerData tid;
+	Descent descent;
 	CountRow row;
 
+	/* That row can take a change whatever lies above it, which is merged when the page is full. */
+	if (fetch_guess(rows, change->chain, hash, &row) && page_has_room(rows->scan.slot) &&
+		row.tally.entries + change->tally.entries > 0)
+		return update_row(rows, hash, rows->scan.slot->tts_tid, &row, *change);
+
+	descent = start_descent(rows, &rows->scan, change->chain);
 	if (!descend(&descent, &row))
 		return false;
 	learn_lowest(&descent, &row);
 	tid = rows->scan.slot->tts_tid;
-	add_row(&sum, &row);
-	sum.part = sum.lowest = row.part;
 	if (rows->numbered ? row.lowest != row.part || !page_has_room(rows->scan.slot)
-					   : descend(&descent, &row))
+					   : scan_next(&rows->scan))
 		return false;
-	if (!is_needed(&sum))
-		return direct_delete(&rows->direct, &tid);
-	form_row(&sum, values, nulls);
-	return direct_update(&rows->direct, &tid, values, nulls);
+	return update_row(rows, hash, tid, &row, *change);
 }
 
 /*
@@ -357,20 +428,25 @@ take_rows(CountRows *rows, CountRow *sum)
 }
 
 void
-count_rows_merge(CountRows *rows, const CountRow *change)
+count_rows_fold(CountRows *rows, const CountRow *change)
 {
 	CountRow sum = *change;
 	Claim claim;
 
 	Assert(rows->access == COUNT_WRITE && IsMVCCSnapshot(rows->snapshot));
-	if (merge_in_place(rows, sum))
-		return;
 	claim = claim_chain(rows, sum.chain);
 
 	/* Beside others' rows even a sum of zero is written, since its stamp must not be lost. */
 	if (take_rows(rows, &sum) || is_needed(&sum))
 		insert_row(rows, &sum);
 	claim_release(claim);
+}
+
+void
+count_rows_merge(CountRows *rows, const CountRow *change)
+{
+	if (!merge_in_place(rows, change))
+		count_rows_fold(rows, change);
 }
 
 void

@@ -36,7 +36,8 @@ typedef struct CountRows
 	const Base *base;
 	Snapshot snapshot; /* to write, an MVCC snapshot */
 	CountAccess access;
-	bool numbered; /* not format 1 */
+	bool numbered;      /* not format 1 */
+	BlockNumber blocks; /* of the table, once needed */
 	Reader scan;
 	Reader versions; /* sees dead and uncommitted rows too */
 	Direct direct;
@@ -61,6 +62,9 @@ extern void count_rows_visit_range(CountRows *rows, const ChainId *low, const Ch
 extern void count_rows_add(CountRows *rows, const CountRow *change);
 
 /* Together with the chain's rows that nobody else has taken.  The snapshot must be recent. */
+extern void count_rows_fold(CountRows *rows, const CountRow *change);
+
+/* By an update of one row if it can, and else likewise. */
 extern void count_rows_merge(CountRows *rows, const CountRow *change);
 
 /* As the only row of a chain that has none, and no other writer. */

@@ -51,6 +51,7 @@ typedef struct DeadRanges
 {
 	uint64 rollbacks;    /* transaction_rollbacks: one of ours may bring rows back */
 	TransactionId rival; /* if valid, the ranges hold only while this transaction runs */
+	uint32 searches;
 	int count;
 	AgeRange ranges[MAX_DEAD_RANGES]; /* the newest first */
 } DeadRanges;
@@ -267,14 +268,17 @@ find_newest(const Table *table, bool takes)
 	Search search = {.table = table,
 					 .takes = takes,
 					 .span = set_span(table),
-					 .passed = {known->rollbacks, known->rival}};
+					 .passed = {known->rollbacks, known->rival, known->searches + takes}};
 	const AgeRange *range = known->ranges;
 	const AgeRange *end = range + known->count;
 	SnapshotData unpruned;
 	bool ended = false;
 
-	/* A scan says nothing of pruned rows.  Only a writer can trust the sequence for their ages. */
-	if (takes)
+	/*
+	 * A scan says nothing of pruned rows, so now and then a writer asks the sequence for their
+	 * ages. A reader cannot trust it: it may be on a standby or a subscriber.
+	 */
+	if (takes && known->searches % RECENT_AGES == 0)
 		pass_dead(&search, arrival_last(table->base) - RECENT_AGES);
 
 	CommandCounterIncrement();

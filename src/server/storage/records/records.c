@@ -8,7 +8,6 @@
 #include "commands/sequence.h"
 #include "common/hashfn.h"
 #include "storage/lmgr.h"
-#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "server/access/row.h"
@@ -18,6 +17,7 @@
 #include "server/storage/records/free_list.h"
 #include "server/storage/records/records.h"
 #include "server/storage/support/claim.h"
+#include "server/storage/support/keymap.h"
 #include "server/storage/support/sequences.h"
 #include "server/transaction.h"
 
@@ -31,12 +31,6 @@
 /* How far above the mark a borrowed number is, so that the sequence seldom comes to it meanwhile.
  */
 #define BORROWING_DISTANCE 16
-
-typedef struct Proposal
-{
-	Oid relid;
-	int32 record;
-} Proposal;
 
 static bool
 is_hashed(const TiSchema *schema, const TiSet *set)
@@ -125,33 +119,24 @@ records_highest(const Table *table)
 	return highest >= first_sequential(table) ? highest : 0;
 }
 
-/* Whether any row, committed or not, has this value in an index that is open with SnapshotSelf. */
+/* Whether any row, committed or not, has this value in a unique index. */
 static bool
-find_any_and_close(Reader *scan, Datum value)
+index_has(const Table *table, void (*open)(Reader *, const Table *, Snapshot), Datum value)
 {
 	TransactionId rival;
-	bool found = scan_find_any(scan, &(Span){.fixed = 1, .values = {value}}, &rival);
+	Reader scan;
+	bool found;
 
-	scan_close(scan);
+	open(&scan, table, SnapshotSelf);
+	found = scan_find_any(&scan, &(Span){.fixed = 1, .values = {value}}, &rival);
+	scan_close(&scan);
 	return found;
 }
 
 bool
 records_in_use(const Table *table, int32 record)
 {
-	Reader scan;
-
-	scan_open_records(&scan, table, SnapshotSelf);
-	return find_any_and_close(&scan, Int32GetDatum(record));
-}
-
-static bool
-key_in_use(const Table *master, const uint8 *key)
-{
-	Reader scan;
-
-	scan_open_keys(&scan, master, SnapshotSelf);
-	return find_any_and_close(&scan, value_read(master->key, key).value);
+	return index_has(table, scan_open_records, Int32GetDatum(record));
 }
 
 /* A transaction whose snapshot still sees a deleted entry must not give its number to another. */
@@ -232,11 +217,11 @@ records_address(const Table *master, const uint8 *key, int step)
 	return (int32) (hash_bytes_extended(key, size, step) % addresses) + 1;
 }
 
-/* The first address that is vacant among those of some steps, or 0. */
+/* The first address that is vacant in so many steps, or 0. */
 static int32
-take_address(const Table *master, const uint8 *key, int from, int to)
+take_address(const Table *master, const uint8 *key, int steps)
 {
-	for (int step = from; step < to; step++)
+	for (int step = 0; step < steps; step++)
 	{
 		int32 record = records_address(master, key, step);
 
@@ -246,15 +231,15 @@ take_address(const Table *master, const uint8 *key, int from, int to)
 	return 0;
 }
 
-static int32
-allocate(const Table *table, const uint8 *image, int first_step, bool hwmput)
+int32
+records_allocate(const Table *table, const uint8 *image, bool hwmput)
 {
 	int32 record = 0;
 
 	Assert(CheckRelationOidLockedByMe(table->relid, RowExclusiveLock, true));
 	records_hold_mark(table);
 	if (table->key != NULL)
-		record = take_address(table, image + table->key->offset, first_step, MAX_ADDRESSES);
+		record = take_address(table, image + table->key->offset, MAX_ADDRESSES);
 	if (record == 0 &&
 		(!hwmput || table->key != NULL || records_mark(table) >= table->set->maximum))
 		record = free_list_take_newest(table);
@@ -264,12 +249,6 @@ allocate(const Table *table, const uint8 *image, int first_step, bool hwmput)
 		record = records_advance_mark(table);
 	while (!try_number(table, record));
 	return record;
-}
-
-int32
-records_allocate(const Table *table, const uint8 *image, bool hwmput)
-{
-	return allocate(table, image, 0, hwmput);
 }
 
 /* A number above the mark, which is left as it is; or 0 if there is none. */
@@ -288,49 +267,33 @@ borrow_number(const Table *master)
 	return 0;
 }
 
-static Proposal *
+/* The number that this transaction proposed last for a table, or 0 if it was used. */
+static int32 *
 last_proposal(const Table *table)
 {
-	ListCell *cell;
-
-	foreach (cell, transaction_state.proposals)
-	{
-		if (((Proposal *) lfirst(cell))->relid == table->relid)
-			return lfirst(cell);
-	}
-	return NULL;
+	if (transaction_state.proposals == NULL)
+		transaction_state.proposals = keymap_new();
+	return keymap_enter(transaction_state.proposals, (MapKey){table->relid, 0, (const uint8 *) ""},
+						sizeof(int32));
 }
 
 int32
 records_propose(const Table *master, const uint8 *image)
 {
 	const uint8 *key = image + master->key->offset;
-	Proposal *proposal = last_proposal(master);
-	int32 record = take_address(master, key, 0, NEARBY_ADDRESSES);
+	int32 record = take_address(master, key, NEARBY_ADDRESSES);
 
-	if (record == 0 && key_in_use(master, key))
+	if (record == 0 && index_has(master, scan_open_keys, value_read(master->key, key).value))
 		record = borrow_number(master);
 	if (record == 0)
-		record = allocate(master, image, NEARBY_ADDRESSES, false);
-
-	if (proposal == NULL)
-	{
-		MemoryContext previous = MemoryContextSwitchTo(TopTransactionContext);
-
-		proposal = palloc(sizeof(Proposal));
-		transaction_state.proposals = lappend(transaction_state.proposals, proposal);
-		MemoryContextSwitchTo(previous);
-	}
-	*proposal = (Proposal){master->relid, record};
-	return record;
+		record = records_allocate(master, image, false);
+	return *last_proposal(master) = record;
 }
 
 bool
 records_proposed_last(const Table *table, int32 record)
 {
-	const Proposal *proposal = last_proposal(table);
-
-	return proposal != NULL && proposal->record == record;
+	return record != 0 && *last_proposal(table) == record;
 }
 
 void
@@ -352,10 +315,8 @@ records_choose(const Table *table, int32 record)
 void
 records_confirm(const Table *table, int32 record)
 {
-	Proposal *proposal = last_proposal(table);
-
-	if (proposal != NULL && proposal->record == record)
-		proposal->record = 0;
+	if (table->key != NULL && records_proposed_last(table, record))
+		*last_proposal(table) = 0;
 	if (!transaction_state.confirms_records)
 		return;
 	records_raise_mark(table, record);

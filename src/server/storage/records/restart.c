@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
+#include "access/xact.h"
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
 
@@ -13,48 +15,33 @@
 #include "server/storage/records/restart.h"
 #include "server/transaction.h"
 
-typedef struct Watch
-{
-	Oid base;
-	Oid relid;
-	int set;
-} Watch;
-
 void
 restart_watch(const Table *detail)
 {
-	Watch watch = {detail->base->oid, detail->relid, detail->set->number};
-	MemoryContext previous;
-	ListCell *cell;
+	MemoryContext previous = MemoryContextSwitchTo(TopTransactionContext);
 
-	/* There a mark that is behind its entries is an error; see readiness.c. */
-	if (detail->base->root.is_format_1)
-		return;
-	foreach (cell, transaction_state.restarts)
-	{
-		if (((const Watch *) lfirst(cell))->relid == watch.relid)
-			return;
-	}
-	previous = MemoryContextSwitchTo(TopTransactionContext);
-	transaction_state.restarts =
-		lappend(transaction_state.restarts, memcpy(palloc(sizeof(watch)), &watch, sizeof(watch)));
+	/* In format 1, a mark that is behind its entries is an error; see readiness.c. */
+	if (!detail->base->root.is_format_1)
+		transaction_state.restarts =
+			list_append_unique_oid(transaction_state.restarts, detail->relid);
 	MemoryContextSwitchTo(previous);
 }
 
 static void
-restart_if_empty(const Watch *watch)
+restart_if_empty(const Table *table)
 {
-	Base *base = base_being_changed(watch->base);
-	const Table *table;
+	int64 entries;
 
-	if (base == NULL || watch->set > base->schema->set_count ||
-		base->relids[watch->set - 1] != watch->relid ||
-		counts_peek(base, &(ChainId){SET_ID_SIZE, {watch->set}}, SnapshotSelf).entries != 0)
-		return;
-	table = table_of_set(base, watch->set, NoLock);
+	CommandCounterIncrement();
+	PushActiveSnapshot(GetLatestSnapshot());
+	entries =
+		counts_peek(table->base, &(ChainId){SET_ID_SIZE, {table->set->number}}, GetActiveSnapshot())
+			.entries;
+	PopActiveSnapshot();
 
 	/* Whoever is adding an entry holds the mark, and one who has added one has committed. */
-	if (ConditionalLockRelationOid(table->mark, AccessExclusiveLock) && !table_has_entries(table))
+	if (entries == 0 && ConditionalLockRelationOid(table->mark, AccessExclusiveLock) &&
+		!table_has_entries(table))
 		records_reset(table);
 }
 
@@ -64,5 +51,13 @@ restart_emptied(void)
 	ListCell *cell;
 
 	foreach (cell, transaction_state.restarts)
-		restart_if_empty(lfirst(cell));
+	{
+		Relation relation = try_table_open(lfirst_oid(cell), RowExclusiveLock);
+		const Table *table = relation != NULL ? table_of_relation(relation) : NULL;
+
+		if (table != NULL && !ti_is_master(table->set))
+			restart_if_empty(table);
+		if (relation != NULL)
+			table_close(relation, NoLock);
+	}
 }
