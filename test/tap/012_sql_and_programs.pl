@@ -109,9 +109,10 @@ $program->must('unlock');
 
 # The program's put waits for a key that SQL has added, and SQL for the program's lock.
 $program->must('lock 5 POSTINGS ACCOUNT = 4', 'DBXBEGIN');
-$sql->must('sql BEGIN', 'sql INSERT INTO bank.postings VALUES (1, 77, 0, 0)');
+$sql->must('sql BEGIN', "sql SET LOCAL deadlock_timeout = '20ms'", 'sql INSERT INTO bank.postings VALUES (1, 77, 0, 0)');
 ok($sql->waits('sql INSERT INTO bank.postings VALUES (4, 1, 0, 0)'), 'SQL waits with a row in hand');
-is($program->ask('put POSTINGS 4 77 0 0'), 0, 'a program that needs the row wins');
+query('SELECT pg_sleep(0.1)');
+is($program->ask('put POSTINGS 4 77 0 0'), 0, "a program that needs the row wins, though SQL's deadlock_timeout has passed");
 is($sql->answer, 'ERROR 40P01', 'and SQL gets the deadlock');
 $program->must('DBXEND', 'unlock');
 $sql->must('sql ROLLBACK');

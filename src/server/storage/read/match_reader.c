@@ -23,7 +23,7 @@ struct MatchReader
 	const Matches *matches;
 	Reader *records;
 	ScanDirection direction;
-	int32 place;
+	int32 position;
 
 	IndexFetchTableData *fetch;
 	BlockNumber blocks;        /* the table may have shrunk since the hints were taken */
@@ -134,19 +134,19 @@ match_reader_start(MatchReader *reader, int32 record, ScanDirection direction)
 			high = middle;
 	}
 	reader->direction = direction;
-	reader->place = forward ? low - 1 : low;
+	reader->position = forward ? low - 1 : low;
 }
 
 int32
-match_reader_place(const MatchReader *reader)
+match_reader_position(const MatchReader *reader)
 {
-	return reader->place;
+	return reader->position;
 }
 
 static bool
-hinted_row(const MatchReader *reader, int32 place, ItemPointer row)
+hinted_row(const MatchReader *reader, int32 position, ItemPointer row)
 {
-	uint32 hint = reader->matches->hints != NULL ? reader->matches->hints[place] : 0;
+	uint32 hint = reader->matches->hints != NULL ? reader->matches->hints[position] : 0;
 
 	ItemPointerSet(row, hint >> HINT_OFFSET_BITS, hint & ((1 << HINT_OFFSET_BITS) - 1));
 	return hint != 0 && hint >> HINT_OFFSET_BITS < reader->blocks;
@@ -160,9 +160,10 @@ prefetch_entries(const MatchReader *reader, int step)
 
 	for (int i = 0; i < PREFETCH_ROWS; i++)
 	{
-		int32 place = reader->place + i * step;
+		int32 position = reader->position + i * step;
 
-		if (place >= 0 && place < reader->matches->count && hinted_row(reader, place, &rows[count]))
+		if (position >= 0 && position < reader->matches->count &&
+			hinted_row(reader, position, &rows[count]))
 			count++;
 	}
 	prefetch_rows(reader->records->heap, rows, count);
@@ -172,11 +173,11 @@ static bool
 fetch_entry(MatchReader *reader)
 {
 	Reader *records = reader->records;
-	int32 record = reader->matches->records[reader->place];
+	int32 record = reader->matches->records[reader->position];
 	ItemPointerData row;
 	bool again = false;
 
-	if (hinted_row(reader, reader->place, &row) &&
+	if (hinted_row(reader, reader->position, &row) &&
 		table_index_fetch_tuple(reader->fetch, &row, records->snapshot, records->slot, &again,
 								NULL) &&
 		row_record(reader->table, records->slot) == record)
@@ -238,11 +239,11 @@ match_reader_next(MatchReader *reader)
 {
 	int step = ScanDirectionIsForward(reader->direction) ? 1 : -1;
 
-	while (reader->place + step >= 0 && reader->place + step < reader->matches->count)
+	while (reader->position + step >= 0 && reader->position + step < reader->matches->count)
 	{
 		CHECK_FOR_INTERRUPTS();
-		reader->place += step;
-		if (reader->place % PREFETCH_ROWS == 0)
+		reader->position += step;
+		if (reader->position % PREFETCH_ROWS == 0)
 			prefetch_entries(reader, step);
 		if (fetch_entry(reader) && still_matches(reader))
 			return true;

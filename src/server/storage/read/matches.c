@@ -52,9 +52,10 @@ add_pair(Pairs *pairs, int32 record, uint32 hint)
 }
 
 static void
-add_match(Pairs *pairs, const Matches *matches, int32 place)
+add_match(Pairs *pairs, const Matches *matches, int32 position)
 {
-	add_pair(pairs, matches->records[place], matches->hints != NULL ? matches->hints[place] : 0);
+	add_pair(pairs, matches->records[position],
+			 matches->hints != NULL ? matches->hints[position] : 0);
 }
 
 /*
@@ -297,7 +298,7 @@ matches_renew(const Table *table, const Matches *matches)
 		MemoryContextReset(scratch);
 		if (!found)
 			break;
-		add_match(&pairs, matches, match_reader_place(reader));
+		add_match(&pairs, matches, match_reader_position(reader));
 	}
 	match_reader_close(reader);
 	scan_close(&records);

@@ -61,8 +61,8 @@ extern bool match_reader_next(MatchReader *reader);
 
 /* The rest is for matches.c and match_reader.c alone. */
 
-/* The place in the result of the entry read last. */
-extern int32 match_reader_place(const MatchReader *reader);
+/* The position in the result of the entry read last. */
+extern int32 match_reader_position(const MatchReader *reader);
 
 /* A row's address in a word, or 0 if it does not fit. */
 extern uint32 match_hint(const ItemPointerData *row);
