@@ -46,6 +46,7 @@ extern void offer_polling(void);
 extern void offer_jobs(void);
 extern void offer_guesses(void);
 extern void offer_keywords(void);
+extern void offer_query(void);
 extern void offer_writes(void);
 extern void offer_batch_jobs(void);
 extern void offer_growth(void);

@@ -157,18 +157,27 @@ csv_file(void (*write)(FILE *, const Shape *), const Shape *shape)
 	return file;
 }
 
-/* Becomes the command that was built beside this program. */
+const char *
+command_path(void)
+{
+	static char command[PATH_MAX];
+	char self[PATH_MAX];
+
+	if (realpath("/proc/self/exe", self) == NULL)
+		die("could not find the command: %s", strerror(errno));
+	snprintf(command, sizeof(command), "%s/turboimage", dirname(self));
+	return command;
+}
+
 static void
 execute_import(const Shape *shape, const char *set, FILE *csv)
 {
-	char self[PATH_MAX];
-	char command[PATH_MAX];
+	const char *command = command_path();
 	char base[64];
 	char path[32];
 
-	if (realpath("/proc/self/exe", self) == NULL || freopen("/dev/null", "w", stdout) == NULL)
+	if (freopen("/dev/null", "w", stdout) == NULL)
 		die("could not start the command: %s", strerror(errno));
-	snprintf(command, sizeof(command), "%s/turboimage", dirname(self));
 	snprintf(base, sizeof(base), "BENCH.%s", shape->name);
 	snprintf(path, sizeof(path), "/dev/fd/%d", fileno(csv));
 	execl(command, "turboimage", "import", base, path, "--set", set, "--format", "csv", NULL);

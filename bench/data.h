@@ -26,6 +26,9 @@ extern void create_masters(const Shape *shape, Side side);
 /* A temporary file that holds what a write_...() function writes. */
 extern FILE *csv_file(void (*write)(FILE *, const Shape *), const Shape *shape);
 
+/* The command that was built beside this program. */
+extern const char *command_path(void);
+
 /* Runs "turboimage import" and returns its peak memory in megabytes. */
 extern double import_set(const Shape *shape, const char *set, FILE *csv);
 extern void copy_postings(const Shape *shape, FILE *csv);

@@ -147,6 +147,7 @@ offer_all(void)
 	offer_jobs();
 	offer_guesses();
 	offer_keywords();
+	offer_query();
 	offer_writes();
 	offer_batch_jobs();
 	offer_growth();

@@ -10,6 +10,7 @@
 #include <stdio.h>
 
 #include "cli/commands/commands.h"
+#include "cli/query/query.h"
 #include "cli/support/buffer.h"
 #include "cli/support/server.h"
 #include "cli/transfer/export.h"
@@ -69,6 +70,13 @@ static const Command commands[] = {
 		   {FLAG_CHAINED, "write details in primary path order"},
 		   {FLAG_SPREADSHEET, "CSV whose text a spreadsheet leaves alone"},
 		   {FLAG_IEEE_REALS, "R items in raw files are IEEE, not HP 3000"})},
+
+	{"query", "[FILE]", "run HP's QUERY, at a terminal or from a script", run_query, 0, 1,
+	 "Its command HELP lists the others. In a script, the first error ends the run.\n"
+	 "OUTPUT=LP adds to the file that the variable QSLIST names.",
+	 FLAGS({FLAG_SQL, "print each command as SQL, and run none"},
+		   {FLAG_ENCODING, "of scripts and procedures, if not utf8"},
+		   {FLAG_IEEE_REALS, "SAVE leaves R items IEEE"})},
 
 	{"verify", "BASE", "check chains, counts and the catalog", run_verify, 1, 1,
 	 "The exit status is 3 if a problem is left.",

@@ -41,5 +41,6 @@ like($tables, qr/^ BIKE-10S\|2\|572\.40\n BIKE-3S\|5\|787\.05\n\n/m, 'chain() fi
 like($tables, qr/^-+\+-+\n BIKE-3S\|THREE-SPEED BICYCLE\n PUMP-FT\|FOOT PUMP\n\n/m, 'the keyword search');
 like($tables, qr/"entries": 4\b/, 'dbinfo counts the sales');
 like($tables, qr/^ ALVAREZ\|910312\|10\|FOOT PUMP\|211\.47$/m, 'the join shows what COBOL wrote');
+like($output, qr/^BIKE-10S +2 +\$572\.40\n.*^ALL +18 +\$1,592\.07$/ms, 'QUERY has the same total');
 
 done_testing();

@@ -1,0 +1,24 @@
+/*
+ * condition.h
+ *	  The conditions of FIND, SUBSET, MULTIFIND and LIST, and the order in which HP would read.
+ */
+#ifndef QUERY_CONDITION_H
+#define QUERY_CONDITION_H
+
+#include "cli/query/values.h"
+
+/* SQL, in scratch memory. */
+typedef struct Conditions
+{
+	const char *where;
+	const char *order; /* chain by chain; NULL if the read is serial */
+	bool lacks_chains; /* the role may not read the places in a chain, so "order" goes without */
+} Conditions;
+
+/* Reads as far as the end of the command. */
+extern Conditions expect_conditions(Scanner *scanner, Scope *scope);
+
+/* The same for FIND CHAIN.  The scope becomes the detail and the masters, joined by "from". */
+extern Conditions expect_chain_conditions(Scanner *scanner, Scope *scope, const char **from);
+
+#endif

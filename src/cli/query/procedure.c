@@ -1,0 +1,163 @@
+/*
+ * procedure.c
+ *	  The procedure file, which is a folder with a text file for each procedure.
+ */
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "cli/query/commands.h"
+
+#define SUFFIX ".txt"
+
+static char *folder;
+
+/* Here so that a failure cannot lose the file. */
+static Script reading;
+
+const char *
+procedure_file(void)
+{
+	return folder;
+}
+
+/* The name of the procedure in a file, or NULL if no command could name it. */
+static const char *
+name_in(const char *file)
+{
+	Scanner scanner = scanner_of(file);
+	const char *name = take_name(&scanner);
+
+	return !*scanner.at || strcasecmp(scanner.at, SUFFIX) == 0 ? name : NULL;
+}
+
+/* The names of the folder's files, in order, and then NULL. */
+static const char **
+files_in(const char *path)
+{
+	struct dirent **entries;
+	int count = scandir(path, &entries, NULL, alphasort);
+	const char **files;
+
+	if (count < 0)
+		fatal("could not read the folder of procedures \"%s\": %s", path, strerror(errno));
+	files = scratch_allocate((count + 1) * sizeof(char *));
+	for (int i = 0; i < count; i++)
+	{
+		files[i] = text_of("%s", entries[i]->d_name);
+		free(entries[i]);
+	}
+	free(entries);
+	return files;
+}
+
+static const char *
+procedure_path(const char *name)
+{
+	const char *found = NULL;
+
+	for (const char **file = files_in(folder); *file; file++)
+	{
+		if (!name_in(*file) || strcmp(name_in(*file), name) != 0)
+			continue;
+		if (found)
+			fatal("both \"%s\" and \"%s\" are procedure %s", found, *file, name);
+		found = *file;
+	}
+	return found ? text_of("%s/%s", folder, found) : NULL;
+}
+
+typedef struct Procedure
+{
+	long first; /* the lines to list */
+	long last;
+	Text text;
+} Procedure;
+
+static void
+read_lines(void *argument)
+{
+	Procedure *procedure = argument;
+
+	for (char *line; (line = script_line(&reading));)
+	{
+		bool continued;
+
+		if (reading.input.line >= procedure->first && reading.input.line <= procedure->last)
+			say("%03ld  %.*s", reading.input.line, (int) trim_end(line), line);
+		continued = is_continued(line);
+		text_add(&procedure->text, "%s%s", line, continued ? "" : "\n");
+		if (procedure->text.length > MAX_COMMAND_BYTES)
+			fatal("the procedure is longer than %d bytes", MAX_COMMAND_BYTES);
+	}
+}
+
+static const char *
+read_procedure(const char *path, long first_listed, long last_listed)
+{
+	Procedure procedure = {first_listed, last_listed, EMPTY_TEXT};
+	const char *failure;
+	long line;
+
+	script_open(&reading, open_source(path), path, query_options.encoding);
+	failure = try_step(read_lines, &procedure);
+	line = reading.input.line;
+	script_close(&reading);
+	if (failure)
+		fatal("%s:%ld: %s", path, line, failure);
+	return procedure.text.string;
+}
+
+bool
+take_procedure(Scanner *scanner)
+{
+	Scanner ahead = *scanner;
+	const char *name = take_name(&ahead);
+	bool listed = name && take_mark(&ahead);
+	const char *path;
+
+	if (!folder || !name || peek(&ahead) || strcmp(name, "ALL") == 0 ||
+		strcmp(name, "DELETE") == 0 || !(path = procedure_path(name)))
+		return false;
+	*scanner = scanner_of(read_procedure(path, 1, listed ? INT32_MAX : 0));
+	scanner->procedure = path;
+	return true;
+}
+
+void
+query_proc_file(Scanner *scanner)
+{
+	const char *path = peek(scanner) ? expect_path(scanner) : NULL;
+
+	if (take(scanner, ","))
+		expect_number(scanner, "a number of records", 0, INT32_MAX);
+	expect_end(scanner);
+	free(folder);
+	folder = NULL;
+	if (path && files_in(path))
+		folder = string_of("%s", path);
+}
+
+void
+query_display(Scanner *scanner)
+{
+	const char *name = expect_name(scanner, "LIST or a procedure's name");
+	long first = take(scanner, ",") ? expect_number(scanner, "a line number", 1, INT32_MAX) : 1;
+	long last =
+		take(scanner, ",") ? expect_number(scanner, "a line number", first, INT32_MAX) : INT32_MAX;
+
+	expect_end(scanner);
+	if (!folder)
+		fatal("there is no procedure file; use PROC-FILE=");
+	if (strcmp(name, "LIST") == 0)
+	{
+		for (const char **file = files_in(folder); *file; file++)
+			if (name_in(*file))
+				say("%s", name_in(*file));
+	}
+	else if (procedure_path(name))
+		read_procedure(procedure_path(name), first, last);
+	else
+		fatal("\"%s\" has no procedure %s", folder, name);
+}

@@ -1,0 +1,33 @@
+/*
+ * sql.h
+ *	  Statements whose values stay apart from their text.
+ *
+ * A statement is built as a string, in which sql_value() stands for each value.  When the statement
+ * is run those become parameters, and when it is shown, quoted literals.  Nothing else that a user
+ * has typed is ever part of one.
+ */
+#ifndef QUERY_SQL_H
+#define QUERY_SQL_H
+
+#include "cli/query/scratch.h"
+#include "cli/support/server.h"
+
+extern const char *sql_value(const char *value);
+
+/* Prints a statement for psql. */
+extern void sql_show(const char *statement);
+
+/* The result lasts until the next statement is run.  An error fails the command. */
+extern const PGresult *sql_run(const char *statement, bool binary);
+
+/*
+ * Calls "receive" with each row as it arrives, and then with NULL.  A null is a null pointer.  A
+ * row's values last until the call after it has returned.
+ */
+typedef void (*RowReceiver)(const char *const *row, void *context);
+extern void sql_stream(const char *statement, RowReceiver receive, void *context);
+
+/* Ends what a failed command left running, and its transaction. */
+extern void sql_recover(void);
+
+#endif
