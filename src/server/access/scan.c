@@ -51,7 +51,8 @@ comparison(Oid type, StrategyNumber strategy)
 }
 
 void
-scan_open(Reader *scan, Oid relid, Oid index_oid, const Oid *types, int count, Snapshot snapshot)
+scan_open(OrderedScan *scan, Oid relid, Oid index_oid, const Oid *types, int count,
+		  Snapshot snapshot)
 {
 	Relation heap = table_open(relid, NoLock);
 	Relation index = index_open(index_oid, AccessShareLock);
@@ -63,28 +64,28 @@ scan_open(Reader *scan, Oid relid, Oid index_oid, const Oid *types, int count, S
 				errmsg("index \"%s\" is not as turboimage made it", RelationGetRelationName(index)),
 				errhint("Run turboimage.verify()."));
 
-	*scan = (Reader){.slot = table_slot_create(heap, NULL),
-					 .heap = heap,
-					 .index = index,
-					 .snapshot = snapshot,
-					 .unrecorded = snapshot == SnapshotSelf,
-					 .memory = CurrentMemoryContext};
+	*scan = (OrderedScan){.slot = table_slot_create(heap, NULL),
+						  .heap = heap,
+						  .index = index,
+						  .snapshot = snapshot,
+						  .unrecorded = snapshot == SnapshotSelf,
+						  .memory = CurrentMemoryContext};
 }
 
 void
-scan_open_records(Reader *scan, const Table *table, Snapshot snapshot)
+scan_open_records(OrderedScan *scan, const Table *table, Snapshot snapshot)
 {
 	scan_open(scan, table->relid, table->record_index, (Oid[]){INT4OID}, 1, snapshot);
 }
 
 void
-scan_open_keys(Reader *scan, const Table *master, Snapshot snapshot)
+scan_open_keys(OrderedScan *scan, const Table *master, Snapshot snapshot)
 {
 	scan_open(scan, master->relid, master->key_index, &master->key->type.column, 1, snapshot);
 }
 
 static void
-end_index_scans(Reader *scan)
+end_index_scans(OrderedScan *scan)
 {
 	for (size_t i = 0; i < lengthof(scan->scans); i++)
 	{
@@ -99,7 +100,7 @@ end_index_scans(Reader *scan)
 }
 
 void
-scan_close(Reader *scan)
+scan_close(OrderedScan *scan)
 {
 	end_index_scans(scan);
 	if (scan->versions != NULL)
@@ -110,7 +111,7 @@ scan_close(Reader *scan)
 }
 
 void
-scan_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy, Datum value)
+scan_key(const OrderedScan *scan, ScanKey key, int column, StrategyNumber strategy, Datum value)
 {
 	ScanKeyEntryInitialize(key, 0, (AttrNumber) (column + 1), strategy, InvalidOid,
 						   scan->index->rd_indcollation[column],
@@ -118,14 +119,14 @@ scan_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy, D
 }
 
 static Snapshot
-mvcc_snapshot(const Reader *scan)
+mvcc_snapshot(const OrderedScan *scan)
 {
 	return scan->latest != NULL ? scan->latest : scan->snapshot;
 }
 
 /* PostgreSQL takes predicate locks for every scan that has an MVCC snapshot. */
 static Snapshot
-index_snapshot(Reader *scan)
+index_snapshot(OrderedScan *scan)
 {
 	if (scan->snapshot == SnapshotSelf && scan->latest == NULL)
 	{
@@ -144,7 +145,7 @@ index_snapshot(Reader *scan)
 }
 
 static bool
-row_is_shown(const Reader *scan)
+row_is_shown(const OrderedScan *scan)
 {
 	if (unlikely(scan->versions != NULL) &&
 		!table_tuple_satisfies_snapshot(scan->heap, scan->slot, mvcc_snapshot(scan)))
@@ -154,7 +155,7 @@ row_is_shown(const Reader *scan)
 }
 
 static void
-start_level(Reader *scan)
+start_level(OrderedScan *scan)
 {
 	const Span *span = &scan->span;
 	ScanKeyData keys[MAX_SCAN_KEYS];
@@ -184,7 +185,7 @@ start_level(Reader *scan)
 }
 
 void
-scan_start(Reader *scan, const Span *span, ScanDirection direction)
+scan_start(OrderedScan *scan, const Span *span, ScanDirection direction)
 {
 	scan->span = *span;
 	scan->direction = direction;
@@ -194,7 +195,7 @@ scan_start(Reader *scan, const Span *span, ScanDirection direction)
 }
 
 void
-scan_start_sequel(Reader *scan, const Span *span, ScanDirection direction)
+scan_start_sequel(OrderedScan *scan, const Span *span, ScanDirection direction)
 {
 	Span sequel = {.fixed = span->fixed};
 
@@ -207,7 +208,7 @@ scan_start_sequel(Reader *scan, const Span *span, ScanDirection direction)
 }
 
 int
-scan_compare(const Reader *scan, int column, Datum left, Datum right)
+scan_compare(const OrderedScan *scan, int column, Datum left, Datum right)
 {
 	int32 order = DatumGetInt32(
 		FunctionCall2Coll(index_getprocinfo(scan->index, (AttrNumber) (column + 1), BTORDER_PROC),
@@ -217,7 +218,7 @@ scan_compare(const Reader *scan, int column, Datum left, Datum right)
 }
 
 bool
-scan_next(Reader *scan)
+scan_next(OrderedScan *scan)
 {
 	/* The index method keeps what it allocates; callers may be in a short-lived context. */
 	MemoryContext previous = MemoryContextSwitchTo(scan->memory);
@@ -243,7 +244,7 @@ scan_next(Reader *scan)
  * mostly come later, so a backward scan meets the live version first.
  */
 bool
-scan_find(Reader *scan, Datum value)
+scan_find(OrderedScan *scan, Datum value)
 {
 	scan_start(scan, &(Span){.fixed = 1, .values = {value}}, BackwardScanDirection);
 	return scan_next(scan);
@@ -254,7 +255,7 @@ scan_find(Reader *scan, Datum value)
  * is committed, and a snapshot taken afterwards has it.  It has then met a dead version.
  */
 bool
-scan_find_any(Reader *scan, const Span *span, TransactionId *rival)
+scan_find_any(OrderedScan *scan, const Span *span, TransactionId *rival)
 {
 	ScanKeyData keys[MAX_INDEX_COLUMNS];
 	SnapshotData dirty;
@@ -286,7 +287,7 @@ scan_find_any(Reader *scan, const Span *span, TransactionId *rival)
 }
 
 bool
-scan_lock(Reader *scan, LockTupleMode mode, bool wait)
+scan_lock(OrderedScan *scan, LockTupleMode mode, bool wait)
 {
 	ItemPointerData tid = scan->slot->tts_tid;
 	TM_FailureData failure;
@@ -302,7 +303,7 @@ bool
 table_has_entries(const Table *table)
 {
 	bool found;
-	Reader scan;
+	OrderedScan scan;
 
 	scan_open_records(&scan, table, SnapshotSelf);
 	scan_start(&scan, &(Span){0}, ForwardScanDirection);

@@ -6,7 +6,7 @@
  *
  * An index scan with one of PostgreSQL's non-MVCC snapshots can miss a row that is being updated:
  * the old version dies after the scan has passed the new one's place.  So none is used as it is.
- * SnapshotSelf here stands for what was committed when the reader first started, together with all
+ * SnapshotSelf here stands for what was committed when the scan first started, together with all
  * that this transaction has done, and scan_find_any() stands in for a dirty snapshot.  Neither
  * takes predicate locks, so what they find may steer upkeep, but must not be a caller's answer.
  */
@@ -45,7 +45,7 @@ typedef struct Span
 	Edge sequel;
 } Span;
 
-typedef struct Reader
+typedef struct OrderedScan
 {
 	TupleTableSlot *slot; /* the current row */
 	const Table *policed; /* set this to see only what the table's row policies allow */
@@ -62,52 +62,52 @@ typedef struct Reader
 	IndexScanDesc scan; /* the running one of these, which go by their number of keys */
 	IndexScanDesc scans[MAX_SCAN_KEYS + 1];
 	MemoryContext memory;
-} Reader;
+} OrderedScan;
 
 /* "types" are those of the index's columns.  The table must be locked. */
-extern void scan_open(Reader *scan, Oid relid, Oid index, const Oid *types, int count,
+extern void scan_open(OrderedScan *scan, Oid relid, Oid index, const Oid *types, int count,
 					  Snapshot snapshot);
-extern void scan_close(Reader *scan);
+extern void scan_close(OrderedScan *scan);
 
 /* May be called again and again.  The span's values must last while it is read. */
-extern void scan_start(Reader *scan, const Span *span, ScanDirection direction);
-extern bool scan_next(Reader *scan);
+extern void scan_start(OrderedScan *scan, const Span *span, ScanDirection direction);
+extern bool scan_next(OrderedScan *scan);
 
 /* Starts on the span's sequel alone, which has no rows if there is none. */
-extern void scan_start_sequel(Reader *scan, const Span *span, ScanDirection direction);
+extern void scan_start_sequel(OrderedScan *scan, const Span *span, ScanDirection direction);
 
-/* Orders two values as a column of the reader's index does: -1, 0 or 1. */
-extern int scan_compare(const Reader *scan, int column, Datum left, Datum right);
+/* Orders two values as a column of the scan's index does: -1, 0 or 1. */
+extern int scan_compare(const OrderedScan *scan, int column, Datum left, Datum right);
 
-/* A condition on a column of the reader's index, counted from 0. */
-extern void scan_key(const Reader *scan, ScanKey key, int column, StrategyNumber strategy,
+/* A condition on a column of the scan's index, counted from 0. */
+extern void scan_key(const OrderedScan *scan, ScanKey key, int column, StrategyNumber strategy,
 					 Datum value);
 
 /* Until the next start there are no rows. */
 static inline void
-scan_stop(Reader *scan)
+scan_stop(OrderedScan *scan)
 {
 	scan->scan = NULL;
 }
 
 /* Fetches a row whose first column has this value. */
-extern bool scan_find(Reader *scan, Datum value);
+extern bool scan_find(OrderedScan *scan, Datum value);
 
 /*
  * Fetches a row that has the span's fixed columns, committed or not.  "rival" is set to another
- * transaction that is adding, changing or deleting it, if any.  The reader must have SnapshotSelf.
+ * transaction that is adding, changing or deleting it, if any.  The scan must have SnapshotSelf.
  */
-extern bool scan_find_any(Reader *scan, const Span *span, TransactionId *rival);
+extern bool scan_find_any(OrderedScan *scan, const Span *span, TransactionId *rival);
 
 /*
  * Locks the current row.  False if it has changed since the snapshot, so that the caller must look
  * again with a new one, or with "wait" off if it is busy.
  */
-extern bool scan_lock(Reader *scan, LockTupleMode mode, bool wait);
+extern bool scan_lock(OrderedScan *scan, LockTupleMode mode, bool wait);
 
 /* Scans of a set's table, by record number and by a master's key. */
-extern void scan_open_records(Reader *scan, const Table *table, Snapshot snapshot);
-extern void scan_open_keys(Reader *scan, const Table *master, Snapshot snapshot);
+extern void scan_open_records(OrderedScan *scan, const Table *table, Snapshot snapshot);
+extern void scan_open_keys(OrderedScan *scan, const Table *master, Snapshot snapshot);
 
 /* As of now, whatever the transaction's snapshot. */
 extern bool table_has_entries(const Table *table);

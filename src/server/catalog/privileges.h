@@ -42,7 +42,7 @@ extern bool privilege_held_on_column(Oid relid, AttrNumber attnum, AclMode privi
 /* Opens and locks keep others out, so they take some privilege on one of the sets. */
 extern void privilege_require_any(const Base *base);
 
-/* The table if row policies apply to the user, else NULL: a value for Reader.policed. */
+/* The table if row policies apply to the user, else NULL: a value for OrderedScan.policed. */
 extern const Table *policed_table(const Table *table);
 
 /* Whether the policies show this entry, in the active snapshot. */

@@ -123,7 +123,7 @@ wants_pointers(const Batch *batch)
 	return batch->path != NULL && !batch->call->table->set->skip_chain_status;
 }
 
-static Reader *
+static OrderedScan *
 path_scan(Batch *batch)
 {
 	const Table *table = batch->call->table;

@@ -28,7 +28,7 @@ typedef struct Batch
 
 	bool loose; /* entries were not read along their chains, and still lack their pointers */
 	bool probing;
-	Reader neighbours;
+	OrderedScan neighbours;
 } Batch;
 
 /* The request's list must be checked, unless no entries are wanted. */

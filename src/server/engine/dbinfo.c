@@ -25,7 +25,7 @@ static int32
 visible_highest_record(const Table *table)
 {
 	int32 record = 0;
-	Reader scan;
+	OrderedScan scan;
 
 	scan_open_records(&scan, table, GetActiveSnapshot());
 	scan.policed = policed_table(table);

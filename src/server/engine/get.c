@@ -25,7 +25,7 @@ deliver(Call *call, const Batch *batch)
 
 /* Reads the entry that an opened scan has for a value, and closes the scan. */
 static int
-get_one(Call *call, Reader *scan, Datum value, const TiSearch *search)
+get_one(Call *call, OrderedScan *scan, Datum value, const TiSearch *search)
 {
 	Batch batch;
 
@@ -41,7 +41,7 @@ get_one(Call *call, Reader *scan, Datum value, const TiSearch *search)
 static int
 get_record(Call *call, int32 record, const TiSearch *search)
 {
-	Reader scan;
+	OrderedScan scan;
 
 	scan_open_records(&scan, call->table, GetActiveSnapshot());
 	return get_one(call, &scan, Int32GetDatum(record), search);
@@ -69,7 +69,7 @@ static int
 get_calculated(Call *call)
 {
 	const Column *key = call->table->key;
-	Reader scan;
+	OrderedScan scan;
 
 	if (key == NULL)
 		return TI_BAD_MODE;

@@ -61,7 +61,7 @@ get_each(Call *call, Lookups *kept, Batch *batch, int keys)
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage look-up", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous;
-	Reader scan;
+	OrderedScan scan;
 
 	scan_open_keys(&scan, call->table, GetActiveSnapshot());
 	scan.policed = policed_table(call->table);

@@ -196,7 +196,7 @@ find_landing(const Call *call, const Path *path, const Place *moved)
 static void
 link_to_new_neighbours(Call *call, const Path *path, Place *moved)
 {
-	Reader scan;
+	OrderedScan scan;
 
 	CommandCounterIncrement();
 	PushActiveSnapshot(GetTransactionSnapshot());

@@ -111,7 +111,7 @@ measure_chain(const Table *table, const Path *path, const Entry *entry, Place *p
 {
 	int64 count = 0;
 	ChainId id;
-	Reader scan;
+	OrderedScan scan;
 
 	CommandCounterIncrement();
 	PushActiveSnapshot(GetTransactionSnapshot());
@@ -211,7 +211,7 @@ engine_put(Call *call)
 }
 
 /* What a call does with the current entry.  It sets "again" if the row changed under it. */
-typedef int (*EntryAction)(Call *call, Reader *scan, const Entry *old, bool *again);
+typedef int (*EntryAction)(Call *call, OrderedScan *scan, const Entry *old, bool *again);
 
 /*
  * The two ends can disagree if the server moved and its reply was lost to an error.  A cursor with
@@ -240,7 +240,7 @@ act_on_current_entry(Call *call, EntryAction act)
 		int condition = TI_NO_ENTRY;
 		bool again = false;
 		Entry old;
-		Reader scan;
+		OrderedScan scan;
 
 		scan_open_records(&scan, call->table, GetActiveSnapshot());
 		scan.policed = policed_table(call->table);
@@ -306,7 +306,7 @@ claim_new_key(const Table *table, const Entry *old, const Entry *entry, Claim *c
 }
 
 static int
-update_entry(Call *call, Reader *scan, const Entry *old, bool *again)
+update_entry(Call *call, OrderedScan *scan, const Entry *old, bool *again)
 {
 	const Table *table = call->table;
 	const Column *changed[TI_MAX_FIELDS];
@@ -376,7 +376,7 @@ engine_update(Call *call)
 }
 
 static int
-delete_entry(Call *call, Reader *scan, const Entry *old, bool *again)
+delete_entry(Call *call, OrderedScan *scan, const Entry *old, bool *again)
 {
 	const Table *table = call->table;
 	Store store;

@@ -81,7 +81,7 @@ turboimage_unload(PG_FUNCTION_ARGS)
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage unload", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous;
 	Entry entry;
-	Reader scan;
+	OrderedScan scan;
 
 	privilege_require_all(table, ACL_SELECT);
 	if (exact)

@@ -110,7 +110,7 @@ announce_rival(Target *target, TupleTableSlot *proposed)
 	bool is_null;
 	Datum key = slot_getattr(proposed, target->table->key->attnum, &is_null);
 	ItemPointerData tid;
-	Reader scan;
+	OrderedScan scan;
 
 	if (is_null)
 		return;

@@ -106,7 +106,7 @@ copy_entries(const Table *from, const Table *to, Snapshot snapshot)
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage copy", ALLOCSET_DEFAULT_SIZES);
 	Bulk *bulk = bulk_begin(to, NULL, NULL);
 	int64 count = 0;
-	Reader scan;
+	OrderedScan scan;
 	Entry entry;
 
 	scan_open_records(&scan, from, snapshot);

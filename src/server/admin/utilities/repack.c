@@ -63,7 +63,7 @@ unload_entries(Spool *spool, const Path *path, MemoryContext scratch)
 {
 	const Table *table = spool->table;
 	Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
-	Reader scan;
+	OrderedScan scan;
 	Entry entry;
 
 	if (path != NULL)

@@ -184,7 +184,7 @@ path_of(const Census *census)
 
 /* Leaves the scan open on the entry. */
 static void
-fetch_entry(Reader *scan, const Table *table, Snapshot snapshot, int32 record)
+fetch_entry(OrderedScan *scan, const Table *table, Snapshot snapshot, int32 record)
 {
 	scan_open_records(scan, table, snapshot);
 	if (!scan_find(scan, Int32GetDatum(record)))
@@ -204,7 +204,7 @@ relink(Census *census, int32 record, int64 was_misplaced)
 	uint8 image[TI_MAX_ENTRY_BYTES];
 	Direct direct;
 	Datum order;
-	Reader scan;
+	OrderedScan scan;
 
 	CommandCounterIncrement();
 	PushActiveSnapshot(GetLatestSnapshot());
@@ -271,13 +271,13 @@ check_master(const Census *census)
 	const Table *master = NULL;
 	bool found = true;
 	char *name;
-	Reader entry;
+	OrderedScan entry;
 
 	fetch_entry(&entry, table, verification->snapshot, census->chain.last_record);
 	row_field(table, entry.slot, path->search, key);
 	if (verification->readable[path->master])
 	{
-		Reader keys;
+		OrderedScan keys;
 
 		master = table_of_set(table->base, path->master, NoLock);
 		scan_open_keys(&keys, master, verification->snapshot);
@@ -402,7 +402,7 @@ has_details(const Verification *verification, const Table *master, Datum key)
 	{
 		const TiPath *link = &master->set->paths[i];
 		const Table *detail = table_of_set(master->base, link->set, NoLock);
-		Reader scan;
+		OrderedScan scan;
 
 		scan_open_path(&scan, detail, &detail->paths[link->number - 1], verification->snapshot);
 		found = scan_find(&scan, key);
@@ -416,7 +416,7 @@ verify_automatic(Verification *verification, const Table *master)
 {
 	MemoryContext row_memory = AllocSetContextCreate(CurrentMemoryContext, "turboimage verify row",
 													 ALLOCSET_DEFAULT_SIZES);
-	Reader scan;
+	OrderedScan scan;
 
 	if (!verification->sound[master->set->number])
 		return;

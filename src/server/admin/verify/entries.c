@@ -203,8 +203,8 @@ check_free_list(Survey *survey)
 	int32 first = records_first_sequential(base->schema, table->set);
 	bool lags = mark_may_lag(table) || arrival_last(base) < recorded_arrival(survey);
 	int32 mark = records_mark(table);
-	Reader records;
-	Reader list;
+	OrderedScan records;
+	OrderedScan list;
 
 	LockRelationOid(base->free, AccessShareLock);
 	scan_open_records(&records, table, verification->snapshot);

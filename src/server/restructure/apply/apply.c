@@ -124,7 +124,7 @@ delete_unused_entries(const Table *master, MemoryContext scratch)
 	MemoryContext previous;
 	Entry entry;
 	Store store;
-	Reader scan;
+	OrderedScan scan;
 
 	store_open(&store, master, STORE_IMPLIED);
 	scan_open_records(&scan, master, snapshot);

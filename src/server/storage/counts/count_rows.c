@@ -52,7 +52,7 @@ typedef struct Guess
 static Guess guesses[256];
 
 static void
-open_scan(const CountRows *rows, Reader *scan, Snapshot snapshot)
+open_scan(const CountRows *rows, OrderedScan *scan, Snapshot snapshot)
 {
 	const Base *base = rows->base;
 
@@ -164,7 +164,7 @@ hash_chain(const CountRows *rows, Datum chain)
 typedef struct Descent
 {
 	const CountRows *rows;
-	Reader *scan;
+	OrderedScan *scan;
 	Datum chain;
 	uint32 hash;
 	int64 lowest; /* nothing below this is alive */
@@ -186,7 +186,7 @@ scan_parts(Descent *descent, int64 from, int64 below)
 }
 
 static Descent
-start_descent(const CountRows *rows, Reader *scan, Datum chain)
+start_descent(const CountRows *rows, OrderedScan *scan, Datum chain)
 {
 	Descent descent = {.rows = rows, .scan = scan, .chain = chain, .hash = hash_chain(rows, chain)};
 	const Guess *guess = &guesses[descent.hash % lengthof(guesses)];
@@ -231,7 +231,7 @@ static bool
 fetch_guess(CountRows *rows, Datum chain, uint32 hash, CountRow *row)
 {
 	Guess *guess = &guesses[hash % lengthof(guesses)];
-	Reader *scan = &rows->scan;
+	OrderedScan *scan = &rows->scan;
 
 	/* Only an index scan takes predicate locks, and knows what SnapshotSelf stands for. */
 	if (guess->hash != hash || !ItemPointerIsValid(&guess->tid) || !rows->numbered ||
@@ -404,7 +404,7 @@ static bool
 take_rows(CountRows *rows, CountRow *sum)
 {
 	Descent descent = start_versions(rows, sum->chain);
-	Reader *scan = descent.scan;
+	OrderedScan *scan = descent.scan;
 	int64 remaining = PG_INT64_MAX;
 	CountRow row;
 

@@ -38,8 +38,8 @@ typedef struct CountRows
 	CountAccess access;
 	bool numbered;      /* not format 1 */
 	BlockNumber blocks; /* of the table, once needed */
-	Reader scan;
-	Reader versions; /* sees dead and uncommitted rows too */
+	OrderedScan scan;
+	OrderedScan versions; /* sees dead and uncommitted rows too */
 	Direct direct;
 } CountRows;
 

@@ -12,7 +12,7 @@
 #include "server/storage/read/gaps.h"
 
 void
-scan_open_path(Reader *scan, const Table *table, const Path *path, Snapshot snapshot)
+scan_open_path(OrderedScan *scan, const Table *table, const Path *path, Snapshot snapshot)
 {
 	Oid types[MAX_INDEX_COLUMNS] = {path->search->type.column, TEXTOID};
 	int count = path_index_columns(path);
@@ -22,13 +22,14 @@ scan_open_path(Reader *scan, const Table *table, const Path *path, Snapshot snap
 }
 
 void
-chain_start(Reader *scan, const Table *table, const Path *path, Datum key, ScanDirection direction)
+chain_start(OrderedScan *scan, const Table *table, const Path *path, Datum key,
+			ScanDirection direction)
 {
 	gaps_start_scan(scan, table, path, &(Span){.fixed = 1, .values = {key}}, direction);
 }
 
 void
-chain_resume(Reader *scan, const Table *table, const Path *path, const Datum *place,
+chain_resume(OrderedScan *scan, const Table *table, const Path *path, const Datum *place,
 			 ScanDirection direction)
 {
 	Span span = {.fixed = 1, .resume = true};
@@ -38,7 +39,7 @@ chain_resume(Reader *scan, const Table *table, const Path *path, const Datum *pl
 }
 
 int32
-chain_neighbour(Reader *scan, const Table *table, const Path *path, const Datum *place,
+chain_neighbour(OrderedScan *scan, const Table *table, const Path *path, const Datum *place,
 				ScanDirection direction)
 {
 	chain_resume(scan, table, path, place, direction);

@@ -8,7 +8,8 @@
 #include "server/access/row.h"
 #include "server/access/scan.h"
 
-extern void scan_open_path(Reader *scan, const Table *table, const Path *path, Snapshot snapshot);
+extern void scan_open_path(OrderedScan *scan, const Table *table, const Path *path,
+						   Snapshot snapshot);
 
 static inline int
 path_index_columns(const Path *path)
@@ -17,16 +18,16 @@ path_index_columns(const Path *path)
 }
 
 /* Starts on a whole chain. */
-extern void chain_start(Reader *scan, const Table *table, const Path *path, Datum key,
+extern void chain_start(OrderedScan *scan, const Table *table, const Path *path, Datum key,
 						ScanDirection direction);
 
 /* Starts just beyond a place: the index columns of an entry, which need not exist any longer. */
-extern void chain_resume(Reader *scan, const Table *table, const Path *path, const Datum *place,
-						 ScanDirection direction);
+extern void chain_resume(OrderedScan *scan, const Table *table, const Path *path,
+						 const Datum *place, ScanDirection direction);
 
 /* The record number of the entry next to a place, or 0. */
-extern int32 chain_neighbour(Reader *scan, const Table *table, const Path *path, const Datum *place,
-							 ScanDirection direction);
+extern int32 chain_neighbour(OrderedScan *scan, const Table *table, const Path *path,
+							 const Datum *place, ScanDirection direction);
 
 /* The index columns of an entry, in the current memory context. */
 extern void chain_place_of_entry(const Path *path, const Entry *entry, Datum *place);

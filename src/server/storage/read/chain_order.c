@@ -141,7 +141,7 @@ find_neighbours(const Table *table, const Path *path, const uint8 *image, int32 
 	SortField *other = palloc(sizeof(SortField));
 	uint8 other_image[TI_MAX_ENTRY_BYTES];
 	bool greater = true;
-	Reader scan;
+	OrderedScan scan;
 
 	/* Rows of the running SQL statement count too. */
 	scan_open_path(&scan, table, path, SnapshotSelf);

@@ -128,7 +128,7 @@ gaps_note_removal(Table *table, const Path *path, Datum key, Datum order)
 
 /* Whether "from" has reached or passed "bound" in this direction. */
 static bool
-has_reached(const Reader *scan, Order from, Order bound, ScanDirection direction)
+has_reached(const OrderedScan *scan, Order from, Order bound, ScanDirection direction)
 {
 	return from.present && bound.present &&
 		   direction * scan_compare(scan, 1, from.value, bound.value) >= 0;
@@ -136,7 +136,7 @@ has_reached(const Reader *scan, Order from, Order bound, ScanDirection direction
 
 /* Starts a span that begins at "from", and leaves out the gap unless that is NULL or behind it. */
 static void
-start_around(Reader *scan, const Path *path, const Gap *gap, Span span, Order from,
+start_around(OrderedScan *scan, const Path *path, const Gap *gap, Span span, Order from,
 			 ScanDirection direction)
 {
 	bool forward = ScanDirectionIsForward(direction);
@@ -165,7 +165,7 @@ start_around(Reader *scan, const Path *path, const Gap *gap, Span span, Order fr
 
 /* The order of the nearest live entry below the last removal, or the nearest at or above it. */
 static Order
-seek_side(Reader *scan, const Table *table, const Path *path, Datum key, const Gap *gap,
+seek_side(OrderedScan *scan, const Table *table, const Path *path, Datum key, const Gap *gap,
 		  ScanDirection direction)
 {
 	AttrNumber column = (path->order == ORDER_COLLATED ? path->sort->attnum : path->attnum);
@@ -180,7 +180,7 @@ seek_side(Reader *scan, const Table *table, const Path *path, Datum key, const G
 }
 
 static void
-survey(Reader *scan, const Table *table, const Path *path, Datum key, Gap *gap, Tally tally)
+survey(OrderedScan *scan, const Table *table, const Path *path, Datum key, Gap *gap, Tally tally)
 {
 	Order low = seek_side(scan, table, path, key, gap, BackwardScanDirection);
 	Order high = seek_side(scan, table, path, key, gap, ForwardScanDirection);
@@ -199,7 +199,7 @@ survey(Reader *scan, const Table *table, const Path *path, Datum key, Gap *gap, 
  * transaction's own changes, but those of a running statement only once its triggers have fired.
  */
 static bool
-agrees_with_counts(const Reader *scan, const Table *table)
+agrees_with_counts(const OrderedScan *scan, const Table *table)
 {
 	return scan->snapshot->snapshot_type == SNAPSHOT_MVCC && scan->policed == NULL &&
 		   scan->snapshot->curcid == GetCurrentCommandId(false) &&
@@ -208,7 +208,7 @@ agrees_with_counts(const Reader *scan, const Table *table)
 
 /* The chain's gap, if it has one that holds for this reader and that lies ahead; or NULL. */
 static const Gap *
-usable_gap(Reader *scan, const Table *table, const Path *path, Datum key, Order from,
+usable_gap(OrderedScan *scan, const Table *table, const Path *path, Datum key, Order from,
 		   ScanDirection direction)
 {
 	ChainId id;
@@ -233,7 +233,7 @@ usable_gap(Reader *scan, const Table *table, const Path *path, Datum key, Order 
 }
 
 void
-gaps_start_scan(Reader *scan, const Table *table, const Path *path, const Span *span,
+gaps_start_scan(OrderedScan *scan, const Table *table, const Path *path, const Span *span,
 				ScanDirection direction)
 {
 	Order from = {span->resume, span->values[1]};

@@ -15,7 +15,7 @@ extern void gaps_note_removal(Table *table, const Path *path, Datum key, Datum o
  * scan_start() for a span of one chain, which must have no edges.  If that chain has a gap, the
  * scan passes over it with a new descent.
  */
-extern void gaps_start_scan(Reader *scan, const Table *table, const Path *path, const Span *span,
-							ScanDirection direction);
+extern void gaps_start_scan(OrderedScan *scan, const Table *table, const Path *path,
+							const Span *span, ScanDirection direction);
 
 #endif

@@ -21,7 +21,7 @@ struct MatchReader
 {
 	const Table *table;
 	const Matches *matches;
-	Reader *records;
+	OrderedScan *records;
 	ScanDirection direction;
 	int32 position;
 
@@ -97,7 +97,7 @@ entry_satisfies(const Table *table, int item, const TiExpression *expression, Tu
 }
 
 MatchReader *
-match_reader_open(const Table *table, const Matches *matches, Reader *records)
+match_reader_open(const Table *table, const Matches *matches, OrderedScan *records)
 {
 	MatchReader *reader = palloc(sizeof(MatchReader));
 
@@ -172,7 +172,7 @@ prefetch_entries(const MatchReader *reader, int step)
 static bool
 fetch_entry(MatchReader *reader)
 {
-	Reader *records = reader->records;
+	OrderedScan *records = reader->records;
 	int32 record = reader->matches->records[reader->position];
 	ItemPointerData row;
 	bool again = false;

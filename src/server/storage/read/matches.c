@@ -283,7 +283,7 @@ matches_renew(const Table *table, const Matches *matches)
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage entry", ALLOCSET_DEFAULT_SIZES);
 	Pairs pairs = {0};
 	MatchReader *reader;
-	Reader records;
+	OrderedScan records;
 
 	scan_open_records(&records, table, GetActiveSnapshot());
 	records.policed = policed_table(table);

@@ -52,7 +52,8 @@ extern Matches *matches_renew(const Table *table, const Matches *matches);
 typedef struct MatchReader MatchReader;
 
 /* "records" is an open scan by record number, and its slot gets each entry. */
-extern MatchReader *match_reader_open(const Table *table, const Matches *matches, Reader *records);
+extern MatchReader *match_reader_open(const Table *table, const Matches *matches,
+									  OrderedScan *records);
 extern void match_reader_close(MatchReader *reader);
 
 /* Starts just beyond a record number, or with 0 at one end. */

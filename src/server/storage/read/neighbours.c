@@ -31,7 +31,7 @@
 
 typedef struct Search
 {
-	Reader *scan;
+	OrderedScan *scan;
 	const Table *table;
 	const Path *path;
 	Place *places;
@@ -77,7 +77,7 @@ place_of_record(const Search *search, int32 record)
 static void
 open_short_chains(Search *search)
 {
-	Reader *scan = search->scan;
+	OrderedScan *scan = search->scan;
 
 	search->chain = begin_index_scan(scan->heap, scan->index, scan->snapshot, 1);
 	search->chain->xs_want_itup = true;
@@ -100,7 +100,7 @@ has_order(IndexScanDesc chain, Datum order)
 static int32
 last_visible(const Search *search, ItemPointerData *rows, int count)
 {
-	const Reader *scan = search->scan;
+	const OrderedScan *scan = search->scan;
 
 	while (count-- > 0)
 	{
@@ -145,7 +145,7 @@ approach(Search *search, Place *place)
 static int32
 next_record(const Search *search, bool approached, int32 after)
 {
-	Reader *scan = search->scan;
+	OrderedScan *scan = search->scan;
 
 	while (approached ? index_getnext_slot(search->chain, ForwardScanDirection, scan->slot)
 					  : scan_next(scan))
@@ -185,7 +185,7 @@ follow(Search *search, Place *place)
 }
 
 void
-neighbours_find(Reader *scan, const Table *table, const Path *path, Place *places, int count)
+neighbours_find(OrderedScan *scan, const Table *table, const Path *path, Place *places, int count)
 {
 	Search search = {.scan = scan,
 					 .table = table,
@@ -194,7 +194,7 @@ neighbours_find(Reader *scan, const Table *table, const Path *path, Place *place
 					 .count = count,
 					 .descending = count > 0 && places[0].record > places[count - 1].record};
 
-	/* Only the Reader applies row policies, and a collated path's order is in two columns. */
+	/* Only the OrderedScan applies row policies, and a collated path's order is in two columns. */
 	if (count >= MIN_PLACES && scan->policed == NULL && path->order != ORDER_COLLATED)
 		open_short_chains(&search);
 	for (int i = 0; i < count; i++)

@@ -11,7 +11,7 @@
  * Sets each place's pointers, through a scan that is open on the path.  Places in the order of
  * their records, up or down, cost least.
  */
-extern void neighbours_find(Reader *scan, const Table *table, const Path *path, Place *places,
+extern void neighbours_find(OrderedScan *scan, const Table *table, const Path *path, Place *places,
 							int count);
 
 #endif

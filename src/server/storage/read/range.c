@@ -119,7 +119,7 @@ btree_span(const Table *master, const TiSearch *search)
 }
 
 void
-scan_open_btree(Reader *scan, const Table *master, Snapshot snapshot)
+scan_open_btree(OrderedScan *scan, const Table *master, Snapshot snapshot)
 {
 	Oid type = master->key->type.column;
 
@@ -172,7 +172,7 @@ btree_admits(const Table *master, const TiSearch *search, TupleTableSlot *slot)
 }
 
 void
-scan_open_index_item(Reader *scan, const Table *table, int index_item, Snapshot snapshot)
+scan_open_index_item(OrderedScan *scan, const Table *table, int index_item, Snapshot snapshot)
 {
 	Oid index = InvalidOid;
 

@@ -9,7 +9,7 @@
 #include "server/access/scan.h"
 
 /* A master's B-tree. */
-extern void scan_open_btree(Reader *scan, const Table *master, Snapshot snapshot);
+extern void scan_open_btree(OrderedScan *scan, const Table *master, Snapshot snapshot);
 extern Span btree_span(const Table *master, const TiSearch *search);
 
 /* What the B-tree holds for a value of the key's column. */
@@ -22,7 +22,7 @@ extern bool btree_admits(const Table *master, const TiSearch *search, TupleTable
 extern bool btree_is_contiguous(const Table *master, const TiSearch *search);
 
 /* An index item.  Its index has the columns (key, record number). */
-extern void scan_open_index_item(Reader *scan, const Table *table, int index_item,
+extern void scan_open_index_item(OrderedScan *scan, const Table *table, int index_item,
 								 Snapshot snapshot);
 extern Span index_item_span(const Table *table, const TiSearch *search);
 extern Datum index_item_value(const Table *table, int index_item, TupleTableSlot *slot);

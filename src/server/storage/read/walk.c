@@ -214,7 +214,7 @@ static bool
 has_qualifying_key(const Walk *walk)
 {
 	bool found = false;
-	Reader scan;
+	OrderedScan scan;
 
 	scan_open_btree(&scan, walk->master, GetActiveSnapshot());
 	scan.policed = policed_table(walk->master);

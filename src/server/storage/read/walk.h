@@ -40,7 +40,7 @@ place_pointer(Place *place, ScanDirection direction)
 
 typedef struct Walk
 {
-	Reader entries; /* its slot has the current entry */
+	OrderedScan entries; /* its slot has the current entry */
 
 	WalkKind kind;
 	const Table *table;
@@ -52,7 +52,7 @@ typedef struct Walk
 	bool at_edge;   /* the next entry will be */
 
 	const Table *master; /* if "keys" is open: for a super-chain, or after walk_has_master() */
-	Reader keys;
+	OrderedScan keys;
 	bool keys_started;
 	Span keys_span;
 	MatchReader *matches;

@@ -64,7 +64,7 @@ check_free_columns(const Base *base, Relation relation)
 }
 
 static void
-open_free_list(Reader *scan, const Base *base, bool by_age, Snapshot snapshot)
+open_free_list(OrderedScan *scan, const Base *base, bool by_age, Snapshot snapshot)
 {
 	LockRelationOid(base->free, AccessShareLock);
 	scan_open(scan, base->free,
@@ -87,7 +87,7 @@ record_span(const Table *table, int32 record)
 }
 
 static Datum
-free_value(const Table *table, const Reader *scan, int column)
+free_value(const Table *table, const OrderedScan *scan, int column)
 {
 	bool null;
 	Datum value = slot_getattr(scan->slot, column + 1, &null);
@@ -99,7 +99,7 @@ free_value(const Table *table, const Reader *scan, int column)
 
 /* Deletes the scan's row, unless another transaction is doing so. */
 static bool
-take(const Table *table, const Reader *scan)
+take(const Table *table, const OrderedScan *scan)
 {
 	Direct direct;
 	bool taken;
@@ -130,7 +130,7 @@ typedef struct Search
 {
 	const Table *table;
 	bool takes;
-	Reader scan; /* returns every row that cannot be pruned */
+	OrderedScan scan; /* returns every row that cannot be pruned */
 	Span span;
 	DeadRanges passed;
 	int64 top;    /* the newest age of which the search knows */
@@ -211,7 +211,7 @@ ends_at_free_row(Search *search, int64 age)
 static bool
 ends_here(Search *search, int64 age)
 {
-	const Reader *scan = &search->scan;
+	const OrderedScan *scan = &search->scan;
 	SnapshotData dirty;
 
 	InitDirtySnapshot(dirty);
@@ -328,7 +328,7 @@ free_list_take(const Table *table, int32 record)
 {
 	Span span = record_span(table, record);
 	TransactionId rival;
-	Reader scan;
+	OrderedScan scan;
 
 	CommandCounterIncrement();
 	open_free_list(&scan, table->base, false, SnapshotSelf);
@@ -350,7 +350,7 @@ free_list_highest(const Table *table)
 {
 	Span span = set_span(table);
 	int32 record = 0;
-	Reader scan;
+	OrderedScan scan;
 
 	open_free_list(&scan, table->base, false, SnapshotSelf);
 	scan_start(&scan, &span, BackwardScanDirection);
@@ -365,7 +365,7 @@ free_list_visit(const Table *table, Snapshot snapshot, void (*visit)(void *conte
 				void *context)
 {
 	Span span = set_span(table);
-	Reader scan;
+	OrderedScan scan;
 
 	open_free_list(&scan, table->base, true, snapshot);
 	scan_start(&scan, &span, ForwardScanDirection);
@@ -378,7 +378,7 @@ void
 free_list_clear(const Table *table)
 {
 	Span span = set_span(table);
-	Reader scan;
+	OrderedScan scan;
 
 	Assert(CheckRelationOidLockedByMe(table->mark, AccessExclusiveLock, false));
 	CommandCounterIncrement();

@@ -108,7 +108,7 @@ int32
 records_highest(const Table *table)
 {
 	int32 highest = free_list_highest(table);
-	Reader scan;
+	OrderedScan scan;
 
 	scan_open_records(&scan, table, SnapshotSelf);
 	scan_start(&scan, &(Span){.low = {BTGreaterStrategyNumber, Int32GetDatum(highest)}},
@@ -121,10 +121,10 @@ records_highest(const Table *table)
 
 /* Whether any row, committed or not, has this value in a unique index. */
 static bool
-index_has(const Table *table, void (*open)(Reader *, const Table *, Snapshot), Datum value)
+index_has(const Table *table, void (*open)(OrderedScan *, const Table *, Snapshot), Datum value)
 {
 	TransactionId rival;
-	Reader scan;
+	OrderedScan scan;
 	bool found;
 
 	open(&scan, table, SnapshotSelf);
@@ -143,7 +143,7 @@ records_in_use(const Table *table, int32 record)
 static bool
 snapshot_has_record(const Table *table, int32 record)
 {
-	Reader scan;
+	OrderedScan scan;
 	bool found;
 
 	if (!IsolationUsesXactSnapshot())

@@ -77,7 +77,7 @@ automatic_require(const Table *master, const uint8 *key)
 
 /* Another running transaction in the xmax of the scan's row, or in its multixact, if any. */
 static TransactionId
-row_holder(const Reader *scan)
+row_holder(const OrderedScan *scan)
 {
 	const BufferHeapTupleTableSlot *slot = (const BufferHeapTupleTableSlot *) scan->slot;
 	MultiXactMember single;
@@ -114,7 +114,7 @@ delete_if_empty(const Table *master, const uint8 *key)
 	{
 		Entry entry;
 		Store store;
-		Reader scan;
+		OrderedScan scan;
 
 		CHECK_FOR_INTERRUPTS();
 		PushActiveSnapshot(GetLatestSnapshot());
@@ -184,7 +184,7 @@ visit_keys(const Table *master, void (*visit)(const Table *master, const uint8 *
 	MemoryContext previous;
 	uint8 key[MAX_CHAIN_ID];
 	Snapshot snapshot;
-	Reader scan;
+	OrderedScan scan;
 
 	CommandCounterIncrement();
 	snapshot = RegisterSnapshot(GetLatestSnapshot());

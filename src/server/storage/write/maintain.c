@@ -71,7 +71,7 @@ check_place_is_free(const Table *table, const Path *path, const Entry *entry)
 {
 	Span span = {.fixed = path_index_columns(path)};
 	TransactionId rival;
-	Reader scan;
+	OrderedScan scan;
 
 	chain_place_of_entry(path, entry, span.values);
 	scan_open_path(&scan, table, path, SnapshotSelf);

@@ -32,7 +32,7 @@ master_hold(const Table *master, const uint8 *key)
 	{
 		bool found;
 		int32 held = 0;
-		Reader scan;
+		OrderedScan scan;
 
 		CommandCounterIncrement();
 		PushActiveSnapshot(GetTransactionSnapshot());
@@ -64,7 +64,7 @@ master_key_hash(const Table *master, const uint8 *key)
 static void
 check_duplicate_is_visible(const Table *master, Datum key)
 {
-	Reader scan;
+	OrderedScan scan;
 
 	if (!IsolationUsesXactSnapshot())
 		return;
@@ -87,7 +87,7 @@ master_key_taken(const Table *master, const uint8 *key, Claim *claim)
 	{
 		TransactionId rival;
 		bool found;
-		Reader scan;
+		OrderedScan scan;
 
 		claim_acquire(*claim, true);
 		scan_open_keys(&scan, master, SnapshotSelf);
@@ -119,7 +119,7 @@ static bool
 chain_has_row(const Table *detail, const Path *path, const uint8 *key)
 {
 	bool found;
-	Reader scan;
+	OrderedScan scan;
 
 	scan_open_path(&scan, detail, path, GetActiveSnapshot());
 	found = scan_find(&scan, value_read(path->search, key).value);

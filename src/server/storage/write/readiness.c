@@ -42,7 +42,7 @@ unchecked_base(const Table *table, uint8 check)
 
 /* Leaves the scan open, on the entry with the highest record number if there is one. */
 static bool
-find_last_entry(Reader *scan, const Table *table, Snapshot snapshot)
+find_last_entry(OrderedScan *scan, const Table *table, Snapshot snapshot)
 {
 	scan_open_records(scan, table, snapshot);
 	scan->unrecorded = true;
@@ -56,7 +56,7 @@ has_uncounted_entries(const Table *table)
 {
 	bool found = false;
 	ChainId id;
-	Reader scan;
+	OrderedScan scan;
 
 	PushActiveSnapshot(GetLatestSnapshot());
 	chain_id(table, NULL, NULL, &id);
@@ -124,7 +124,7 @@ static bool
 is_ahead_of_arrivals(const Table *table)
 {
 	bool ahead = false;
-	Reader scan;
+	OrderedScan scan;
 
 	if (find_last_entry(&scan, table, SnapshotSelf))
 	{
