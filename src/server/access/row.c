@@ -19,39 +19,64 @@
 /* An array that has, for each offset in the entry image, the patch that begins there or NULL. */
 typedef const uint8 *Patches;
 
-/* Returns NULL for a clean row. */
-static const Patches *
-read_patches(const Table *table, TupleTableSlot *slot)
+/*
+ * Reads the patches of an entry's first "size" bytes, whose columns are given.  Returns where it
+ * stopped: at the end, at a patch of later bytes, or at a malformed one.
+ */
+static const uint8 *
+parse_patches(const Column *column, int size, const bytea *stored, Patches *patches)
 {
-	const Column *column = table->columns;
-	const bytea *stored;
-	const uint8 *next;
-	const uint8 *end;
-	Patches *patches;
-
-	if (likely(slot->tts_isnull[table->bytes_attnum - 1]))
-		return NULL;
-	stored = DatumGetByteaPP(slot->tts_values[table->bytes_attnum - 1]);
-	next = (const uint8 *) VARDATA_ANY(stored);
-	end = next + VARSIZE_ANY_EXHDR(stored);
-	patches = palloc0(table->set->entry_size * sizeof(Patches));
+	const uint8 *next = (const uint8 *) VARDATA_ANY(stored);
+	const uint8 *end = next + VARSIZE_ANY_EXHDR(stored);
 
 	while (next < end)
 	{
 		int offset = end - next < PATCH_HEADER ? -1 : ti_load_halfword(next, TI_BIG_ENDIAN);
 
-		while (offset < table->set->entry_size && offset >= column->offset + column->item->size)
+		while (offset < size && offset >= column->offset + column->item->size)
 			column++;
-		if (offset < column->offset || offset >= table->set->entry_size ||
+		if (offset < column->offset || offset >= size ||
 			(offset - column->offset) % column->item->width != 0 ||
 			end - next < PATCH_HEADER + column->item->width)
-			ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
-					errmsg("column \"%s\" of set %s is malformed", BYTES_COLUMN, table->set->name),
-					errhint("This column is kept by turboimage; leave it out."));
+			break;
 		patches[offset] = next + PATCH_HEADER;
 		next += PATCH_HEADER + column->item->width;
 	}
+	return next;
+}
+
+/* Returns NULL for a clean row. */
+static const Patches *
+read_patches(const Table *table, TupleTableSlot *slot)
+{
+	const bytea *stored;
+	Patches *patches;
+
+	if (likely(slot->tts_isnull[table->bytes_attnum - 1]))
+		return NULL;
+	stored = DatumGetByteaPP(slot->tts_values[table->bytes_attnum - 1]);
+	patches = palloc0(table->set->entry_size * sizeof(Patches));
+	if (parse_patches(table->columns, table->set->entry_size, stored, patches) !=
+		(const uint8 *) stored + VARSIZE_ANY(stored))
+		ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+				errmsg("column \"%s\" of set %s is malformed", BYTES_COLUMN, table->set->name),
+				errhint("This column is kept by turboimage; leave it out."));
 	return patches;
+}
+
+/* Text with a character for each of its item's bytes leaves nothing for a patch to say. */
+static bool
+is_full_text(const Column *column, Datum value)
+{
+	const text *given;
+	int characters = 0;
+
+	if (column->item->kind != TI_TEXT)
+		return false;
+	given = DatumGetTextPP(value);
+	for (size_t i = 0; i < VARSIZE_ANY_EXHDR(given); i++)
+		characters += (VARDATA_ANY(given)[i] & 0xC0) != 0x80;
+	return characters == column->item->width;
 }
 
 static void
@@ -62,7 +87,7 @@ write_element(const Column *column, Datum value, bool null, const uint8 *patch, 
 	if (!null)
 		value_write(column, value, bytes);
 
-	if (unlikely(patch != NULL))
+	if (unlikely(patch != NULL) && (null || !is_full_text(column, value)))
 	{
 		Reading reading = value_read(column, patch);
 		uint8 plain[TI_MAX_ITEM_BYTES];
@@ -144,6 +169,37 @@ row_image(const Table *table, TupleTableSlot *slot, uint8 *image)
 	patches = read_patches(table, slot);
 	for (int i = 0; i < table->set->field_count; i++)
 		write_field(slot, &table->columns[i], patches, image + table->columns[i].offset);
+}
+
+bool
+row_last_field(const Column *columns, int count, NullableDatum value, const bytea *stored,
+			   uint8 *bytes)
+{
+	const Column *column = &columns[count - 1];
+	int size = column->offset + column->item->size;
+	Patches *patches = NULL;
+	const uint8 *patch = NULL;
+
+	if (stored != NULL)
+	{
+		const uint8 *end = (const uint8 *) stored + VARSIZE_ANY(stored);
+		const uint8 *rest;
+
+		patches = palloc0(size * sizeof(Patches));
+		rest = parse_patches(columns, size, stored, patches);
+		if (rest < end &&
+			(end - rest < PATCH_HEADER || ti_load_halfword(rest, TI_BIG_ENDIAN) < size))
+			ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+					errmsg("column \"%s\" does not fit the layout", BYTES_COLUMN));
+		patch = patches[column->offset];
+	}
+	if (value.isnull && (patch == NULL || column->item->elements > 1))
+		return false;
+	if (column->item->elements == 1)
+		write_element(column, value.value, value.isnull, patch, bytes);
+	else
+		write_array(column, value.value, patches, bytes);
+	return true;
 }
 
 Datum

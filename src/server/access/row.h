@@ -15,8 +15,8 @@
 #include "server/catalog/table.h"
 
 /*
- * One field's bytes.  A patch counts only while its column still reads the same, and a value that
- * the item cannot hold is an error.
+ * One field's bytes.  A patch counts only while its column still reads the same and, if that is
+ * text, is shorter than the item.  A value that the item cannot hold is an error.
  */
 extern void row_field(const Table *table, TupleTableSlot *slot, const Column *column, uint8 *value);
 
@@ -26,6 +26,13 @@ extern void row_image(const Table *table, TupleTableSlot *slot, uint8 *image);
 /* The listed fields, end to end. */
 extern void row_fields(const Table *table, TupleTableSlot *slot, const Column *const *columns,
 					   int count, uint8 *values);
+
+/*
+ * The same without a table: the bytes of the last of an entry's first "count" columns, from its
+ * value and the row's _bytes, which may be NULL.  False if a null stands for no bytes.
+ */
+extern bool row_last_field(const Column *columns, int count, NullableDatum value,
+						   const bytea *stored, uint8 *bytes);
 
 /* A column that is declared NOT NULL. */
 extern Datum row_value(const Table *table, TupleTableSlot *slot, AttrNumber attnum);

@@ -141,6 +141,9 @@ extern void judge_dependents(Change *change);
 /* texts.c: finds objects whose text names something that is renamed or dropped. */
 extern void check_names_in_texts(Change *change);
 
+/* byte_readers.c: makes obstacles of the objects that would misread a set's changed items. */
+extern void find_byte_readers(Change *change, const SetChange *set);
+
 /* fields.c: finds the defaults and NOT NULL constraints that users have given to a set's fields. */
 extern void find_field_settings(Change *change, SetChange *set);
 

@@ -275,6 +275,7 @@ judge_dependents(Change *change)
 				"a dump and restore frees them",
 				set->new->name, MaxHeapAttributeNumber);
 		find_field_settings(change, set);
+		find_byte_readers(change, set);
 		note_column_grants(change, set);
 	}
 	check_names_in_texts(change);

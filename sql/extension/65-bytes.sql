@@ -1,0 +1,67 @@
+-- An item's bytes, and the fields inside them
+
+CREATE FUNCTION turboimage.item_bytes_support(pg_catalog.internal)
+    RETURNS pg_catalog.internal
+    LANGUAGE c IMMUTABLE STRICT AS 'MODULE_PATHNAME', 'turboimage_item_bytes_support';
+COMMENT ON FUNCTION turboimage.item_bytes_support IS 'internal: compares a layout with the catalog';
+
+CREATE FUNCTION turboimage.number_at_support(pg_catalog.internal)
+    RETURNS pg_catalog.internal
+    LANGUAGE c IMMUTABLE STRICT AS 'MODULE_PATHNAME', 'turboimage_number_at_support';
+COMMENT ON FUNCTION turboimage.number_at_support IS
+    'internal: compares a character set with the catalog';
+
+CREATE FUNCTION turboimage.item_layout(base pg_catalog.text, dset turboimage.argument,
+        item turboimage.argument)
+    RETURNS pg_catalog.text
+    LANGUAGE c STABLE STRICT AS 'MODULE_PATHNAME', 'turboimage_item_layout';
+COMMENT ON FUNCTION turboimage.item_layout IS 'the last argument of item_bytes()';
+
+CREATE FUNCTION turboimage.item_bytes(value pg_catalog.anyelement, _bytes pg_catalog.bytea,
+        layout pg_catalog.text)
+    RETURNS pg_catalog.bytea
+    LANGUAGE c IMMUTABLE PARALLEL SAFE SUPPORT turboimage.item_bytes_support
+    AS 'MODULE_PATHNAME', 'turboimage_item_bytes';
+COMMENT ON FUNCTION turboimage.item_bytes IS 'the exact bytes of an item, from its column';
+
+CREATE FUNCTION turboimage.text_at(bytes pg_catalog.bytea, start integer, type pg_catalog.text)
+    RETURNS pg_catalog.text
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_text_at';
+COMMENT ON FUNCTION turboimage.text_at(pg_catalog.bytea, integer, pg_catalog.text) IS
+    'the text in a field of these bytes';
+
+CREATE FUNCTION turboimage.text_at(value pg_catalog.text, start integer, type pg_catalog.text)
+    RETURNS pg_catalog.text
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_text_at';
+COMMENT ON FUNCTION turboimage.text_at(pg_catalog.text, integer, pg_catalog.text) IS
+    'the text in a field of an X or U item';
+
+CREATE FUNCTION turboimage.number_at(bytes pg_catalog.bytea, start integer, type pg_catalog.text)
+    RETURNS numeric
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_number_at';
+COMMENT ON FUNCTION turboimage.number_at(pg_catalog.bytea, integer, pg_catalog.text) IS
+    'the number in a field of these bytes, or NULL if it is none';
+
+CREATE FUNCTION turboimage.number_at(value pg_catalog.text, start integer, type pg_catalog.text)
+    RETURNS numeric
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE SUPPORT turboimage.number_at_support
+    AS 'MODULE_PATHNAME', 'turboimage_number_at';
+COMMENT ON FUNCTION turboimage.number_at(pg_catalog.text, integer, pg_catalog.text) IS
+    'the P or Z number in a field of an X or U item, or NULL if it is none';
+
+CREATE FUNCTION turboimage.with_text(bytes pg_catalog.bytea, start integer, type pg_catalog.text,
+        value pg_catalog.text)
+    RETURNS pg_catalog.bytea
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_with_text';
+COMMENT ON FUNCTION turboimage.with_text IS 'the same bytes, with other text in one field';
+
+CREATE FUNCTION turboimage.with_number(bytes pg_catalog.bytea, start integer, type pg_catalog.text,
+        value numeric)
+    RETURNS pg_catalog.bytea
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_with_number';
+COMMENT ON FUNCTION turboimage.with_number IS 'the same bytes, with another number in one field';
+
+CREATE FUNCTION turboimage.as_text(bytes pg_catalog.bytea, charset pg_catalog.text)
+    RETURNS pg_catalog.text
+    LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'turboimage_as_text';
+COMMENT ON FUNCTION turboimage.as_text IS 'the text that gives an X or U item exactly these bytes';
