@@ -64,8 +64,12 @@ static const Command commands[] = {
 		   {FLAG_IEEE_REALS, "R items in raw files are IEEE, not HP 3000"})},
 
 	{"export", "BASE DIR", "write a file for each set", run_export, 2, 2,
-	 "All files come from one snapshot. No file is replaced.",
+	 "All files come from one snapshot. No file is replaced. An extract, with --where,\n"
+	 "--order-by or --items, is of one --set.",
 	 FLAGS({FLAG_SET, "only this set; may be repeated"}, {FLAG_FORMAT, "the default is exp"},
+		   {FLAG_WHERE, "only the entries that meet this, in SQL"},
+		   {FLAG_ORDER_BY, "sort by these columns, in SQL"},
+		   {FLAG_ITEMS, "only these items, in this order"},
 		   {FLAG_EXACT, "keep record numbers, chain order and bytes"},
 		   {FLAG_CHAINED, "write details in primary path order"},
 		   {FLAG_SPREADSHEET, "CSV whose text a spreadsheet leaves alone"},
@@ -135,7 +139,15 @@ static const Command commands[] = {
 		   {FLAG_PREFIX, "up to 12 characters before every name"},
 		   {FLAG_NATIVE, "use COMP-5 in place of COMP"})},
 
-	{"diagram", "BASE", "draw sets and paths for Graphviz", run_diagram, 0, 1, WITHOUT_BASE,
+	{"view", "BASE SET COPYBOOK", "write a typed SQL view from a COBOL record", run_view, 3, 3,
+	 "It prints a CREATE VIEW, and changes nothing. The exit status is 3 if the\n"
+	 "copybook cannot be taken, or does not fit the set.",
+	 FLAGS({FLAG_NAME, "the view's SQL name"},
+		   {FLAG_RECORD, "keep one 01 level, or one alternative"},
+		   {FLAG_WHERE, "keep the entries that meet this, in SQL"})},
+
+	{"diagram", "BASE", "draw sets and paths for Graphviz", run_diagram, 0, 1,
+	 "Pipe it to \"dot -Tsvg\". Masters stand above details, and primary paths are bold.\n" WITHOUT_BASE,
 	 FLAGS({FLAG_SCHEMA, "read a schema text in place of BASE"})},
 
 	{"differences", "FILE...", "sum up what DUALMODE has logged", run_differences, 1, MANY,
@@ -195,8 +207,6 @@ find_command(const char *name)
 static bool
 check_usage(const Command *command, const Arguments *arguments)
 {
-	int sets = 0;
-
 	for (int i = 0; i < arguments->given_count; i++)
 	{
 		Flag flag = arguments->given[i].flag;
@@ -207,13 +217,19 @@ check_usage(const Command *command, const Arguments *arguments)
 			report("error", "%s does not take --%s", command->name, flag_name(flag));
 			return false;
 		}
-		sets += flag == FLAG_SET;
+
+		/* Someone who repeats one of these means both, so the last must not win in silence. */
+		if (flag_count(arguments, flag) > 1 &&
+			(flag == FLAG_SET ? command->run != run_export
+							  : flag == FLAG_WHERE || flag == FLAG_ORDER_BY || flag == FLAG_ITEMS ||
+									flag == FLAG_RECORD))
+		{
+			report("error", "%s takes one --%s at a time", command->name, flag_name(flag));
+			return false;
+		}
 	}
 
-	/* Since export takes several, others must not let the last one win. */
-	if (sets > 1 && command->run != run_export)
-		report("error", "%s takes one --set at a time", command->name);
-	else if (arguments->operand_count < command->least_operands)
+	if (arguments->operand_count < command->least_operands)
 		report("error", "%s needs %s", command->name, command->operands);
 	else if (arguments->operand_count > command->most_operands)
 		report("error", "too many arguments: %s takes %s", command->name, command->operands);

@@ -203,6 +203,57 @@ is(sql('SELECT flags FROM cells.bits ORDER BY _record'),
 fails('export cells bits --set bits', 0, qr/BITS: 4 values are written as \\x/);
 like(slurp_file('bits/CELLS.02.exp'), qr/^"\\000\\001\\377 ",\\x0102\n"A\\000\\000\\000",/m, 'and written');
 
+# Extracts.  The expected records are cut from those of unload(), which reads the set in its own way.
+my @facts = map { pack 'H*', $_ } split /\n/, sql("SELECT encode(entry, 'hex') FROM turboimage.unload('mixed', '3')");
+my $extracts = 0;
+
+sub extract
+{
+	my $directory = 'extract' . ++$extracts;
+
+	succeeds([ qw(export mixed -q --set facts/1), $directory, @_ ]);
+	return slurp_file((glob "$directory/*")[0]);
+}
+
+is(extract(qw(--format raw --ieee-reals --where true)), join('', @facts), 'junk and NULs are exact');
+is( extract(qw(--format raw --items), 'pair, COST,NOTE', '--where', "code = 'A' -- a remark", '--order-by', 'day DESC'),
+	join('', map { substr($_, 28, 4) . substr($_, 16, 4) . substr($_, 6, 10) }
+		map { $facts[$_] } sort { unpack('x4 n', $facts[$b]) <=> unpack('x4 n', $facts[$a]) || $a <=> $b }
+		grep { $facts[$_] =~ /^A/ } 0 .. $#facts),
+	'chosen items of chosen entries, sorted, with ties in serial order');
+is(extract(qw(--format csv --items), 'COST,CODE', '--where', 'cost = 19.95'), qq{COST,CODE\n19.95,"B"\n}, 'as CSV');
+is(extract('--items', 'COST,CODE', '--where', 'cost = 19.95'),
+	qq{# DATABASE = MIXED\n# SET 03 = FACTS/1\n# 1 COST P8\n# 2 CODE X4\n1995,"B"\n}, 'as exp');
+sql(q{CREATE FUNCTION public.wanted(text) RETURNS boolean RETURN $1 = 'none'});
+is(extract(qw(--format raw --where wanted(code))), '', "the user's search path applies");
+{
+	local $ENV{PGOPTIONS} = '-c enable_seqscan=off -c session_preload_libraries=auto_explain -c auto_explain.log_min_duration=0';
+	extract('--where', 'day = 4');
+	like(slurp_file($node->logfile), qr/Index Cond: \(day = 4\)/, "a path's index is used");
+}
+
+my $before_extracts = contents('mixed') . sql('SELECT count(*) FROM pg_largeobject_metadata');
+fails([ qw(export mixed refused --set 3), @$_[ 0, 1 ] ], 1, $_->[2])
+  for [ '--where', 'true; DELETE FROM mixed.unused; SELECT 1', qr/multiple commands/ ],
+  [ '--where', 'true) TO STDOUT --', qr/syntax error/ ], [ '--where', 'nothing', qr/"nothing" does not exist/ ],
+  [ '--where', "turboimage.erase('mixed') IS NULL", qr/read-only/ ],
+  [ '--where', "(turboimage.dbopen('mixed', ';', 3)).condition + (turboimage.dbput('mixed', 'unused', '{\"note\": \"x\"}')).condition = 0", qr/read-only/ ],
+  [ '--where', "set_config('transaction_read_only', 'off', true) = ''", qr/read-write mode must be set before/ ],
+  [ '--order-by', '2', qr/by name/ ], [ '--items', 'DAY,NOPE', qr/no item "NOPE"/ ], [ '--items', 'DAY,day', qr/DAY twice/ ],
+  [ '--items', ',', qr/no item/ ], [ '--where=true', '--where=false', qr/one --where at a time/ ],
+  [ '--where=true', '--chained', qr/cannot go with --chained/ ], [ '--where=true', '--set=1', qr/one --set/ ];
+turboimage([ qw(export mixed objects --set 3 --where), 'lo_create(0) = 0' ]);
+is(contents('mixed') . sql('SELECT count(*) FROM pg_largeobject_metadata'), $before_extracts, 'an extract writes nothing');
+is_deeply([ glob 'refused/*' ], [], 'and a refused one leaves no file');
+
+create_orders($node);
+sql(q{INSERT INTO orders.customer (account) VALUES (1), (2); INSERT INTO orders.product VALUES ('BOLT');
+	INSERT INTO orders.sales (account, stock_no, quantity, price, purch_date, deliv_date)
+	SELECT a, 'BOLT', q, p, d, d FROM (VALUES (2, 2, 5, '980301'), (1, 2, 6, '980302'), (1, 1, 7, '980302'),
+		(1, 3, 8, '980401'), (1, 9, 9, '980228')) AS v (a, q, p, d)});
+output_of([ 'sh', '-c', slurp_file(source_path('docs/command.md')) =~ /^```sh\n(.*?)^```/ms ], "the manual's extract");
+is(slurp_file('big/sales.raw'), pack('(N A8 N)*', 1, 'BOLT', 8, 1, 'BOLT', 6, 2, 'BOLT', 5), 'gives its records');
+
 # Names that collide in SQL, and the longest entry with the most columns
 my @wide = map { "W$_" } 1 .. 18;
 succeeds('schema - --name ' . $_, <<"END") for 'wide', 'wide.copy';
@@ -243,9 +294,9 @@ for my $end (qw(TERM KILL finish))
 {
 	my $before = sql('SELECT count(*) FROM mixed.unused');
 	my $locker = $node->background_psql('postgres');
-	$locker->query_safe('BEGIN; REINDEX TABLE mixed.facts_1');
+	$locker->query_safe('BEGIN; REINDEX INDEX mixed._facts_1_path1');
 
-	my $run = IPC::Run::start([ command_path(), qw(export mixed -q), $end ], '2>', \my $errors);
+	my $run = IPC::Run::start([ command_path(), qw(export mixed -q --chained), $end ], '2>', \my $errors);
 	$node->poll_query_until('postgres',
 		"SELECT count(*) = 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE 'COPY%'")
 	  or die 'the export did not wait';

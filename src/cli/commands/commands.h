@@ -19,6 +19,7 @@ extern ExitCode run_repack(const Arguments *arguments);
 extern ExitCode run_copy(const Arguments *arguments);
 extern ExitCode run_purge(const Arguments *arguments);
 extern ExitCode run_copybook(const Arguments *arguments);
+extern ExitCode run_view(const Arguments *arguments);
 extern ExitCode run_diagram(const Arguments *arguments);
 extern ExitCode run_differences(const Arguments *arguments);
 

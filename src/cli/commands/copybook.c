@@ -8,10 +8,9 @@
 
 #include "cli/commands/commands.h"
 #include "cli/commands/identifier.h"
+#include "cli/formats/cobol_record.h"
 #include "cli/support/buffer.h"
 #include "cli/support/catalog.h"
-
-#define MAX_COBOL_DIGITS 38
 
 static bool
 is_machine_integer(const TiItem *item)

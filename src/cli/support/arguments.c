@@ -29,6 +29,10 @@ static const struct
 	[FLAG_REJECTS] = {"rejects", 0, "FILE"},
 	[FLAG_EXACT] = {"exact", 0, NULL},
 	[FLAG_CHAINED] = {"chained", 0, NULL},
+	[FLAG_WHERE] = {"where", 0, "CONDITION"},
+	[FLAG_ORDER_BY] = {"order-by", 0, "LIST"},
+	[FLAG_ITEMS] = {"items", 0, "LIST"},
+	[FLAG_RECORD] = {"record", 0, "NAME"},
 	[FLAG_ENCODING] = {"encoding", 0, "NAME"},
 	[FLAG_DELIMITER] = {"delimiter", 0, "CHARACTER"},
 	[FLAG_SKIP] = {"skip", 0, "N"},
@@ -64,6 +68,16 @@ static const struct
 	[FLAG_NO_PASSWORD] = {"no-password", 'w', NULL},
 	[FLAG_PASSWORD] = {"password", 'W', NULL},
 };
+
+int
+flag_count(const Arguments *arguments, Flag flag)
+{
+	int count = 0;
+
+	for (int i = 0; i < arguments->given_count; i++)
+		count += arguments->given[i].flag == flag;
+	return count;
+}
 
 const char *
 flag_name(Flag flag)

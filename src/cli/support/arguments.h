@@ -20,6 +20,10 @@ typedef enum Flag
 	FLAG_REJECTS,
 	FLAG_EXACT,
 	FLAG_CHAINED,
+	FLAG_WHERE,
+	FLAG_ORDER_BY,
+	FLAG_ITEMS,
+	FLAG_RECORD,
 
 	/* From here to FLAG_IEEE_REALS: how files are read; see read_option_set() */
 	FLAG_FORMAT,
@@ -89,6 +93,7 @@ typedef struct Arguments
 } Arguments;
 
 extern void arguments_parse(int argc, char **argv, Arguments *arguments);
+extern int flag_count(const Arguments *arguments, Flag flag);
 extern const char *flag_name(Flag flag);
 extern void print_flags(const char *heading, const FlagUse *uses);
 extern bool flags_include(const FlagUse *uses, Flag flag);

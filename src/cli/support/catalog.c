@@ -136,6 +136,34 @@ catalog_column_names(const Catalog *catalog, const TiSet *set, char **names)
 	PQclear(result);
 }
 
+void
+catalog_item_expressions(const Catalog *catalog, const TiSet *set, char **columns, char **bytes)
+{
+	PGresult *result = server_query(
+		"SELECT position, quote_ident(column_name), format('turboimage.item_bytes(%I, _bytes, %L)', "
+		"column_name, turboimage.item_layout(base, dset, item)) FROM turboimage.fields "
+		"WHERE base = $1 AND dset = $2",
+		2, catalog->name, set->name);
+
+	if (PQntuples(result) != set->field_count)
+		fatal("the base changed while it was being read");
+	for (int row = 0; row < set->field_count; row++)
+	{
+		long field = number_at(result, row, set->field_count) - 1;
+
+		columns[field] = string_of("%s", PQgetvalue(result, row, 1));
+		bytes[field] = string_of("%s", PQgetvalue(result, row, 2));
+	}
+	PQclear(result);
+}
+
+void
+check_users_query(const char *sql)
+{
+	server_do("RESET search_path", 0);
+	PQclear(server_checked(PQprepare(server, "", sql, 0, NULL)));
+}
+
 const TiSet *
 find_set(const TiSchema *schema, const char *name)
 {

@@ -33,6 +33,16 @@ extern void catalog_require_current(const Catalog *catalog);
 /* Stores the SQL name of each field's column, in memory that the caller frees. */
 extern void catalog_column_names(const Catalog *catalog, const TiSet *set, char **names);
 
+/* The same as SQL text, and an expression for each field's exact bytes. */
+extern void catalog_item_expressions(const Catalog *catalog, const TiSet *set, char **columns,
+									 char **bytes);
+
+/*
+ * Ends the command unless the server takes this text, in which the user has had a hand, as one
+ * statement.  It is not run.  From then on the session has the user's own search path.
+ */
+extern void check_users_query(const char *sql);
+
 /* A set by name or number; NULL if there is none. */
 extern const TiSet *find_set(const TiSchema *schema, const char *name);
 

@@ -11,6 +11,7 @@
 #include "cli/support/server.h"
 #include "cli/transfer/copy.h"
 #include "cli/transfer/export.h"
+#include "cli/transfer/extract.h"
 #include "cli/transfer/sources.h"
 
 #define PROGRESS_ENTRIES 65536
@@ -22,6 +23,7 @@ typedef struct Export
 	ReadOptions options;
 	bool chained;
 	bool exact;
+	const Extract *extract;       /* or NULL */
 	bool wanted[TI_MAX_SETS + 1]; /* by set number */
 	long entries[TI_MAX_SETS + 1];
 } Export;
@@ -42,11 +44,14 @@ static void
 begin_unload(const Export *export, const TiSet *set)
 {
 	/* COPY takes no parameters.  A base's name has only letters, digits and dots. */
-	char *sql = string_of("COPY (SELECT record, entry, chains FROM turboimage.unload('%s', '%d', "
-						  "%s, %s)) TO STDOUT (FORMAT binary)",
-						  export->catalog->name, set->number,
-						  export->chained && set->primary_path > 0 ? "true" : "false",
-						  export->exact ? "true" : "false");
+	char *sql =
+		export->extract
+			? string_of("COPY (%s) TO STDOUT (FORMAT binary)", export->extract->query)
+			: string_of("COPY (SELECT record, entry, chains FROM turboimage.unload('%s', '%d', "
+						"%s, %s)) TO STDOUT (FORMAT binary)",
+						export->catalog->name, set->number,
+						export->chained && set->primary_path > 0 ? "true" : "false",
+						export->exact ? "true" : "false");
 
 	server_do(sql, 0);
 	free(sql);
@@ -113,7 +118,7 @@ export_set(Export *export, const TiSet *set)
 	char *message;
 	int size;
 
-	layout_init(&layout, export->catalog->schema, set);
+	layout_init(&layout, export->catalog->schema, export->extract ? &export->extract->set : set);
 	writer_begin(&writer, export->catalog->name, output_buffer(data));
 	if (exact)
 		exact_write_start(output_buffer(exact));
@@ -195,6 +200,8 @@ check_flags(const Export *export, const Arguments *arguments)
 		fatal("export writes the files of a directory, and cannot write to standard output");
 	if (export->exact && arguments->value[FLAG_SET])
 		fatal("--exact takes the whole base, so it cannot go with --set");
+	if (is_extract(arguments) && (flag_count(arguments, FLAG_SET) != 1 || export->chained))
+		fatal("--where, --order-by and --items need one --set, and cannot go with --chained");
 	if (export->options.spreadsheet && export->options.format != FORMAT_CSV)
 		fatal("--spreadsheet needs --format=csv");
 	if (export->options.ieee_reals && export->options.format != FORMAT_RAW)
@@ -219,12 +226,17 @@ run_export(const Arguments *arguments)
 	choose_sets(&export, arguments);
 
 	begin_snapshot(&export);
+	if (is_extract(arguments))
+		export.extract = extract_prepare(
+			export.catalog, catalog_set(export.catalog, arguments->value[FLAG_SET]), arguments);
 	if (mkdir(export.directory, 0777) != 0 && errno != EEXIST)
 		fatal("could not create directory \"%s\": %s", export.directory, strerror(errno));
 	for (int number = 1; number <= schema->set_count; number++)
 		if (export.wanted[number])
 			export_set(&export, ti_set(schema, number));
-	server_do("COMMIT", 0);
+
+	/* A read-only transaction can still change a few things, such as large objects. */
+	server_do("ROLLBACK", 0);
 	output_publish();
 
 	for (int number = 1; number <= schema->set_count; number++)
