@@ -43,6 +43,10 @@ endif
 VISIBILITY = -fvisibility=default
 $(CORE_OBJECTS): VISIBILITY = -fvisibility=hidden
 
+# The library must never end a program, so its assertions are on only beside PostgreSQL's.
+ASSERTIONS := $(if $(findstring --enable-cassert,$(call pg_config,configure)),,-DNDEBUG)
+build/obj/src/client/%.o: PORTABLE_FLAGS += $(ASSERTIONS)
+
 build/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(CPPFLAGS) $(PORTABLE_FLAGS) $(TEST_INCLUDES) -fPIC -fno-semantic-interposition \

@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -75,6 +76,68 @@ a_reload_leaves_calls_durable(void **state)
 		"END $$; CREATE TRIGGER tell AFTER INSERT ON shop.moves EXECUTE FUNCTION shop.tell()");
 	put_move(&shop, "AB1", 1, 1);
 	assert_string_equal(db_error(), "on by session"); /* which outranks the configuration file */
+}
+
+/* Gives synchronous_commit as it was when a transaction with a write by each open committed. */
+static const char *
+setting_at_commit(Db *first, const Db *second)
+{
+	assert_ok(db_transact(DBXBEGIN, first, 1));
+	assert_ok(db_lock(second, NULL, 1));
+	assert_ok(put_move(second, "AB1", 1, 1));
+	assert_condition(db_transact(DBXEND, first, 1), -213);
+	snprintf((char *) buffer, sizeof(buffer), "%s", db_error());
+	assert_ok(db_unlock(second));
+	return (char *) buffer;
+}
+
+static void
+a_commit_waits_if_any_writer_wants_it(void **state)
+{
+	Db lazy;
+
+	(void) state;
+	assert_ok(db_close(&shop, NULL, 1));
+	sql("CREATE FUNCTION shop.tell() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE '%%', "
+		"current_setting('synchronous_commit'); END $$; CREATE CONSTRAINT TRIGGER tell AFTER INSERT "
+		"ON shop.moves INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION shop.tell()");
+	assert_ok(db_open(&shop, "SHOP", ";", 1));
+	sql("SELECT turboimage.set_option('SHOP', 'durability', 'deferred')");
+	assert_ok(db_open(&lazy, "SHOP", ";", 1));
+	assert_string_equal(setting_at_commit(&lazy, &lazy), "off");
+	assert_string_equal(setting_at_commit(&lazy, &shop), "on");
+}
+
+static atomic_int yields;
+
+/* Stands in for the C library's, to count. */
+int
+sched_yield(void)
+{
+	yields++;
+	return (int) syscall(SYS_sched_yield);
+}
+
+/* Whether the library polls within so many calls, each a millisecond after the last. */
+static bool
+polls_within(const char *setting, int calls)
+{
+	Db db;
+
+	setenv("TURBOIMAGE_POLL", setting, 1);
+	assert_ok(db_open(&db, "SHOP", ";", 6));
+	unsetenv("TURBOIMAGE_POLL");
+	for (yields = 0; yields == 0 && calls > 0; calls--, usleep(1000))
+		assert_ok(db_get(&db, "PARTS;", 7, "@;", "AB1   "));
+	return yields > 0;
+}
+
+static void
+polling_has_a_switch(void **state)
+{
+	(void) state;
+	assert_true(polls_within("1", 2000)); /* which outlasts the longest rest */
+	assert_false(polls_within("0", 200));
 }
 
 /* The first host is a socket that never answers. */
@@ -402,6 +465,8 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		shop_test(sessions_are_set_up),
 		shop_test(a_reload_leaves_calls_durable),
+		shop_test(a_commit_waits_if_any_writer_wants_it),
+		shop_test(polling_has_a_switch),
 		shop_test(a_silent_host_is_given_up),
 		shop_test(a_lost_connection_stays_lost),
 		shop_test(wrong_databases_are_named),

@@ -11,7 +11,7 @@
  *	update SET ITEM VALUE				delete SET
  *	find SET ITEM VALUE					error (DBERROR's text for the last call)
  *	DBBEGIN TEXT, and its five kin		sql STATEMENT
- *	mode MODE (of the next of those)	control MODE
+ *	mode MODE (of the next of those)	control MODE | rewind SET
  *	tcp (the connection's timeouts)		deafen (drops all that the server sends)
  */
 #include <libpq-fe.h>
@@ -224,6 +224,8 @@ run_call(const char *command)
 		DBOPEN(memset(base, ' ', 2), ";", &(int16_t){next_number()}, status);
 	else if (strcmp(command, "close") == 0)
 		DBCLOSE(base, NULL, &one, status);
+	else if (strcmp(command, "rewind") == 0)
+		DBCLOSE(base, next_word(), &(int16_t){3}, status);
 	else if (strcmp(command, "control") == 0)
 		DBCONTROL(base, NULL, &(int16_t){next_number()}, status);
 	else if (strcmp(command, "mode") == 0)

@@ -124,7 +124,8 @@ my @cases = (
 	[ 'open 3, put, DBXBEGIN, DBXEND', 1, 1, 0 ],
 	[ 'open 3, put, DBXBEGIN, mode 2, DBXEND', 1, 1, 1 ],
 	[ 'open 3, DBXBEGIN, put, DBXEND', 1, 1, 0 ],
-	[ 'open 3, DBXBEGIN, put, DBXEND, close', 1, 1, 1 ]);
+	[ 'open 3, DBXBEGIN, put, DBXEND, close', 1, 1, 1 ],
+	[ 'open 3, put, rewind POSTINGS', 1, 1, 1 ]);
 
 sub check_cases
 {

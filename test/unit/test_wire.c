@@ -32,8 +32,14 @@ static void
 requests(void **state)
 {
 	const uint8_t *data = (const uint8_t *) "xy";
+	TiRequest old = {.durability = TI_BASE_DURABILITY};
 
 	(void) state;
+
+	/* A library that does not tell of DBEND must not get the base's durability. */
+	assert_true(ti_request_decode((const uint8_t *) "\0\1\1\221\0\5\1B\0\0\0\0\0\1", 14, &old));
+	assert_int_equal(old.durability, TI_DURABLE_CALL);
+
 	assert_request("\0\1\1\221\0\5\1B\2PW\1U\0\1\0\0", .intrinsic = TI_DBOPEN, .mode = 5,
 				   .base = "B", .password = "PW", .user = "U", .process_id = 65536);
 	assert_request("\0\2\1\221\0\5\1B\0\0\0\0\0\1\7\7\7\7\7\7\7\7\1\0", .intrinsic = TI_DBOPEN,

@@ -17,9 +17,12 @@ is_transaction_call(TiIntrinsic intrinsic)
 }
 
 /*
- * Only calls on this pair change our open's description, so it stays valid without the session.
- * A nested transaction belongs to no open, and goes on when all are closed or given up.  One that
- * our side has lost is forgotten, or it would refuse the writes of every later open.
+ * Sets the mirror's access, session and depth.  We keep pointers to them after unlocking the
+ * session: only calls on this pair, which is locked, can change the open's description.
+ *
+ * A nested transaction belongs to no open, so its calls find a session even when all our opens are
+ * closed.  If that session has lost its connection, the transaction is ended here, since it would
+ * otherwise refuse the writes of every later open.
  */
 static void
 find_own_side(Mirror *mirror, Call *call)

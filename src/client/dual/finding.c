@@ -24,7 +24,7 @@ check_target(Mirror *mirror, const Track *track, int target, bool by_number)
 	return true;
 }
 
-/* What is not one whole value is shown as the text that it begins with. */
+/* For the log.  An argument such as a pattern or a range is shown as the text it begins with. */
 static void
 note_search(Mirror *mirror, Track *track, const TiSearch *search, TiItem *part)
 {

@@ -4,6 +4,7 @@
  */
 #include "client/dual/mirror.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -49,6 +50,7 @@ mirror_parameters(const Mirror *mirror)
 void
 mirror_begin_waiting(Mirror *mirror)
 {
+	assert(deadline_milliseconds() < 0 && current_realm == NULL);
 	mirror->time_left += deadline_clock();
 	deadline_set(mirror->time_left);
 }
@@ -76,8 +78,8 @@ call_own(Mirror *mirror, Parameters call)
 }
 
 /*
- * libpq quotes parts of a connection string, and may have taken a password for one.  Its
- * translations have other quotation marks, which are not ASCII.
+ * How much of a libpq message is safe to log: what precedes its first quotation, which could be a
+ * misplaced password.  Translations have other quotation marks, which are not ASCII.
  */
 static int
 unquoted_length(const char *text)

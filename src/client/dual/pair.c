@@ -10,7 +10,7 @@
 
 static _Atomic(Pair *) all_pairs; /* only ever grows, at its head */
 
-/* A child has none of our opens.  What it does with the reference's is the reference's affair. */
+/* A forked child has no pairs, so calls with inherited base IDs go to the reference alone. */
 static void
 forget_after_fork(void)
 {

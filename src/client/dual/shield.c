@@ -15,6 +15,7 @@ tell(Session *session, const char *verb)
 
 	savepoint_command(verb, session->transactions.depth + 1, command);
 	session->transactions.failed =
+		!session->connection.began_on_standby &&
 		connection_tell(&call, &session->connection, command, NULL, NULL, 0, NULL) != TI_OK;
 	return !session->transactions.failed;
 }

@@ -64,7 +64,7 @@ adopt_list(Mirror *mirror, Track *track, const SpelledList *list)
 	return true;
 }
 
-/* Programs often keep it in the buffer, or pass a pointer out of the status array. */
+/* Copies DBGET's argument, which often lies in the buffer or status that the call overwrites. */
 static void
 save_argument(const Mirror *mirror, Track *track)
 {
@@ -86,7 +86,7 @@ refuses_arguments(int condition)
 		   condition == TI_BAD_MODE || condition == TI_BAD_LIST_LENGTH || condition == TI_BAD_ITEM;
 }
 
-/* After that, the two sides may disagree on what "*" is.  DBFIND has no bearing on it. */
+/* Once one side has refused a list, they may disagree on what "*" is.  DBFIND has no list. */
 bool
 track_compare_conditions(Mirror *mirror, DifferenceKind kind, int own)
 {
@@ -98,7 +98,7 @@ track_compare_conditions(Mirror *mirror, DifferenceKind kind, int own)
 	return false;
 }
 
-/* Whether the call has any business on our side. */
+/* Whether the call is to be repeated on our side. */
 static bool
 check_answer(Mirror *mirror, Track *track, int refusal, const SpelledList *list)
 {

@@ -115,7 +115,11 @@ writes_unlocked(const TiAccess *access)
 		   (access->dialect == TI_ELOQUENCE || !access->schema->options.covering_locks);
 }
 
-/* Unlike move_to(), this keeps our side in its result.  But it may see a chain's end move. */
+/*
+ * Checks our current entry by DBGET 1, which unlike move_to() does not end a B-tree or index
+ * result. It refreshes our chain pointers, though, so if either has become or ceased to be 0, our
+ * next chained read would not be the reference's.
+ */
 static bool
 still_stands(Mirror *mirror, Track *track)
 {
@@ -175,7 +179,10 @@ repeats_read_status(const Mirror *mirror)
 		   (mirror->access->dialect == TI_ELOQUENCE && !ti_is_master(mirror->set));
 }
 
-/* The status that a write repeats must be of the program's last read, and not of ours. */
+/*
+ * A write repeats the count and pointers of the last read.  If that was the DBGET 1 which
+ * locate_complete() slipped in, this puts back those of the program's own read.
+ */
 static void
 hide_reread(const Mirror *mirror, const Track *track)
 {

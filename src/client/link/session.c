@@ -7,6 +7,7 @@
  */
 #include "client/link/session.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -20,9 +21,14 @@ static pthread_once_t initialization = PTHREAD_ONCE_INIT;
 static pthread_key_t thread_end;
 static pid_t process; /* whose sessions these are; 0 until initialized */
 
+/* For assertions.  It cannot tell which thread holds the mutex. */
+#define IS_LOCKED(session) (pthread_mutex_trylock(&(session)->mutex) != 0)
+
+/* Makes the session free for allocate() to use again. */
 static void
 release(Session *session)
 {
+	assert(IS_LOCKED(session) && session->opens == NULL);
 	connection_close(&session->connection);
 	free(session->destination);
 	session->destination = NULL;
@@ -44,6 +50,7 @@ is_idle(const Session *session)
 void
 session_unlock(Session *session)
 {
+	assert(IS_LOCKED(session));
 	if (session->orphaned && session->opens == NULL)
 		release(session);
 	pthread_mutex_unlock(&session->mutex);
@@ -72,7 +79,7 @@ end_thread(void *unused)
 	}
 }
 
-/* The parent's sessions stay marked as in use, and nothing leads to them any more. */
+/* A child must never use its parent's sessions, whose mutexes may be held, so they stay in use. */
 static void
 abandon_after_fork(void)
 {
@@ -95,8 +102,8 @@ initialize(void)
 }
 
 /*
- * Runs after the program's own exit handlers, which may still call us.  By the time that the
- * process has gone, so have its opens and locks.
+ * Waits for the server to release the process's opens and locks, so that a job's next step finds
+ * them gone.  A destructor runs after the program's own exit handlers, which may still call us.
  */
 __attribute__((destructor)) static void
 end_process(void)
@@ -166,8 +173,9 @@ is_dedicated(const Session *session, const Settings *settings)
 }
 
 /*
- * Finds a session that is dedicated to such settings, or with "idle" any that is free to be.  The
- * newest comes first, so that once there is a primary, readers see what was written.
+ * Finds a live session to the destination that has the settings' kind and group of transactions, or
+ * with "idle" one that has no opens and so can take them on.  The newest comes first: a thread that
+ * has left a standby for the primary, to write, then reads there too.
  */
 static Session *
 find_and_lock(const char *destination, const Settings *settings, bool idle, bool needs_primary)
@@ -305,8 +313,10 @@ session_check_write(Call *call, const Session *session)
 int
 session_ask(Call *call, Session *session, const TiRequest *request, Reply *reply)
 {
-	int condition = connection_ask(call, &session->connection, request, reply);
+	int condition;
 
+	assert(IS_LOCKED(session));
+	condition = connection_ask(call, &session->connection, request, reply);
 	if (reply->result == NULL)
 		ti_transaction_fail(&session->transactions);
 	return condition;

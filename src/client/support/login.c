@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/auxv.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -228,12 +229,15 @@ static int
 read_file(Call *call, char *word, char *password)
 {
 	char text[2 * (LOGIN_WORD_LENGTH + 2) + 1] = "";
-	FILE *file = fopen(word + strlen(FILE_PREFIX), "re");
+	FILE *file;
 	const char *second;
 	size_t length;
 	bool sound;
 
-	if (file == NULL)
+	/* Its first line could come back in a message. */
+	if (getauxval(AT_SECURE) != 0)
+		return call_fail(call, TI_BAD_SETTING, "a set-user-ID program cannot use a login file");
+	if ((file = fopen(word + strlen(FILE_PREFIX), "re")) == NULL)
 		return call_fail(call, TI_BAD_SETTING, "cannot open the login file: %s\nIt is \"%s\".",
 						 strerror(errno), word + strlen(FILE_PREFIX));
 	(void) setvbuf(file, NULL, _IONBF, 0); /* leaves no copy of the password in the heap */

@@ -3,8 +3,7 @@
  *	  What a backend does with its socket for the library's sake.
  *
  * PostgreSQL has no hook between sending ReadyForQuery and sleeping on the socket, so we wrap the
- * flush method of PqCommMethods.  Nothing is read there, and every call stays an ordinary
- *statement.
+ * flush method of PqCommMethods.  Nothing is read there, so calls stay ordinary statements.
  */
 #include "postgres.h"
 
