@@ -102,8 +102,9 @@ a_commit_waits_if_any_writer_wants_it(void **state)
 		"current_setting('synchronous_commit'); END $$; CREATE CONSTRAINT TRIGGER tell AFTER INSERT "
 		"ON shop.moves INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION shop.tell()");
 	assert_ok(db_open(&shop, "SHOP", ";", 1));
-	sql("SELECT turboimage.set_option('SHOP', 'durability', 'deferred')");
+	setenv("TURBOIMAGE_DURABILITY", "deferred", 1);
 	assert_ok(db_open(&lazy, "SHOP", ";", 1));
+	unsetenv("TURBOIMAGE_DURABILITY");
 	assert_string_equal(setting_at_commit(&lazy, &lazy), "off");
 	assert_string_equal(setting_at_commit(&lazy, &shop), "on");
 }
@@ -235,7 +236,7 @@ open_with_server(const char *body)
 
 	sql("SET turboimage.guard = off; "
 		"ALTER FUNCTION turboimage.call RENAME TO real_call; CREATE FUNCTION "
-		"turboimage.call(m bytea) RETURNS bytea LANGUAGE sql AS $$ SELECT %s $$",
+		"turboimage.call(m bytea) RETURNS bytea LANGUAGE plpgsql AS $$ BEGIN RETURN %s; END $$",
 		body);
 	db_open(&db, "SHOP", ";", 6);
 	sql("DROP FUNCTION turboimage.call; ALTER FUNCTION turboimage.real_call RENAME TO call; "
