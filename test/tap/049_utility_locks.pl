@@ -102,10 +102,19 @@ sub load { return "sql SELECT count(*) FROM turboimage.load('pair', '$_[0]', '$_
 
 $utility->must('sql BEGIN', load('d1', 'up'));
 ok($statement->must('sql BEGIN')->waits(load('d2', 'down')), 'loads that share an automatic master take turns');
-is(query('SELECT relation::regclass FROM pg_locks WHERE NOT granted'), 'pair.a', 'before either meets a row');
+is(query('SELECT locktype FROM pg_locks WHERE NOT granted'), 'relation', 'before either meets a row');
 $utility->must('sql ROLLBACK');
 is($statement->answer, 0, 'and the second goes on');
 $statement->must('sql ROLLBACK');
+
+# An import loads a master and then its detail, in one transaction.
+$node->safe_psql('postgres', 'CREATE VIEW keys AS SELECT line, int4send(line) AS entry, record, chains FROM up; DELETE FROM pair.m');
+$utility->must('sql BEGIN', load('m', 'keys'));
+ok($statement->waits('sql INSERT INTO pair.d1 VALUES (7, 1)'), 'an INSERT waits for the load of its master');
+is($utility->ask(load('d1', 'up')), 0, "and has taken no key that the detail's load needs");
+$utility->must('sql COMMIT');
+is($statement->answer, '', 'and then goes on');
+$node->safe_psql('postgres', "SELECT turboimage.erase('pair'); INSERT INTO pair.m VALUES (1)");
 
 # The DELETE has its row, and has yet to look for details.
 $statement->must('sql BEGIN', 'sql LOCK pair.m IN ROW EXCLUSIVE MODE', 'sql SELECT FROM pair.m FOR UPDATE');

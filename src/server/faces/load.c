@@ -206,6 +206,7 @@ begin_load(Load *load, uint64 rows)
 	if (obstacle == NULL)
 	{
 		elog(DEBUG1, "set %s takes its entries in bulk", table->set->name);
+		bulk_hold_off_details(table);
 		load->arrivals = numbers_new();
 		load->bulk = bulk_begin(table, reject_for_condition, load);
 		return;

@@ -7,6 +7,10 @@
  * no holder is itself waiting, and for less than deadlock_timeout: a holder that then comes to wait
  * for us is let through before it looks for a deadlock.  The lock that a round fails to get is the
  * first of the next, so the order adapts to that of the statements.
+ *
+ * That is not enough where writes keep coming by a detail, and joins by its master: whichever table
+ * we wait for, the other kind takes the other table meanwhile.  So some rounds first stop the
+ *writers alone, with ExclusiveLock, and then wait for the readers of one table.
  */
 #include "postgres.h"
 
@@ -23,6 +27,10 @@
 #include "server/admin/objects/objects.h"
 #include "server/admin/utilities/lock_all.h"
 
+/* It gives up once both have passed, since every round holds statements up. */
+#define MAX_ROUNDS 100
+#define MAX_MILLISECONDS 10000
+
 typedef struct Wanted
 {
 	Oid relid;
@@ -32,6 +40,8 @@ typedef struct Wanted
 typedef struct Round
 {
 	List *wanted;
+	List *writers_first; /* the same in the order of writes, if they are to be stopped first */
+	bool holds;
 	Wanted *busy; /* set while giving up means only that another round is needed */
 } Round;
 
@@ -91,21 +101,22 @@ want_whole_base(List *wanted, const Base *base)
 	return want_sets(wanted, base, AccessExclusiveLock);
 }
 
-/* Whether a session that holds the relation against us is waiting for any lock. */
+/* Whether another session holds the relation against us, and if "waiting" also waits for a lock. */
 static bool
-holder_is_waiting(const Wanted *lock)
+has_holder(Oid relid, LOCKMODE wanted, bool waiting)
 {
 	LOCKMASK conflicts = 0;
 	const LockData *all = GetLockStatusData();
 	List *holders = NIL;
 	LOCKTAG tag;
 
-	SET_LOCKTAG_RELATION(tag, MyDatabaseId, lock->relid);
+	SET_LOCKTAG_RELATION(tag, MyDatabaseId, relid);
 	for (LOCKMODE mode = AccessShareLock; mode <= AccessExclusiveLock; mode++)
-		conflicts |= DoLockModesConflict(mode, lock->mode) ? LOCKBIT_ON(mode) : 0;
+		conflicts |= DoLockModesConflict(mode, wanted) ? LOCKBIT_ON(mode) : 0;
 	for (const LockInstanceData *held = all->locks; held < all->locks + all->nelements; held++)
 	{
-		if ((held->holdMask & conflicts) != 0 && memcmp(&held->locktag, &tag, sizeof(tag)) == 0)
+		if ((held->holdMask & conflicts) != 0 && held->leaderPid != MyProcPid &&
+			memcmp(&held->locktag, &tag, sizeof(tag)) == 0)
 			holders = lappend_int(holders, held->leaderPid);
 	}
 	for (const LockInstanceData *held = all->locks; held < all->locks + all->nelements; held++)
@@ -113,20 +124,26 @@ holder_is_waiting(const Wanted *lock)
 		if (held->waitLockMode != NoLock && list_member_int(holders, held->leaderPid))
 			return true;
 	}
-	return false;
+	return !waiting && holders != NIL;
 }
 
 static void
-wait_briefly(const Wanted *lock)
+give_way(const Wanted *lock)
+{
+	ereport(ERROR, errcode(ERRCODE_LOCK_NOT_AVAILABLE),
+			errmsg("could not obtain lock on relation \"%s\"", get_rel_name(lock->relid)),
+			errdetail("Other sessions keep locking the base's tables in conflicting orders."),
+			errhint("Try again when fewer statements are running."));
+}
+
+static void
+wait_briefly(const Wanted *lock, LOCKMODE mode)
 {
 	int level = NewGUCNestLevel();
 
-	if (holder_is_waiting(lock))
-		ereport(ERROR, errcode(ERRCODE_LOCK_NOT_AVAILABLE),
-				errmsg("could not obtain lock on relation \"%s\"", get_rel_name(lock->relid)));
 	(void) set_config_option("lock_timeout", psprintf("%d", Max(DeadlockTimeout / 2, 1)),
 							 PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-	LockRelationOid(lock->relid, lock->mode);
+	LockRelationOid(lock->relid, mode);
 
 	/* The timeout may have come just as the lock did. */
 	CHECK_FOR_INTERRUPTS();
@@ -179,24 +196,55 @@ want_dependents(List *wanted)
 }
 
 static void
+take(Round *round, Wanted *lock, LOCKMODE mode, bool may_wait)
+{
+	if (!round->holds)
+		LockRelationOid(lock->relid, mode);
+	else if (!ConditionalLockRelationOid(lock->relid, mode))
+	{
+		round->busy = lock;
+
+		/* There may be only waiters, which an upgrade goes ahead of. */
+		if (has_holder(lock->relid, mode, may_wait))
+			give_way(lock);
+		wait_briefly(lock, mode);
+		round->busy = NULL;
+	}
+	round->holds = true;
+}
+
+static void
 run_round(void *argument)
 {
 	Round *round = argument;
+	const Wanted *first = round->wanted != NIL ? linitial(round->wanted) : NULL;
 	ListCell *cell;
 
+	foreach (cell, round->writers_first)
+	{
+		Wanted *lock = lfirst(cell);
+
+		if (lock != first && lock->mode == AccessExclusiveLock)
+			take(round, lock, ExclusiveLock, true);
+	}
+
+	/* If we waited to upgrade a lock, a reader of the table that began to write it would fail at
+	 * once. */
 	foreach (cell, round->wanted)
 	{
 		Wanted *lock = lfirst(cell);
 
-		if (foreach_current_index(cell) == 0)
-			LockRelationOid(lock->relid, lock->mode);
-		else if (!ConditionalLockRelationOid(lock->relid, lock->mode))
-		{
-			round->busy = lock;
-			wait_briefly(lock);
-			round->busy = NULL;
-		}
+		take(round, lock, lock->mode, round->writers_first == NIL || lock == first);
 	}
+}
+
+static bool
+is_time_to_give_up(TimestampTz began, int rounds)
+{
+	TimestampTz now = GetCurrentTimestamp();
+
+	return (LockTimeout > 0 && TimestampDifferenceExceeds(began, now, LockTimeout)) ||
+		   (rounds >= MAX_ROUNDS && TimestampDifferenceExceeds(began, now, MAX_MILLISECONDS));
 }
 
 void
@@ -205,25 +253,27 @@ lock_all(List *wanted, LockReach reach)
 	TimestampTz began = GetCurrentTimestamp();
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage locking", ALLOCSET_DEFAULT_SIZES);
+	List *order;
 
 	if (reach == LOCK_DEPENDENTS)
 		wanted = want_dependents(wanted);
-	for (;;)
+	order = list_copy(wanted);
+	for (int number = 1;; number++)
 	{
-		Round round = {wanted, NULL};
+		/* Every third, so that it meets either of two tables that take turns in front. */
+		Round round = {.wanted = order, .writers_first = number % 3 == 0 ? wanted : NIL};
 		MemoryContext previous = MemoryContextSwitchTo(scratch);
 		ErrorData *error = try_in_subtransaction(run_round, &round, TRY_ANY_ERROR);
 
 		MemoryContextSwitchTo(previous);
 		if (error == NULL)
 			break;
-		if (round.busy == NULL ||
-			(error->sqlerrcode != ERRCODE_LOCK_NOT_AVAILABLE &&
-			 error->sqlerrcode != ERRCODE_T_R_DEADLOCK_DETECTED) ||
-			(LockTimeout > 0 &&
-			 TimestampDifferenceExceeds(began, GetCurrentTimestamp(), LockTimeout)))
+		if (round.busy == NULL || (error->sqlerrcode != ERRCODE_LOCK_NOT_AVAILABLE &&
+								   error->sqlerrcode != ERRCODE_T_R_DEADLOCK_DETECTED))
 			ReThrowError(error);
-		wanted = lcons(round.busy, list_delete_ptr(wanted, round.busy));
+		if (is_time_to_give_up(began, number))
+			give_way(round.busy);
+		order = lcons(round.busy, list_delete_ptr(order, round.busy));
 		MemoryContextReset(scratch);
 		CHECK_FOR_INTERRUPTS();
 	}

@@ -43,7 +43,10 @@ typedef enum LockReach
 	LOCK_DEPENDENTS
 } LockReach;
 
-/* Takes the locks until the end of the transaction.  lock_timeout limits the whole attempt. */
+/*
+ * Takes the locks until the end of the transaction.  It fails at lock_timeout, or if it has had to
+ * begin again very often.
+ */
 extern void lock_all(List *wanted, LockReach reach);
 
 #endif

@@ -37,6 +37,13 @@ extern const char *bulk_try_lock(const Table *table);
 extern void bulk_unlock(const Table *table);
 
 /*
+ * With the set locked, an INSERT into another detail might add a key to one master and then wait
+ * for us at the next, and a later load of this transaction might need that key.  This makes such
+ * statements wait before they begin, wherever none is running yet.
+ */
+extern void bulk_hold_off_details(const Table *table);
+
+/*
  * Gives a set's table new, empty storage, and resets its counts but not its record numbers.
  * Publications see a TRUNCATE, but no trigger fires, no foreign key is checked and no master
  * changes.  The caller holds AccessExclusiveLock.

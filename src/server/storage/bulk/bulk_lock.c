@@ -146,6 +146,23 @@ try_lock_masters(const Table *detail)
 }
 
 void
+bulk_hold_off_details(const Table *table)
+{
+	const TiSchema *schema = table->base->schema;
+
+	for (const TiSet *master = schema->sets; master < schema->sets + schema->set_count; master++)
+	{
+		bool blocks = master == table->set && ti_is_master(master);
+
+		for (int i = 0; master->type == TI_AUTOMATIC && i < master->path_count; i++)
+			blocks |= master->paths[i].set == table->set->number;
+		for (int i = 0; blocks && i < master->path_count; i++)
+			(void) ConditionalLockRelationOid(table->base->relids[master->paths[i].set - 1],
+											  ShareLock);
+	}
+}
+
+void
 bulk_unlock(const Table *table)
 {
 	unlock_masters(table, table->path_count);
