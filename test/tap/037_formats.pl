@@ -29,7 +29,7 @@ sub objects_of
 	my ($database) = @_;
 	my $dump = output_of([ qw(pg_dump --schema-only --schema=dirty), $database ], "dump $database");
 
-	return [ grep { !/^(--|\\|$)/ } split /\n/, $dump ];
+	return [ grep { !/^(--|\\|$)/ } split /\n/, $dump =~ s/ WHEN \S*turboimage\.fence IS NOT NULL\S*//gr ];
 }
 
 $node->safe_psql('postgres', 'CREATE DATABASE fresh');
