@@ -89,7 +89,8 @@ look_up(void *context, int round, Tally *tally)
 static void
 select_each(void *context, int round, Tally *tally)
 {
-	static Statement select = {.text = "SELECT " CUSTOMER_COLUMNS " FROM customers WHERE account = $1"};
+	static Statement select = {.text =
+								   "SELECT " CUSTOMER_COLUMNS " FROM customers WHERE account = $1"};
 	const Crowd *crowd = context;
 
 	for (int i = 0; i < crowd->count; i++, tally->units++)
@@ -113,7 +114,8 @@ static void
 compare_with_select(const char *name, const void *argument)
 {
 	Crowd alone = {.shape = tenth_shape(), .count = scaled(10000, 10)};
-	Contender sides[] = {{.run = look_up, .context = &alone}, {.run = select_each, .context = &alone}};
+	Contender sides[] = {{.run = look_up, .context = &alone},
+						 {.run = select_each, .context = &alone}};
 	char application[32];
 
 	(void) argument;
@@ -215,7 +217,8 @@ compare_with_sleeping(const char *name, const void *argument)
 {
 	Crowd polling = {.shape = tenth_shape(), .count = scaled(3000, 10)};
 	Crowd sleeping = polling;
-	Contender sides[] = {{.run = run_crowd, .context = &polling}, {.run = run_crowd, .context = &sleeping}};
+	Contender sides[] = {{.run = run_crowd, .context = &polling},
+						 {.run = run_crowd, .context = &sleeping}};
 	char application[32];
 
 	(void) argument;
