@@ -213,6 +213,16 @@ SELECT pg_temp.apply(:'wider');
 SELECT total(), count(*) FROM own.constant;
 ROLLBACK;
 
+-- A sequence that a column owns, and a function whose argument has a default of the row type.
+BEGIN;
+SET LOCAL ROLE regress_owner;
+CREATE SEQUENCE t.numbers OWNED BY t.det.v START 70000;
+ALTER TABLE t.det ALTER v SET DEFAULT nextval('t.numbers');
+CREATE FUNCTION t.price(entry t.det = NULL) RETURNS integer LANGUAGE plpgsql AS 'BEGIN RETURN entry.v; END';
+SELECT pg_temp.apply(:'wider');
+INSERT INTO t.det (k, d) VALUES (1, 'a') RETURNING t.price(det);
+ROLLBACK;
+
 -- A new field beside a new type does not make a view's joins ambiguous.
 BEGIN;
 CREATE TABLE towns (n text COLLATE "C", town text);

@@ -44,6 +44,25 @@ fails([ 'restructure', 'orders', write_file('check.schema', "\$CONTROL NOROOT\n$
 fails('restructure nope short.schema', 1, qr/NOPE/);
 like(($node->psql('postgres', 'ALTER TABLE orders.sales ADD note text'))[2], qr/HINT: .*turboimage restructure/, "the guard's hint");
 
+# What the command prints for an obstacle can be run as it stands.
+write_file('long.schema', slurp_file('short.schema') =~ s/QUANTITY, I2/QUANTITY, I4/r);
+sql("CREATE MATERIALIZED VIEW kept AS SELECT quantity, 'two\n\n lines' AS note FROM orders.sales");
+($code, $plan) = turboimage('restructure orders long.schema');
+my ($drop, $make) = $plan =~ /these statements drop .*?\n(.*)^ +\d+\.  these make .*?\n(.*)/ms;
+is($code, 3, 'a materialized view is an obstacle');
+sql($drop);
+succeeds('restructure orders long.schema --apply');
+sql($make);
+is(sql('SELECT DISTINCT pg_typeof(quantity), note FROM kept'), "bigint|two\n\n lines", 'and is made again');
+
+# A constraint meets the entries only when the plan is applied.
+sql('DROP MATERIALIZED VIEW kept; ALTER TABLE orders.product ADD CONSTRAINT long CHECK (length(description) > 2)');
+write_file('shorter.schema', slurp_file('long.schema') =~ s/DESCRIPTION, X4/DESCRIPTION, X2/r);
+like(succeeds('restructure orders shorter.schema --allow-loss DESCRIPTION'), qr/constraint long .* can still stop it/, 'a note');
+($code, $plan, $errors) = turboimage('restructure orders shorter.schema --allow-loss DESCRIPTION --apply --json');
+is_deeply([ $code, map { $_ + 0 } @{ decode_json($plan) }{qw(applied stopped)} ], [ 3, 0, 1 ], 'applying is refused');
+like($errors, qr/nothing was changed\nconstraint long .*DROP CONSTRAINT long;.*ADD CONSTRAINT long/s, 'with the way round');
+
 succeeds('purge orders --yes');
 create_orders($node);
 symlink source_path('examples'), 'examples' or die "symlink: $!";

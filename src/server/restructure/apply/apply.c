@@ -6,6 +6,7 @@
 
 #include "access/table.h"
 #include "access/xact.h"
+#include "miscadmin.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -208,6 +209,7 @@ refuse_if_objects_failed(Change *change)
 void
 apply_change(Change *change)
 {
+	Assert(change->apply && InSecurityRestrictedOperation() && GetUserId() == change->old->owner);
 	vacate_sets(change);
 	renumber_sets(change);
 	drop_and_rename(change);

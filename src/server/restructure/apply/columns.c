@@ -58,6 +58,8 @@ alter_column(const Change *change, const SetChange *set, int position, const Col
 	bool renews_default = !field->users_default &&
 						  (is_retyped(set, position) || !same_text(old->initial, new->initial));
 
+	/* USING NULL is right only for a table that has been emptied. */
+	Assert(set->rewritten || !is_retyped(set, position));
 	if (renews_default)
 		ddl_run("%s DROP DEFAULT", head);
 	if (is_retyped(set, position))

@@ -7,6 +7,7 @@
 #include "access/table.h"
 #include "access/tableam.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
@@ -31,6 +32,8 @@ visit_rows(Change *change, const Table *table, RowVisitor visit, void *context)
 	MemoryContext scratch = change->row_memory;
 	int64 count = 0;
 
+	Assert(CheckRelationLockedByMe(relation, change->apply ? AccessExclusiveLock : AccessShareLock,
+								   true));
 	while (table_scan_getnextslot(scan, ForwardScanDirection, row))
 	{
 		MemoryContext previous = MemoryContextSwitchTo(scratch);

@@ -23,15 +23,14 @@
 
 /* Whether a column has this default, which is NULL for none. */
 static bool
-has_default(Relation relation, AttrNumber attnum, const char *text)
+has_default(Relation relation, const FormData_pg_attribute *column, const char *text)
 {
-	Form_pg_attribute column = TupleDescAttr(RelationGetDescr(relation), attnum - 1);
 	SelectStmt *select;
 
 	if (text == NULL || !column->atthasdef)
 		return text == NULL && !column->atthasdef;
 	select = (SelectStmt *) linitial_node(RawStmt, raw_parser(text, RAW_PARSE_PLPGSQL_EXPR))->stmt;
-	return equal(build_column_default(relation, attnum),
+	return equal(build_column_default(relation, column->attnum),
 				 cookDefault(make_parsestate(NULL),
 							 linitial_node(ResTarget, select->targetList)->val, column->atttypid,
 							 column->atttypmod, NameStr(column->attname), '\0'));
@@ -73,21 +72,21 @@ find_field_settings(Change *change, SetChange *set)
 	{
 		FieldChange *field = &set->fields[i];
 		const ColumnPlan *old;
-		AttrNumber attnum;
+		FormData_pg_attribute column; /* a copy, since a plan's lock does not pin the descriptor */
 		Dependent *dependent;
 
 		if (field->old == TI_NO_FIELD)
 			continue;
 		old = list_nth(old_plans, field->old);
-		attnum = set->table->columns[field->old].attnum;
-		find_not_null(change, set, i, old, list_nth(new_plans, i),
-					  TupleDescAttr(RelationGetDescr(relation), attnum - 1));
-		field->users_default = !has_default(relation, attnum, old->initial);
+		column =
+			*TupleDescAttr(RelationGetDescr(relation), set->table->columns[field->old].attnum - 1);
+		find_not_null(change, set, i, old, list_nth(new_plans, i), &column);
+		field->users_default = !has_default(relation, &column, old->initial);
 		if (!field->users_default || !(reads_differently(set, i) || !field->keeps_bytes))
 			continue;
-		dependent =
-			dependent_at(change, (ObjectAddress){AttrDefaultRelationId,
-												 GetAttrDefaultOid(set->table->relid, attnum), 0});
+		dependent = dependent_at(
+			change, (ObjectAddress){AttrDefaultRelationId,
+									GetAttrDefaultOid(set->table->relid, column.attnum), 0});
 		if (dependent == NULL)
 			continue;
 		dependent->set = set;

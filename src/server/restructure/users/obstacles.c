@@ -72,6 +72,9 @@ judge_use(Change *change, const SetChange *set, const Use *use)
 
 	if (use->attnum > 0 && position < 0)
 		obstruct(change, set, user, psprintf("needs %s, which is dropped", column));
+	else if (user->address.classId == RelationRelationId &&
+			 get_rel_relkind(user->address.objectId) == RELKIND_SEQUENCE)
+		return;
 	else if (OidIsValid(user->referenced) && position >= 0 && changes_meaning(set, position))
 		obstruct(change, set, user,
 				 psprintf("could refer to other rows, since %s gets other values", column));
@@ -114,11 +117,21 @@ judge_type_use(Change *change, const SetChange *set, const Use *use, bool only_d
 	}
 	else if (use->by_column && user->kind != DEPENDENT_INDEX)
 		obstruct(change, set, user, psprintf("needs %s", needs));
-	else if (user->kind == DEPENDENT_FUNCTION
-				 ? !only_drops &&
-					   ddl_run("SELECT FROM pg_proc WHERE oid = %u AND prosqlbody IS NOT NULL",
-							   user->address.objectId) > 0
-				 : user->kind != DEPENDENT_OTHER && (!only_drops || use->by_column))
+	else if (only_drops && !use->by_column)
+		return;
+	else if (user->kind == DEPENDENT_FUNCTION)
+	{
+		/* A stub would keep the defaults of its arguments, and a body that is text does no harm. */
+		const char *defaults =
+			ddl_value("SELECT proargdefaults IS NOT NULL FROM pg_proc WHERE oid = %u "
+					  "AND num_nonnulls(proargdefaults, prosqlbody) > 0",
+					  user->address.objectId);
+
+		if (defaults != NULL)
+			plan_to_carry(change, set, user, defaults[0] == 't' ? FATE_REMADE : FATE_REPLACED,
+						  needs);
+	}
+	else if (user->kind != DEPENDENT_OTHER)
 		plan_to_carry(change, set, user, FATE_REPLACED, needs);
 }
 
