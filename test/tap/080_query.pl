@@ -192,6 +192,21 @@ R D,ORDERS:QUANTITY,2;D1,ORDERS:SALES.QUANTITY,2;D2,QUANTITY,2;END
 CLOSE OLD
 SCRIPT
 
+create_base($node, <<'SCHEMA');
+BEGIN DATA BASE WORDS, LANGUAGE: GERMAN;
+ITEMS: K, X2; W, X2; N, Z2;
+SETS:
+  NAME: M, MANUAL/INDEXED; ENTRY: K (1), N; CAPACITY: 9;
+  NAME: D, DETAIL; ENTRY: K (M (W)), W, N; CAPACITY: 9;
+END.
+SCHEMA
+sql(<<'SQL');
+INSERT INTO words.m VALUES ('B', 1), ('a', 2);
+INSERT INTO words.d VALUES ('B', 'x', 2), ('a', 'Z', 3), ('a', 'y', 4);
+SQL
+is( words(listing("F D.K>A\nR D,W,2;END\nJ M.N @ TO @ D.N\nMU ALL\nR S1,M.N;G1,M.N,3;D,D.N,3;END\n", ';', 5, 'WORDS')),
+	'y Z x 1 *** 2 2 *** 3 4', 'chains come in the order of the language; a join may keep both sides');
+
 write_file('procs/one.txt', "FIND SALES.ACCOUNT=\"\"\r\n AND QUANTITY>1 END\r\n");
 write_file('procs/SHOW', "REPORT\nD,QUAN&\nTITY,2\nEND\n");
 write_file('procs/SHORT', "REPORT D,QUANTITY,2\n");
@@ -232,6 +247,7 @@ refused(@$_) for (
 	[ ":touch x\n", 1, 'no command of the operating system' ], [ "CREATE X\n", 1, 'CREATE is not supported' ],
 	[ "FROB\n", 1, 'unknown command "FROB"' ], [ "TRANSEND\n", 1, 'NO TRANSACTIONS IN PROGRESS' ],
 	[ "T\nT\n", 2, 'A TRANSACTION IS IN PROGRESS' ]);
+fails('query', 1, qr/the script is empty/);
 like(dialogue("HELP\nHELP REPORT\n"), qr/^XEQ .*^    Gn,element/ms, 'HELP');
 
 my $manual = slurp_file(source_path('docs/query.md'));

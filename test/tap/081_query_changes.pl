@@ -11,7 +11,7 @@ use TurboImage::Query;
 use TurboImage::Terminal;
 use TurboImage::Test;
 
-my $node = start_node();
+my $node = start_node('main', allows_streaming => 1);
 fill_orders($node);
 enter_scratch();
 
@@ -100,6 +100,15 @@ sql("INSERT INTO orders.product SELECT 'P' || n, n FROM generate_series(1, 1200)
 is(listing(qq{F DESCRIPTION M "d+"\nSUB DESCRIPTION<>7\nREPLACE DESCRIPTION="0";END\nSAVE many.raw\nDELETE\n}) . -s 'many.raw',
 	1199 * 28, 'more entries than a batch has');
 is(query('SELECT count(*) FROM orders.product'), 4, 'are all deleted');
+
+$node->backup('backup');
+my $standby = PostgreSQL::Test::Cluster->new('standby');
+$standby->init_from_backup($node, 'backup', has_streaming => 1);
+$standby->start;
+use_node($standby);
+is(listing("F ALL SALES\nSUB QUANTITY>3\nR D,QUANTITY,1;END\nSAVE standby.raw\n", ';', 5), "4\n5\n", 'a standby');
+use_node($node);
+$standby->stop('immediate');
 
 # At a terminal
 
@@ -200,6 +209,14 @@ control_c();
 type('', 'interrupted');
 is(query("SELECT stock_no FROM orders.product WHERE description IN ('typed', '')"), "\xC3\x84",
 	'ADD asks again, and Ctrl-C drops only the unfinished entry');
+type("F ALL SALES\n", 'QUALIFIED');
+press("R PAUSE;H1,PAGENO,9;D,QUANTITY,1,SKIP A;END\n");
+$run->pump until $screen =~ /^ +1\r\n6\r\n/m;
+press("\n");
+$run->pump until $screen =~ /^ +2\r\n6\r\n/m;
+control_c();
+unlike(type('', 'interrupted'), qr/^ +3\r/m, 'PAUSE waits after each page, and Ctrl-C ends the report');
+like(type("R ALL\n", 'DELIV'), qr/^QUANTITY +=6/m, 'which leaves the selection');
 type("PASSWORD=\n", 'PASSWORD = >');
 control_c();
 type('', 'interrupted');

@@ -29,6 +29,8 @@ dialogue_read_script(FILE *file, const char *name)
 {
 	query_options.job = true;
 	script_open(&job_script, file, name, query_options.encoding);
+	if (input_is_empty(&job_script.input))
+		fatal("the script is empty");
 }
 
 void

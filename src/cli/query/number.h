@@ -28,9 +28,9 @@ typedef enum NumberKind
 /* Zero when zeroed. */
 typedef struct Number
 {
-	NumberKind kind;
 	Whole whole;
 	double real;
+	NumberKind kind;
 } Number;
 
 typedef enum Operation

@@ -60,7 +60,7 @@ static const Verb verbs[] = {
 	{"LIST", 1, query_list,
 	 .usage = "{set | item[,item]...} [FOR condition [{AND|OR} condition]...]"},
 	{"MODE=", 1, query_mode, .usage = "n: opens the base again in that mode"},
-	{"MULTIDB", 7, query_multidb, .usage = "[name]: opens more bases"},
+	{"MULTIDB", 6, query_multidb, .usage = "[name]: opens more bases"},
 	{"MULTIFIND", 2, query_multifind,
 	 .usage = "{ALL | [#LIMIT=n;] condition...}: selects from the JOIN", true, selection_clear},
 	{"OUTPUT=", 1, query_output,

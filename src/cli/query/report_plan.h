@@ -51,10 +51,10 @@ typedef struct Statement
 	Spacing spacing;
 	bool descending;     /* S */
 	Operation operation; /* R */
+	TotalKind total;     /* T */
 	Number constant;     /* R: the value of the text */
 
-	/* T, with what it has gathered since it was last printed */
-	TotalKind total;
+	/* T: what it has gathered since it was last printed */
 	Number sum;
 	long count;
 } Statement;
