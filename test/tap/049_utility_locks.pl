@@ -2,6 +2,7 @@
 use strict;
 use warnings;
 
+use IPC::Run ();
 use PostgreSQL::Test::Utils;
 use Test::More;
 use TurboImage::Terminal;
@@ -81,6 +82,22 @@ ok($statement->waits('sql SELECT count(*) FROM bank.accounts, bank.postings'), '
 $reader->must('sql COMMIT');
 is($statement->answer, 0, 'the utility gives way to the join');
 is($utility->answer, '', 'and then does its work');
+
+# At any moment a join holds the master, and whenever that is locked a write holds the detail.
+{
+	my $dir = PostgreSQL::Test::Utils::tempdir;
+	my @streams = ('INSERT INTO bank.postings VALUES (1, 1, 0, 0)',
+		'SELECT count(*), pg_sleep(0.02 + random() / 50) FROM bank.accounts, bank.postings');
+
+	query('INSERT INTO bank.accounts VALUES (1)');
+	local $ENV{PGAPPNAME} = 'pgbench';
+	append_to_file("$dir/$_", "$streams[$_];\n\\sleep 1 ms\n") for 0, 1;
+	my @benches = map { IPC::Run::start([ qw(pgbench -n -c 3 -T 600 -f), "$dir/$_" ], '>&', "$dir/log$_") } 0, 1;
+	await_query("SELECT count(*) FROM pg_stat_activity WHERE application_name = 'pgbench'", 6) or die;
+	is($utility->ask("sql SELECT turboimage.set_owner('bank', 'heir')"),
+		'', 'a utility gets through steady writes and joins');
+	$_->kill_kill for @benches;
+}
 
 create_base($node, <<'SCHEMA');
 BEGIN DATA BASE PAIR; ITEMS: K, I2; N, I2;

@@ -88,7 +88,8 @@ SELECT turboimage.verify('bank', true);
 CREATE VIEW staged AS SELECT n AS line, (n + 1000)::text::bytea AS entry,
 	NULL AS record, NULL AS chains FROM generate_series(1, 1000) AS n;
 SELECT turboimage.load('names', 'names', 'staged');
-CLUSTER bank.postings USING _postings_record
+CLUSTER bank.postings USING _postings_record;
+DELETE FROM bank.postings
 SQL
 ok($done, 'a dump across all else succeeds') or diag($errors);
 $node->safe_psql('postgres', 'CREATE DATABASE restored');
@@ -99,6 +100,10 @@ SELECT problem FROM (SELECT base FROM turboimage.bases) AS bases, turboimage.ver
 SELECT count(*) FROM bank.postings;
 SELECT count(*) FROM names.names;
 SQL
+
+is($node->safe_psql('restored', 'INSERT INTO bank.postings VALUES (1, 1, 0, 0) RETURNING _record'),
+	51, 'though the sequence of the emptied detail had started again');
+$utility->must("sql $FILL");
 
 # These lock the table only once their statement has its snapshot.
 my @readers = (

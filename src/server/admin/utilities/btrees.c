@@ -93,6 +93,7 @@ btree_maintain(const Base *base, int set, BtreeAction action)
 	Base *outline = outline_for_change(base);
 	int condition = TI_BAD_BTREE_SET;
 
+	Assert(base_is_owned(base));
 	if (set >= 1 && set <= outline->schema->set_count)
 		condition = refusal(outline->schema, ti_set(outline->schema, set), action);
 	if (condition == TI_OK)

@@ -103,8 +103,8 @@ next_fact(Census *census, Fact *fact)
 static void
 add_stored_part(void *census, const ChainId *id, const Tally *part)
 {
-	/* Any other is a stray, and has been reported. */
-	if (id->size >= 2)
+	/* A row with a shorter ID belongs to no chain, and verify_strays() has reported it. */
+	if (id->size >= SET_ID_SIZE)
 		add_fact(census, &(Fact){.id = *id,
 								 .tail = {.entries = part->entries, .misplaced = part->misplaced}});
 }
@@ -357,7 +357,8 @@ take_fact(Census *census, const Fact *fact)
 	tally->entries += fact->tail.entries;
 	tally->misplaced += fact->tail.misplaced;
 
-	/* A repair could not read the neighbours among which an entry belongs. */
+	/* Places are judged only if every row of the set is readable, since a repair reads neighbours.
+	 */
 	if (fact->tail.member && census->added == census->entries)
 		check_member(census, fact);
 }

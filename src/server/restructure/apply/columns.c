@@ -58,14 +58,10 @@ alter_column(const Change *change, const SetChange *set, int position, const Col
 	bool renews_default = !field->users_default &&
 						  (is_retyped(set, position) || !same_text(old->initial, new->initial));
 
-	/* USING NULL is right only for a table that has been emptied. */
-	Assert(set->rewritten || !is_retyped(set, position));
-	if (renews_default)
-		ddl_run("%s DROP DEFAULT", head);
-	if (is_retyped(set, position))
-		ddl_run("%s TYPE %s USING NULL", head, column_type_text(new));
 	if (renews_default && new->initial != NULL)
 		ddl_run("%s SET DEFAULT %s", head, new->initial);
+	else if (renews_default)
+		ddl_run("%s DROP DEFAULT", head);
 
 	if (field->needs_null_check)
 		ddl_run("ALTER TABLE %s ADD CHECK (%s IS NOT NULL)", table, name);
@@ -77,13 +73,42 @@ alter_column(const Change *change, const SetChange *set, int position, const Col
 				  new->comment);
 }
 
+/* In one statement, since each rewrite keeps locks on a transient table and on new indexes. */
+static void
+retype_columns(const Change *change, const SetChange *set, const List *plans)
+{
+	StringInfoData actions;
+	ListCell *cell;
+
+	initStringInfo(&actions);
+	foreach (cell, plans)
+	{
+		int position = foreach_current_index(cell);
+		const ColumnPlan *new = lfirst(cell);
+		const char *name = quote_identifier(new->name);
+
+		if (old_position(set, position) < 0 || !is_retyped(set, position))
+			continue;
+
+		/* USING NULL is right only for a table that has been emptied. */
+		Assert(set->rewritten);
+		if (position >= set->new->field_count || !set->fields[position].users_default)
+			appendStringInfo(&actions, ", ALTER %s DROP DEFAULT", name);
+		appendStringInfo(&actions, ", ALTER %s TYPE %s USING NULL", name, column_type_text(new));
+	}
+	if (actions.len > 0)
+		ddl_run("ALTER TABLE %s%s", new_table_name(change, set), actions.data + 1);
+}
+
 static void
 alter_old_columns(const Change *change, const SetChange *set)
 {
 	List *old_plans = set_columns(change->old->schema, set->old, NULL);
+	List *new_plans = set_columns(change->new->schema, set->new, names_by_item(change, set));
 	ListCell *cell;
 
-	foreach (cell, set_columns(change->new->schema, set->new, names_by_item(change, set)))
+	retype_columns(change, set, new_plans);
+	foreach (cell, new_plans)
 	{
 		int position = foreach_current_index(cell);
 
