@@ -256,7 +256,8 @@ SELECT :'head' || 'ZIP,Z6; AMOUNT,J2; QTY,J2;' || :'sets' || 'AMOUNT,QTY' || :'t
 SELECT pg_temp.stops(:'zoned');
 SELECT pg_temp.apply(replace(:'zoned', 'relabel=on', 'relabel=3X2'));
 SELECT zip, amount, qty FROM t.m;
-SELECT pg_temp.apply(:'head' || 'ZIP,Z6; AMOUNT,J2;' || :'sets' || 'AMOUNT' || :'tail');
+SELECT description FROM turboimage.restructure('t', :'head' || 'ZIP,Z6; AMOUNT,J2;' || :'sets' || 'AMOUNT' || :'tail', true)
+	WHERE description ~ 'QTY';
 SELECT zip, amount FROM t.m;
 SELECT turboimage.purge('t');
 

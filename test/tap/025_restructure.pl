@@ -50,6 +50,10 @@ sql("CREATE MATERIALIZED VIEW kept AS SELECT quantity, 'two\n\n lines' AS note F
 ($code, $plan) = turboimage('restructure orders long.schema');
 my ($drop, $make) = $plan =~ /these statements drop .*?\n(.*)^ +\d+\.  these make .*?\n(.*)/ms;
 is($code, 3, 'a materialized view is an obstacle');
+{
+	local $ENV{PGOPTIONS} = '-c default_transaction_read_only=on';
+	like((turboimage('restructure orders long.schema'))[1], qr/has not been tried, since .* read-only/, 'a plan without locks');
+}
 sql($drop);
 succeeds('restructure orders long.schema --apply');
 sql($make);

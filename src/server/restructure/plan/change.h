@@ -109,14 +109,8 @@ typedef struct Change
 		 set++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* match.c */
-
-/* Pairs the items, sets and fields, and gives the new schema the options that stay. */
+/* match.c: pairs the items, sets and fields, and gives the new schema the options that stay. */
 extern void match_schemas(Change *change);
-
-/* The value that the new text gives an option or a directive, or NULL. */
-extern const char *mentioned(const Change *change, TiOptionScope scope, int number,
-							 const char *name);
 
 /* effects.c */
 

@@ -77,7 +77,7 @@ describe_number(Change *change, Step **step, const SetChange *set, const char *w
 		return;
 	if (*step == NULL)
 		*step = add_change(change, set, EFFECT_RENUMBERS | EFFECT_REWRITES, "renumber %s", what);
-	if (step_count(*step))
+	if (count_case(change, step, STEP_CHANGE, set))
 		step_example(*step, "%s from %d to %d", name, old, new);
 }
 

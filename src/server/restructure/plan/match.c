@@ -23,7 +23,8 @@ typedef struct Names
 	int *new_numbers;
 } Names;
 
-const char *
+/* The value that the new text gives an option or a directive, or NULL. */
+static const char *
 mentioned(const Change *change, TiOptionScope scope, int number, const char *name)
 {
 	CHECK_FOR_INTERRUPTS();
@@ -115,46 +116,36 @@ is_in_ring(const Names *names, int number)
 	return next == number;
 }
 
-/* Whether a pairing, which has old numbers by new number and else 0, keeps their order in a set. */
-static bool
-keeps_field_order(const TiSet *old, const TiSet *new, const int *pairing)
-{
-	int last = TI_NO_FIELD;
-
-	for (int i = 0; i < new->field_count; i++)
-	{
-		int item = pairing[new->fields[i].item];
-
-		if (item == 0)
-			continue;
-		if (ti_field_of(old, item) <= last)
-			return false;
-		last = ti_field_of(old, item);
-	}
-	return true;
-}
-
-/* Likewise the order of sets, or of items in each set that stays. */
+/* Whether a pairing (old numbers by new, or 0) keeps the order of the sets, or of each one's items.
+ */
 static bool
 keeps_order(const Names *names, const int *pairing)
 {
 	const Change *change = names->change;
-	int last = 0;
+	bool of_sets = names->scope == TI_SET_OPTION;
+	bool kept = true;
+	int last_set = 0;
 
 	for (int number = 1; number <= change->new->schema->set_count; number++)
 	{
-		if (names->scope == TI_SET_OPTION && pairing[number] != 0)
+		const TiSet *set = ti_set(change->new->schema, number);
+		int last_field = TI_NO_FIELD;
+
+		if (of_sets && pairing[number] != 0)
 		{
-			if (pairing[number] < last)
-				return false;
-			last = pairing[number];
+			kept &= pairing[number] > last_set;
+			last_set = pairing[number];
 		}
-		else if (names->scope == TI_ITEM_OPTION && change->old_sets[number] != 0 &&
-				 !keeps_field_order(ti_set(change->old->schema, change->old_sets[number]),
-									ti_set(change->new->schema, number), pairing))
-			return false;
+		for (int i = 0; !of_sets && change->old_sets[number] != 0 && i < set->field_count; i++)
+		{
+			int item = pairing[set->fields[i].item];
+			int field = ti_field_of(ti_set(change->old->schema, change->old_sets[number]), item);
+
+			kept &= item == 0 || field > last_field;
+			last_field = Max(last_field, field);
+		}
 	}
-	return true;
+	return kept;
 }
 
 static bool
@@ -201,10 +192,8 @@ pair_ring(const Names *names, int first)
 				errdetail("An exchange is followed only if it leaves them in their order."),
 				errhint("If they have, remove the declarations. If not, exchange the names in one "
 						"run, and make their other changes in a second."));
-	for (int number = 1; number <= names->count; number++)
+	for (int number = first; names->old_numbers[number] == 0; number = giver(names, number))
 	{
-		if (as_declared[number] == 0)
-			continue;
 		names->old_numbers[number] = as_declared[number];
 		names->new_numbers[as_declared[number]] = number;
 	}
@@ -222,6 +211,8 @@ explain_unpaired(const Names *names, int number)
 				 new_name(names, number), name,
 				 is_in_ring(names, number)
 					 ? " in these places; if it is not, go by way of a third name"
+				 : giver(names, number) == 0
+					 ? "; to replace the one with the other, drop it in an earlier run"
 					 : "");
 }
 
@@ -269,20 +260,6 @@ carry_options(const Change *change, TiOptionScope scope, int old, int new)
 			mentioned(change, scope, new, name) == NULL)
 			(void) ti_option_set(change->new->root.schema, scope, new, name, value, true, error);
 	}
-}
-
-/* A directive that has one value, or else is absent. */
-static bool
-is_requested(const Change *change, TiOptionScope scope, int number, const char *name,
-			 const char *only)
-{
-	const char *value = mentioned(change, scope, number, name);
-
-	if (value != NULL && pg_strcasecmp(value, only) != 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("invalid value \"%s\" for \"%s\"", value, name),
-				errhint("Write %s=%s, or leave it out.", name, only));
-	return value != NULL;
 }
 
 static void
@@ -420,9 +397,14 @@ match_schemas(Change *change)
 	for (int number = 1; number <= new->set_count; number++)
 	{
 		SetChange *set = &change->sets[number - 1];
+		const char *orphans = mentioned(change, TI_SET_OPTION, number, "orphans");
 
 		set->new = ti_set(new, number);
-		set->adopts_orphans = is_requested(change, TI_SET_OPTION, number, "orphans", "add");
+		if (orphans != NULL && pg_strcasecmp(orphans, "add") != 0)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("invalid value \"%s\" for \"orphans\"", orphans),
+					errhint("Write orphans=add, or leave it out."));
+		set->adopts_orphans = orphans != NULL;
 		if (change->old_sets[number] == 0)
 			continue;
 		set->old = ti_set(old, change->old_sets[number]);

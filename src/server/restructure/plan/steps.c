@@ -6,32 +6,15 @@
 
 #include "catalog/objectaddress.h"
 #include "mb/pg_wchar.h"
-#include "utils/builtins.h"
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
 #include "server/admin/objects/ddl.h"
+#include "server/admin/views/listing.h"
 #include "server/restructure/plan/steps.h"
 
 #define PROGRESS_ENTRIES 8192
 #define PROGRESS_MILLISECONDS 1000
-
-/* The result's columns. */
-enum
-{
-	OUT_STEP,
-	OUT_KIND,
-	OUT_DESCRIPTION,
-	OUT_SET,
-	OUT_ITEM,
-	OUT_EFFECTS,
-	OUT_OLD_BYTES,
-	OUT_NEW_BYTES,
-	OUT_COUNT,
-	OUT_EXAMPLES,
-	OUT_STOPS,
-	OUT_COLUMNS
-};
 
 Step *
 add_step(Change *change, StepKind kind, const SetChange *set, int effects, const char *format, ...)
@@ -77,9 +60,11 @@ note_untried(Change *change, const SetChange *set, const char *object)
 }
 
 bool
-step_count(Step *step)
+count_case(Change *change, Step **step, StepKind kind, const SetChange *set)
 {
-	return ++step->count <= MAX_EXAMPLES;
+	if (*step == NULL)
+		*step = add_step(change, kind, set, 0, "%s", "");
+	return ++(*step)->count <= MAX_EXAMPLES;
 }
 
 void
@@ -193,11 +178,11 @@ refuse_if_stopped(const Change *change)
 		const Step *step = lfirst(cell);
 		ListCell *example;
 
-		if (!stops(step) && step->statements == NIL)
+		if (!stops(step) && !(step->kind == STEP_NOTE && step->examples != NIL))
 			continue;
 		loses |= step->kind == STEP_LOSS;
 		appendStringInfo(&detail, "\n%s", step->description);
-		foreach (example, list_concat_copy(step->examples, step->statements))
+		foreach (example, step->examples)
 			appendStringInfo(&detail, "\n  %s", (const char *) lfirst(example));
 	}
 	if (detail.len > 0)
@@ -225,48 +210,38 @@ effect_names(const Step *step)
 }
 
 static void
-return_step(const Step *step, int number, ReturnSetInfo *result)
+list_step(Listing *rows, const Step *step, int number)
 {
-	static const char *const kinds[] = {[STEP_CHANGE] = "change",
-										[STEP_LOSS] = "loss",
-										[STEP_OBSTACLE] = "obstacle",
-										[STEP_NOTE] = "note"};
+	static const char *const kinds[] = {"change", "loss", "obstacle", "note"};
 	bool sized = step->effects & EFFECT_BUFFER;
-	bool nulls[OUT_COLUMNS] = {[OUT_SET] = step->set_name == NULL,
-							   [OUT_ITEM] = step->item_name == NULL,
-							   [OUT_OLD_BYTES] = !sized,
-							   [OUT_NEW_BYTES] = !sized,
-							   [OUT_COUNT] = step->count == 0};
-	Datum values[OUT_COLUMNS] = {
-		[OUT_STEP] = Int32GetDatum(number),
-		[OUT_KIND] = CStringGetTextDatum(kinds[step->kind]),
-		[OUT_DESCRIPTION] = CStringGetTextDatum(step->description),
-		[OUT_SET] = CStringGetTextDatum(nulls[OUT_SET] ? "" : step->set_name),
-		[OUT_ITEM] = CStringGetTextDatum(nulls[OUT_ITEM] ? "" : step->item_name),
-		[OUT_EFFECTS] = PointerGetDatum(strlist_to_textarray(effect_names(step))),
-		[OUT_OLD_BYTES] = Int32GetDatum(sized ? step->set->old->entry_size : 0),
-		[OUT_NEW_BYTES] = Int32GetDatum(sized ? step->set->new->entry_size : 0),
-		[OUT_COUNT] = Int64GetDatum(step->count),
-		[OUT_EXAMPLES] = PointerGetDatum(
-			strlist_to_textarray(list_concat_copy(step->examples, step->statements))),
-		[OUT_STOPS] = BoolGetDatum(stops(step))};
 
-	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+	add_integer(rows, number);
+	add_text(rows, kinds[step->kind]);
+	add_text(rows, step->description);
+	add_text(rows, step->set_name);
+	add_text(rows, step->item_name);
+	add_value(rows, PointerGetDatum(strlist_to_textarray(effect_names(step))), true);
+	add_value(rows, Int32GetDatum(sized ? step->set->old->entry_size : 0), sized);
+	add_value(rows, Int32GetDatum(sized ? step->set->new->entry_size : 0), sized);
+	add_value(rows, Int64GetDatum(step->count), step->count != 0);
+	add_value(rows, PointerGetDatum(strlist_to_textarray(step->examples)), true);
+	add_value(rows, BoolGetDatum(stops(step)), true);
+	end_row(rows);
 }
 
 void
 return_steps(const Change *change, ReturnSetInfo *result)
 {
+	Listing rows = {.result = result};
 	int number = 0;
+	ListCell *cell;
 
 	for (StepKind kind = STEP_CHANGE; kind <= STEP_NOTE; kind++)
 	{
-		ListCell *cell;
-
 		foreach (cell, change->steps)
 		{
 			if (((const Step *) lfirst(cell))->kind == kind)
-				return_step(lfirst(cell), ++number, result);
+				list_step(&rows, lfirst(cell), ++number);
 		}
 	}
 }

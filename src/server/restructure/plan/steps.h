@@ -38,10 +38,9 @@ typedef struct Step
 	const char *set_name; /* or NULL */
 	const char *item_name;
 	int effects;
-	int64 count; /* of the entries, keys or names concerned */
-	List *examples;
-	List *statements; /* of a note; returned in place of examples */
-	bool allowed;     /* a loss */
+	int64 count;    /* of the entries, keys or names concerned */
+	List *examples; /* for a note, SQL statements */
+	bool allowed;   /* a loss */
 } Step;
 
 /* "set" may be NULL. */
@@ -55,8 +54,11 @@ extern void add_sql_step(Change *change, StepKind kind, const SetChange *set,
 /* Notes that only the real entries can show whether an object survives. */
 extern void note_untried(Change *change, const SetChange *set, const char *object);
 
-/* Counts one more case, and returns whether it is among the first few, which are shown. */
-extern bool step_count(Step *step);
+/*
+ * Counts one more case in a step that is made for the first, and which the caller must describe.
+ * Returns whether it is among the first few, which are shown.
+ */
+extern bool count_case(Change *change, Step **step, StepKind kind, const SetChange *set);
 extern void step_example(Step *step, const char *format, ...) pg_attribute_printf(2, 3);
 
 /* Raises an error if the user accepts the losses of a name that neither schema has. */

@@ -128,15 +128,6 @@ shown_master(const KeySurvey *survey, const uint8 *fact)
 					record);
 }
 
-/* Counts a case in a step that is made for the first, and returns whether to show it. */
-static bool
-count_case(KeySurvey *survey, Step **step, StepKind kind)
-{
-	if (*step == NULL)
-		*step = add_step(survey->change, kind, survey->master, 0, "%s", survey->master->new->name);
-	return step_count(*step);
-}
-
 static void
 add_blank_entry(const KeySurvey *survey, const uint8 *key)
 {
@@ -154,7 +145,8 @@ judge_group(KeySurvey *survey, const KeyGroup *group)
 {
 	SetChange *master = survey->master;
 
-	if (group->masters > 1 && count_case(survey, &survey->collisions, STEP_OBSTACLE))
+	if (group->masters > 1 &&
+		count_case(survey->change, &survey->collisions, STEP_OBSTACLE, master))
 		step_example(
 			survey->collisions, "%s, from %s and %s%s", shown_key(survey, group->first),
 			shown_master(survey, group->first), shown_master(survey, group->second),
@@ -165,8 +157,8 @@ judge_group(KeySurvey *survey, const KeyGroup *group)
 		const TiSet *detail =
 			ti_set(survey->change->new->schema, group->first[survey->sort_size + FACT_DETAIL]);
 
-		if (count_case(survey, &survey->orphans,
-					   master->adopts_orphans ? STEP_CHANGE : STEP_OBSTACLE))
+		if (count_case(survey->change, &survey->orphans,
+					   master->adopts_orphans ? STEP_CHANGE : STEP_OBSTACLE, master))
 			step_example(
 				survey->orphans, "%s, in record %d of %s%s", shown_key(survey, group->first),
 				record_of(survey, group->first), detail->name,
@@ -177,7 +169,7 @@ judge_group(KeySurvey *survey, const KeyGroup *group)
 	}
 
 	if (group->details == 0 && master->loses_entries && master->old->type != TI_AUTOMATIC &&
-		count_case(survey, &survey->unused, STEP_LOSS))
+		count_case(survey->change, &survey->unused, STEP_LOSS, master))
 		step_example(survey->unused, "record %d: %s", record_of(survey, group->first),
 					 shown_key(survey, group->first));
 }

@@ -80,9 +80,7 @@ note_loss(Survey *survey, TupleTableSlot *row, int field, const uint8 *element, 
 	const Column *column = &table->columns[field];
 	Step **step = &survey->losses[field];
 
-	if (*step == NULL)
-		*step = add_step(survey->change, STEP_LOSS, survey->set, 0, "%s", column->item->name);
-	if (step_count(*step))
+	if (count_case(survey->change, step, STEP_LOSS, survey->set))
 		step_example(*step, "record %d: %s%s%s", row_record(table, row),
 					 shown_value(column->item, column->charset, element), why != NULL ? ": " : "",
 					 why != NULL ? why : "");

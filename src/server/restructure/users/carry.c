@@ -105,8 +105,7 @@ check_successor(const Change *change, const Dependent *dependent)
 	ddl_end(&scope);
 	new = definition_read(dependent->kind, &address);
 
-	/* If users' code has dropped a stub meanwhile, the caller has just made an object of its own.
-	 */
+	/* If users' code has dropped a stub, the caller has just made an object of its own. */
 	if (new == NULL || new->owner != old->owner)
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 				errmsg("it would get another owner"));

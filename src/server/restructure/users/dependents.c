@@ -246,8 +246,8 @@ describe_way_round(Change *change)
 		return;
 	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
 			 "these statements drop the obstacles, and what depends on them")
-		->statements = drops;
+		->examples = drops;
 	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
 			 "these make them again afterwards; first fit their names and casts to the new schema")
-		->statements = makes;
+		->examples = makes;
 }
