@@ -220,6 +220,10 @@ is(dialogue("PROC=procs\nDISPLAY LIST\nD SHOW,2,3\n") =~ s/^>.*\n//mgr,
 	"SHORT\nSHOW\nTRAP\nONE\n002  D,QUAN&\n003  TITY,2\n", 'DISPLAY');
 refused("PROC=procs\nF ALL SALES\nREPORT TRAP\n", 3, 'does not begin with REPORT');
 refused("PROC=procs\nF ALL SALES\nREPORT SHORT\n", 3, 'procs/SHORT: the procedure has no END');
+refused("PROC=procs\nFIND TWO\n", 2, '"procs" has no procedure TWO');
+write_file('procs/NEW', "UPDATE ADD,PRODUCT\n");
+refused("PROC=procs\nUPDATE NEW,L\nA\n\nA\n\n", 6, 'procedure procs/NEW: the entry was not added');
+sql("DELETE FROM orders.product WHERE stock_no = 'A'");
 write_file('bad', "\nFIND NOTHING=1\n");
 like(listing("XEQ bad\n"), qr/^exit 1: turboimage: error: bad:2: there is no item NOTHING/, 'an error in an XEQ file');
 

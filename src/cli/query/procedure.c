@@ -109,17 +109,42 @@ read_procedure(const char *path, long first_listed, long last_listed)
 	return procedure.text.string;
 }
 
+static const char *
+required_procedure(const char *name)
+{
+	const char *path = folder ? procedure_path(name) : NULL;
+
+	if (!folder)
+		fatal("the command is incomplete, or %s is a procedure and PROC-FILE= is missing", name);
+	if (!path)
+		fatal("\"%s\" has no procedure %s", folder, name);
+	return path;
+}
+
 bool
 take_procedure(Scanner *scanner)
 {
+	static const char *const keywords[] = {"ADD", "ALL",    "DELETE", "END",
+										   "LP",  "NOPAGE", "PAUSE",  "REPLACE"};
+
+	/* Not scratch memory, which ADD and others release before they can fail. */
+	static char *path;
+
 	Scanner ahead = *scanner;
 	const char *name = take_name(&ahead);
 	bool listed = name && take_mark(&ahead);
-	const char *path;
+	const char *found;
 
-	if (!folder || !name || peek(&ahead) || strcmp(name, "ALL") == 0 ||
-		strcmp(name, "DELETE") == 0 || !(path = procedure_path(name)))
+	/* "S,A" may also be a report's first statement. */
+	if (!name || peek(&ahead) || (listed && !(folder && procedure_path(name))))
 		return false;
+	for (size_t i = 0; i < lengthof(keywords); i++)
+		if (strcmp(name, keywords[i]) == 0)
+			return false;
+
+	found = required_procedure(name);
+	free(path);
+	path = string_of("%s", found);
 	*scanner = scanner_of(read_procedure(path, 1, listed ? INT32_MAX : 0));
 	scanner->procedure = path;
 	return true;
@@ -148,16 +173,12 @@ query_display(Scanner *scanner)
 		take(scanner, ",") ? expect_number(scanner, "a line number", first, INT32_MAX) : INT32_MAX;
 
 	expect_end(scanner);
-	if (!folder)
+	if (strcmp(name, "LIST") != 0)
+		read_procedure(required_procedure(name), first, last);
+	else if (!folder)
 		fatal("there is no procedure file; use PROC-FILE=");
-	if (strcmp(name, "LIST") == 0)
-	{
+	else
 		for (const char **file = files_in(folder); *file; file++)
 			if (name_in(*file))
 				say("%s", name_in(*file));
-	}
-	else if (procedure_path(name))
-		read_procedure(procedure_path(name), first, last);
-	else
-		fatal("\"%s\" has no procedure %s", folder, name);
 }
