@@ -34,7 +34,7 @@ compare_with_column(const char *name, const void *argument)
 
 	/* The base goes with the transaction. */
 	sql_do("BEGIN; SET LOCAL max_parallel_workers_per_gather = 0");
-	sql_do("SELECT turboimage.dbschema('BEGIN DATA BASE BENCH; ITEMS: AMOUNT, P10; INFO, X26; "
+	sql_do("SELECT turboimage.dbschema('BEGIN DATA BASE BENCH; ITEMS: AMOUNT, P12; INFO, X26; "
 		   "SETS: NAME: BILLS, DETAIL; ENTRY: AMOUNT, INFO; CAPACITY: 9; END. "
 		   "<< turboimage: item AMOUNT decimals=2 >>', 'BENCH.FIELDS')");
 	sql_do(

@@ -97,7 +97,8 @@ for (
 	fails('view t s -', 3, qr/^<stdin>:4: error: INFO: .*$_->[1]/, with_info("05 INFO $_->[0]."));
 }
 fails('view t s -', 3, qr/^<stdin>:4: error: .*$_->[1]/, with_info($_->[0]))
-  for [ '66 A RENAMES ID.', 'A: level 66' ], [ 'COPY INFO.', 'COPY can change' ], [ '$IF X1=ON', '\$IF can change' ];
+  for [ '66 A RENAMES ID.', 'A: level 66' ], [ 'COPY INFO.', 'COPY can change' ], [ 'INFO PIC X(10).', 'level number was expected' ],
+  [ "05\xC2\xA0INFO PIC X(10).", 'no-break space' ], [ '$IF X1=ON', '\$IF can change' ];
 fails('view t s -', 3, qr/:2: error: A: .*order of its bytes/, $plain =~ s/ID PIC S9\(9\) COMP/A PIC S9(4) COMP-5 OCCURS 2/r);
 fails('view t s -', 3, qr/PAIR: a period is missing/, $plain =~ s/\.\n\z//r);
 fails('view t s -', 3, qr/only FILLER/, '01 R. 05 PIC X(22).');

@@ -11,10 +11,10 @@ use TurboImage::Command;
 use TurboImage::Test;
 
 my ($seed, $records) = ($ENV{VIEW_SEED} // 1, $ENV{VIEW_RECORDS} // 24);
-srand $seed;
 my $node = start_node();
 enter_scratch();
 $ENV{LD_LIBRARY_PATH} = library_dir();
+srand $seed;
 
 sub pick { return $_[ rand @_ ]; }
 sub chance { return rand() < shift; }
@@ -22,8 +22,8 @@ sub between { return $_[0] + int rand($_[1] - $_[0] + 1); }
 
 my $names = 0;
 
-# A field has a name, clauses, and either members or a way to make a value.  "most" is a bound on
-# its size, and "least" too, so that the test itself lays nothing out.
+# A field has a name, clauses, and either members or a way to make a value.  "most" is only a bound
+# on its size: the test itself lays nothing out.
 sub number_field
 {
 	my ($inherited, $may_sync) = @_;
@@ -129,7 +129,7 @@ sub copybook
 	my ($number, $lower) = (0, chance(0.3));
 
 	@lines = map { s/^([^"]*)/\L$1/r } @lines if $lower;
-	return join '', map { $_ eq '*' ? "*> 05 NOT-HERE PIC X.\n" : ' ' x pick(0, 2, 6, 70) . "$_\n" } @lines if !$fixed;
+	return join '', map { $_ eq '*' ? "*> 05 NOT-HERE PIC X.\n" : ' ' x pick(0, 3, 6, 70) . "$_\n" } @lines if !$fixed;
 	@lines = map { /^(.*?\bCOM)(P.*)/i && chance(0.3) ? (" $1", "-    $2") : $_ eq '*' ? '* 05 NOT-HERE PIC X.' : " $_" } @lines;
 	return join '', map { sprintf "%06d%-66sRECORD01\n", $number += 100, $_ } @lines;
 }

@@ -224,7 +224,7 @@ add_type(const View *view, const CobolField *field, const Placing *placing, bool
 		buffer_add_string(sql, " width=1");
 	if (field->numeric && field->places > 0)
 		buffer_printf(sql, " decimals=%d", field->places);
-	if (field->type >= COBOL_NATIVE && !on_integer && TI_NATIVE_ORDER == TI_LITTLE_ENDIAN)
+	if (field->type >= COBOL_NATIVE && !on_integer && TI_NATIVE_ORDER != TI_BIG_ENDIAN)
 		buffer_add_string(sql, " order=little");
 	if (charset != TI_ROMAN8 && field->type == (from_text ? COBOL_PACKED : COBOL_TEXT))
 		buffer_printf(sql, " charset=%s", ti_charset_name(charset));

@@ -102,6 +102,12 @@ refuse_word(const Parser *parser, CobolField *field)
 		field->line = parser->words.words[parser->at].line;
 	if (strcmp(word, COBOL_BAD_LINE) == 0)
 		return refuse(field, string_of("column 7 has no indicator of fixed format"));
+	if (strchr(word, COBOL_BAD_CHARACTER))
+		return refuse(
+			field,
+			string_of(
+				"%.40s has a character that is not COBOL's, such as an accent or a no-break space",
+				word));
 	if (strcmp(word, COBOL_OPEN_LITERAL) == 0)
 		return refuse(field, string_of("a literal is not closed"));
 	return refuse(field, string_of("%.40s is not supported here%s", word,
@@ -348,13 +354,12 @@ parse_entry(Parser *parser)
 
 	/* What is no field counts as a member of the last record, and so stops that. */
 	field = add_field(parser, is_record ? 1 : level < 1 || level > LAST_LEVEL ? LAST_LEVEL : level);
-	if (level == 0 && strcmp(word, COBOL_BAD_LINE) != 0)
-		return refuse(field, string_of(strchr("$>", *word) || strcmp(word, "COPY") == 0
-										   ? "%.40s can change the text, and is not supported"
-										   : "a level number was expected, not %.40s",
-									   word));
+	if (strchr("$>", *word) || strcmp(word, "COPY") == 0)
+		return refuse(field, string_of("%.40s can change the text, and is not supported", word));
 	if (level == 0)
-		return refuse_word(parser, field);
+		return at_name(parser)
+				   ? refuse(field, string_of("a level number was expected, not %s", word))
+				   : refuse_word(parser, field);
 	parser->at++;
 	if (!accept(parser, "FILLER") && at_name(parser))
 		snprintf(field->name, sizeof(field->name), "%s", cobol_word(&parser->words, parser->at++));
@@ -477,7 +482,7 @@ place(Copybook *copybook, int index, int offset)
 		return 0;
 	if (field->type == COBOL_GROUP && (field->characters > 0 || field->synchronized))
 		return refuse(field, string_of("a group can have neither a picture nor SYNC"));
-	if (field->synchronized && field->type >= COBOL_BINARY)
+	if (field->synchronized && field->type >= COBOL_BINARY && field->size > 1)
 	{
 		boundary = field->size;
 		field->offset += (boundary - offset % boundary) % boundary;

@@ -25,7 +25,9 @@ add_word(CobolWords *words, const char *text, size_t length, long line, bool joi
 		words->words[words->count++] = (CobolWord){words->text.length, line};
 	}
 	for (size_t i = 0; i < length; i++)
-		buffer_add_char(&words->text, (text[i] & 0x80) ? '?' : ti_ascii_upper(text[i]));
+		buffer_add_char(&words->text,
+						(char) (text[i] < ' ' || text[i] > '~' ? COBOL_BAD_CHARACTER
+															   : ti_ascii_upper(text[i])));
 	buffer_add_char(&words->text, '\0');
 }
 
@@ -133,7 +135,9 @@ cobol_words_add(CobolWords *words, const char *text, size_t length, long line)
 	{
 		bool blank = text[i] == '\t' || text[i] == '\f' || text[i] == '\x1A';
 
-		buffer_add_char(&columns, (char) (blank ? ' ' : text[i] == '\0' ? '?' : text[i]));
+		buffer_add_char(&columns, (char) (blank             ? ' '
+										  : text[i] == '\0' ? COBOL_BAD_CHARACTER
+															: text[i]));
 		while (text[i] == '\t' && columns.length % TAB_WIDTH != 0)
 			buffer_add_char(&columns, ' ');
 	}

@@ -13,6 +13,9 @@
 #define COBOL_OPEN_LITERAL "\"..."  /* one that is never closed */
 #define COBOL_BAD_LINE "(COLUMN 7)" /* a line whose indicator is unknown */
 
+/* In a word, this stands for a byte that is not printable ASCII. */
+#define COBOL_BAD_CHARACTER '?'
+
 typedef struct CobolWord
 {
 	size_t start; /* in "text" */
