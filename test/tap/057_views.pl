@@ -18,6 +18,24 @@ sub view_of { return turboimage([ qw(view t s -), @_[ 1 .. $#_ ] ], $_[0]); }
 # The view's columns, each as "expression AS name" without the functions' schema.
 sub columns_of { return [ map { s/turboimage\.//gr } (view_of(@_))[1] =~ /^    (.*?),?$/mg ]; }
 
+# The manual's view and index, through a dump and a restructuring
+my $payments = sql('TABLE books.payment_view');
+sql('CREATE DATABASE restored');
+$node->safe_psql('restored', output_of([ 'pg_dump', $node->connstr('postgres') ], 'pg_dump'));
+is($node->safe_psql('restored', 'TABLE books.payment_view'), $payments, 'a view is restored');
+
+write_file('wider.schema', slurp_file('books.schema') =~ s/J2/J4/r);
+like((turboimage('restructure books wider.schema --apply'))[1], qr/view books.payment_view reads fields by/,
+	'a view that an item would move under is an obstacle');
+sql('DROP VIEW books.payment_view');
+succeeds('restructure books wider.schema --apply');
+like(($node->psql('postgres', slurp_file('view.sql') . 'TABLE books.payment_view'))[2], qr/Its layout is 'J4 X8'/,
+	'its old text is refused');
+fails('view books ledger ledger.cpy', 3, qr/ACCOUNT: they first part at byte 1/);
+sql('DROP VIEW books.payment_view;' . succeeds([ qw(view books ledger - --record payment --where), "kind = 'P'" ],
+	slurp_file('ledger.cpy') =~ s/S9\(9\)/S9(18)/r));
+is(sql('TABLE books.payment_view'), $payments, 'and a new one shows the same');
+
 my $schema = <<'END';
 BEGIN DATA BASE T; ITEMS: ID, I2; PRICE, P8; INFO, X10; PAIR, 2K1;
 SETS: NAME: S, MANUAL; ENTRY: ID(0), PRICE, INFO, PAIR; CAPACITY: 9; END.
