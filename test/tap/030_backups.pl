@@ -13,6 +13,7 @@ my $dir = PostgreSQL::Test::Utils::tempdir;
 $node->safe_psql('postgres',
 	    'CREATE ROLE keeper LOGIN; GRANT CREATE ON DATABASE postgres TO keeper; SET ROLE keeper;'
 	  . dirty_script()
+	  . "SELECT turboimage.dropindex('dirty', 'codes'), turboimage.addindex('dirty', 'codes');" # leaves a fence
 	  . 'CREATE INDEX own_index ON dirty.facts (big); CREATE VIEW dirty.own_view AS TABLE dirty.ids');
 
 sub new_database

@@ -209,7 +209,8 @@ SKIP:
 {
 	skip 'NOT NULL can be NOT VALID from PostgreSQL 18', 1 if $node->pg_version < 18;
 	is(sql(<<'END'), 1, 'a repack waives a NOT NULL that is NOT VALID');
-INSERT INTO shop.lines (day, part, bin, id, amount) VALUES (2, 'A', 5, 23, NULL);
+CREATE VIEW blank_amount AS SELECT 1 AS line, '\x000241200005000020200017'::bytea AS entry, NULL AS record, NULL AS chains;
+SELECT FROM load('shop', 'lines', 'blank_amount');
 ALTER TABLE shop.lines ADD NOT NULL amount NOT VALID;
 SELECT repack('shop', 'lines');
 END
