@@ -173,3 +173,21 @@ SELECT * FROM verify('orders');
 INSERT INTO sales (account, stock_no, purch_date) VALUES (2, 'NUT', '260101') RETURNING _record;
 
 SELECT purge('orders');
+
+-- A master's capacity divides its primary addresses from the records that its sequence gives.
+CREATE FUNCTION pg_temp.resize(capacity integer) RETURNS text LANGUAGE plpgsql AS $$ BEGIN
+	PERFORM FROM restructure('t', format('BEGIN DATA BASE T; ITEMS: K,J2; SETS: NAME: M,MANUAL; ENTRY: K(0); '
+		'CAPACITY: %s; END.', capacity), true);
+	RETURN format('free %s, mark %s, problems %s', ARRAY(SELECT record FROM t._free ORDER BY freed),
+		pg_sequence_last_value('t._m_mark'), (SELECT count(*) FROM verify('t')));
+END $$;
+SELECT condition FROM dbschema('BEGIN DATA BASE T; ITEMS: K,J2; SETS: NAME: M,MANUAL; ENTRY: K(0); CAPACITY: 3; END.');
+INSERT INTO t.m SELECT generate_series(1, 8);
+DELETE FROM t.m WHERE _record = 7;
+DELETE FROM t.m WHERE _record = 4;
+DELETE FROM t.m WHERE _record = 6;
+SELECT pg_temp.resize(5);
+SELECT pg_temp.resize(20);
+INSERT INTO t.m VALUES (15) RETURNING _record;
+SELECT pg_temp.resize(2);
+SELECT purge('t');
