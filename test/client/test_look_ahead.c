@@ -382,6 +382,29 @@ posting_loses_nothing_when_a_key_comes_again(void **state)
 		BUYER_COUNT);
 }
 
+/* The server remembers where it has found each key, and other buyers come to lie there. */
+static void
+keys_are_found_after_their_rows_have_moved(void **state)
+{
+	static const char *const changes[] = {
+		"SELECT 1", "UPDATE sales.buyers SET credit = credit WHERE buyer % 2 = 0",
+		"CLUSTER sales.buyers USING _buyers_key; DELETE FROM sales.buyers WHERE buyer > 400",
+		"UPDATE sales.buyers SET buyer = buyer WHERE buyer < 9; DELETE FROM sales.buyers "
+		"WHERE buyer > 100",
+		"VACUUM FULL sales.buyers"};
+	static const int buyers[] = {500, 500, 400, 100, 100};
+
+	(void) state;
+	for (size_t i = 0; i < LENGTH_OF(changes); i++)
+	{
+		sql("%s", changes[i]);
+		assert_ok(db_close(&sales, "ORDERS;", 3));
+		milliseconds += 100;
+		while (next_order())
+			assert_int_equal(credit_of(&sales, buyer), buyer <= buyers[i] ? 10 * buyer : -17);
+	}
+}
+
 /* The policy hides every fifth buyer, and fails on buyer 13. */
 static void
 open_under_policy(void)
@@ -588,6 +611,7 @@ main(void)
 		sales_test(writing_loops_take_a_round_trip_for_each_write),
 		sales_test(posting_takes_a_round_trip_for_each_update),
 		sales_test(posting_loses_nothing_when_a_key_comes_again),
+		sales_test(keys_are_found_after_their_rows_have_moved),
 		sales_test(policies_apply_and_failures_ahead_do_not_show),
 		sales_test(a_cancel_ahead_is_not_swallowed),
 		sales_test(privileges_apply),

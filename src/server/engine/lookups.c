@@ -14,10 +14,10 @@
 #include "utils/snapmgr.h"
 
 #include "server/catalog/privileges.h"
-#include "server/access/value.h"
 #include "server/engine/batch.h"
 #include "server/engine/find.h"
 #include "server/engine/lookups.h"
+#include "server/storage/read/key_hints.h"
 #include "server/transaction.h"
 
 /* What the last reply to a feed brought.  All of it is in "memory". */
@@ -61,10 +61,9 @@ get_each(Call *call, Lookups *kept, Batch *batch, int keys)
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage look-up", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext previous;
-	OrderedScan scan;
+	KeyFinder finder;
 
-	scan_open_keys(&scan, call->table, GetActiveSnapshot());
-	scan.policed = policed_table(call->table);
+	key_finder_open(&finder, call->table, keys);
 	previous = MemoryContextSwitchTo(scratch);
 	for (; kept->count < keys && batch->count < batch->limit; key += column->item->size)
 	{
@@ -73,15 +72,15 @@ get_each(Call *call, Lookups *kept, Batch *batch, int keys)
 		lookup->first = batch->count;
 		if (!ti_value_is_key(column->item, key))
 			lookup->outcome = TI_LOOKUP_UNKNOWN;
-		else if (!scan_find(&scan, value_read(column, key).value))
+		else if (!key_finder_find(&finder, key))
 			lookup->outcome = TI_LOOKUP_MISSING;
 		else
-			batch_add(batch, scan.slot);
+			batch_add(batch, finder.scan.slot);
 		lookup->entries = batch->count - lookup->first;
 		MemoryContextReset(scratch);
 	}
 	MemoryContextSwitchTo(previous);
-	scan_close(&scan);
+	key_finder_close(&finder);
 	MemoryContextDelete(scratch);
 }
 
