@@ -11,6 +11,8 @@
 #include "server/engine/batch.h"
 #include "server/engine/keyword_results.h"
 
+#define FEW_ENTRIES 4
+
 /* Makes the batch's first entry current. */
 static int
 deliver(Call *call, const Batch *batch)
@@ -115,6 +117,7 @@ get_next(Call *call, WalkKind kind, ScanDirection direction, int end)
 
 	batch_begin(&batch, call, path, search, 1, call->request->ahead);
 	walk_open(&walk, kind, call->table, path, search);
+	walk.few = batch.room <= FEW_ENTRIES;
 	walk_start(&walk, &cursor->place, direction);
 	told_end = walk_follows_chains(&walk) && was_told_end(call, forward);
 	if (told_end)

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
+#include "common/int.h"
 #include "utils/datum.h"
 
 #include "server/access/value.h"
@@ -25,25 +26,78 @@ void
 chain_start(OrderedScan *scan, const Table *table, const Path *path, Datum key,
 			ScanDirection direction)
 {
-	gaps_start_scan(scan, table, path, &(Span){.fixed = 1, .values = {key}}, direction);
+	Span span = {.fixed = 1, .values = {key}};
+
+	if (!gaps_start_scan(scan, table, path, &span, direction))
+		scan_start(scan, &span, direction);
+}
+
+/*
+ * A B-tree scan tests every entry of a leaf page that is within its keys before it returns the
+ * first.  On a long chain those are hundreds, and cost several times the descent.  So a scan for a
+ * few entries is split into a short stretch and its sequel.  The stretch is some multiple of the
+ * distance between the last two neighbours found, in arrival numbers; a bad guess costs a descent.
+ */
+#define NEAR_SPACINGS 16
+
+static struct
+{
+	Oid index;
+	int64 distance;
+} spacing;
+
+static void
+split_near(Span *span, const Path *path, ScanDirection direction)
+{
+	int64 edge;
+
+	if (spacing.index != path->index ||
+		pg_add_s64_overflow(DatumGetInt64(span->values[1]),
+							spacing.distance * NEAR_SPACINGS * direction, &edge) ||
+		edge <= 0)
+		return;
+	if (ScanDirectionIsForward(direction))
+	{
+		span->high = (Edge){BTLessStrategyNumber, Int64GetDatum(edge)};
+		span->sequel = (Edge){BTGreaterEqualStrategyNumber, span->high.value};
+	}
+	else
+	{
+		span->low = (Edge){BTGreaterStrategyNumber, Int64GetDatum(edge)};
+		span->sequel = (Edge){BTLessEqualStrategyNumber, span->low.value};
+	}
 }
 
 void
 chain_resume(OrderedScan *scan, const Table *table, const Path *path, const Datum *place,
-			 ScanDirection direction)
+			 ScanDirection direction, bool few)
 {
 	Span span = {.fixed = 1, .resume = true};
 
 	memcpy(span.values, place, path_index_columns(path) * sizeof(Datum));
-	gaps_start_scan(scan, table, path, &span, direction);
+	if (gaps_start_scan(scan, table, path, &span, direction))
+		return;
+	if (few && path->order == ORDER_ARRIVAL)
+		split_near(&span, path, direction);
+	scan_start(scan, &span, direction);
 }
 
 int32
 chain_neighbour(OrderedScan *scan, const Table *table, const Path *path, const Datum *place,
 				ScanDirection direction)
 {
-	chain_resume(scan, table, path, place, direction);
-	return scan_next(scan) ? row_record(table, scan->slot) : 0;
+	chain_resume(scan, table, path, place, direction, true);
+	if (!scan_next(scan))
+		return 0;
+	if (path->order == ORDER_ARRIVAL)
+	{
+		uint64 own = DatumGetUInt64(place[1]);
+		uint64 other = DatumGetUInt64(row_value(table, scan->slot, path->attnum));
+
+		spacing.index = path->index;
+		spacing.distance = (int64) Min(Max(own, other) - Min(own, other), PG_INT32_MAX);
+	}
+	return row_record(table, scan->slot);
 }
 
 void

@@ -21,9 +21,12 @@ path_index_columns(const Path *path)
 extern void chain_start(OrderedScan *scan, const Table *table, const Path *path, Datum key,
 						ScanDirection direction);
 
-/* Starts just beyond a place: the index columns of an entry, which need not exist any longer. */
+/*
+ * Starts just beyond a place: the index columns of an entry, which need not exist any longer. "few"
+ * says that only the next few entries will be read.
+ */
 extern void chain_resume(OrderedScan *scan, const Table *table, const Path *path,
-						 const Datum *place, ScanDirection direction);
+						 const Datum *place, ScanDirection direction, bool few);
 
 /* The record number of the entry next to a place, or 0. */
 extern int32 chain_neighbour(OrderedScan *scan, const Table *table, const Path *path,

@@ -232,17 +232,19 @@ usable_gap(OrderedScan *scan, const Table *table, const Path *path, Datum key, O
 	return gap->surveyed ? gap : NULL;
 }
 
-void
+bool
 gaps_start_scan(OrderedScan *scan, const Table *table, const Path *path, const Span *span,
 				ScanDirection direction)
 {
 	Order from = {span->resume, span->values[1]};
+	const Gap *gap;
 
 	Assert(span->fixed == 1 && span->low.strategy == InvalidStrategy &&
 		   span->high.strategy == InvalidStrategy);
 	if (likely(table->gaps == NULL))
-		scan_start(scan, span, direction);
-	else
-		start_around(scan, path, usable_gap(scan, table, path, span->values[0], from, direction),
-					 *span, from, direction);
+		return false;
+	gap = usable_gap(scan, table, path, span->values[0], from, direction);
+	if (gap != NULL)
+		start_around(scan, path, gap, *span, from, direction);
+	return gap != NULL;
 }

@@ -12,10 +12,10 @@
 extern void gaps_note_removal(Table *table, const Path *path, Datum key, Datum order);
 
 /*
- * scan_start() for a span of one chain, which must have no edges.  If that chain has a gap, the
- * scan passes over it with a new descent.
+ * If the span's chain has a gap ahead, starts a scan that passes over it with a new descent, and
+ * returns true.  The span must have no edges.
  */
-extern void gaps_start_scan(OrderedScan *scan, const Table *table, const Path *path,
+extern bool gaps_start_scan(OrderedScan *scan, const Table *table, const Path *path,
 							const Span *span, ScanDirection direction);
 
 #endif

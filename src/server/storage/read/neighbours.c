@@ -168,7 +168,8 @@ follow(Search *search, Place *place)
 	{
 		place->backward = chain_neighbour(search->scan, search->table, search->path, place->chain,
 										  BackwardScanDirection);
-		chain_resume(search->scan, search->table, search->path, place->chain, ForwardScanDirection);
+		chain_resume(search->scan, search->table, search->path, place->chain, ForwardScanDirection,
+					 search->count < MIN_PLACES);
 	}
 	for (;;)
 	{

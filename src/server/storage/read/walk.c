@@ -117,7 +117,8 @@ walk_start(Walk *walk, const Place *from, ScanDirection direction)
 			break;
 		case WALK_CHAIN:
 			if (span.resume)
-				chain_resume(&walk->entries, walk->table, walk->path, from->chain, direction);
+				chain_resume(&walk->entries, walk->table, walk->path, from->chain, direction,
+							 walk->few);
 			else
 				chain_start(&walk->entries, walk->table, walk->path, from->chain[0], direction);
 			return;
@@ -125,7 +126,8 @@ walk_start(Walk *walk, const Place *from, ScanDirection direction)
 			scan_stop(&walk->entries);
 			if (span.resume)
 			{
-				chain_resume(&walk->entries, walk->table, walk->path, from->chain, direction);
+				chain_resume(&walk->entries, walk->table, walk->path, from->chain, direction,
+							 walk->few);
 				span.values[0] = btree_value(walk->master, from->chain[0]);
 			}
 			walk->keys_span = span;

@@ -41,6 +41,7 @@ place_pointer(Place *place, ScanDirection direction)
 typedef struct Walk
 {
 	OrderedScan entries; /* its slot has the current entry */
+	bool few; /* set this before a start if only a few entries will be read; see chain.c */
 
 	WalkKind kind;
 	const Table *table;
