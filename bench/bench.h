@@ -57,6 +57,7 @@ extern void offer_imports(void);
 extern void offer_first_loads(void);
 extern void offer_restructurings(void);
 extern void offer_utilities(void);
+extern void offer_history(void);
 extern void offer_fields(void);
 
 #endif

@@ -158,6 +158,7 @@ offer_all(void)
 	offer_first_loads();
 	offer_restructurings();
 	offer_utilities();
+	offer_history();
 	offer_fields();
 }
 

@@ -21,6 +21,15 @@
 #define DO_NOT_ASK "do not ask first; needed without a terminal"
 #define ALL_MASTERS "By default this applies to every master."
 #define WITHOUT_BASE "With --schema, leave out BASE; no server is needed."
+#define SELECTION_FLAGS                                                                            \
+	{FLAG_SET, "changes to this set"}, {FLAG_KEY, "to entries with this key or search value"},     \
+		{FLAG_SINCE, "from this time on"}, {FLAG_UNTIL, "before this time"},                       \
+		{FLAG_USER, "by this role, or user name in DBOPEN"}, {FLAG_PROGRAM, "by this program"},    \
+		{FLAG_JOB, "with this job tag"}, {FLAG_CHANGE, "with these numbers"},                      \
+		{FLAG_UNFINISHED, "after a DBBEGIN that never got its DBEND"},                             \
+	{                                                                                              \
+		FLAG_JSON, "print JSON"                                                                    \
+	}
 
 typedef struct Command
 {
@@ -118,6 +127,17 @@ static const Command commands[] = {
 	 "Record numbers change. Every chain keeps its order.",
 	 FLAGS({FLAG_PATH, "the search item; by default the primary one"},
 		   {FLAG_SERIAL, "keep the serial order"})},
+
+	{"history", "BASE", "show who changed what", run_history, 1, 1,
+	 "Changes are recorded after \"turboimage set BASE history=on\". Those shown meet\n"
+	 "all the options given.",
+	 FLAGS(SELECTION_FLAGS, {FLAG_SUMMARY, "a line for each run of a program"},
+		   {FLAG_FORGET_BEFORE, "delete the history before this time"})},
+
+	{"undo", "BASE", "take back the selected changes", run_undo, 1, 1,
+	 "Without --apply it shows the plan, and changes nothing. The exit status is 3 if\n"
+	 "a later change is in the way.",
+	 FLAGS(SELECTION_FLAGS, {FLAG_APPLY, "carry the plan out"})},
 
 	{"copy", "BASE NEW", "make an identical base", run_copy, 2, 2, NULL, NULL},
 

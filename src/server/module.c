@@ -13,6 +13,7 @@
 #include "server/faces/wire_entry.h"
 #include "server/faces/wire_socket.h"
 #include "server/locks/locks.h"
+#include "server/storage/write/authors.h"
 #include "server/transaction.h"
 
 PG_MODULE_MAGIC;
@@ -50,6 +51,7 @@ _PG_init(void)
 	guard_init();
 	locks_init();
 	activity_init();
+	authors_init();
 	transaction_init();
 	wire_socket_init();
 	next_process_utility = ProcessUtility_hook ? ProcessUtility_hook : standard_ProcessUtility;

@@ -38,7 +38,8 @@ typedef struct TransactionState
 	List *lingering;              /* accessors with stakes to give up */
 
 	/* durability.c */
-	bool commit_must_wait; /* an open that is not "deferred" has written */
+	bool commit_must_wait;    /* an open that is not "deferred" has written */
+	const char *dynamic_text; /* authors.c: that of DBXBEGIN */
 } TransactionState;
 
 extern TransactionState transaction_state;

@@ -23,6 +23,7 @@
 #include "reach.h"
 #include "restructure.h"
 #include "sql.h"
+#include "undo.h"
 #include "workload.h"
 
 #define DEFAULT_STEPS 3000
@@ -109,6 +110,24 @@ run_restructurings(void **state)
 	}
 }
 
+/* The last scenario's work is taken back, in a base that it has filled before. */
+static void
+run_undo(void **state)
+{
+	const Scenario *scenario = *state;
+	uint64_t seed = setting("MODEL_SEED", 1);
+	int steps = (int) setting("MODEL_STEPS", DEFAULT_STEPS) / 6;
+
+	dirt_seed(seed << 32);
+	image_init();
+	transactions_nest = false;
+	check_begin(seed, scenario->read_ahead);
+	programs_start(scenario->read_ahead);
+	sql_create_base();
+	workload_run(scenario, steps / 5);
+	undo_workload(scenario, steps);
+}
+
 static int
 clean_up(void **state)
 {
@@ -138,6 +157,7 @@ main(void)
 		 &scenarios[2]},
 		{"two processes taking turns", run_scenario, NULL, clean_up, &scenarios[3]},
 		cmocka_unit_test(every_case_was_reached),
+		{"history and undo", run_undo, NULL, clean_up, &scenarios[3]},
 		{"random restructurings", run_restructurings, NULL, clean_up, NULL},
 	};
 

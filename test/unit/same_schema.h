@@ -41,7 +41,7 @@ same_set(const TiSet *a, const TiSet *b)
 		   SAME_ARRAY(paths, path_count) && SAME(primary_path) &&
 		   SAME_ARRAY(indexes, index_count) && SAME(blocking_factor) && SAME(maximum) &&
 		   SAME(initial) && SAME(increment) && SAME(increment_percent) && SAME(skip_chain_status) &&
-		   SAME(bulk_read);
+		   SAME(bulk_read) && SAME(history);
 }
 
 static inline bool
@@ -49,7 +49,7 @@ same_options(const TiBaseOptions *a, const TiBaseOptions *b)
 {
 	return SAME(charset) && SAME(ciupdate) && SAME(btreemode1) && SAME(wildcard) && SAME(hwmput) &&
 		   SAME(access) && SAME(logging) && SAME_TEXT(logid) && SAME(subsystems) &&
-		   SAME(covering_locks) && SAME(durability);
+		   SAME(covering_locks) && SAME(history) && SAME(durability);
 }
 
 /* Passwords aside. */

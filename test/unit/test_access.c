@@ -152,7 +152,8 @@ the_creator_is_told_everything(void **state)
 
 	(void) state;
 	schema->options =
-		(TiBaseOptions){TI_LATIN1, TI_CIUPDATE_ON, true, '%', true, false, true, "LOG", 1, false};
+		(TiBaseOptions){TI_LATIN1, TI_CIUPDATE_ON, true, '%',   true,  false,
+						true,      "LOG",          1,    false, false, TI_DURABLE_CALL};
 	schema->sets[0].bulk_read = schema->sets[1].skip_chain_status = true;
 	schema->items[12].decimals = 2;
 	creator = open_as(schema, TI_CREATOR_CLASS, 3, true);

@@ -79,9 +79,10 @@ test_defaults(void **state)
 	(void) state;
 	assert_string_equal(options_of(schema, TI_BASE_OPTION),
 						"charset=roman8 ciupdate=allowed btreemode1=off wildcard=@ hwmput=off "
-						"access=on logging=off logid= subsystems=rw covering_locks=on "
+						"access=on logging=off logid= subsystems=rw covering_locks=on history=off "
 						"durability=call ");
-	assert_string_equal(options_of(schema, TI_SET_OPTION), "chain_status=on bulk_read=off ");
+	assert_string_equal(options_of(schema, TI_SET_OPTION),
+						"chain_status=on bulk_read=off history=default ");
 	assert_string_equal(options_of(schema, TI_ITEM_OPTION), "bytes=off sign=default decimals=0 ");
 }
 

@@ -45,9 +45,10 @@ requests(void **state)
 	assert_request("\0\2\1\221\0\5\1B\0\0\0\0\0\1\7\7\7\7\7\7\7\7\1\0", .intrinsic = TI_DBOPEN,
 				   .dialect = TI_ELOQUENCE, .mode = 5, .base = "B", .process_id = 1,
 				   .thread = UINT64_C(0x0707070707070707));
-	assert_request("\0\3\1\221\0\5\1B\0\0\0\0\0\1\0\0\0\0\0\0\0\0\0\0\377\377\1",
+	assert_request("\0\3\1\221\0\5\1B\0\0\0\0\0\1\0\0\0\0\0\0\0\0\0\0\377\377\1\0\3JOB",
 				   .intrinsic = TI_DBOPEN, .mode = 5, .base = "B", .process_id = 1,
-				   .durability = TI_BASE_DURABILITY, .polls = true);
+				   .durability = TI_BASE_DURABILITY, .polls = true, .data = (const uint8_t *) "JOB",
+				   .data_size = 3);
 	assert_request("\0\1\1\222\37\101\0\1\0\2\360", .intrinsic = TI_DBINFO, .mode = 8001,
 				   .handle = 65538, .set = 240);
 	assert_request("\0\1\1\223\0\3\0\0\0\1\2\377\377\20\0", .intrinsic = TI_DBCLOSE, .mode = 3,

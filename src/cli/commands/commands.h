@@ -18,6 +18,8 @@ extern ExitCode run_restructure(const Arguments *arguments);
 extern ExitCode run_repack(const Arguments *arguments);
 extern ExitCode run_copy(const Arguments *arguments);
 extern ExitCode run_purge(const Arguments *arguments);
+extern ExitCode run_history(const Arguments *arguments);
+extern ExitCode run_undo(const Arguments *arguments);
 extern ExitCode run_copybook(const Arguments *arguments);
 extern ExitCode run_view(const Arguments *arguments);
 extern ExitCode run_diagram(const Arguments *arguments);

@@ -45,8 +45,8 @@ hint_of(const PGresult *result, const char *message)
 	return PQresultErrorField(result, PG_DIAG_MESSAGE_HINT);
 }
 
-static void
-report_message(const char *level, const PGresult *result)
+void
+server_report(const char *level, const PGresult *result)
 {
 	const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
 
@@ -64,7 +64,7 @@ receive_notice(void *context, const PGresult *result)
 	if (severity && strcmp(severity, "INFO") == 0)
 		report_progress("%s", PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY));
 	else
-		report_message("warning", result);
+		server_report("warning", result);
 }
 
 PGresult *
@@ -74,7 +74,7 @@ server_checked(PGresult *result)
 
 	if (PQresultStatus(result) != PGRES_FATAL_ERROR && PQresultStatus(result) != PGRES_BAD_RESPONSE)
 		return result;
-	report_message("error", result);
+	server_report("error", result);
 	severity = PQresultErrorField(result, PG_DIAG_SEVERITY_NONLOCALIZED);
 	if (PQstatus(server) == CONNECTION_BAD || (severity && strcmp(severity, "ERROR") != 0))
 		exit(EXIT_CONNECTION);
@@ -234,6 +234,18 @@ require_extension(bool create)
 	report_result("EXTENSION turboimage CREATED");
 }
 
+/* The same variables as the library's */
+static void
+tag_job(void)
+{
+	const char *job = getenv("TURBOIMAGE_JOB");
+
+	if (!job || !*job)
+		job = getenv("EQ_AUDIT_INFO");
+	if (job && *job)
+		server_do("SELECT set_config('turboimage.job', $1, false)", 1, job);
+}
+
 void
 server_connect(const Arguments *arguments, bool create_extension)
 {
@@ -265,6 +277,7 @@ server_connect(const Arguments *arguments, bool create_extension)
 										  "SET statement_timeout = 0;"
 										  "SET idle_in_transaction_session_timeout = 0;"
 										  "SET default_transaction_isolation = 'read committed'")));
+	tag_job();
 	require_extension(create_extension);
 }
 

@@ -16,6 +16,9 @@ extern PGconn *server;
 extern void server_connect(const Arguments *arguments, bool create_extension);
 extern void server_disconnect(void);
 
+/* Prints the server's message, detail and hint. */
+extern void server_report(const char *level, const PGresult *result);
+
 /* Returns a result that is no error. */
 extern PGresult *server_checked(PGresult *result);
 

@@ -112,6 +112,8 @@ make_request(const Call *call, const Login *login, const Settings *settings, TiR
 	request->thread = session_thread_key();
 	request->dialect = library_dialect;
 	request->nested = settings->nested;
+	request->data = (const uint8_t *) settings->job;
+	request->data_size = settings->job != NULL ? strnlen(settings->job, TI_MAX_LOG_TEXT) : 0;
 	request->durability = settings->durability;
 	memcpy(request->base, settings->base, sizeof(request->base));
 	memcpy(request->password, login->class_password, sizeof(request->password));

@@ -96,20 +96,26 @@ is_member(const TiGroup *group, const Open *open)
 	return false;
 }
 
+/*
+ * Whether the call matters to an open that is not of it: it may have to wait for the disk, or
+ * decide whether a commit does, or its text goes into history with every change that it covers.
+ */
 static bool
-has_lazy_open(const Session *session)
+concerns_connection(const Session *session, TiIntrinsic intrinsic)
 {
+	bool ends = intrinsic == TI_DBEND || intrinsic == TI_DBXEND;
+
 	for (const Open *open = session->opens; open != NULL; open = open->next)
-		if (open->access.durability != TI_DURABLE_CALL || open->access.deferred)
+		if ((ends && (open->access.durability != TI_DURABLE_CALL || open->access.deferred)) ||
+			(intrinsic == TI_DBXBEGIN && open->access.schema->options.history))
 			return true;
 	return false;
 }
 
 /*
  * Finds the opens on which the server must hear of the call, and returns how many.  They are those
- * of the call's that log their transactions, which a standby cannot.  Failing those, one open
- * stands for the connection if the call may have to wait for the disk, or decide whether a commit
- * does.
+ * of the call's that record it, which a standby cannot.  Failing those, one open may have to stand
+ * for the connection.
  */
 static int
 find_handles(const TransactionCall *transaction, int *handles)
@@ -128,11 +134,11 @@ find_handles(const TransactionCall *transaction, int *handles)
 			connection_is_standby(&session->connection))
 			continue;
 		any = open;
-		if (open->access.schema->options.logging)
+		if (open->access.schema->options.logging ||
+			(open->access.schema->options.history && !ti_is_dynamic_call(intrinsic)))
 			handles[count++] = open->handle;
 	}
-	if (count == 0 && any != NULL && (intrinsic == TI_DBEND || intrinsic == TI_DBXEND) &&
-		has_lazy_open(session))
+	if (count == 0 && any != NULL && concerns_connection(session, intrinsic))
 		handles[count++] = any->handle;
 	return count;
 }

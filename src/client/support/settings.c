@@ -15,6 +15,8 @@
 #include "core/support/ascii.h"
 #include "core/wire/wire.h"
 
+#define JOB_VARIABLE "TURBOIMAGE_JOB"
+#define AUDIT_VARIABLE "EQ_AUDIT_INFO"
 #define ORDER_VARIABLE "TURBOIMAGE_BYTE_ORDER"
 #define READ_AHEAD_VARIABLE "TURBOIMAGE_READ_AHEAD"
 #define LOOK_AHEAD_VARIABLE "TURBOIMAGE_LOOK_AHEAD"
@@ -246,7 +248,9 @@ settings_read(Call *call, Login *login, Settings *settings)
 							 ? ORDER_VARIABLE " must be \"big\" or \"native\""
 							 : OPTIONS_VARIABLE " can only be " COBOL_ORDER);
 
-	*settings = (Settings){.role = "", .role_password = ""};
+	*settings = (Settings){.role = "", .role_password = "", .job = value_of(JOB_VARIABLE)};
+	if (settings->job == NULL)
+		settings->job = value_of(AUDIT_VARIABLE);
 	condition = read_switch(call, READ_AHEAD_VARIABLE, &settings->read_ahead);
 	if (condition == TI_OK)
 		condition = read_switch(call, LOOK_AHEAD_VARIABLE, &settings->look_ahead);

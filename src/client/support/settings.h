@@ -33,6 +33,8 @@ typedef struct Settings
 	bool read_ahead;
 	bool look_ahead; /* counts only with the former */
 
+	const char *job; /* the tag for history, in the environment; or NULL */
+
 	bool nested;                         /* transactions */
 	char group[TI_BASE_NAME_LENGTH + 1]; /* opens of different groups share no connection */
 

@@ -27,6 +27,7 @@ typedef enum OptionType
 	WILDCARD,
 	LOGID,
 	SUBSYSTEMS,
+	SET_HISTORY,
 	SIGN,
 	DECIMALS,
 	GROUP,
@@ -52,12 +53,14 @@ static const Option base_options[] = {
 	{"logid", offsetof(TiBaseOptions, logid), LOGID, false},
 	{"subsystems", offsetof(TiBaseOptions, subsystems), SUBSYSTEMS, false},
 	{"covering_locks", offsetof(TiBaseOptions, covering_locks), SWITCH, false},
+	{"history", offsetof(TiBaseOptions, history), SWITCH, false},
 	{"durability", offsetof(TiBaseOptions, durability), DURABILITY, false},
 };
 
 static const Option set_options[] = {
 	{"chain_status", offsetof(TiSet, skip_chain_status), INVERTED_SWITCH, false},
 	{"bulk_read", offsetof(TiSet, bulk_read), SWITCH, false},
+	{"history", offsetof(TiSet, history), SET_HISTORY, false},
 };
 
 static const Option item_options[] = {
@@ -104,6 +107,7 @@ static const char *const switch_words[] = {"off", "on", "false", "true", "no",
 static const char *const ciupdate_words[] = {"disallowed", "allowed", "on"};
 static const char *const durability_words[] = {"call", "unlock", "deferred"};
 static const char *const subsystems_words[] = {"none", "read", NULL, "rw"};
+static const char *const history_words[] = {"default", "off", "on"};
 static const char *const sign_words[] = {"default", "signed", "unsigned", "ascii"};
 
 static const char *const expectations[] = {
@@ -115,6 +119,7 @@ static const char *const expectations[] = {
 	[WILDCARD] = "one printable ASCII character other than a blank",
 	[LOGID] = "empty, or up to 8 letters and digits that begin with a letter",
 	[SUBSYSTEMS] = "none, read or rw",
+	[SET_HISTORY] = "on, off or default",
 	[SIGN] = "default, signed, unsigned or ascii",
 	[DECIMALS] = "a number from 0 to 1000",
 	[GROUP] = "a number from 1 to 255, or 0 for none",
@@ -267,6 +272,13 @@ read_value(const Option *option, const char *value, void *holder)
 			return read_logid(value, member);
 		case SUBSYSTEMS:
 			return find_word(subsystems_words, lengthof(subsystems_words), value, member);
+		case SET_HISTORY:
+			if (find_word(switch_words, lengthof(switch_words), value, &word))
+				word = TI_HISTORY_OFF + word % 2;
+			else if (!find_word(history_words, lengthof(history_words), value, &word))
+				return false;
+			*(TiSetHistory *) member = (TiSetHistory) word;
+			return true;
 		case SIGN:
 			if (!find_word(sign_words, lengthof(sign_words), value, &word))
 				return false;
@@ -316,6 +328,9 @@ write_value(const Option *option, const void *holder, char *value)
 			break;
 		case SUBSYSTEMS:
 			word = subsystems_words[*(const int *) member];
+			break;
+		case SET_HISTORY:
+			word = history_words[*(const TiSetHistory *) member];
 			break;
 		case SIGN:
 			word = sign_words[*(const TiSignForm *) member];

@@ -78,6 +78,19 @@ ti_is_critical(const TiSet *set, int item)
 }
 
 bool
+ti_keeps_history(const TiSchema *schema, const TiSet *set)
+{
+	bool any = schema->options.history;
+
+	if (set != NULL)
+		return set->type != TI_AUTOMATIC &&
+			   (set->history == TI_HISTORY_OF_BASE ? any : set->history == TI_HISTORY_ON);
+	for (int i = 0; !any && i < schema->set_count; i++)
+		any = schema->sets[i].history == TI_HISTORY_ON;
+	return any;
+}
+
+bool
 ti_set_has_index(const TiSet *set, int index_item)
 {
 	for (int i = 0; i < set->index_count; i++)

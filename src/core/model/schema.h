@@ -77,6 +77,13 @@ typedef enum TiSetType
 	TI_MANUAL = 'M'
 } TiSetType;
 
+typedef enum TiSetHistory
+{
+	TI_HISTORY_OF_BASE,
+	TI_HISTORY_OFF,
+	TI_HISTORY_ON
+} TiSetHistory;
+
 typedef struct TiSet
 {
 	char name[TI_NAME_LENGTH + 1]; /* empty in a description, if the class cannot reach it */
@@ -106,6 +113,7 @@ typedef struct TiSet
 	/* Options */
 	bool skip_chain_status; /* "chain_status" off: no chain counts or pointers */
 	bool bulk_read;         /* "bulk_read": read ahead fully from the first call */
+	TiSetHistory history;   /* "history": default, off, on; not in a description */
 } TiSet;
 
 typedef enum TiCiupdate
@@ -135,6 +143,7 @@ typedef struct TiBaseOptions
 	char logid[9];           /* "logid" */
 	int subsystems;          /* "subsystems": none 0, read 1, rw 3 (default) */
 	bool covering_locks;     /* "covering_locks": when off, open mode 1 needs none */
+	bool history;            /* "history"; in a description, whether any set keeps it */
 	TiDurability durability; /* "durability": call (default), unlock, deferred */
 } TiBaseOptions;
 
@@ -209,6 +218,10 @@ extern bool ti_is_key(const TiSet *set, int item);
 
 /* Whether this is a key, search or sort item. */
 extern bool ti_is_critical(const TiSet *set, int item);
+
+/* Whether changes to a set are recorded; with NULL, whether the base's option or any set says so.
+ */
+extern bool ti_keeps_history(const TiSchema *schema, const TiSet *set);
 
 extern bool ti_set_has_index(const TiSet *set, int index_item);
 

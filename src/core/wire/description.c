@@ -88,6 +88,14 @@ lay_out_base(TiMessage *message, TiSchema *schema)
 	ti_message_text(message, options->logid, sizeof(options->logid));
 	ti_message_int(message, &options->subsystems, 0, 3);
 	ti_message_bool(message, &options->covering_locks);
+	if (message->version >= 3)
+	{
+		bool history = !message->reading && ti_keeps_history(schema, NULL);
+
+		ti_message_bool(message, &history);
+		if (message->reading)
+			options->history = history;
+	}
 	ti_message_int(message, &schema->item_count, 0, TI_MAX_ITEMS);
 	ti_message_int(message, &schema->index_item_count, 0, TI_MAX_INDEX_ITEMS);
 	ti_message_int(message, &schema->set_count, 0, TI_MAX_SETS);

@@ -174,6 +174,10 @@ lay_out_request(TiMessage *message, TiRequest *request)
 	{
 		case TI_DBOPEN:
 			lay_out_open(message, request);
+			if (message->version >= 3)
+				lay_out_data(message, request, TI_MAX_LOG_TEXT);
+			else if (message->reading)
+				request->data_size = 0;
 			break;
 		case TI_DBINFO:
 			ti_message_int(message, &request->set, 0, TI_MAX_SETS);

@@ -88,7 +88,8 @@ typedef struct TiRequest
 	/*
 	 * DBGET 4: a word.  DBGET 7, 8: the key.  DBPUT, DBUPDATE: the listed values.  All in stored
 	 * form.  DBLOCK, DBUNLOCK: the qualifier as the program passed it.  The transaction calls,
-	 * which are sent only to be logged: the text.  Decoding points this into the message.
+	 * which are sent only to be logged: the text.  DBOPEN, from wire 3: the job tag.  Decoding
+	 * points this into the message.
 	 */
 	const uint8_t *data;
 	size_t data_size;

@@ -47,7 +47,7 @@ invalidate(Datum argument, Oid relid)
 		Base *base = lfirst(cell);
 
 		if (!OidIsValid(relid) || relid == base->oid || relid == base->counts ||
-			relid == base->free || relid == base->arrival)
+			relid == base->free || relid == base->arrival || relid == base->history)
 			base->stale = true;
 		for (int i = 0; i < base->schema->set_count; i++)
 		{
@@ -242,6 +242,7 @@ load(Base *base)
 	base->free_record_index = required_object(base, FREE_RECORD_INDEX, RELKIND_INDEX);
 	base->free_age_index = required_object(base, FREE_AGE_INDEX, RELKIND_INDEX);
 	base->arrival = required_object(base, ARRIVAL_SEQUENCE, RELKIND_SEQUENCE);
+	base->history = base_object(base, HISTORY_TABLE, RELKIND_RELATION);
 
 	base->tables = palloc0(base->schema->set_count * sizeof(Table *));
 	base->relids = palloc(base->schema->set_count * sizeof(Oid));

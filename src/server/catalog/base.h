@@ -12,7 +12,8 @@
  *				with the key _counts_by_chain (chain, part)
  *	_free		(set smallint, record integer, freed bigint); see records.h
  *				with the key _free_by_record (set, record) and the index _free_by_age (set, freed)
- *	_arrival	a bigint sequence that orders chains and free records
+ *	_arrival	a bigint sequence that orders chains, free records and history
+ *	_history	only if history has ever been on; see storage/write/history.h
  *
  * The base's owner owns all of these, so nothing in them is trusted.
  */
@@ -29,6 +30,7 @@
 #define FREE_RECORD_INDEX "_free_by_record"
 #define FREE_AGE_INDEX "_free_by_age"
 #define ARRIVAL_SEQUENCE "_arrival"
+#define HISTORY_TABLE "_history"
 
 /* A pointer to one is good until the end of the transaction. */
 typedef struct Base
@@ -48,6 +50,8 @@ typedef struct Base
 	Oid free_record_index;
 	Oid free_age_index;
 	Oid arrival;
+	Oid history;          /* InvalidOid until history is first turned on */
+	bool history_counted; /* _arrival is known to be beyond its lines */
 
 	Oid *relids;                    /* by set number - 1; InvalidOid for a table that is missing */
 	struct Table **tables;          /* likewise; bound on first use */

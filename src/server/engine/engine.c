@@ -219,6 +219,7 @@ engine_call(Open *open, TiRequest *request, TiReply *reply, StringInfo body)
 	else
 	{
 		open->calls += request->intrinsic != TI_DBINFO;
+		author_acts(&open->author);
 		open->busy = true;
 		PG_TRY();
 		{

@@ -105,6 +105,24 @@ put_entry(Store *store, Entry *entry)
 	return TI_OK;
 }
 
+int
+replace_entry(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
+{
+	const Table *table = store->table;
+	bool new_key = table->key != NULL && entry_differs(table->key, old, entry);
+	int orphaned = hold_masters(table, old, entry);
+	Claim claim;
+
+	if (orphaned != 0)
+		return TI_NO_MASTER_ENTRY + orphaned;
+	if (new_key && master_key_taken(table, entry->image + table->key->offset, &claim))
+		return TI_DUPLICATE_KEY;
+	store_update(store, tid, old, entry);
+	if (new_key)
+		claim_release(claim);
+	return TI_OK;
+}
+
 /* Finds a new entry's neighbours, and returns the length of its chain. */
 static int32
 measure_chain(const Table *table, const Path *path, const Entry *entry, Place *place)
@@ -295,16 +313,6 @@ check_changes(const Call *call, const Entry *old, const Entry *entry, const Colu
 	return condition;
 }
 
-/* Eloquence lets a master's key change while it has no details.  The caller releases the claim. */
-static int
-claim_new_key(const Table *table, const Entry *old, const Entry *entry, Claim *claim)
-{
-	if (master_has_details(table, old->image + table->key->offset))
-		return TI_CRITICAL_ITEM;
-	return master_key_taken(table, entry->image + table->key->offset, claim) ? TI_DUPLICATE_KEY
-																			 : TI_OK;
-}
-
 static int
 update_entry(Call *call, OrderedScan *scan, const Entry *old, bool *again)
 {
@@ -312,9 +320,7 @@ update_entry(Call *call, OrderedScan *scan, const Entry *old, bool *again)
 	const Column *changed[TI_MAX_FIELDS];
 	int count = 0;
 	int condition;
-	int orphaned;
 	bool new_key;
-	Claim claim;
 	Entry entry;
 	Store store;
 
@@ -340,20 +346,21 @@ update_entry(Call *call, OrderedScan *scan, const Entry *old, bool *again)
 		mend_after_update(call, old, old);
 		return TI_OK;
 	}
-	orphaned = hold_masters(table, old, &entry);
-	if (orphaned != 0)
-	{
-		call->reply->result.element3 = TI_NO_MASTER_ENTRY + orphaned;
+
+	/* Eloquence lets a master's key change while it has no details. */
+	if (new_key && master_has_details(table, old->image + table->key->offset))
 		return TI_CRITICAL_ITEM;
-	}
-	if (new_key && (condition = claim_new_key(table, old, &entry, &claim)) != TI_OK)
-		return condition;
 
 	store_open(&store, table, STORE_CALLED);
-	store_update(&store, &scan->slot->tts_tid, old, &entry);
+	condition = replace_entry(&store, &scan->slot->tts_tid, old, &entry);
 	store_close(&store);
-	if (new_key)
-		claim_release(claim);
+	if (condition > TI_NO_MASTER_ENTRY)
+	{
+		call->reply->result.element3 = condition;
+		return TI_CRITICAL_ITEM;
+	}
+	if (condition != TI_OK)
+		return condition;
 	mend_after_update(call, old, &entry);
 	call->cursor->updated = true;
 	return TI_OK;

@@ -99,7 +99,7 @@ open_in_sql(const Base *base)
 }
 
 static Open *
-add_open(OpenKind kind, const Base *base, const TiAccess *access)
+add_open(OpenKind kind, const Base *base, const TiAccess *access, const char *user)
 {
 	MemoryContext memory =
 		AllocSetContextCreate(TopMemoryContext, "turboimage open", ALLOCSET_SMALL_SIZES);
@@ -112,8 +112,10 @@ add_open(OpenKind kind, const Base *base, const TiAccess *access)
 	open->shape = base->shape;
 	open->access = *access;
 	open->memory = memory;
+	strlcpy(open->user, user, sizeof(open->user));
 	opens = lappend(opens, open);
 	MemoryContextSwitchTo(previous);
+	author_join(&open->author, base, user);
 	return open;
 }
 
@@ -179,9 +181,8 @@ join_base(OpenKind kind, const Base *base, const char *password, const char *use
 	if (accessor == NULL)
 		return NULL;
 
-	open = add_open(kind, base, &access);
+	open = add_open(kind, base, &access, user);
 	open->accessor = accessor;
-	strlcpy(open->user, user, sizeof(open->user));
 	*result = (TiResult){.element2 = access.user_class};
 	return open;
 }
@@ -236,7 +237,7 @@ open_for_sql(const Base *base)
 	/* The role and the base's options may have changed since the last call. */
 	ti_access_init(&access, base->schema, password_class(base, ";"), IMPLICIT_OPEN_MODE);
 	if (open == NULL)
-		return add_open(OPEN_IMPLICIT, base, &access);
+		return add_open(OPEN_IMPLICIT, base, &access, "");
 	if (!open->controlled)
 		open->access = access;
 	open->access.user_class = access.user_class;
@@ -265,6 +266,7 @@ open_close(Open *open)
 		accessor_close_at_end(open->accessor, open->first_change != InvalidSubTransactionId);
 	else if (open->accessor != NULL)
 		accessor_close(open->accessor);
+	author_leave(&open->author);
 	opens = list_delete_ptr(opens, open);
 	MemoryContextDelete(open->memory);
 }

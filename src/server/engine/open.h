@@ -7,6 +7,7 @@
 
 #include "server/engine/cursor.h"
 #include "server/locks/locks.h"
+#include "server/storage/write/authors.h"
 
 #define EXCLUSIVE_OPEN_MODE 3
 
@@ -42,6 +43,7 @@ typedef struct Open
 	SubTransactionId first_change; /* in which it first changed an entry, if that still stands */
 	Cursor *cursors[TI_MAX_SETS];
 	KeywordResults keywords;
+	Author author;
 	MemoryContext memory;
 } Open;
 

@@ -13,6 +13,7 @@
 #include "server/compat.h"
 #include "server/engine/call.h"
 #include "server/engine/durability.h"
+#include "server/storage/write/history.h"
 
 void
 engine_log(Call *call)
@@ -26,9 +27,12 @@ engine_log(Call *call)
 		malformed_request("The text is too long.");
 
 	/* As on the HP 3000, those who can only read do not log. */
-	if (!call->base->schema->options.logging || call->open->access.open_mode > 4 || XactReadOnly)
+	if (call->open->access.open_mode > 4 || XactReadOnly)
 		return;
 	privilege_require_usage(call->base);
+	history_note_call(call->base, request->intrinsic, request->data, request->data_size);
+	if (!call->base->schema->options.logging)
+		return;
 
 	initStringInfo(&message);
 	appendStringInfo(&message, "%s %s/%s ", ti_intrinsic_name(request->intrinsic), call->base->name,

@@ -26,6 +26,7 @@
 #include "server/storage/bulk/bulk.h"
 #include "server/storage/read/chain_order.h"
 #include "server/storage/counts/counts.h"
+#include "server/storage/write/history.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/support/numbers.h"
 #include "server/storage/records/records.h"
@@ -225,6 +226,7 @@ end_bulk(Load *load)
 	MemoryContext previous = MemoryContextSwitchTo(load->memory);
 
 	bulk_end(load->bulk);
+	history_note_event(load->table->base, load->table->set, ACTION_LOAD, NULL);
 	if (load->table->set->type == TI_AUTOMATIC)
 		automatic_watch_all(load->table);
 	load->bulk = NULL;

@@ -165,6 +165,24 @@ json_element(const Column *column, const uint8 *bytes)
 	return number;
 }
 
+void
+sql_push_field(JsonbParseState **state, char *name, const Column *column, const uint8 *bytes)
+{
+	bool compound = column->item->elements > 1;
+	JsonbValue value = json_string(name);
+
+	pushJsonbValue(state, WJB_KEY, &value);
+	if (compound)
+		pushJsonbValue(state, WJB_BEGIN_ARRAY, NULL);
+	for (int i = 0; i < column->item->elements; i++, bytes += column->item->width)
+	{
+		value = json_element(column, bytes);
+		pushJsonbValue(state, compound ? WJB_ELEM : WJB_VALUE, &value);
+	}
+	if (compound)
+		pushJsonbValue(state, WJB_END_ARRAY, NULL);
+}
+
 Jsonb *
 sql_make_entry(const Table *table, const TiList *list, const uint8 *values)
 {
@@ -174,19 +192,9 @@ sql_make_entry(const Table *table, const TiList *list, const uint8 *values)
 	for (int i = 0; i < list->count; i++)
 	{
 		const Column *column = table_column(table, list->items[i]);
-		bool compound = column->item->elements > 1;
-		JsonbValue value = json_string(get_attname(table->relid, column->attnum, false));
 
-		pushJsonbValue(&state, WJB_KEY, &value);
-		if (compound)
-			pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
-		for (int j = 0; j < column->item->elements; j++, values += column->item->width)
-		{
-			value = json_element(column, values);
-			pushJsonbValue(&state, compound ? WJB_ELEM : WJB_VALUE, &value);
-		}
-		if (compound)
-			pushJsonbValue(&state, WJB_END_ARRAY, NULL);
+		sql_push_field(&state, get_attname(table->relid, column->attnum, false), column, values);
+		values += column->item->size;
 	}
 	return JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL));
 }

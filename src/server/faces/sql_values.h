@@ -25,6 +25,10 @@ extern int sql_read_entry(const TiAccess *access, const Table *table, Jsonb *ent
 /* One element from a JSON scalar. */
 extern void sql_read_element(const Column *column, const JsonbValue *value, uint8 *bytes);
 
+/* Adds a member to the object that is being built. */
+extern void sql_push_field(JsonbParseState **state, char *name, const Column *column,
+						   const uint8 *bytes);
+
 /* The listed values as an object, keyed by column name. */
 extern Jsonb *sql_make_entry(const Table *table, const TiList *list, const uint8 *values);
 

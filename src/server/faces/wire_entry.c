@@ -83,6 +83,8 @@ answer_open(const TiRequest *request, TiReply *reply, StringInfo body)
 		return;
 	reply->handle = open->handle = handle;
 	open->nested = request->nested;
+	author_claim(&open->author, open->access.schema, request->process_id, request->data,
+				 request->data_size);
 	open->access.durability = request->durability == TI_BASE_DURABILITY
 								  ? open->access.schema->options.durability
 								  : (TiDurability) request->durability;

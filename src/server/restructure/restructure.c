@@ -17,6 +17,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/lock_all.h"
+#include "server/admin/utilities/utilities.h"
 #include "server/restructure/apply/apply.h"
 #include "server/restructure/survey/survey.h"
 #include "server/restructure/users/dependents.h"
@@ -141,7 +142,10 @@ turboimage_restructure(PG_FUNCTION_ARGS)
 	if (change.apply)
 		refuse_if_stopped(&change);
 	if (change.apply && change.has_changes)
+	{
 		apply_change(&change);
+		history_restructured(change.new, change.old->schema);
+	}
 	ddl_end(&scope);
 
 	return_steps(&change, (ReturnSetInfo *) fcinfo->resultinfo);

@@ -13,6 +13,7 @@
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/lock_all.h"
+#include "server/admin/utilities/utilities.h"
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
@@ -21,6 +22,7 @@
 #include "server/storage/counts/counts.h"
 #include "server/storage/records/free_list.h"
 #include "server/storage/records/records.h"
+#include "server/storage/write/history.h"
 #include "server/storage/write/readiness.h"
 
 /* A snapshot does not see through TRUNCATE, so the tables are locked before it is taken. */
@@ -188,6 +190,11 @@ turboimage_copy(PG_FUNCTION_ARGS)
 		entries += copy_entries(from, to, snapshot);
 		copy_free_list(from, to, snapshot);
 		ddl_run("ANALYZE %s", qualified_table_name(to));
+	}
+	if (OidIsValid(original->history))
+	{
+		history_create(copy);
+		history_copy(original, base_required(name), snapshot);
 	}
 	ddl_end(&scope);
 	UnregisterSnapshot(snapshot);

@@ -26,6 +26,7 @@
 #include "server/admin/objects/objects.h"
 #include "server/admin/objects/outline.h"
 #include "server/admin/utilities/passwords.h"
+#include "server/admin/utilities/utilities.h"
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/compat.h"
@@ -244,7 +245,8 @@ create_base(TiSchema *schema, const char *name)
 	outline.namespace = get_namespace_oid(schema_name, false);
 	CreateComments(outline.namespace, NamespaceRelationId, 0, psprintf("TurboIMAGE base %s", name));
 
-	for (int i = 0; i < SIDE_TABLE_COUNT; i++)
+	/* The caller makes _history, the last. */
+	for (int i = 0; i < SIDE_TABLE_COUNT - 1; i++)
 	{
 		side_table_create(&outline, side_tables[i]);
 		create_parts(&outline, side_parts(&outline, side_tables[i]));
@@ -289,6 +291,8 @@ turboimage_dbschema(PG_FUNCTION_ARGS)
 	if (control.root)
 	{
 		create_base(schema, name);
+		if (ti_keeps_history(schema, NULL))
+			history_switched(base_required(name), NULL, true);
 		message = psprintf("Database %s has been CREATED.", name);
 	}
 

@@ -44,9 +44,10 @@ typedef struct ColumnPlan
 	const char *comment;
 } ColumnPlan;
 
-/* _root, _counts and _free. */
-#define SIDE_TABLE_COUNT 3
+/* _root, _counts, _free and _history.  A base has the first side_table_count() of them. */
+#define SIDE_TABLE_COUNT 4
 extern const char *const side_tables[SIDE_TABLE_COUNT];
+extern int side_table_count(const Base *base);
 extern bool is_side_table(const char *table);
 
 /* An object's name in the base's schema, quoted as need be. */

@@ -18,6 +18,7 @@
 #include "server/admin/objects/objects.h"
 #include "server/access/keyword_index.h"
 #include "server/storage/records/records.h"
+#include "server/storage/write/history.h"
 
 static Part *
 make_part(PartKind kind, const char *table, const char *name, const char *definition)
@@ -66,6 +67,18 @@ trigger_part(const Base *base, const char *table, const char *name, const char *
 				 quote_identifier(name), events, qualified_name(base, table), level, function));
 }
 
+/* A short pending list keeps the pause short for the write that has to merge it. */
+static Part *
+history_tag_part(const Base *base)
+{
+	Part *part = make_part(PART_INDEX, HISTORY_TABLE, HISTORY_TAG_INDEX,
+						   psprintf("CREATE INDEX " HISTORY_TAG_INDEX " ON %s USING gin (tags)",
+									qualified_name(base, HISTORY_TABLE)));
+
+	part->storage = "gin_pending_list_limit = 256";
+	return part;
+}
+
 List *
 side_parts(const Base *base, const char *table)
 {
@@ -80,6 +93,9 @@ side_parts(const Base *base, const char *table)
 							  ? index_part(base, table, COUNTS_INDEX, false, "chain")
 							  : primary_key_part(table, COUNTS_INDEX, "chain, part"),
 						  trigger);
+	if (strcmp(table, HISTORY_TABLE) == 0)
+		return list_make3(primary_key_part(table, HISTORY_CHANGE_INDEX, "change"),
+						  history_tag_part(base), trigger);
 	return list_make3(primary_key_part(table, FREE_RECORD_INDEX, "set, record"),
 					  index_part(base, table, FREE_AGE_INDEX, false, "set, freed"), trigger);
 }

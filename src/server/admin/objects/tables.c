@@ -13,11 +13,22 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
+#include "server/storage/write/history.h"
 
 /* Leaves room on each page, so that a count is updated without touching its index. */
 #define COUNTS_FILLFACTOR 50
 
-const char *const side_tables[SIDE_TABLE_COUNT] = {ROOT_TABLE, COUNTS_TABLE, FREE_TABLE};
+const char *const side_tables[SIDE_TABLE_COUNT] = {ROOT_TABLE, COUNTS_TABLE, FREE_TABLE,
+												   HISTORY_TABLE};
+
+int
+side_table_count(const Base *base)
+{
+	bool has_history = ti_keeps_history(base->schema, NULL) ||
+					   OidIsValid(get_relname_relid(HISTORY_TABLE, base->namespace));
+
+	return has_history ? SIDE_TABLE_COUNT : SIDE_TABLE_COUNT - 1;
+}
 
 bool
 is_side_table(const char *table)
@@ -153,6 +164,11 @@ side_columns(const Base *base, const char *table)
 		add_column(&columns, "mark", INT4OID, "a set's high-water mark")->not_null = false;
 		add_column(&columns, "arrival", INT8OID, "a set's last arrival number")->not_null = false;
 	}
+	else if (strcmp(table, HISTORY_TABLE) == 0)
+	{
+		for (const LineColumnPlan *plan = line_columns; plan < line_columns + LINE_COLUMNS; plan++)
+			add_column(&columns, plan->name, plan->type, plan->comment)->not_null = plan->not_null;
+	}
 	else
 	{
 		add_column(&columns, "set", INT2OID, "set number");
@@ -234,8 +250,10 @@ side_table_create(const Base *base, const char *table)
 void
 side_table_protect(const Base *base, const char *table)
 {
+	bool keyless = strcmp(table, ROOT_TABLE) == 0 ||
+				   (base->root.is_format_1 && strcmp(table, HISTORY_TABLE) != 0);
+
 	ddl_run("ALTER TABLE %s ENABLE ROW LEVEL SECURITY, NO FORCE ROW LEVEL SECURITY, "
 			"REPLICA IDENTITY %s",
-			qualified_name(base, table),
-			base->root.is_format_1 || strcmp(table, ROOT_TABLE) == 0 ? "FULL" : "DEFAULT");
+			qualified_name(base, table), keyless ? "FULL" : "DEFAULT");
 }

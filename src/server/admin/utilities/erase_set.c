@@ -94,7 +94,7 @@ turboimage_erase_set(PG_FUNCTION_ARGS)
 					errhint("Erase that set first."));
 		appendStringInfo(&tables, ", %s", qualified_table_name(other));
 	}
-	ddl_run("TRUNCATE %s", tables.data);
+	erase_tables(base, set, tables.data);
 	ddl_end(&scope);
 	PG_RETURN_VOID();
 }

@@ -19,6 +19,7 @@
 #include "server/storage/read/chain.h"
 #include "server/storage/records/records.h"
 #include "server/storage/support/spool.h"
+#include "server/storage/write/history.h"
 
 /* NULL for serial order. */
 static const Path *
@@ -141,6 +142,7 @@ turboimage_repack(PG_FUNCTION_ARGS)
 	records_reset(table);
 	count = reload_entries(&spool, scratch);
 	spool_close(&spool);
+	history_note_event(table->base, table->set, ACTION_REPACK, NULL);
 	ddl_run("ANALYZE %s", qualified_table_name(table));
 	ddl_end(&scope);
 	PG_RETURN_INT64(count);

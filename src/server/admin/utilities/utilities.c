@@ -20,17 +20,28 @@
 #include "server/catalog/parameters.h"
 #include "server/compat.h"
 #include "server/locks/locks.h"
+#include "server/storage/write/history.h"
+
+static bool
+history_option(const TiSchema *schema, const TiSet *set)
+{
+	return set != NULL ? ti_keeps_history(schema, set) : schema->options.history;
+}
 
 void
 option_store(const Base *base, int set, const char *name, const char *value)
 {
 	Base *outline = outline_for_change(base);
+	const TiSet *subject = set != 0 ? ti_set(outline->schema, set) : NULL;
+	bool kept = history_option(outline->schema, subject);
 	char error[TI_OPTION_ERROR_SIZE];
 
 	if (!ti_option_set(outline->root.schema, set != 0 ? TI_SET_OPTION : TI_BASE_OPTION, set, name,
 					   value, false, error))
 		option_refused(error);
 	root_write(outline->oid, &outline->root);
+	if (history_option(outline->schema, subject) != kept)
+		history_switched(outline, subject, !kept);
 }
 
 PG_FUNCTION_INFO_V1(turboimage_set_option);
@@ -50,6 +61,10 @@ turboimage_set_option(PG_FUNCTION_ARGS)
 	if (pg_strcasecmp(name, "access") != 0)
 		accessors_exclude(base);
 	outline_read(base, ShareRowExclusiveLock);
+
+	/* No transaction may have writes on both sides of the line that says so. */
+	if (pg_strcasecmp(name, "history") == 0)
+		lock_all(want_sets(NIL, base, ShareLock), LOCK_WANTED);
 	option_store(base, set_name != NULL ? base_required_set(base, set_name)->number : 0, name,
 				 value);
 	PG_RETURN_VOID();
@@ -91,7 +106,7 @@ turboimage_set_owner(PG_FUNCTION_ARGS)
 
 	outline_read(base, ShareRowExclusiveLock);
 	lock_all(want_whole_base(NIL, base), LOCK_WANTED);
-	for (int i = 0; i < SIDE_TABLE_COUNT; i++)
+	for (int i = 0; i < side_table_count(base); i++)
 		relations = lappend(relations, pstrdup(side_tables[i]));
 	for (int i = 0; i < base->schema->set_count; i++)
 	{
@@ -112,6 +127,21 @@ turboimage_set_owner(PG_FUNCTION_ARGS)
 	PG_RETURN_VOID();
 }
 
+static void
+truncate_tables(void *tables)
+{
+	ddl_run("TRUNCATE %s", (const char *) tables);
+}
+
+void
+erase_tables(const Base *outline, const TiSet *set, char *tables)
+{
+	if (ti_keeps_history(outline->schema, NULL))
+		history_note_erase(base_required(outline->name), set, truncate_tables, tables);
+	else
+		truncate_tables(tables);
+}
+
 PG_FUNCTION_INFO_V1(turboimage_erase);
 
 /* erase(base).  Each table's trigger resets its counts, its free list and its mark. */
@@ -129,7 +159,7 @@ turboimage_erase(PG_FUNCTION_ARGS)
 	for (int i = 0; i < base->schema->set_count; i++)
 		appendStringInfo(&tables, "%s%s", i > 0 ? ", " : "",
 						 qualified_name(base, base->root.tables[i]));
-	ddl_run("TRUNCATE %s", tables.data);
+	erase_tables(base, NULL, tables.data);
 	ddl_end(&scope);
 	PG_RETURN_VOID();
 }

@@ -28,4 +28,15 @@ extern void option_store(const Base *base, int set, const char *name, const char
  */
 extern const TiSet *set_to_ourselves(FunctionCallInfo fcinfo, const char *function, Base **base);
 
+/* Truncates a list of tables, as the erasure of a set or with NULL of the base. */
+extern void erase_tables(const Base *outline, const TiSet *set, char *tables);
+
+/*
+ * history_switch.c.  Each is for an outline that root_write() has stored.  The first two make
+ * _history if it is not there; "set" is NULL for the base's own option.
+ */
+extern void history_create(const Base *outline);
+extern void history_switched(const Base *outline, const TiSet *set, bool on);
+extern void history_restructured(const Base *outline, const TiSchema *former);
+
 #endif

@@ -539,7 +539,10 @@ check_side_table(Subject *subject)
 	List *plans = side_columns(subject->base, subject->table);
 	char *fault = column_fault(subject, plans);
 
-	if (fault != NULL && strcmp(subject->table, ROOT_TABLE) != 0)
+	/* Lines of history cannot be derived, so its table is made anew only if it is gone. */
+	if (fault != NULL && strcmp(subject->table, ROOT_TABLE) != 0 &&
+		(strcmp(subject->table, HISTORY_TABLE) != 0 ||
+		 !OidIsValid(get_relname_relid(HISTORY_TABLE, subject->base->namespace))))
 		return report_with_remedy(subject, remake_side_table, fault);
 	if (fault != NULL)
 	{
@@ -596,7 +599,7 @@ verify_objects(Verification *verification)
 	char **names = column_names(base->schema);
 
 	verification->has_columns[0] = true;
-	for (int i = 0; i < SIDE_TABLE_COUNT; i++)
+	for (int i = 0; i < side_table_count(base); i++)
 	{
 		Subject subject = {.verification = verification, .base = base, .table = side_tables[i]};
 

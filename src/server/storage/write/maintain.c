@@ -12,6 +12,7 @@
 #include "server/storage/read/chain.h"
 #include "server/storage/read/chain_order.h"
 #include "server/storage/counts/counts.h"
+#include "server/storage/write/history.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/records/records.h"
 #include "server/storage/write/replica.h"
@@ -84,13 +85,16 @@ check_place_is_free(const Table *table, const Path *path, const Entry *entry)
 }
 
 static void
-adopt_orders(const Table *table, const Entry *entry)
+adopt_orders(const Table *table, const Entry *old, const Entry *entry)
 {
 	arrival_raise(table->base, entry_latest_arrival(table, entry));
 	if (table->path_count > 0)
 		records_claim_places(table);
 	for (int i = 0; i < table->path_count; i++)
-		check_place_is_free(table, &table->paths[i], entry);
+	{
+		if (entry_relinks(&table->paths[i], old, entry))
+			check_place_is_free(table, &table->paths[i], entry);
+	}
 }
 
 void
@@ -107,9 +111,9 @@ maintain_place(const Table *table, const Entry *old, Entry *new, Numbering numbe
 	else
 		new->record = records_allocate(table, new->image, numbering == NUMBER_HWMPUT);
 
-	if (old == NULL && new->ordered)
+	if (new->ordered)
 	{
-		adopt_orders(table, new);
+		adopt_orders(table, old, new);
 		return;
 	}
 	for (int i = 0; i < table->path_count; i++)
@@ -190,6 +194,9 @@ maintain_links(const Table *table, const Entry *old, const Entry *new)
 		records_release(table, old->record);
 	for (int i = 0; i < table->path_count; i++)
 		count_path(table, &table->paths[i], old, new);
+
+	if (ti_keeps_history(table->base->schema, table->set))
+		history_note_write(table, old, new);
 
 	visit_automatic(table, new, old, automatic_require);
 	visit_automatic(table, old, new, automatic_release);

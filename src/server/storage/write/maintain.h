@@ -32,7 +32,7 @@ typedef enum Numbering
 /* Before the write: gives the entry its record number and orders, or checks those that it has. */
 extern void maintain_place(const Table *table, const Entry *old, Entry *new, Numbering numbering);
 
-/* After the write: counts, free records and automatic masters. */
+/* After the write: counts, free records, history and automatic masters. */
 extern void maintain_links(const Table *table, const Entry *old, const Entry *new);
 
 /* After TRUNCATE. */

@@ -37,6 +37,7 @@ store_open(Store *store, const Table *table, StoreKind kind)
 	set_ready(table, FOR_WRITE);
 	store->table = table;
 	store->kind = kind;
+	store->keeps_orders = false;
 	store->hwmput = table->base->schema->options.hwmput;
 	store->direct = table->plain && (kind == STORE_IMPLIED || policed_table(table) == NULL);
 	direct_open(&store->rows, table->relid, DIRECT_SET);
@@ -225,6 +226,7 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 	bool nulls[MAX_COLUMNS];
 	Statement statement;
 
+	entry->ordered = store->keeps_orders;
 	if (store->direct)
 	{
 		maintain_place(table, old, entry, NUMBER_REUSE);
@@ -254,7 +256,6 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 					  nulls[column->attnum - 1]);
 	}
 	add_record_condition(&statement, old->record);
-	entry->ordered = false;
 	run_statement(store, &statement, old->record, entry, values[table->bytes_attnum - 1]);
 }
 

@@ -22,8 +22,9 @@ typedef struct Store
 {
 	const Table *table;
 	StoreKind kind;
-	bool hwmput; /* begins as the base's option */
-	bool direct; /* clear this for a user who may insert only some of the items */
+	bool hwmput;       /* begins as the base's option */
+	bool direct;       /* clear this for a user who may insert only some of the items */
+	bool keeps_orders; /* an update puts the entry in the places that its orders say */
 	Direct rows;
 } Store;
 

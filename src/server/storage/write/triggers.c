@@ -14,6 +14,7 @@
 #include "server/catalog/fence.h"
 #include "server/locks/locks.h"
 #include "server/storage/counts/counts.h"
+#include "server/storage/write/history.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/records/records.h"
 #include "server/storage/write/readiness.h"
@@ -136,6 +137,7 @@ place_row(const Table *table, TupleTableSlot *slot, const Entry *old,
 	bool nulls[MAX_COLUMNS];
 	Entry entry;
 
+	entry.ordered = false;
 	if (statement != NULL)
 		entry = *statement->entry;
 	read_new_image(table, slot, statement, &entry);
@@ -235,6 +237,7 @@ turboimage_after_truncate(PG_FUNCTION_ARGS)
 	check_still_empty(table);
 	locks_announce_write(NULL, table, NULL, true);
 	maintain_emptied(table);
+	history_note_truncate(table);
 	fence_raise(table->relid);
 	return PointerGetDatum(NULL);
 }

@@ -1,0 +1,61 @@
+/*
+ * history_switch.c
+ *	  Turning a base's history on and off.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/pg_class.h"
+#include "utils/inval.h"
+
+#include "server/admin/objects/ddl.h"
+#include "server/admin/objects/objects.h"
+#include "server/admin/utilities/utilities.h"
+#include "server/storage/write/history.h"
+
+/* Default privileges would give the table to readers whom the owner has not chosen for it. */
+void
+history_create(const Base *outline)
+{
+	const char *table = qualified_name(outline, HISTORY_TABLE);
+	DdlScope scope;
+	ListCell *cell;
+
+	if (OidIsValid(base_object(outline, HISTORY_TABLE, RELKIND_RELATION)))
+		return;
+	ddl_begin(&scope, outline->owner);
+	side_table_create(outline, HISTORY_TABLE);
+	foreach (cell, side_parts(outline, HISTORY_TABLE))
+		part_create(outline, lfirst(cell));
+	foreach (cell, ddl_query("SELECT DISTINCT CASE grantee WHEN 0 THEN 'PUBLIC' "
+							 "ELSE grantee::regrole::text END FROM pg_class, aclexplode(relacl) "
+							 "WHERE oid = %u AND grantee <> relowner",
+							 base_object(outline, HISTORY_TABLE, RELKIND_RELATION)))
+		ddl_run("REVOKE ALL ON %s FROM %s", table, ((char **) lfirst(cell))[0]);
+	ddl_end(&scope);
+	CacheInvalidateRelcacheByRelid(outline->oid);
+	CommandCounterIncrement();
+}
+
+void
+history_switched(const Base *outline, const TiSet *set, bool on)
+{
+	Base *base;
+
+	history_create(outline);
+	base = base_required(outline->name);
+	history_force_event(base, set, on ? ACTION_ON : ACTION_OFF, NULL, NULL);
+}
+
+/* The line has the former schema, and so is needed while any line is, though history be off. */
+void
+history_restructured(const Base *outline, const TiSchema *former)
+{
+	bool kept = ti_keeps_history(former, NULL);
+	bool keeps = ti_keeps_history(outline->schema, NULL);
+
+	if (OidIsValid(base_object(outline, HISTORY_TABLE, RELKIND_RELATION)))
+		history_force_event(base_required(outline->name), NULL, ACTION_RESTRUCTURE, NULL, former);
+	if (kept != keeps)
+		history_switched(outline, NULL, keeps);
+}
