@@ -49,7 +49,7 @@ sub run_page
 }
 
 run_page('docs/sql.md');
-for my $page ((map { "docs/$_.md" } qw(operations security locks monitoring keywords restructuring)), 'README.md')
+for my $page ((map { "docs/$_.md" } qw(operations security locks monitoring keywords restructuring troubleshooting)), 'README.md')
 {
 	create_orders($node);
 	run_page($page);
