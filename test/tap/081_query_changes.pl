@@ -47,6 +47,11 @@ sql($sql);
 is(sql('SELECT name, zn[2] FROM odd.d WHERE id = 7'), "'--\x01|4\n'--\x01|4", 'and in psql does what QUERY did');
 is(listing("F #LIMIT=1;ID=7\nR D,NAME,4;END\n", @odd), "'--?\n", 'control characters are not printed');
 
+sql("SELECT turboimage.set_option('odd', 'history', 'on')");
+listing(qq{TRANSBEGIN "mend"\nF ID=1\nREPLACE PK="6";END\nTRANSEND\nDELETE\n}, ';/ANN', 1, 'ODD');
+is( sql("SELECT action, user_name, program ~ 'QUERY', text FROM turboimage.history('odd') WHERE record = 1"),
+	"update|ANN|t|mend\ndelete|ANN|t|", 'history knows who it was, and the transaction');
+
 # Classes, modes and options
 
 my $form = listing("FORM\nFORM ITEMS\nF ALL SALES\nR ALL\nLIST SALES\n", 'CREDIT');
