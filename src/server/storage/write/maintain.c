@@ -15,6 +15,7 @@
 #include "server/storage/write/history.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/records/records.h"
+#include "server/storage/write/masters.h"
 #include "server/storage/write/replica.h"
 
 /* A given arrival number must leave the base's sequence room to go on. */
@@ -207,6 +208,7 @@ maintain_emptied(const Table *table)
 {
 	Assert(CheckRelationOidLockedByMe(table->relid, AccessExclusiveLock, false));
 	replica_refuse_if_fed(table);
+	master_forget_hold(table);
 	counts_reset(table);
 	records_reset(table);
 	for (int i = 0; i < table->path_count; i++)

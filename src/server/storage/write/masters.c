@@ -14,6 +14,37 @@
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/masters.h"
 #include "server/storage/write/readiness.h"
+#include "server/transaction.h"
+
+/*
+ * The entry of a master that was locked last, since details tend to come in groups.  Only its own
+ * transaction can take it away: by a rollback, by a write to the master, or by DDL, after which the
+ * table is bound anew.
+ */
+typedef struct HeldEntry
+{
+	FullTransactionId transaction;
+	uint64 rollbacks;
+	uint64 epoch; /* of the Table */
+	Oid relid;
+	int32 record;
+	uint8 key[MAX_CHAIN_ID];
+} HeldEntry;
+
+static HeldEntry held_entries[16];
+
+static HeldEntry *
+held_entry(const Table *master)
+{
+	return &held_entries[master->set->number % lengthof(held_entries)];
+}
+
+void
+master_forget_hold(const Table *table)
+{
+	if (held_entry(table)->relid == table->relid)
+		held_entry(table)->relid = InvalidOid;
+}
 
 void
 check_may_look_again(void)
@@ -23,8 +54,8 @@ check_may_look_again(void)
 				errmsg("could not serialize access due to concurrent update"));
 }
 
-int32
-master_hold(const Table *master, const uint8 *key)
+static int32
+lock_entry(const Table *master, const uint8 *key)
 {
 	Datum value = value_read(master->key, key).value;
 
@@ -46,6 +77,29 @@ master_hold(const Table *master, const uint8 *key)
 			return held;
 		check_may_look_again();
 	}
+}
+
+int32
+master_hold(const Table *master, const uint8 *key)
+{
+	HeldEntry *held = held_entry(master);
+	int size = master->key->item->size;
+	int32 record;
+
+	if (held->relid == master->relid && held->epoch == master->epoch && !master->stale &&
+		held->rollbacks == transaction_rollbacks &&
+		FullTransactionIdEquals(held->transaction, GetTopFullTransactionIdIfAny()) &&
+		memcmp(held->key, key, size) == 0)
+		return held->record;
+
+	record = lock_entry(master, key);
+	held->relid = record != 0 ? master->relid : InvalidOid;
+	held->transaction = GetTopFullTransactionIdIfAny();
+	held->rollbacks = transaction_rollbacks;
+	held->epoch = master->epoch;
+	held->record = record;
+	memcpy(held->key, key, size);
+	return record;
 }
 
 uint32

@@ -13,6 +13,9 @@
 /* Locks a master entry FOR KEY SHARE, as a foreign key does.  Returns its record, or 0. */
 extern int32 master_hold(const Table *master, const uint8 *key);
 
+/* Before deleting or updating an entry of any set, with no call of master_hold() in between. */
+extern void master_forget_hold(const Table *table);
+
 /*
  * Whether a master has this key, after waiting for whoever is adding or deleting it.  If not, the
  * key is the caller's to insert, who must then release the claim.

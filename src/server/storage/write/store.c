@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
-#include "executor/spi.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
@@ -17,17 +16,10 @@
 #include "server/catalog/privileges.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/records/records.h"
+#include "server/storage/write/masters.h"
+#include "server/storage/write/plans.h"
 #include "server/storage/write/readiness.h"
 #include "server/storage/write/store.h"
-
-typedef struct Statement
-{
-	StringInfoData text;
-	int count;
-	Oid types[MAX_COLUMNS];
-	Datum values[MAX_COLUMNS];
-	char nulls[MAX_COLUMNS];
-} Statement;
 
 static const StoreStatement *running;
 
@@ -89,25 +81,6 @@ add_record_condition(Statement *statement, int32 record)
 	add_parameter(statement, INT4OID, Int32GetDatum(record), false);
 }
 
-static uint64
-execute(Statement *statement, Snapshot snapshot)
-{
-	SPIPlanPtr plan;
-	uint64 rows;
-
-	PushActiveSnapshot(snapshot);
-	SPI_connect();
-	plan = SPI_prepare(statement->text.data, statement->count, statement->types);
-	if (plan == NULL ||
-		SPI_execute_snapshot(plan, statement->values, statement->nulls, GetActiveSnapshot(),
-							 InvalidSnapshot, false, true, 0) < 0)
-		elog(ERROR, "could not execute \"%s\"", statement->text.data);
-	rows = SPI_processed;
-	SPI_finish();
-	PopActiveSnapshot();
-	return rows;
-}
-
 /*
  * As a foreign key's actions do: with the owner's rights and the latest snapshot.  The caller has
  * no say in the search path, and the owner's code none in the session, unless the table has
@@ -127,7 +100,7 @@ execute_as_owner(Statement *statement, const Table *table)
 							   (table->defers ? 0 : SECURITY_RESTRICTED_OPERATION));
 	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
 					  GUC_ACTION_SAVE, true, 0, false);
-	rows = execute(statement, GetLatestSnapshot());
+	rows = statement_execute(statement, GetLatestSnapshot());
 	AtEOXact_GUC(false, nesting);
 	SetUserIdAndSecContext(user, security);
 	return rows;
@@ -143,8 +116,9 @@ run_statement(const Store *store, Statement *statement, int32 record, Entry *ent
 	running = &own;
 	PG_TRY();
 	{
-		rows = store->kind == STORE_IMPLIED ? execute_as_owner(statement, store->table)
-											: execute(statement, GetTransactionSnapshot());
+		rows = store->kind == STORE_IMPLIED
+				   ? execute_as_owner(statement, store->table)
+				   : statement_execute(statement, GetTransactionSnapshot());
 	}
 	PG_FINALLY();
 	{
@@ -227,6 +201,7 @@ store_update(Store *store, ItemPointer tid, const Entry *old, Entry *entry)
 	Statement statement;
 
 	entry->ordered = store->keeps_orders;
+	master_forget_hold(store->table);
 	if (store->direct)
 	{
 		maintain_place(table, old, entry, NUMBER_REUSE);
@@ -264,6 +239,7 @@ store_delete(Store *store, ItemPointer tid, const Entry *old)
 {
 	Statement statement;
 
+	master_forget_hold(store->table);
 	if (store->direct)
 	{
 		if (!direct_delete(&store->rows, tid))

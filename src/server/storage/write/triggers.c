@@ -17,6 +17,7 @@
 #include "server/storage/write/history.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/records/records.h"
+#include "server/storage/write/masters.h"
 #include "server/storage/write/readiness.h"
 #include "server/storage/write/store.h"
 
@@ -177,6 +178,7 @@ turboimage_before_row(PG_FUNCTION_ARGS)
 	if (TRIGGER_FIRED_BY_INSERT(data->tg_event))
 		return PointerGetDatum(place_row(table, data->tg_trigslot, NULL, statement));
 
+	master_forget_hold(table);
 	row_entry(table, data->tg_trigslot, &old);
 	if (table->set->type != TI_AUTOMATIC)
 		locks_announce_write(NULL, table, old.image, true);
