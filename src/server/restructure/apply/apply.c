@@ -144,7 +144,7 @@ delete_unused_entries(const Table *master, MemoryContext scratch)
 	UnregisterSnapshot(snapshot);
 }
 
-/* Binding a table also checks it against the new catalog. */
+/* This also checks the table against the new _root. */
 static const Table *
 new_table(const Change *change, const SetChange *set)
 {
@@ -178,7 +178,7 @@ fill_sets(Change *change)
 	}
 }
 
-/* A table that is just like a new one is stored as such. */
+/* _root needs no Placement for a table whose columns are just where a new table's would be. */
 static void
 forget_needless_placement(const Change *change, const SetChange *set)
 {

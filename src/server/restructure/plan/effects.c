@@ -112,7 +112,7 @@ sorts_as_before(const SetChange *set, const Column *old, const Column *new)
 		   field->from->kind == field->to->kind && field->from->width == field->to->width;
 }
 
-/* Whether the fields that break the ties of a sort item do so as before.  New last ones all tie. */
+/* Whether the fields after a sort item break its ties as before.  A new last field breaks none. */
 static bool
 keeps_tail(const SetChange *set, const Path *old, const Path *new)
 {
@@ -179,7 +179,7 @@ natural_size(const Table *table, const Path *path)
 	return (int) (VARSIZE_ANY_EXHDR(DatumGetPointer(order)) - sizeof(int64));
 }
 
-/* Orders that stay take in no more bytes than they did, however the entry grows. */
+/* If old _chain values are kept, new ones must cover no more bytes of the entry than they do. */
 static int
 order_limit(const SetChange *set, const Path *old, const Path *new)
 {
@@ -211,7 +211,7 @@ pair_paths(Change *change, SetChange *set)
 		if (path->precedence == BY_ORDER)
 			placement->order_limits[i] = order_limit(set, path->old, new);
 
-		/* Counts go by the path's number and the key's sort key. */
+		/* A row of _counts names its chain by the path's number and the key's sort key. */
 		if (path->relinked || path->old->number != new->number ||
 			!sorts_as_before(set, path->old->search, new->search))
 			same_chains = false;
@@ -221,7 +221,7 @@ pair_paths(Change *change, SetChange *set)
 	}
 	set->rewritten |= !same_chains;
 
-	/* Counts also tell how many entries are misplaced, and none is once its order is made anew. */
+	/* _counts also has the number of misplaced entries, which new _chain values bring to 0. */
 	set->keeps_chains =
 		same_chains && !straightened && !ti_is_master(set->old) && !ti_is_master(set->new);
 }

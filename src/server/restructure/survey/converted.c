@@ -133,8 +133,9 @@ converted_end(Converted *converted)
 }
 
 /*
- * An order holds only so much of the sort field.  Where that is not all, arrival numbers must tell
- * the rest.  This makes such numbers: a string for each entry of the spool, that ends in its own.
+ * A _chain value holds only a prefix of a long sort field, so its arrival number must order the
+ * entries whose prefixes are equal.  This sorts the whole fields, and returns each entry's rank to
+ * serve as that number, in the order of the spool.
  */
 static Sorter *
 rank_whole_fields(Spool *entries, const Path *path, MemoryContext scratch)
