@@ -89,15 +89,15 @@ test_defaults(void **state)
 static void
 test_each_base_option(void **state)
 {
-	static const char *const settings[][2] = {{"charset", "cp1252"},   {"CIUPDATE", "On"},
-											  {"btreemode1", "yes"},   {"wildcard", "%"},
-											  {"hwmput", "true"},      {"access", "no"},
-											  {"logging", "1"},        {"logid", "a2345678"},
-											  {"subsystems", "read"},  {"covering_locks", "false"},
-											  {"durability", "Unlock"}};
+	static const char *const settings[][2] = {{"charset", "cp1252"},  {"CIUPDATE", "On"},
+											  {"btreemode1", "yes"},  {"wildcard", "%"},
+											  {"hwmput", "true"},     {"access", "no"},
+											  {"logging", "1"},       {"logid", "a2345678"},
+											  {"subsystems", "read"}, {"covering_locks", "false"},
+											  {"history", "on"},      {"durability", "Unlock"}};
 	const TiBaseOptions wanted = {
-		TI_WINDOWS1252, TI_CIUPDATE_ON,   true, '%', true, false, true, "A2345678", 1,
-		false,          TI_DURABLE_UNLOCK};
+		TI_WINDOWS1252, TI_CIUPDATE_ON, true, '%',   true, false,
+		true,           "A2345678",     1,    false, true, TI_DURABLE_UNLOCK};
 	TiSchema *schema = valid_schema(orders_text());
 	char error[TI_OPTION_ERROR_SIZE];
 
