@@ -28,7 +28,7 @@
 #include "server/storage/counts/counts.h"
 #include "server/storage/write/history.h"
 #include "server/storage/write/maintain.h"
-#include "server/storage/support/numbers.h"
+#include "server/storage/support/bitset.h"
 #include "server/storage/records/records.h"
 
 /* Stands for a null among line numbers. */
@@ -46,9 +46,9 @@ enum
 typedef struct Load
 {
 	const Table *table;
-	Bulk *bulk;        /* for as long as that takes the rows */
-	Store store;       /* from then on */
-	Numbers *arrivals; /* in the orders that the bulk load was given */
+	Bulk *bulk;       /* for as long as that takes the rows */
+	Store store;      /* from then on */
+	Bitset *arrivals; /* in the orders that the bulk load was given */
 	bool owned;
 	MemoryContext memory;
 	ReturnSetInfo *rejects;
@@ -208,7 +208,7 @@ begin_load(Load *load, uint64 rows)
 	{
 		elog(DEBUG1, "set %s takes its entries in bulk", table->set->name);
 		bulk_hold_off_details(table);
-		load->arrivals = numbers_new();
+		load->arrivals = bitset_new();
 		load->bulk = bulk_begin(table, reject_for_condition, load);
 		return;
 	}
@@ -245,11 +245,11 @@ has_own_arrivals(Load *load, const Entry *entry)
 	for (int i = 0; i < count; i++)
 	{
 		arrivals[i] = (uint32) chain_order_arrival(&table->paths[i], entry->orders[i]);
-		if (numbers_have(load->arrivals, arrivals[i]))
+		if (bitset_has(load->arrivals, arrivals[i]))
 			return false;
 	}
 	for (int i = 0; i < count; i++)
-		numbers_add(load->arrivals, arrivals[i]);
+		bitset_add(load->arrivals, arrivals[i]);
 	return true;
 }
 

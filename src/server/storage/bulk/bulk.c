@@ -23,7 +23,7 @@
 #include "server/storage/support/sequences.h"
 #include "server/storage/write/maintain.h"
 #include "server/storage/write/masters.h"
-#include "server/storage/support/numbers.h"
+#include "server/storage/support/bitset.h"
 #include "server/storage/records/records.h"
 #include "server/storage/support/sorter.h"
 #include "server/storage/support/spool.h"
@@ -43,7 +43,7 @@ struct Bulk
 	uint32 offered;
 	bool numbered; /* these two as the first entry had them */
 	bool ordered;
-	Numbers *records; /* those that were given, or a master's addresses */
+	Bitset *records; /* those that were given, or a master's addresses */
 	int32 highest_record;
 	int64 latest_arrival;
 	BulkRows *rows;
@@ -68,7 +68,7 @@ begin_load(const Table *table, BulkRefusal refuse, void *context, bool keeps_cha
 	bulk->context = context;
 	bulk->memory = memory;
 	bulk->scratch = AllocSetContextCreate(memory, "turboimage entry", ALLOCSET_DEFAULT_SIZES);
-	bulk->records = numbers_new();
+	bulk->records = bitset_new();
 	set_ready(table, FOR_WRITE);
 	records_begin_load(table);
 	bulk->rows = bulk_rows_begin(table, refuse == NULL);
@@ -132,9 +132,9 @@ next_record(Bulk *bulk, const uint8 *image)
 
 		if (record == 0)
 			break;
-		if (!numbers_have(bulk->records, record))
+		if (!bitset_has(bulk->records, record))
 		{
-			numbers_add(bulk->records, record);
+			bitset_add(bulk->records, record);
 			return record;
 		}
 	}
@@ -204,7 +204,7 @@ can_take(Bulk *bulk, const Entry *entry)
 	}
 	if (bulk->numbered != (entry->record != 0) || bulk->ordered != ordered ||
 		bulk->offered == PG_INT32_MAX ||
-		(bulk->numbered && numbers_have(bulk->records, entry->record)))
+		(bulk->numbered && bitset_has(bulk->records, entry->record)))
 		return false;
 	for (int i = 0; !ordered && i < table->path_count; i++)
 	{
@@ -266,7 +266,7 @@ bulk_put(Bulk *bulk, const Entry *entry, int64 tag)
 		else
 			put_detail(bulk, entry, tag);
 		if (bulk->numbered)
-			numbers_add(bulk->records, entry->record);
+			bitset_add(bulk->records, entry->record);
 		bulk->offered++;
 	}
 	MemoryContextSwitchTo(previous);
@@ -283,18 +283,18 @@ bulk_put_placed(Bulk *bulk, const Entry *entry)
 }
 
 /* Of each entry whose key an earlier one has, how many entries came before it. */
-static Numbers *
+static Bitset *
 find_duplicates(Bulk *bulk)
 {
 	int size = ti_sort_key_size(bulk->table->key->item);
-	Numbers *duplicates = numbers_new();
+	Bitset *duplicates = bitset_new();
 	uint8 last[MAX_CHAIN_ID];
 	const uint8 *next;
 
 	for (bool first = true; (next = sorter_next(&bulk->keys)) != NULL; first = false)
 	{
 		if (!first && memcmp(next, last, size) == 0)
-			numbers_add(duplicates, (uint32) ti_load(next + size, 4, TI_BIG_ENDIAN));
+			bitset_add(duplicates, (uint32) ti_load(next + size, 4, TI_BIG_ENDIAN));
 		memcpy(last, next, size);
 	}
 	sorter_close(&bulk->keys);
@@ -304,7 +304,7 @@ find_duplicates(Bulk *bulk)
 static void
 store_masters(Bulk *bulk)
 {
-	const Numbers *duplicates = find_duplicates(bulk);
+	const Bitset *duplicates = find_duplicates(bulk);
 	Entry entry;
 	int64 stored = 0;
 	int64 tag;
@@ -314,7 +314,7 @@ store_masters(Bulk *bulk)
 	{
 		if (entry_bad_key(bulk->table, &entry) != NULL)
 			leave_out(bulk, tag, &entry, TI_BAD_KEY_VALUE);
-		else if (numbers_have(duplicates, i))
+		else if (bitset_has(duplicates, i))
 			leave_out(bulk, tag, &entry, TI_DUPLICATE_KEY);
 		else
 		{
