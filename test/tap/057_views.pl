@@ -99,7 +99,7 @@ my $fixed = join '', map { sprintf "%-72sNAME0001\n", $_ } '000100$CONTROL USLIN
   '           05 PAIR COMP OCCURS 2 INDEXED BY I J PIC 9(4).';
 is_deeply(columns_of($_), columns_of($plain), 'the same record in another form')
   for $fixed, $fixed =~ s/\n/\r\n/gr . "\x1A", $plain =~ s/^/\t/mgr, "\xFF\xFE" . $plain =~ s/(.)/$1\0/gsr,
-  $plain =~ s/ PIC/' ' x 70 . 'PIC'/ger;
+  $plain =~ s/ PIC/' ' x 70 . 'PIC'/ger, $plain =~ s/^/       /mgr . "      D 05 NO PIC X.\n";
 
 for (
 	[ 'PIC S9(9) SIGN LEADING SEPARATE', 'LEADING is not' ], [ 'PIC S9(9) SIGN TRAILING SEPARATE', 'SEPARATE is not' ],

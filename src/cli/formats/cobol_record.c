@@ -25,7 +25,8 @@ typedef struct Parser
 	CobolWords words;
 	int at;
 	Copybook copybook;
-	int taken; /* entries that were not refused */
+	int taken; /* entries */
+	int refused;
 } Parser;
 
 static const struct
@@ -382,7 +383,10 @@ parse(Parser *parser)
 
 		if (accept(parser, COBOL_PERIOD))
 			continue;
-		parser->taken += parse_entry(parser);
+		if (parse_entry(parser))
+			parser->taken++;
+		else
+			parser->refused++;
 		while (!at_entry_end(parser) &&
 			   !(is_directive && parser->words.words[parser->at].line > line))
 			parser->at++;
@@ -391,8 +395,8 @@ parse(Parser *parser)
 }
 
 /*
- * The format is the one in which more entries can be taken.  In a tie it is free format, which
- * passes over no column.
+ * The format is the one in which more entries are taken, or else fewer refused.  In a tie it is
+ * free format, which passes over no column.
  */
 const char *
 copybook_read(Copybook *copybook, FILE *file)
@@ -401,6 +405,7 @@ copybook_read(Copybook *copybook, FILE *file)
 	Parser fixed_format = {.words.fixed = true};
 	const char *failure = NULL;
 	size_t size = 0;
+	bool fixed;
 	Input input;
 	Line line;
 
@@ -418,10 +423,10 @@ copybook_read(Copybook *copybook, FILE *file)
 
 	parse(&free_format);
 	parse(&fixed_format);
-	*copybook =
-		fixed_format.taken > free_format.taken ? fixed_format.copybook : free_format.copybook;
-	copybook_free(fixed_format.taken > free_format.taken ? &free_format.copybook
-														 : &fixed_format.copybook);
+	fixed = fixed_format.taken != free_format.taken ? fixed_format.taken > free_format.taken
+													: fixed_format.refused < free_format.refused;
+	*copybook = fixed ? fixed_format.copybook : free_format.copybook;
+	copybook_free(fixed ? &free_format.copybook : &fixed_format.copybook);
 	return failure || copybook->count > 0 ? failure : "the file has no fields";
 }
 

@@ -12,6 +12,7 @@
 #include "access/relation.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
+#include "utils/numeric.h"
 
 #include "core/model/options.h"
 #include "core/support/ascii.h"
@@ -25,6 +26,8 @@
 
 /* The longest layout has 255 types such as "255X18", and a few options. */
 #define MAX_TYPE_TEXT 2048
+
+#define INT64_DIGITS 18
 
 /* What a type or a layout says.  A call site keeps the last one that it was given. */
 typedef struct Recipe
@@ -328,6 +331,24 @@ turboimage_text_at(PG_FUNCTION_ARGS)
 	PG_RETURN_TEXT_P(cstring_to_text_with_len(part, length));
 }
 
+/* numeric_in() would cost a sum more than all the rest, so what fits an int64 goes by that. */
+static Datum
+numeric_of(const TiItem *item, const char *digits, int length)
+{
+	int64 value = 0;
+
+	if (item->kind == TI_REAL || length > INT64_DIGITS)
+		return DirectFunctionCall3(numeric_in, CStringGetDatum(digits),
+								   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+	for (int i = 0; i < length; i++)
+	{
+		if (ti_ascii_digit(digits[i]))
+			value = value * 10 + (digits[i] - '0');
+	}
+	return NumericGetDatum(
+		int64_div_fast_to_numeric(digits[0] == '-' ? -value : value, item->decimals));
+}
+
 PG_FUNCTION_INFO_V1(turboimage_number_at);
 
 Datum
@@ -337,10 +358,10 @@ turboimage_number_at(PG_FUNCTION_ARGS)
 	const TiItem *item = recipe->column->item;
 	uint8 field[2 * TI_MAX_SUB_ITEM_LENGTH];
 	char digits[TI_VALUE_TEXT_SIZE];
+	int length;
 
 	if (recipe->reads_text)
 	{
-		int length;
 		const char *part = part_of_text(fcinfo, recipe, &length);
 
 		/* No P or Z number ends in a blank or a NUL, so it does not matter which was trimmed. */
@@ -358,10 +379,12 @@ turboimage_number_at(PG_FUNCTION_ARGS)
 		memcpy(field, part_of_bytes(fcinfo, recipe), item->width);
 		reorder(recipe, field);
 	}
-	if (has_stray_sign(recipe, field) || ti_value_to_text(item, TI_ROMAN8, field, digits) < 0)
+	if (has_stray_sign(recipe, field))
 		PG_RETURN_NULL();
-	return DirectFunctionCall3(numeric_in, CStringGetDatum(digits), ObjectIdGetDatum(InvalidOid),
-							   Int32GetDatum(-1));
+	length = ti_value_to_text(item, TI_ROMAN8, field, digits);
+	if (length < 0)
+		PG_RETURN_NULL();
+	return numeric_of(item, digits, length);
 }
 
 static Datum
