@@ -81,8 +81,11 @@ subtest 'beside old snapshots' => sub {
 	is(index_reads($late, '_counts_by_chain', "SELECT $CHAIN"), 1, 'which a reader does not visit');
 
 	query('DELETE FROM bank.postings WHERE _record > 1000');
+
+	my $part = query('SELECT max(part) FROM bank._counts');
+
 	repeat(502, $PUT);
-	is(index_reads($late, '_counts_by_chain', "SELECT $CHAIN"), 1, 'nor those of a row that one writer has kept updating');
+	cmp_ok(query('SELECT max(part) FROM bank._counts'), '>', $part + 2, 'a row whose page is full gets a new number');
 	$late->must("sql $PUT");
 	cmp_ok(index_reads($late, '_free_by_age', $PUT), '<', 3, 'a writer does not visit the numbers that were reused');
 	query('DELETE FROM bank.postings WHERE _record = 7');
