@@ -56,6 +56,19 @@ a_busy_machine_loses_little_and_a_quiet_one_polls_again(void **state)
 	}
 }
 
+/* Here a poll wastes the processor that others want, and every process on the machine does so. */
+static void
+vain_polls_become_rare(void **state)
+{
+	TiPoller poller = {0};
+	int polls = 0;
+
+	(void) state;
+	for (int64_t now = 0; now < INT64_C(60000000000); now = poller.resume, polls++)
+		ti_poll_record(&poller, false, now, now + 200000);
+	assert_in_range(polls, 60, 70); /* about one a second */
+}
+
 static int looks;
 
 static bool
@@ -89,6 +102,7 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_busy_machine_loses_little_and_a_quiet_one_polls_again),
+		cmocka_unit_test(vain_polls_become_rare),
 		cmocka_unit_test(a_poll_ends_and_a_rest_looks_at_nothing),
 	};
 

@@ -10,10 +10,10 @@
 #define LONGEST_POLL_NS 200000
 #define LATE_YIELD_NS 50000 /* others have had the processor, and not just for a moment */
 #define SAVING_NS 20000
-#define MAX_CREDIT_NS                                                                              \
-	10000000 /* outlasts the odd time slice that a quiet machine gives to others */
-#define MAX_DEBT_NS 10000000
+#define PROVEN_CREDIT_NS 1000000
+#define MAX_CREDIT_NS 10000000 /* outlasts the odd time slice that goes to others */
 #define REST_FACTOR 100
+#define LONGEST_REST_NS 1000000000
 
 static int64_t
 now(void)
@@ -32,10 +32,14 @@ ti_poll_record(TiPoller *poller, bool succeeded, int64_t start, int64_t end)
 	else if (poller->credit < MAX_CREDIT_NS)
 		poller->credit += SAVING_NS;
 
-	if (poller->credit < 0)
+	if (poller->credit >= PROVEN_CREDIT_NS)
+		poller->rest = 0;
+	else if (poller->credit < 0)
 	{
-		poller->resume =
-			end + REST_FACTOR * (-poller->credit < MAX_DEBT_NS ? -poller->credit : MAX_DEBT_NS);
+		int64_t rest = 2 * poller->rest - REST_FACTOR * poller->credit;
+
+		poller->rest = rest < LONGEST_REST_NS ? rest : LONGEST_REST_NS;
+		poller->resume = end + poller->rest;
 		poller->credit = 0;
 	}
 }

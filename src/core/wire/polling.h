@@ -6,9 +6,10 @@
  *request, and the backend after each reply, looks at its socket and yields the processor in turn.
  *
  * That must give way on a busy machine, where a yield can cost a whole time slice.  Each end keeps
- *an account: a poll that succeeds earns about what it saved, and one that finds nothing or comes
- *back late loses all that it took.  An end in debt stops polling for a hundred times the debt, so
- *that it never loses much more than a hundredth of its time.
+ * an account: a poll that succeeds earns about what it saved, and one that finds nothing or comes
+ * back late loses all that it took.  An end in debt rests for a hundred times the debt.  Since the
+ * waste of many processes adds up, each further rest is twice as long again, up to a second, until
+ * polling has paid for a while.
  */
 #ifndef TI_POLLING_H
 #define TI_POLLING_H
@@ -20,6 +21,7 @@
 typedef struct TiPoller
 {
 	int64_t credit;
+	int64_t rest;   /* the last, or 0 if polling has paid since */
 	int64_t resume; /* no poll begins before this */
 } TiPoller;
 
