@@ -372,14 +372,36 @@ static void
 posting_loses_nothing_when_a_key_comes_again(void **state)
 {
 	(void) state;
+	trips();
 	while (next_order())
 	{
 		post_to_buyer(buyer);
 		post_to_buyer(payer);
 	}
+	assert_in_range(trips(), 2 * ORDER_COUNT, 2 * ORDER_COUNT * 102 / 100);
 	assert_int_equal(
 		number_in(sql("SELECT count(*) FROM sales.buyers WHERE credit = 10 * buyer + 8")),
 		BUYER_COUNT);
+}
+
+/* A buyer's credit stands for the number of a buyer in another base, and each order moves it on by
+ * one. */
+static void
+an_updated_value_is_looked_up_as_it_is_now(void **state)
+{
+	Db other;
+
+	(void) state;
+	sql("UPDATE sales.buyers SET credit = buyer");
+	create_buyers("other", BUYER_COUNT + 4);
+	assert_ok(db_open(&other, "OTHER", ";", 5));
+	while (next_order())
+	{
+		int credit = credit_of(&sales, buyer);
+
+		assert_int_equal(credit_of(&other, credit), 10 * credit);
+		assert_ok(db_update(&sales, "BUYERS;", "CREDIT;", pack("w", credit + 1)));
+	}
 }
 
 /* The server remembers where it has found each key, and other buyers come to lie there. */
@@ -612,6 +634,7 @@ main(void)
 		sales_test(posting_takes_a_round_trip_for_each_update),
 		sales_test(posting_loses_nothing_when_a_key_comes_again),
 		sales_test(keys_are_found_after_their_rows_have_moved),
+		sales_test(an_updated_value_is_looked_up_as_it_is_now),
 		sales_test(policies_apply_and_failures_ahead_do_not_show),
 		sales_test(a_cancel_ahead_is_not_swallowed),
 		sales_test(privileges_apply),

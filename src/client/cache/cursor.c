@@ -66,9 +66,9 @@ cursor_serve_next(Cursor *cursor, int mode, const uint8_t **entry, int *conditio
 }
 
 const TiLookup *
-cursor_serve_lookup(Cursor *cursor, Feed *feed, const HeldEntries *source)
+cursor_serve_lookup(Cursor *cursor, Feed *feed, const HeldEntries *source, const uint8_t *key)
 {
-	const TiLookup *lookup = lookups_serve(cursor->lookups, feed, source);
+	const TiLookup *lookup = lookups_serve(cursor->lookups, feed, source, key);
 
 	if (lookup != NULL && lookup->outcome == TI_LOOKUP_FOUND)
 		cursor->position = (TiPosition){.batch = cursor->position.batch,
@@ -78,19 +78,10 @@ cursor_serve_lookup(Cursor *cursor, Feed *feed, const HeldEntries *source)
 	return lookup;
 }
 
-void
-cursor_spend_lookup(Cursor *cursor)
-{
-	if (cursor->position.feed != 0)
-		lookups_spend(cursor->lookups, cursor->position.feed, cursor->position.lookup);
-}
-
 static void
 compare_lists(Cursor *cursor)
 {
-	cursor->reading_list_is_current = cursor->list.count == cursor->reading_list.count &&
-									  memcmp(cursor->list.items, cursor->reading_list.items,
-											 sizeof(uint16_t) * (size_t) cursor->list.count) == 0;
+	cursor->reading_list_is_current = ti_list_equals(&cursor->list, &cursor->reading_list);
 }
 
 static void

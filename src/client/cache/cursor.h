@@ -69,10 +69,8 @@ extern bool cursor_serve_next(Cursor *cursor, int mode, const uint8_t **entry, i
  * The outcome of a keyed call for the source's current entry, or NULL if the server must be asked.
  * Unless the key is missing, the position moves, and the look-up's entries become the set's batch.
  */
-extern const TiLookup *cursor_serve_lookup(Cursor *cursor, Feed *feed, const HeldEntries *source);
-
-/* If the current entry came from a look-up, that is not to be served again. */
-extern void cursor_spend_lookup(Cursor *cursor);
+extern const TiLookup *cursor_serve_lookup(Cursor *cursor, Feed *feed, const HeldEntries *source,
+										   const uint8_t *key);
 
 /* Makes the argument the current list, and returns a condition. */
 extern int cursor_read_list(Call *call, Cursor *cursor, const TiAccess *access, const TiSet *set,

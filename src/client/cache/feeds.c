@@ -8,6 +8,7 @@
  */
 #include "client/cache/feeds.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #define MATCH_SCORE 2
@@ -25,13 +26,11 @@ static bool
 asks(const Feed *feed, const Question *question)
 {
 	const Question *own = &feed->question;
-	const TiList *list = question->list;
 
 	return own->intrinsic == question->intrinsic && own->key_size == question->key_size &&
 		   own->kind == question->kind && own->item == question->item &&
 		   own->counted == question->counted && own->ahead_mode == question->ahead_mode &&
-		   feed->list.count == list->count &&
-		   memcmp(feed->list.items, list->items, sizeof(uint16_t) * (size_t) list->count) == 0;
+		   ti_list_equals(&feed->list, question->list);
 }
 
 static const Source *
@@ -246,6 +245,14 @@ feed_key(const Feed *feed, const HeldEntries *held)
 	return number == NO_KEY || keys->spent[number] ? NO_KEY : number;
 }
 
+bool
+feed_has_key(const Feed *feed, int number, const uint8_t *key)
+{
+	size_t size = (size_t) feed->question.key_size;
+
+	return memcmp(feed->keys.values + size * (size_t) number, key, size) == 0;
+}
+
 /* A source that is itself a look-up goes back to an earlier entry when a key comes again. */
 bool
 feed_leaves_keys(Feed *feed, const HeldEntries *held)
@@ -286,6 +293,7 @@ feed_take_keys(Feed *feed, const HeldEntries *held, int most)
 	size_t bytes = sizeof(uint16_t) * (buckets + (size_t) span) + (sizeof(bool) + size) * room;
 	uint16_t *table = calloc(1, bytes);
 
+	assert(keys->table == NULL && held->current != NO_CURRENT_ENTRY);
 	if (table == NULL)
 		return false;
 	*keys = (Keys){.batch = held->batch,

@@ -102,6 +102,9 @@ extern void feeds_spend(Feeds *feeds, const uint8_t *key, int size);
 /* The number among the feed's keys of the current entry's, or NO_KEY. */
 extern int feed_key(const Feed *feed, const HeldEntries *held);
 
+/* Whether that is still the key: an update may have changed the entry since it was taken. */
+extern bool feed_has_key(const Feed *feed, int number, const uint8_t *key);
+
 /* Whether the program has gone beyond the entries whose keys the feed has. */
 extern bool feed_leaves_keys(Feed *feed, const HeldEntries *held);
 

@@ -4,6 +4,7 @@
  */
 #include "client/cache/lookups.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 Lookups *
@@ -108,6 +109,7 @@ lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t deadline)
 				 count <= (size_t) feed->keys.count;
 	TiLookup *outcomes = sound && count > 0 ? malloc(count * sizeof(TiLookup)) : NULL;
 
+	assert(fetched->result == NULL && feed->keys.table != NULL);
 	if (outcomes != NULL)
 		sound =
 			ti_lookups_decode(intrinsic, reply->body + start, (int) count, entries.count, outcomes);
@@ -136,14 +138,14 @@ is_empty(const TiLookup *lookup)
 }
 
 const TiLookup *
-lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source)
+lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source, const uint8_t *value)
 {
 	const Fetched *fetched = lookups_fetched(lookups, feed);
 	ReadAhead *ahead = lookups->ahead;
 	int key = feed_key(feed, source);
 	const TiLookup *lookup = key != NO_KEY ? &fetched->lookups[key] : NULL;
 
-	if (lookup == NULL || lookup->outcome == TI_LOOKUP_UNKNOWN ||
+	if (lookup == NULL || !feed_has_key(feed, key, value) || lookup->outcome == TI_LOOKUP_UNKNOWN ||
 		(fetched->doubts_empty && is_empty(lookup)))
 		return NULL;
 	feed_served(feed, source->current);
@@ -156,20 +158,27 @@ lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source)
 	return lookup;
 }
 
-void
-lookups_spend(Lookups *lookups, int feed, int key)
-{
-	if (lookups->fetched[feed - 1].result != NULL)
-		lookups->feeds.feeds[feed - 1].keys.spent[key] = true;
-}
-
-static bool
-has_record(const Fetched *fetched, const TiLookup *lookup, int32_t record)
+/* The index of that record among the look-up's entries, or -1. */
+static int
+find_record(const Fetched *fetched, const TiLookup *lookup, int32_t record)
 {
 	for (int i = lookup->first; i < lookup->first + lookup->entries; i++)
 		if (ti_load_word(held_links(&fetched->entries, i), TI_BIG_ENDIAN) == record)
-			return true;
-	return false;
+			return i;
+	return -1;
+}
+
+void
+lookups_spend_record(Lookups *lookups, int32_t record)
+{
+	for (int i = 0; lookups != NULL && i < lookups->feeds.count; i++)
+	{
+		const Fetched *fetched = &lookups->fetched[i];
+		Keys *keys = &lookups->feeds.feeds[i].keys;
+
+		for (int key = 0; fetched->result != NULL && key < keys->count; key++)
+			keys->spent[key] |= find_record(fetched, &fetched->lookups[key], record) >= 0;
+	}
 }
 
 /* Whether the feed's DBFIND is on one of these paths. */
@@ -180,25 +189,38 @@ searches_paths(const Feed *feed, const TiSet *set, int paths)
 		   (paths >> (ti_path_of(set, feed->question.item)->number - 1) & 1) != 0;
 }
 
-/*
- * Any feed may hold the entry, and under several keys, such as a decimal's sign forms.  If it has
- * left a chain, the count of a result that was fetched only in part may be wrong too.
- */
+/* Whether a look-up can still be served after the write, once it has taken any new values. */
+static bool
+outlasts(const Feed *feed, const Fetched *fetched, const TiLookup *lookup, const Written *written)
+{
+	const TiReply *reply = &written->reply->header;
+	int index = find_record(fetched, lookup, reply->result.record);
+
+	/* The count of a result that was fetched only in part may be wrong now. */
+	if (reply->reach != TI_REACH_ENTRY && feed->question.intrinsic == TI_DBFIND && !lookup->ended)
+		return false;
+	if (index < 0)
+		return true;
+	if (reply->reach != TI_REACH_ENTRY || !ti_list_equals(&feed->list, written->list))
+		return false;
+	memcpy((uint8_t *) held_values(&fetched->entries, index), written->values,
+		   fetched->entries.size);
+	return true;
+}
+
+/* Any feed may hold the entry, and under several keys, such as a decimal's sign forms. */
 void
-lookups_outdate_entry(Lookups *lookups, const TiSet *set, const TiReply *written)
+lookups_outdate_entry(Lookups *lookups, const TiSet *set, const Written *written)
 {
 	lookups_drop_indexed(lookups);
 	for (int i = 0; lookups != NULL && i < lookups->feeds.count; i++)
 	{
 		const Fetched *fetched = &lookups->fetched[i];
 		Feed *feed = &lookups->feeds.feeds[i];
-		bool recounted = written->reach != TI_REACH_ENTRY && feed->question.intrinsic == TI_DBFIND;
 
-		if (fetched->result != NULL && searches_paths(feed, set, written->joined))
+		if (fetched->result != NULL && searches_paths(feed, set, written->reply->header.joined))
 			lookups_drop_feed(lookups, feed);
 		for (int key = 0; fetched->result != NULL && key < feed->keys.count; key++)
-			feed->keys.spent[key] |=
-				(recounted && !fetched->lookups[key].ended) ||
-				has_record(fetched, &fetched->lookups[key], written->result.record);
+			feed->keys.spent[key] |= !outlasts(feed, fetched, &fetched->lookups[key], written);
 	}
 }

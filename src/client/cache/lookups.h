@@ -28,6 +28,14 @@ typedef struct Lookups
 	Fetched fetched[TI_MAX_FEEDS];
 } Lookups;
 
+/* A write, as far as it concerns what is held. */
+typedef struct Written
+{
+	const Reply *reply;
+	const TiList *list; /* these two of a DBUPDATE; the values are in stored form */
+	const uint8_t *values;
+} Written;
+
 /* NULL if memory is short.  To be freed with free(), after lookups_drop(). */
 extern Lookups *lookups_create(ReadAhead *ahead);
 
@@ -51,19 +59,20 @@ lookups_fetched(Lookups *lookups, const Feed *feed)
 extern bool lookups_accept(Lookups *lookups, Feed *feed, Reply *reply, int64_t deadline);
 
 /*
- * The outcome for the source's current entry, or NULL if the server must be asked.  Unless the key
- * is missing, its entries are lent to the set's read-ahead.
+ * The outcome for this value of the source's current entry, or NULL if the server must be asked.
+ * Unless the key is missing, its entries are lent to the set's read-ahead.
  */
-extern const TiLookup *lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source);
+extern const TiLookup *lookups_serve(Lookups *lookups, Feed *feed, const HeldEntries *source,
+									 const uint8_t *value);
 
-/* Stops serving one look-up, if it is still held.  The feed and the key are given by number. */
-extern void lookups_spend(Lookups *lookups, int feed, int key);
+/* Stops serving the look-ups that have this entry.  "lookups" may be NULL. */
+extern void lookups_spend_record(Lookups *lookups, int32_t record);
 
 /* ti_feed_bit() of each feed whose look-ups are held.  "lookups" may be NULL. */
 extern int lookups_held_feeds(const Lookups *lookups);
 
 /* After a write that reaches only its entry or the neighbours.  "lookups" may be NULL. */
-extern void lookups_outdate_entry(Lookups *lookups, const TiSet *set, const TiReply *written);
+extern void lookups_outdate_entry(Lookups *lookups, const TiSet *set, const Written *written);
 
 extern void lookups_drop_feed(Lookups *lookups, Feed *feed);
 

@@ -4,6 +4,8 @@
  */
 #include "client/cache/read_ahead.h"
 
+#include <assert.h>
+
 #define FIRST_FIND_ENTRIES 32
 #define GENEROUS_ENTRIES 128
 #define GROWTH 8
@@ -96,6 +98,7 @@ discard_batch(ReadAhead *ahead)
 static void
 begin_run(ReadAhead *ahead, Run *expected)
 {
+	assert(ahead->expected == NULL);
 	ahead->run = (Run){0};
 	ahead->expected = expected;
 	ahead->next_running = ahead->pool->running;
@@ -107,6 +110,7 @@ read_ahead_cancel(ReadAhead *ahead)
 {
 	ReadAhead **link = &ahead->pool->running;
 
+	assert(ahead->expected != NULL);
 	while (*link != ahead)
 		link = &(*link)->next_running;
 	*link = ahead->next_running;

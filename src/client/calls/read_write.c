@@ -313,7 +313,7 @@ write_entry(Call *call, Open *open, void *arguments)
 	}
 
 	condition = open_ask_at(call, open, data->set->number, &request, &reply);
-	cache_event(open, data->set->number, CACHE_WROTE, reply.result != NULL ? &reply : NULL);
+	cache_event(open, data->set->number, CACHE_WROTE, &(Written){&reply, &request.list, values});
 	if (condition == TI_OK)
 	{
 		ti_transaction_wrote(&open->session->transactions, &open->participant);

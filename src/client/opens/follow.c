@@ -249,7 +249,7 @@ follow_call(Call *call, Open *open, int set, TiRequest *request, Followed *follo
 		return true;
 
 	if (feed != NULL && !keyword_place_is_unsent(open, set))
-		lookup = cursor_serve_lookup(cursor, feed, &source);
+		lookup = cursor_serve_lookup(cursor, feed, &source, key);
 	if (lookup != NULL)
 	{
 		report(cursor, lookup, followed);

@@ -8,6 +8,8 @@
  */
 #include "client/opens/outdate.h"
 
+#include <assert.h>
+
 static void
 drop_lookups(const Open *open)
 {
@@ -82,9 +84,9 @@ outdate_through_masters(const Open *reader, const TiSet *written)
 }
 
 static void
-outdate_written(const Open *writer, const TiSet *set, const Reply *reply)
+outdate_written(const Open *writer, const TiSet *set, const Written *write)
 {
-	TiReach reach = reply != NULL ? reply->header.reach : TI_REACH_SET;
+	TiReach reach = write->reply->result != NULL ? write->reply->header.reach : TI_REACH_SET;
 
 	for (const Open *open = writer->session->opens; open != NULL; open = open->next)
 	{
@@ -96,8 +98,8 @@ outdate_written(const Open *writer, const TiSet *set, const Reply *reply)
 		if (open == writer && open->read_ahead.looks_ahead &&
 			(reach == TI_REACH_ENTRY || reach == TI_REACH_NEIGHBOURS))
 		{
-			read_ahead_mend(&open->cursors[set->number]->ahead, reply);
-			lookups_outdate_entry(open->cursors[set->number]->lookups, set, &reply->header);
+			read_ahead_mend(&open->cursors[set->number]->ahead, write->reply);
+			lookups_outdate_entry(open->cursors[set->number]->lookups, set, write);
 		}
 		else
 			cursor_drop(open->cursors[set->number]);
@@ -107,16 +109,18 @@ outdate_written(const Open *writer, const TiSet *set, const Reply *reply)
 }
 
 void
-cache_event(Open *open, int set, CacheEvent event, const Reply *reply)
+cache_event(Open *open, int set, CacheEvent event, const Written *write)
 {
 	Cursor *cursor = open->cursors[set];
 
+	assert((set == 0) == (event >= CACHE_SCOPE_CHANGED) &&
+		   (write != NULL) == (event == CACHE_WROTE));
 	if (set != 0 && cursor == NULL)
 		return;
 	switch (event)
 	{
 		case CACHE_REREAD:
-			cursor_spend_lookup(cursor);
+			lookups_spend_record(cursor->lookups, cursor->record);
 			read_ahead_drop(&cursor->ahead);
 			break;
 		case CACHE_REPOSITIONED:
@@ -135,7 +139,7 @@ cache_event(Open *open, int set, CacheEvent event, const Reply *reply)
 			lookups_drop(cursor->lookups);
 			break;
 		case CACHE_WROTE:
-			outdate_written(open, ti_set(open->access.schema, set), reply);
+			outdate_written(open, ti_set(open->access.schema, set), write);
 			break;
 		case CACHE_LOCKED:
 			/* Programs let a lock in one base stand for entries of another, on any connection. */

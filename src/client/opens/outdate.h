@@ -8,21 +8,20 @@
  *	Event			In								Batches		Look-ups
  *	--------------------------------------------------------------------------------------------
  *	REPOSITIONED	the set							dropped
- *	REREAD			the set							dropped		that of the current entry goes
+ *	REREAD			the set							dropped		those with the current entry go
  *	PATH_CHOSEN		the set										those on index items go
  *	KEYWORDS_FOUND	the set of the last result		dropped
  *	FAILED			the set										dropped
  *	WROTE			as the reply's TiReach says:
  *	  any reach		the set, in other opens			dropped		dropped
- *	  ENTRY			the set, in the writer			kept		those with the entry go
- *	  NEIGHBOURS	the set, in the writer			mended		also those on a path that it joined,
- *																and those fetched in part
- *	  SET, ANY		the set, in the writer			dropped		dropped
- *	  all but ENTRY	its automatic masters			dropped		dropped
- *					details of a changed master					empty ones are not served
- *	  ANY			every set of the connection					dropped
- *	SCOPE_CHANGED	every set of the connection		dropped		dropped
- *	LOCKED			every set of the thread			dropped		dropped
+ *	  ENTRY			the set, in the writer			kept		those with the entry take its values
+ *																or, if of another list, go
+ *	  NEIGHBOURS	the set, in the writer			mended		those go that have the entry, are on
+ *a path that it joined, or are incomplete SET, ANY		the set, in the writer			dropped
+ *dropped all but ENTRY	its automatic masters			dropped		dropped details of a changed
+ *master					empty ones are not served ANY			every set of the connection
+ *dropped SCOPE_CHANGED	every set of the connection		dropped		dropped LOCKED			every
+ *set of the thread			dropped		dropped
  */
 #ifndef OUTDATE_H
 #define OUTDATE_H
@@ -41,10 +40,7 @@ typedef enum CacheEvent
 	CACHE_LOCKED          /* DBLOCK */
 } CacheEvent;
 
-/*
- * The open's session must be locked.  "set" is 0 for the last two events.  "reply" is NULL but for
- * a write that has one.
- */
-extern void cache_event(Open *open, int set, CacheEvent event, const Reply *reply);
+/* The session must be locked.  "set" is 0 for the last two events.  "write" is for CACHE_WROTE. */
+extern void cache_event(Open *open, int set, CacheEvent event, const Written *write);
 
 #endif

@@ -100,6 +100,13 @@ ti_list_copy(TiList *target, const TiList *source)
 	memcpy(target, source, offsetof(TiList, items) + sizeof(uint16_t) * (size_t) source->count);
 }
 
+static inline bool
+ti_list_equals(const TiList *a, const TiList *b)
+{
+	return a->count == b->count &&
+		   memcmp(a->items, b->items, sizeof(a->items[0]) * (size_t) a->count) == 0;
+}
+
 /* The list "@". */
 extern void ti_list_all(const TiAccess *access, const TiSet *set, TiList *list);
 
