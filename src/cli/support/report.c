@@ -22,9 +22,14 @@ static bool progress_shown;
 void
 mask_control_characters(char *text)
 {
-	for (; *text; text++)
-		if ((unsigned char) *text < ' ' || *text == '\177')
-			*text = '?';
+	for (unsigned char *byte = (unsigned char *) text; *byte; byte++)
+	{
+		/* Terminals obey U+0080 to U+009F too. */
+		if (byte[0] == 0xC2 && byte[1] >= 0x80 && byte[1] <= 0x9F)
+			byte[0] = byte[1] = '?';
+		else if (*byte < ' ' || *byte == '\177')
+			*byte = '?';
+	}
 }
 
 static void __attribute__((format(printf, 3, 0)))
