@@ -33,6 +33,7 @@ sub count_of { return sql("SELECT count(*) FROM turboimage.history('bank', @{[sh
 
 is(query("SELECT to_regclass('bank._history') IS NULL"), 't', 'by default there is no history');
 fails('history BANK', 1, qr/base BANK has no history.*history=on/s);
+fails('set BANK --set=DAYS history=on', 1, qr/automatic master keeps no history/);
 
 sql('CREATE ROLE auditor; CREATE ROLE clerk; GRANT USAGE ON SCHEMA bank TO auditor, clerk;
 	GRANT ALL ON ALL TABLES IN SCHEMA bank TO clerk;
@@ -59,6 +60,7 @@ is(news('action, dset, program'), 'on||turboimage', 'turning it on leaves one li
 	local $ENV{EQ_AUDIT_INFO} = "Z\xcfrich";
 	terminal('open 3', 'put ACCOUNTS 7 1 0', 'close');
 	is(news("job = U&'Z\\00FCrich'"), 't', "Eloquence's variable counts too, and may be in Roman-8");
+	is(succeeds('history BANK --job=none'), "No change to BANK is selected.\n", 'for the command too');
 }
 
 sql("SET turboimage.job = 'mend'; SET ROLE clerk; BEGIN;
@@ -86,7 +88,7 @@ sql('DROP FUNCTION round_up CASCADE');
 is(count_of($_->[0]), $_->[1], "selecting by $_->[0]")
   for [ "dset => 'postings', first_change => 2" => 5 ], [ 'key => 4' => 1 ], [ "key => '03'" => 2 ],
   [ 'key => 7' => 3 ], [ "key => 'DAY=7'" => 2 ], [ "dset => 'accounts', key => 7" => 1 ],
-  [ "job => 'mend'" => 3 ], [ "job => 'night''s run'" => 5 ], [ "user_name => 'clerk'" => 3 ],
+  [ "job => 'mend'" => 3 ], [ "job => 'mend '" => 3 ], [ "job => 'night''s run'" => 5 ], [ "user_name => 'clerk'" => 3 ],
   [ "user_name => 'ANNA'" => 1 ], [ "program => 'turboimage'" => 1 ], [ 'since => now()' => 0 ],
   [ "until => (SELECT min(at) FROM bank._history WHERE job = 'mend')" => 7 ], [ "job => ''') OR true --'" => 0 ];
 fails('history BANK --key=seven', 1, qr/no key or search item of base BANK can hold "seven"/);
@@ -109,6 +111,16 @@ is_deeply([ map { $_->{after}{account} } @{ decode_json(succeeds('history BANK -
 	[ 2, 3, 4 ], 'as JSON');
 is(succeeds('history BANK --json --job=none'), "[]\n", 'which may be empty');
 
+sql(q{SET application_name = 'x, role dba'; SELECT set_config('turboimage.job', U&'a\001B[2J\009B2J', false);
+	UPDATE bank.accounts SET branch = 5 WHERE account = 5});
+like(succeeds("history BANK --change=@{[ news('change') ]}"), qr/\Aprogram "x, role dba", role \w+, job a\?\[2J\?\?2J\n/,
+	"a client's text passes for nothing else");
+
+is( sql("BEGIN; SET LOCAL enable_bitmapscan = off; SET LOCAL gin_fuzzy_search_limit = 1;
+		SELECT count(*) FROM turboimage.history('bank', job => 'mend');
+		SELECT pg_stat_get_xact_numscans('bank._history'::regclass); ROLLBACK"),
+	"3\n0", 'a job is found without reading every line');
+
 # Rights
 
 like(error_of("SET ROLE $_; SELECT FROM turboimage.history('bank')"),
@@ -123,6 +135,11 @@ like(
 	error_of("BEGIN; ALTER TABLE bank.accounts ENABLE ROW LEVEL SECURITY; SET ROLE auditor;
 		SELECT FROM turboimage.history('bank')"),
 	qr/row policy could hide entries of set ACCOUNTS/, 'history does not show what a policy hides');
+like(
+	error_of("BEGIN; SET turboimage.guard = off; ALTER TABLE bank._history RENAME before TO x;
+		ALTER TABLE bank._history RENAME pid TO before; ALTER TABLE bank._history RENAME x TO pid;
+		SELECT FROM turboimage.history('bank')"),
+	qr/cannot cast type/, 'a column is not taken for another');
 like(error_of('DROP TABLE bank._history'), qr/cannot drop table "_history"/, 'the guard protects it');
 
 # Events
@@ -153,6 +170,18 @@ sql('INSERT INTO bank.accounts VALUES (1, 1, 5000000000)');
 is(news("action, after->'balance'"), "restructure|\nput|5000000000", 'and so does a restructuring');
 is(sql($ALL), $lines, 'after which the old lines read as they did');
 is(count_of("dset => 'accounts', key => 1"), 2, 'and are found with the new');
+
+for my $state (qw(off on))
+{
+	my $text = succeeds('show BANK schema') =~ s/<< turboimage: set POSTINGS history.*?>>//r;
+
+	write_file('new.schema', "$text\n<< turboimage: set POSTINGS history=$state >>\n");
+	succeeds('restructure BANK new.schema --apply');
+}
+is(sql("SELECT action, dset FROM turboimage.history('bank', first_change => $seen + 1)"),
+	"restructure|\noff|POSTINGS\nrestructure|\non|POSTINGS", "it tells if it has changed a set's option");
+succeeds('set BANK --set=POSTINGS history=default');
+$seen = query('SELECT max(change) FROM bank._history');
 
 # Copies
 
@@ -199,5 +228,6 @@ like(error_of('INSERT INTO bank.accounts VALUES (1, 1, 1)'), qr/"_history" is mi
 succeeds('verify --repair BANK');
 sql('INSERT INTO bank.accounts VALUES (1, 1, 1)');
 is(count_of('key => 1'), 1, 'a repair begins the history anew');
+like(error_of("SET ROLE clerk; SELECT FROM turboimage.history('bank')"), qr/permission denied/, 'for the owner alone');
 
 done_testing();

@@ -40,6 +40,10 @@ sql(post(map { "(1, $_, $_, 10)" } 1 .. 4));
 succeeds('set BANK history=on');
 fails('undo BANK --apply', 1, qr/needs a selection/);
 like(($node->psql('postgres', "SELECT turboimage.undo('bank', apply => true)"))[2], qr/needs a selection/, 'in SQL too');
+like(
+	($node->psql('postgres', "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT turboimage.undo('bank', job => 'x')"))[2],
+	qr/must see the latest history/, 'an old snapshot will not do');
+like(succeeds('undo BANK --job=mistyped --apply'), qr/^No change to BANK is selected/, 'a selection may be empty');
 
 # A plan, an undo, and its undo
 
@@ -80,6 +84,21 @@ sql('INSERT INTO flat.notes VALUES (2)');
 succeeds('undo FLAT --job=purge --apply');
 is(query('SELECT n FROM flat.notes ORDER BY _record'), '2 1', 'so is one without a key or a chain');
 
+job('edit', 'UPDATE flat.notes SET n = 3 WHERE _record = 1');
+job('drop', 'DELETE FROM flat.notes WHERE _record = 1');
+job('twin', 'INSERT INTO flat.notes VALUES (3)');
+succeeds('undo FLAT --job=drop --apply');
+fails('undo FLAT --job=edit --apply', 3, qr/changed since.*job "twin"/s);
+
+job('empty', 'DELETE FROM flat.notes WHERE n = 1');
+my @rivals = (terminal(), terminal());
+my $REFILL = "sql SELECT count(*) FROM turboimage.undo('flat', job => 'empty', apply => true)";
+$rivals[0]->ask($_) for 'sql BEGIN', $REFILL;
+ok($rivals[1]->waits($REFILL), 'one undo waits for another');
+$rivals[0]->ask('sql COMMIT');
+is($rivals[1]->answer . query('SELECT count(*) FROM flat.notes WHERE n = 1'), '01', 'and does not put an entry back again');
+$_->finish for @rivals;
+
 # Obstacles
 
 job('raise', 'UPDATE bank.accounts SET balance = 150 WHERE account = 2');
@@ -118,6 +137,18 @@ job('watched', post('(1, 1, 8, 1)') . 'UPDATE bank.postings SET account = 2 WHER
 succeeds('undo BANK --job=watched --apply');
 is(state() . query('TABLE seen'), $start . 'INSERT UPDATE DELETE', 'an undo through triggers is as exact');
 sql('DROP FUNCTION see CASCADE');
+
+for my $when ('NOT DEFERRABLE', 'INITIALLY DEFERRED')
+{
+	sql("CREATE FUNCTION book() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN UPDATE bank.accounts
+			SET balance = balance + coalesce(NEW.amount, -OLD.amount) WHERE account = 1; RETURN NULL; END';
+		CREATE CONSTRAINT TRIGGER book AFTER INSERT OR DELETE ON bank.postings $when FOR EACH ROW EXECUTE FUNCTION book()");
+	job('booked', post('(1, 1, 8, 5)'));
+	is_stopped('--job=booked', qr/trigger or a rule writes other entries/);
+	sql("BEGIN; ALTER TABLE bank.postings DISABLE TRIGGER book; SELECT turboimage.undo('bank', job => 'booked', apply => true);
+		ALTER TABLE bank.postings ENABLE TRIGGER book; COMMIT; DROP FUNCTION book CASCADE");
+	is(state(), $start, "a trigger's write is taken back once");
+}
 
 # Beside programs
 
@@ -174,6 +205,16 @@ for my $case (
 }
 is_stopped('--job=erase', qr/cannot undo "erase"/);
 succeeds("undo BANK --job=before${number}m --apply");
+
+# What history may lack
+
+job('split', "UPDATE bank.accounts SET branch = 3 WHERE account = 1; SELECT now() AS cut \\gset
+	UPDATE bank.accounts SET branch = 3 WHERE account = 2; SELECT turboimage.forget_history('bank', :'cut')");
+job('whole', 'UPDATE bank.accounts SET branch = 4 WHERE account = 1');
+fails('undo BANK --job=split', 0, qr/warning: .* may have been forgotten/);
+fails('undo BANK --job=whole', 0, qr/\A\z/);
+succeeds('set BANK --set=POSTINGS history=off');
+fails('undo BANK --job=whole', 0, qr/warning: .* keep no history are not undone: POSTINGS$/);
 is(problems(), '', 'the base is sound');
 
 done_testing();

@@ -15,9 +15,16 @@
 /* The class of the server's errors for what stops an undo */
 #define INTEGRITY_CLASS "23"
 
+/* A name that could pass for several is quoted. */
+#define NAMED(label, name)                                                                         \
+	"'" label " ' || CASE WHEN " name " ~ '[,\"]' THEN to_json(" name ")::text ELSE " name " END"
 #define WHO                                                                                        \
-	"concat_ws(', ', 'program ' || program, 'process ' || process, 'user ' || user_name, "         \
-	"'role ' || role, 'login ' || nullif(login, role), 'job ' || job)"
+	"concat_ws(', ', " NAMED("program", "program") ", 'process ' || process, " NAMED(              \
+		"user",                                                                                    \
+		"user_name") ", " NAMED("role",                                                            \
+								"role") ", " NAMED("login",                                        \
+												   "nullif(login, role)") ", " NAMED("job",        \
+																					 "job") ")"
 #define TIME(column) "to_char(" column ", 'YYYY-MM-DD HH24:MI:SS')"
 
 /* Who, what, and then a line for each item.  A value is JSON, and so has no line end of its own. */
@@ -207,7 +214,8 @@ print_outcome(const PGresult *outcome, const char *base, bool applied)
 {
 	if (PQntuples(outcome) == 0)
 	{
-		report_result("No selected change to %s stands; there is nothing to undo.", base);
+		report_result("There is nothing to undo: every selected write to %s has been taken back.",
+					  base);
 		return;
 	}
 	report_result("%-16s %12s %12s %12s", "Set", "Put back", "Changed back", "Removed");
@@ -248,12 +256,18 @@ run_undo(const Arguments *arguments)
 	selection.values[FIRST_CHANGE + 3] = apply ? "true" : "false";
 	server_connect(arguments, false);
 	server_do("SET client_connection_check_interval = '1s'", 0);
-	server_do("BEGIN", 0);
-	if (!json && !arguments->value[FLAG_QUIET] &&
-		print_rows(summary_query, &selection, print_run) > 0)
+	if (!json && !arguments->value[FLAG_QUIET])
+	{
+		if (print_rows(summary_query, &selection, print_run) == 0)
+		{
+			report_result("No change to %s is selected.", selection.base);
+			return EXIT_DONE;
+		}
 		putchar('\n');
+	}
 	fflush(stdout);
 
+	server_do("BEGIN", 0);
 	outcome = PQexecParams(server,
 						   "SELECT dset, restored, reverted, removed, renumbered, "
 						   "  format('--job ''%s'' --change %s-%s', replace(job, '''', $$'\\''$$), "

@@ -8,7 +8,10 @@
 #include <stdlib.h>
 
 #include "cli/support/buffer.h"
+#include "cli/support/input.h"
 #include "cli/support/terminal.h"
+#include "core/calls/transaction.h"
+#include "core/codec/charset.h"
 #include "core/support/lengthof.h"
 #include "core/wire/timeouts.h"
 
@@ -234,16 +237,24 @@ require_extension(bool create)
 	report_result("EXTENSION turboimage CREATED");
 }
 
-/* The same variables as the library's */
+/* The same variables as the library's.  A value that is not UTF-8 is taken for Roman-8. */
 static void
 tag_job(void)
 {
 	const char *job = getenv("TURBOIMAGE_JOB");
+	char text[TI_UTF8_PER_BYTE * TI_MAX_LOG_TEXT + 1];
 
 	if (!job || !*job)
 		job = getenv("EQ_AUDIT_INFO");
-	if (job && *job)
-		server_do("SELECT set_config('turboimage.job', $1, false)", 1, job);
+	if (!job || !*job)
+		return;
+	if (!is_utf8(job, strlen(job)))
+	{
+		text[ti_charset_to_utf8(TI_ROMAN8, (const uint8_t *) job, strnlen(job, TI_MAX_LOG_TEXT),
+								text)] = '\0';
+		job = text;
+	}
+	server_do("SELECT set_config('turboimage.job', $1, false)", 1, job);
 }
 
 void

@@ -86,7 +86,7 @@ ti_keeps_history(const TiSchema *schema, const TiSet *set)
 		return set->type != TI_AUTOMATIC &&
 			   (set->history == TI_HISTORY_OF_BASE ? any : set->history == TI_HISTORY_ON);
 	for (int i = 0; !any && i < schema->set_count; i++)
-		any = schema->sets[i].history == TI_HISTORY_ON;
+		any = schema->sets[i].history == TI_HISTORY_ON && schema->sets[i].type != TI_AUTOMATIC;
 	return any;
 }
 

@@ -26,6 +26,11 @@ engine_log(Call *call)
 	if (request->data_size > TI_MAX_LOG_TEXT)
 		malformed_request("The text is too long.");
 
+	/* This open may stand for others, which can write though it cannot. */
+	if (request->intrinsic == TI_DBXBEGIN)
+		author_begin(&call->open->author, true,
+					 claimed_text(call->base->schema, request->data, request->data_size));
+
 	/* As on the HP 3000, those who can only read do not log. */
 	if (call->open->access.open_mode > 4 || XactReadOnly)
 		return;

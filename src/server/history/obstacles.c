@@ -12,6 +12,7 @@
 #include "server/history/obstacles.h"
 
 #define LATER_HINT "Take that change back first, or select it too."
+#define TRIGGER_HINT "Disable it, call turboimage.undo() and enable it, all in one transaction."
 
 /* A line as a sentence.  Names are quoted, since clients have chosen them. */
 #define SENTENCE                                                                                    \
@@ -45,6 +46,41 @@ refuse_event(void *context, const Row *row)
 			errdetail_internal("%s", row_text(row, 2)),
 			errhint("History does not have the entries that it affected.  Select only later "
 					"changes, or restore a backup."));
+}
+
+static void
+warn_of_pruning(void *context, const Row *row)
+{
+	ereport(WARNING, errmsg("the first of the selected changes may have been forgotten"),
+			errdetail("Their program was running at the time from which history was kept.  %s",
+					  row_text(row, 0)));
+}
+
+void
+obstacles_warn_of_gaps(const Selection *selection)
+{
+	const TiSchema *schema = selection->base->schema;
+	StringInfoData sets;
+
+	initStringInfo(&sets);
+	for (const TiSet *set = schema->sets; set < schema->sets + schema->set_count; set++)
+	{
+		if (set->type != TI_AUTOMATIC && !ti_keeps_history(schema, set))
+			appendStringInfo(&sets, "%s%s", sets.len > 0 ? ", " : "", set->name);
+	}
+	if (sets.len > 0)
+		ereport(WARNING,
+				errmsg("changes to sets that keep no history are not undone: %s", sets.data));
+	selection_query(
+		selection,
+		psprintf(
+			"SELECT " SENTENCE " FROM %s WHERE %s AND CASE WHEN action = '" ACTION_FORGET
+			"' AND text NOT LIKE '0 %%' THEN least(at, split_part(text, '" FORGOTTEN_BEFORE
+			"', 2)::timestamptz) > (SELECT min(connected) FROM %s WHERE record IS NOT NULL AND %s) END "
+			"ORDER BY change + 0 DESC LIMIT 1",
+			selection->table, tag_condition(CppAsString2(EVENT_TAG)), selection->table,
+			selection->condition.data),
+		warn_of_pruning, NULL);
 }
 
 int64
@@ -196,6 +232,16 @@ void
 obstacle_trigger(const Obstacle *obstacle)
 {
 	refuse(obstacle, "it was not stored as it had been",
-		   "A trigger or a rule of the set's table has changed the entry.",
-		   "Disable that for the undo, in the same transaction.");
+		   "A trigger or a rule of the set's table has changed the entry.", TRIGGER_HINT);
+}
+
+void
+obstacle_other_writes(const Base *base)
+{
+	ereport(
+		ERROR, errcode(ERRCODE_RESTRICT_VIOLATION),
+		errmsg("cannot undo changes to base %s while a trigger or a rule writes other entries",
+			   base->name),
+		errdetail("What it wrote the first time is in history too, and would be taken back twice."),
+		errhint(TRIGGER_HINT));
 }

@@ -13,6 +13,9 @@
  */
 extern int64 obstacles_check_events(const Selection *selection);
 
+/* Warns if the selected programs may have made changes that history does not have. */
+extern void obstacles_warn_of_gaps(const Selection *selection);
+
 /* A change that cannot be taken back.  The entry is as it was or as it became. */
 typedef struct Obstacle
 {
@@ -30,5 +33,8 @@ extern _Noreturn void obstacle_condition(const Obstacle *obstacle, int condition
 
 /* A user's trigger has had the last word. */
 extern _Noreturn void obstacle_trigger(const Obstacle *obstacle);
+
+/* A user's trigger has written entries of its own accord. */
+extern _Noreturn void obstacle_other_writes(const Base *base);
 
 #endif

@@ -67,7 +67,7 @@ require_reader(const Base *base)
 static void
 begin_listing(Listing *listing, FunctionCallInfo fcinfo)
 {
-	Base *base = base_with_history(fcinfo);
+	Base *base = base_with_history(fcinfo, AccessShareLock);
 
 	require_reader(base);
 	InitMaterializedSRF(fcinfo, 0);
@@ -163,10 +163,13 @@ turboimage_history(PG_FUNCTION_ARGS)
 	Selection *selection = &listing.selection;
 
 	begin_listing(&listing, fcinfo);
+
+	/* An order that no index has keeps the planner from reading every line in order. */
 	selection_query(selection,
 					psprintf("SELECT " STORED_COLUMNS ", before, after FROM %s WHERE %s "
-							 "ORDER BY change",
-							 selection->table, selection->condition.data),
+							 "ORDER BY change%s",
+							 selection->table, selection->condition.data,
+							 selection->by_tag ? " + 0" : ""),
 					list_line, &listing);
 	selection_end(selection);
 	return (Datum) 0;
@@ -221,7 +224,7 @@ PG_FUNCTION_INFO_V1(turboimage_forget_history);
 Datum
 turboimage_forget_history(PG_FUNCTION_ARGS)
 {
-	Base *base = base_with_history(fcinfo);
+	Base *base = base_with_history(fcinfo, AccessShareLock);
 	char *before =
 		pstrdup(timestamptz_to_str(DatumGetTimestampTz(required_argument(fcinfo, 1, "before"))));
 	const char *table = qualified_name(base, HISTORY_TABLE);
@@ -237,6 +240,6 @@ turboimage_forget_history(PG_FUNCTION_ARGS)
 		table, PG_INT64_MAX, table, before);
 	ddl_end(&scope);
 	history_force_event(base, NULL, ACTION_FORGET,
-						psprintf(UINT64_FORMAT " lines before %s", lines, before), NULL);
+						psprintf(UINT64_FORMAT FORGOTTEN_BEFORE "%s", lines, before), NULL);
 	PG_RETURN_INT64(lines);
 }

@@ -16,27 +16,61 @@
 #include "core/dbschema/text.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
+#include "server/admin/utilities/lock_all.h"
 #include "server/catalog/names.h"
 #include "server/catalog/parameters.h"
 #include "server/history/selection.h"
-#include "server/locks/locks.h"
+#include "server/storage/write/authors.h"
 
 #define ROWS_A_FETCH 1000
 
 Base *
-base_with_history(FunctionCallInfo fcinfo)
+base_with_history(FunctionCallInfo fcinfo, LOCKMODE lockmode)
 {
 	Base *base = base_required(required_text(fcinfo, ARGUMENT_BASE, "base"));
 
+	/* No restructuring can begin once we have these, but one may have ended while we waited. */
+	lock_all(want_sets(NIL, base, lockmode), LOCK_WANTED);
+	base = base_required(base->name);
 	if (!OidIsValid(base->history) && !ti_keeps_history(base->schema, NULL))
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 				errmsg("base %s has no history", base->name),
 				errhint("To record its changes from now on, run: turboimage set %s history=on",
 						base->name));
 	history_lock(base, AccessShareLock);
+	return base;
+}
 
-	/* A restructuring may have ended while we waited. */
-	return base_required(base->name);
+/* The owner can rename what a query names, so casts see to it that each value has its type. */
+static char *
+typed_table(const Base *base)
+{
+	StringInfoData table;
+
+	initStringInfo(&table);
+	for (const LineColumnPlan *plan = line_columns; plan < line_columns + LINE_COLUMNS; plan++)
+		appendStringInfo(&table, "%s %s::%s", plan == line_columns ? "(SELECT" : ",", plan->name,
+						 format_type_be_qualified(plan->type));
+	appendStringInfo(&table, " FROM ONLY %s) AS line", qualified_name(base, HISTORY_TABLE));
+	return table.data;
+}
+
+/*
+ * Statistics are least likely to know of the job that has just run.  Taken for one line, it would
+ * be the outer side of a nested loop; and with no statistics, a tag is thought too common for its
+ * index.  A cursor would be planned for its first rows.  A fuzzy search would lose lines.
+ */
+static void
+pin_planning(void)
+{
+	static const char *const settings[][2] = {
+		{"enable_nestloop", "off"},     {"enable_seqscan", "off"}, {"enable_bitmapscan", "on"},
+		{"enable_indexscan", "on"},     {"enable_hashjoin", "on"}, {"cursor_tuple_fraction", "1"},
+		{"gin_fuzzy_search_limit", "0"}};
+
+	for (size_t i = 0; i < lengthof(settings); i++)
+		set_config_option(settings[i][0], settings[i][1], PGC_USERSET, PGC_S_SESSION,
+						  GUC_ACTION_SAVE, true, 0, false);
 }
 
 static void
@@ -73,10 +107,7 @@ selection_query(const Selection *selection, const char *query,
 		AllocSetContextCreate(CurrentMemoryContext, "turboimage line", ALLOCSET_DEFAULT_SIZES);
 	PushActiveSnapshot(selection->snapshot);
 	ddl_begin(&scope, selection->base->owner);
-
-	/* A cursor is planned for its first rows, and would pass over the index of tags. */
-	set_config_option("cursor_tuple_fraction", "1", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
-					  true, 0, false);
+	pin_planning();
 	cursor =
 		SPI_cursor_open_with_args(NULL, query, 0, NULL, NULL, NULL, true, CURSOR_OPT_NO_SCROLL);
 	ddl_end(&scope);
@@ -87,6 +118,7 @@ selection_query(const Selection *selection, const char *query,
 		SPITupleTable *rows;
 
 		ddl_begin(&scope, selection->base->owner);
+		pin_planning();
 		SPI_cursor_fetch(cursor, true, ROWS_A_FETCH);
 		ddl_end(&scope);
 		rows = SPI_tuptable;
@@ -310,8 +342,12 @@ narrow_by_arguments(Selection *selection, FunctionCallInfo fcinfo)
 	if (program != NULL)
 		narrow(selection, "program = %s", quote_literal_cstr(program));
 	if (job != NULL)
+	{
+		job = claimed_text(selection->base->schema, (const uint8 *) job, strlen(job));
 		narrow(selection, "%s AND job = %s", tag_condition(psprintf(INT64_FORMAT, job_tag(job))),
 			   quote_literal_cstr(job));
+	}
+	selection->by_tag = key != NULL || job != NULL;
 	if (!PG_ARGISNULL(ARGUMENT_FIRST))
 		narrow(selection, "change >= " INT64_FORMAT, PG_GETARG_INT64(ARGUMENT_FIRST));
 	if (!PG_ARGISNULL(ARGUMENT_LAST))
@@ -379,8 +415,8 @@ selection_begin(Selection *selection, Base *base, FunctionCallInfo fcinfo)
 		DatumGetBool(required_argument(fcinfo, ARGUMENT_UNFINISHED, "unfinished"));
 	Unfinished unfinished;
 
-	*selection = (Selection){
-		.base = base, .table = qualified_name(base, HISTORY_TABLE), .memory = CurrentMemoryContext};
+	*selection =
+		(Selection){.base = base, .table = typed_table(base), .memory = CurrentMemoryContext};
 	initStringInfo(&selection->condition);
 	appendStringInfoString(&selection->condition, "action <> '" ACTION_END "'");
 
@@ -392,7 +428,7 @@ selection_begin(Selection *selection, Base *base, FunctionCallInfo fcinfo)
 
 	selection_query(selection,
 					psprintf("SELECT change, before FROM %s WHERE %s AND before IS NOT NULL "
-							 "AND action = '" ACTION_RESTRUCTURE "' ORDER BY change",
+							 "AND action = '" ACTION_RESTRUCTURE "' ORDER BY change + 0",
 							 selection->table, tag_condition(CppAsString2(EVENT_TAG))),
 					read_era, selection);
 	add_era(selection, PG_INT64_MAX, base->schema);

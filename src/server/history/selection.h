@@ -28,6 +28,9 @@ enum
 	SELECTION_ARGUMENTS
 };
 
+/* The text of a "forget" line is a count, this, and a time. */
+#define FORGOTTEN_BEFORE " lines before "
+
 /* A stretch of the history between two restructurings. */
 typedef struct Era
 {
@@ -41,16 +44,17 @@ typedef struct Era
 typedef struct Selection
 {
 	Base *base;
-	const char *table;        /* _history as SQL text */
+	const char *table;        /* _history as an item of FROM */
 	StringInfoData condition; /* on its columns; never null */
 	bool narrowed;            /* whether any argument has added to that */
+	bool by_tag;              /* whether the index of tags can find the lines */
 	Snapshot snapshot;        /* for every query */
 	List *eras;               /* oldest first */
 	MemoryContext memory;
 } Selection;
 
-/* The base of a function's first argument.  It is an error if it has never kept history. */
-extern Base *base_with_history(FunctionCallInfo fcinfo);
+/* The base of a function's first argument, with its sets locked.  It must have kept history. */
+extern Base *base_with_history(FunctionCallInfo fcinfo, LOCKMODE lockmode);
 
 /* Reads a function's arguments.  The caller has checked the user's rights. */
 extern void selection_begin(Selection *selection, Base *base, FunctionCallInfo fcinfo);

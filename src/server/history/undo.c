@@ -7,8 +7,7 @@
  *
  * A write, the line that undoes it, the line that makes it again, and so on, are a family.  Its
  * members alternate, so from any one on they either cancel out or come to the same as the last.
- * Thus a job that has been undone is not undone twice, and is no obstacle to undoing an earlier
- *one.
+ * Thus a job that has been undone is not undone twice, and is no obstacle to undoing earlier ones.
  *
  * Three things keep a later change from being overwritten.  The query finds those that history had
  * when the snapshot was taken; the row's lock fails for those made since; and the entry must have
@@ -20,10 +19,12 @@
 #include "commands/trigger.h"
 #include "funcapi.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/hsearch.h"
 
 #include "server/access/value.h"
+#include "server/admin/objects/outline.h"
 #include "server/catalog/parameters.h"
 #include "server/catalog/privileges.h"
 #include "server/engine/modify.h"
@@ -40,7 +41,8 @@
 
 /*
  * The lines to reverse, after any that has a later change in its way.  The arguments are the table,
- * the selection's condition and its first write.
+ * the selection's condition, its first write, and the sets whose entries have only a record number
+ * to be known by.  In others, a put is of another entry than the record's lines before it.
  *
  *	lines		those since then that can matter: reversals, and writes to a selected record
  *	members		each with the first selected member of its family, or else the first
@@ -63,8 +65,9 @@
 	"standing AS (SELECT * FROM members WHERE change = last AND (first IS NULL) = (undoes IS NULL)), " \
 	"linked AS ("                                                                                      \
 	"  SELECT change, selected, max(record) OVER (PARTITION BY dset COLLATE \"C\") AS highest, "       \
-	"    lead(CASE WHEN NOT selected AND action <> '" ACTION_PUT "' THEN change END) OVER entry "      \
-	"      AS later, "                                                                                 \
+	"    CASE WHEN action <> '" ACTION_DELETE "' THEN lead(CASE WHEN NOT selected AND "                \
+	"      (action <> '" ACTION_PUT                                                                    \
+	"' OR dset IN (%4$s)) THEN change END) OVER entry END AS later, "                                  \
 	"    action <> '" ACTION_PUT "' AND lag(selected, 1, false) OVER entry AS continues "              \
 	"  FROM standing WINDOW entry AS (PARTITION BY dset, record ORDER BY change)) "                    \
 	"SELECT l.change, later, continues, highest, h.* "                                                 \
@@ -124,6 +127,12 @@ typedef struct Step
 	int32 highest;
 	int32 record; /* that the entry has afterwards */
 } Step;
+
+static bool
+is_flat(const TiSet *set)
+{
+	return set->type == TI_DETAIL && set->path_count == 0;
+}
 
 static void
 require(Step *step, const Entry *entry, int condition)
@@ -287,8 +296,10 @@ reverse_line(void *context, const Row *row)
 				 .highest = DatumGetInt32(row->values[UNDO_HIGHEST])};
 	Move key = {table->set->number, DatumGetInt32(row->values[UNDO_RECORD]), 0};
 	const Move *move = hash_search(undo->moves, &key, HASH_REMOVE, NULL);
-	Reversal reversal = {.table = table, .origin = change, .redoes = !row->nulls[UNDO_UNDOES]};
-	int64 line;
+	Reversal reversal = {.base = table->base->oid,
+						 .relid = table->relid,
+						 .origin = change,
+						 .redoes = !row->nulls[UNDO_UNDOES]};
 
 	reversal.old = step.present = read_side(&step, row, UNDO_AFTER, move ? move->to : key.from);
 	reversal.new = step.wanted = read_side(&step, row, UNDO_BEFORE, key.from);
@@ -309,16 +320,24 @@ reverse_line(void *context, const Row *row)
 	CommandCounterIncrement();
 	PushCopiedSnapshot(undo->selection.snapshot);
 	UpdateActiveSnapshotCommandId();
-	line = history_note_reversal(&reversal, write_step, &step);
+	history_note_reversal(&reversal, write_step, &step);
 	PopActiveSnapshot();
-	if (line == 0)
+	if (reversal.line == 0)
 		obstacle_trigger(&step.obstacle);
+	if (reversal.writes > 1)
+		obstacle_other_writes(table->base);
 	counts_spill();
 
-	if (step.record != key.from && DatumGetBool(row->values[UNDO_CONTINUES]) &&
-		table->key == NULL && table->path_count == 0)
+	if (step.record != key.from && DatumGetBool(row->values[UNDO_CONTINUES]) && is_flat(table->set))
 		((Move *) hash_search(undo->moves, &key, HASH_ENTER, NULL))->to = step.record;
-	count_step(&undo->outcomes[table->set->number - 1], &step, line);
+	count_step(&undo->outcomes[table->set->number - 1], &step, reversal.line);
+}
+
+static void
+fire_deferred_triggers(void *argument)
+{
+	CommandCounterIncrement();
+	AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
 }
 
 static void
@@ -326,20 +345,24 @@ reverse_lines(void *argument)
 {
 	Undo *undo = argument;
 	Selection *selection = &undo->selection;
+	const TiSchema *schema = selection->base->schema;
+	Reversal none = {.base = selection->base->oid};
+	const char *flat_sets = "''";
 
+	for (const TiSet *set = schema->sets; set < schema->sets + schema->set_count; set++)
+	{
+		if (is_flat(set))
+			flat_sets = psprintf("%s, %s", flat_sets, quote_literal_cstr(set->name));
+	}
 	selection_query(selection,
 					psprintf(UNDO_QUERY, selection->table, selection->condition.data,
-							 psprintf(INT64_FORMAT, undo->first)),
+							 psprintf(INT64_FORMAT, undo->first), flat_sets),
 					reverse_line, undo);
-	CommandCounterIncrement();
-}
 
-/* A plan must meet what would stop the commit. */
-static void
-rehearse(void *argument)
-{
-	reverse_lines(argument);
-	AfterTriggerSetState(&(ConstraintsSetStmt){.type = T_ConstraintsSetStmt});
+	/* What they write must be seen, and a plan must meet what would stop the commit. */
+	history_note_reversal(&none, fire_deferred_triggers, NULL);
+	if (none.writes > 0)
+		obstacle_other_writes(selection->base);
 }
 
 /* An undo that has no job tag gets one, by which it can be undone in its turn. */
@@ -379,17 +402,22 @@ list_outcomes(const Undo *undo, const char *job, FunctionCallInfo fcinfo)
 	}
 }
 
-/* With every set locked, no utility can come between the snapshot and a write. */
+/*
+ * No utility may come between the snapshot and a write.  Nor may another undo, or both would put
+ * the same entry back; so the snapshot must be newer than these locks.
+ */
 static Base *
 base_to_undo(FunctionCallInfo fcinfo)
 {
-	Base *base = base_with_history(fcinfo);
+	Base *outline = outline_owned(required_text(fcinfo, ARGUMENT_BASE, "base"));
 
-	base_require_owner(base);
 	PreventCommandIfReadOnly("undo()");
-	for (int set = 1; set <= base->schema->set_count; set++)
-		(void) table_of_set(base, set, RowExclusiveLock);
-	return base_with_history(fcinfo);
+	if (IsolationUsesXactSnapshot())
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("an undo must see the latest history"),
+				errhint("Run it at the isolation level READ COMMITTED."));
+	outline_read(outline, ShareUpdateExclusiveLock);
+	return base_with_history(fcinfo, RowExclusiveLock);
 }
 
 PG_FUNCTION_INFO_V1(turboimage_undo);
@@ -420,9 +448,11 @@ turboimage_undo(PG_FUNCTION_ARGS)
 	if (undo->first != 0 && apply)
 		reverse_lines(undo);
 	else if (undo->first != 0)
-		error = try_in_subtransaction(rehearse, undo, TRY_AND_UNDO);
+		error = try_in_subtransaction(reverse_lines, undo, TRY_AND_UNDO);
 	if (error != NULL)
 		ReThrowError(error);
+	if (undo->first != 0)
+		obstacles_warn_of_gaps(&undo->selection);
 
 	list_outcomes(undo, job, fcinfo);
 	selection_end(&undo->selection);

@@ -51,11 +51,23 @@ history_switched(const Base *outline, const TiSet *set, bool on)
 void
 history_restructured(const Base *outline, const TiSchema *former)
 {
-	bool kept = ti_keeps_history(former, NULL);
-	bool keeps = ti_keeps_history(outline->schema, NULL);
+	const TiSchema *schema = outline->schema;
 
 	if (OidIsValid(base_object(outline, HISTORY_TABLE, RELKIND_RELATION)))
 		history_force_event(base_required(outline->name), NULL, ACTION_RESTRUCTURE, NULL, former);
-	if (kept != keeps)
-		history_switched(outline, NULL, keeps);
+	if (former->options.history != schema->options.history)
+		history_switched(outline, NULL, schema->options.history);
+
+	/* That line, or the lack of it, speaks for the sets that follow the base. */
+	for (const TiSet *set = schema->sets; set < schema->sets + schema->set_count; set++)
+	{
+		int number = ti_set_named(former, set->name);
+		const TiSet *old = number != 0 ? ti_set(former, number) : NULL;
+		bool keeps = ti_keeps_history(schema, set);
+
+		if ((set->history != TI_HISTORY_OF_BASE ||
+			 (old != NULL && old->history != TI_HISTORY_OF_BASE)) &&
+			keeps != (old != NULL ? ti_keeps_history(former, old) : former->options.history))
+			history_switched(outline, set, keeps);
+	}
 }

@@ -79,6 +79,8 @@ want_set(List *wanted, const Base *base, int set, LOCKMODE mode)
 {
 	const char *table = base->root.tables[set - 1];
 
+	if (mode >= RowExclusiveLock)
+		wanted = want_named(wanted, base, HISTORY_TABLE, RowExclusiveLock);
 	if (mode == AccessExclusiveLock)
 		wanted = want_named(wanted, base, table_object_name(table, "mark", 0), mode);
 	return want_named(wanted, base, table, mode);

@@ -22,7 +22,7 @@
 /*
  * These add to a list of wanted locks, which starts as NIL.  What does not exist is passed over,
  * and an outline that has been read will do for the base.  With AccessExclusiveLock, a set's
- * sequence is locked as well as its table.
+ * sequence is locked as well as its table.  With any mode that allows a write, so is _history.
  */
 extern List *want_relation(List *wanted, Oid relid, LOCKMODE mode);
 extern List *want_set(List *wanted, const Base *base, int set, LOCKMODE mode);

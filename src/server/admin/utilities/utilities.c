@@ -39,6 +39,9 @@ option_store(const Base *base, int set, const char *name, const char *value)
 	if (!ti_option_set(outline->root.schema, set != 0 ? TI_SET_OPTION : TI_BASE_OPTION, set, name,
 					   value, false, error))
 		option_refused(error);
+	if (subject != NULL && subject->type == TI_AUTOMATIC && subject->history == TI_HISTORY_ON &&
+		pg_strcasecmp(name, "history") == 0)
+		option_refused("an automatic master keeps no history; its details do");
 	root_write(outline->oid, &outline->root);
 	if (history_option(outline->schema, subject) != kept)
 		history_switched(outline, subject, !kept);

@@ -24,6 +24,7 @@
 
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/objects.h"
+#include "server/admin/utilities/utilities.h"
 #include "server/admin/verify/verify.h"
 #include "server/catalog/fence.h"
 #include "server/catalog/names.h"
@@ -453,6 +454,11 @@ remake_side_table(void *argument)
 	const Subject *subject = argument;
 	ListCell *cell;
 
+	if (strcmp(subject->table, HISTORY_TABLE) == 0)
+	{
+		history_create(subject->base);
+		return;
+	}
 	if (OidIsValid(table_oid(subject)))
 		ddl_run("DROP TABLE %s", qualified_name(subject->base, subject->table));
 	side_table_create(subject->base, subject->table);

@@ -115,7 +115,7 @@ author_job(const Author *author, const Base *base)
 const char *
 author_text(const Author *author)
 {
-	if (transaction_state.dynamic_text != NULL)
+	if (transaction_state.dynamic_text != NULL && transaction_state.dynamic_text[0] != '\0')
 		return transaction_state.dynamic_text;
 	return author != NULL && author->begun ? author->text : "";
 }

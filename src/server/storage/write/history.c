@@ -65,8 +65,7 @@ typedef struct Expected
 {
 	const Base *erased; /* its TRUNCATE leaves no lines for this set, or with NULL for any */
 	const TiSet *erased_set;
-	const Reversal *reversal;
-	int64 reversal_line;
+	Reversal *reversal;
 } Expected;
 
 static Expected *expected;
@@ -296,14 +295,16 @@ same_image(const Table *table, const Entry *one, const Entry *other)
 static void
 mark_reversal(Line *line, const Table *table, const Entry *old, const Entry *new)
 {
-	const Reversal *reversal = expected != NULL ? expected->reversal : NULL;
+	Reversal *reversal = expected != NULL ? expected->reversal : NULL;
 
-	if (reversal == NULL || expected->reversal_line != 0 ||
-		reversal->table->relid != table->relid || !same_image(table, reversal->old, old) ||
-		!same_image(table, reversal->new, new))
+	if (reversal == NULL || reversal->base != table->base->oid)
+		return;
+	reversal->writes++;
+	if (reversal->line != 0 || reversal->relid != table->relid ||
+		!same_image(table, reversal->old, old) || !same_image(table, reversal->new, new))
 		return;
 	set_value(line, reversal->redoes ? LINE_REDOES : LINE_UNDOES, Int64GetDatum(reversal->origin));
-	expected->reversal_line = DatumGetInt64(line->values[LINE_CHANGE]);
+	reversal->line = DatumGetInt64(line->values[LINE_CHANGE]);
 }
 
 void
@@ -391,13 +392,10 @@ history_note_erase(Base *base, const TiSet *set, void (*truncate)(void *argument
 	run_expecting(&(Expected){.erased = base, .erased_set = set}, truncate, argument);
 }
 
-int64
-history_note_reversal(const Reversal *reversal, void (*write)(void *argument), void *argument)
+void
+history_note_reversal(Reversal *reversal, void (*write)(void *argument), void *argument)
 {
-	Expected own = {.reversal = reversal};
-
-	run_expecting(&own, write, argument);
-	return own.reversal_line;
+	run_expecting(&(Expected){.reversal = reversal}, write, argument);
 }
 
 void
@@ -407,8 +405,6 @@ history_note_call(Base *base, TiIntrinsic intrinsic, const uint8 *text, size_t s
 	Line line;
 
 	Assert(author != NULL);
-	if (intrinsic == TI_DBXBEGIN)
-		author_begin(author, true, claimed_text(base->schema, text, size));
 	if (!ti_keeps_history(base->schema, NULL))
 		return;
 	if (intrinsic == TI_DBMEMO || (intrinsic == TI_DBEND && author->began != 0))

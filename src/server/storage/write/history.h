@@ -100,25 +100,26 @@ extern void history_force_event(Base *base, const TiSet *set, const char *action
 extern void history_note_erase(Base *base, const TiSet *set, void (*truncate)(void *argument),
 							   void *argument);
 
-/* DBMEMO, or any of the calls that begin and end a transaction, by the current author. */
+/* DBMEMO, DBBEGIN or DBEND, by the current author.  Other calls are passed over. */
 extern void history_note_call(Base *base, TiIntrinsic intrinsic, const uint8 *text, size_t size);
 
 /* A write that is to be recorded as taking back an earlier one, or as making it again. */
 typedef struct Reversal
 {
-	const Table *table;
+	Oid base;
+	Oid relid; /* of the set's table; InvalidOid if no write is meant */
 	const Entry *old;
 	const Entry *new;
 	int64 origin; /* the change that it undoes or redoes, which was itself no reversal */
 	bool redoes;
+
+	/* What came of it, in which users' triggers have a say.  These begin as 0. */
+	int64 line;   /* of the write that had just those images, if any */
+	int64 writes; /* recorded in the base's history meanwhile */
 } Reversal;
 
-/*
- * Runs "write", and returns the number of the line for the reversal.  That is 0 if no write had
- * just those images, as when a user's trigger has changed the entry.
- */
-extern int64 history_note_reversal(const Reversal *reversal, void (*write)(void *argument),
-								   void *argument);
+extern void history_note_reversal(Reversal *reversal, void (*write)(void *argument),
+								  void *argument);
 
 /* Reads "before" or "after" of a write.  Orders are made in the current memory context. */
 extern void history_read_entry(const Table *table, Datum stored, int32 record, Entry *entry);
