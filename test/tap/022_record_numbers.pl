@@ -153,6 +153,31 @@ subtest 'an entry that is being updated keeps its number' => sub {
 	is($upserter->answer, '', 'a scan that has missed the row looks again');
 };
 
+# Only a uniqueness check keeps the new version from slipping in behind a rival's; see direct.c.
+# The check shows in the pages read, since it visits each old version.
+subtest 'an update that moves an entry to an earlier page' => sub {
+	my $PAGE = 'SELECT (ctid::text::point)[0] FROM bank.accounts WHERE account = 1';
+	my $READS = "sql SELECT pg_stat_get_xact_blocks_fetched('bank.accounts'::regclass)";
+
+	query('TRUNCATE bank.accounts, bank.postings; INSERT INTO bank.accounts VALUES (1, 1, 0)');
+
+	my $reader = terminal('sql BEGIN ISOLATION LEVEL REPEATABLE READ', 'sql SELECT 1');
+	my $filler = terminal('sql BEGIN', 'sql INSERT INTO bank.accounts SELECT generate_series(2, 1000), 1, 0');
+
+	query('DO $$ BEGIN FOR i IN 1..300 LOOP UPDATE bank.accounts SET balance = i; END LOOP; END $$');
+	query('INSERT INTO bank.accounts SELECT generate_series(1001, 1200), 1, 0');
+	$filler->must('sql ROLLBACK', 'sql VACUUM bank.accounts');
+
+	my $page = query($PAGE);
+	my $updater = terminal("sql SELECT turboimage.dbopen('bank', ';', 4)", 'sql BEGIN',
+		"sql SELECT turboimage.dbget('bank', 'accounts', 7, 1)");
+	my $before = $updater->ask($READS);
+
+	$updater->must(qq{sql SELECT turboimage.dbupdate('bank', 'accounts', '{"balance": 0}')});
+	cmp_ok($updater->ask($READS) - $before, '>', 2 * 300, 'checks its key and its number');
+	cmp_ok($updater->ask("sql $PAGE"), '<', $page, 'and has moved');
+};
+
 query("INSERT INTO shop.codes (code, _record) VALUES ('I', 9000)");
 $node->stop('immediate');
 $node->start;

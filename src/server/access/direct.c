@@ -138,13 +138,16 @@ has_same_key(const Direct *direct, int index)
 }
 
 /*
- * An unchanged key needs no uniqueness check, since a rival meets the old version and waits for us.
- * The check would visit every version of the row that cannot yet be pruned, which makes a job that
- * adds to one total quadratic.  The executor always checks, so those entries are made here, and
- * their indexes are hidden from it meanwhile.
+ * A uniqueness check visits every version of the row that cannot yet be pruned, which makes a job
+ * that adds to one total quadratic.  An unchanged key needs none if the new version is on a later
+ * page.  A rival's check goes through equal keys in the order of their TIDs: it meets the old
+ * version and waits for us, or else we have committed, and the new one is still ahead of it.  On an
+ * earlier page the new one could slip in behind the rival, but for the lock that a check takes.
+ *
+ * The executor always checks, so the entries are made here, and their indexes hidden from it.
  */
 static void
-update_all_indexes(Direct *direct)
+update_indexes_unchecked(Direct *direct)
 {
 	ResultRelInfo *target = direct->target;
 	Datum values[INDEX_MAX_KEYS];
@@ -167,20 +170,20 @@ update_all_indexes(Direct *direct)
 		target->ri_IndexRelationInfo[i]->ii_ReadyForInserts |= has_same_key(direct, i);
 }
 
-/* An index that hears of an update clears out old versions before it splits a page. */
+/* "old" is NULL for an insert.  An index that hears of an update prunes before it splits a page. */
 static void
-insert_index_entries(Direct *direct, CmdType command, TU_UpdateIndexes which)
+insert_index_entries(Direct *direct, ItemPointer old, TU_UpdateIndexes which)
 {
 	MemoryContext previous;
 
 	start_executor(direct);
 	previous = MemoryContextSwitchTo(GetPerTupleMemoryContext(direct->estate));
-	if (command == CMD_UPDATE && which == TU_All)
-		update_all_indexes(direct);
-	else if (command == CMD_UPDATE)
-		update_index_tuples(direct->target, direct->slot, direct->estate, which);
-	else
+	if (old == NULL)
 		insert_index_tuples(direct->target, direct->slot, direct->estate, which);
+	else if (ItemPointerGetBlockNumber(&direct->slot->tts_tid) > ItemPointerGetBlockNumber(old))
+		update_indexes_unchecked(direct);
+	else
+		update_index_tuples(direct->target, direct->slot, direct->estate, which);
 	MemoryContextSwitchTo(previous);
 	ResetPerTupleExprContext(direct->estate);
 }
@@ -190,7 +193,7 @@ direct_insert(Direct *direct, const Datum *values, const bool *nulls)
 {
 	fill_slot(direct, values, nulls);
 	simple_table_tuple_insert(direct->relation, direct->slot);
-	insert_index_entries(direct, CMD_INSERT, TU_All);
+	insert_index_entries(direct, NULL, TU_All);
 }
 
 /* Never waits.  After this, no change to the row does. */
@@ -222,7 +225,7 @@ direct_update(Direct *direct, ItemPointer tid, const Datum *values, const bool *
 						   &indexes) != TM_Ok)
 		return false;
 	if (indexes != TU_None)
-		insert_index_entries(direct, CMD_UPDATE, indexes);
+		insert_index_entries(direct, tid, indexes);
 	return true;
 }
 
