@@ -13,6 +13,7 @@
 #include "catalog/pg_authid.h"
 #include "commands/sequence.h"
 #include "miscadmin.h"
+#include "storage/bufmgr.h"
 #include "storage/lmgr.h"
 #include "utils/fmgrprotos.h"
 #include "utils/snapmgr.h"
@@ -41,22 +42,30 @@ sequence_next(Oid sequence)
 	return value;
 }
 
-/* Reads the one row, as a SELECT would.  pg_sequence_last_value() would keep a writer's lock. */
+/*
+ * pg_sequence_last_value() would keep a writer's lock.  The row changes in place, and while
+ * nextval() logs it, it shows a number that has not been given; so it is read with its page locked.
+ */
 int64
 sequence_last(Oid sequence)
 {
 	Relation relation = relation_open(sequence, AccessShareLock);
 	TupleTableSlot *row = table_slot_create(relation, NULL);
 	ItemPointerData tid;
-	int64 value = 0;
+	Buffer buffer;
+	int64 value;
 	bool null;
 
 	ItemPointerSet(&tid, 0, FirstOffsetNumber);
 	if (relation->rd_rel->relkind != RELKIND_SEQUENCE ||
 		!table_tuple_fetch_row_version(relation, &tid, SnapshotAny, row))
 		elog(ERROR, "could not read sequence \"%s\"", RelationGetRelationName(relation));
-	if (DatumGetBool(slot_getattr(row, SEQ_COL_CALLED, &null)))
-		value = DatumGetInt64(slot_getattr(row, SEQ_COL_LASTVAL, &null));
+	buffer = ((BufferHeapTupleTableSlot *) row)->buffer;
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	value = DatumGetBool(slot_getattr(row, SEQ_COL_CALLED, &null))
+				? DatumGetInt64(slot_getattr(row, SEQ_COL_LASTVAL, &null))
+				: 0;
+	LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
 	ExecDropSingleTupleTableSlot(row);
 	relation_close(relation, AccessShareLock);
 	return value;
