@@ -28,8 +28,7 @@
 #define NEARBY_ADDRESSES 8
 #define MAX_ADDRESSES 1024
 
-/* How far above the mark a borrowed number is, so that the sequence seldom comes to it meanwhile.
- */
+/* How far above the mark a borrowed number is, so that the sequence seldom comes to it. */
 #define BORROWING_DISTANCE 16
 
 static bool
@@ -251,20 +250,26 @@ records_allocate(const Table *table, const uint8 *image, bool hwmput)
 	return record;
 }
 
-/* A number above the mark, which is left as it is; or 0 if there is none. */
+/*
+ * A number above the mark, which is left as it is; or 0 if there is none.  One that the mark has
+ * reached before our claim may be vacant only because it is on the free list.
+ */
 static int32
 borrow_number(const Table *master)
 {
-	int32 mark = records_mark(master);
+	int64 record = first_sequential(master) - 1 + BORROWING_DISTANCE;
 
 	transaction_state.confirms_records = true;
-	for (int64 record = (int64) Max(mark, first_sequential(master) - 1) + BORROWING_DISTANCE;
-		 record <= PG_INT32_MAX; record++)
+	for (;; record++)
 	{
-		if (try_number(master, (int32) record))
+		int64 above_mark = (int64) records_mark(master) + BORROWING_DISTANCE;
+
+		record = Max(record, above_mark);
+		if (record > PG_INT32_MAX)
+			return 0;
+		if (try_number(master, (int32) record) && records_mark(master) < record)
 			return (int32) record;
 	}
-	return 0;
 }
 
 /* The number that this transaction proposed last for a table, or 0 if it was used. */
