@@ -84,7 +84,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	for (int set = 1; set <= SAMPLE_SETS; set++)
 	{
 		base.tables[set] = "sample.t";
-		base.sees_chains[set] = true;
+		base.sees_all[set] = true;
 	}
 	for (int item = 1; item <= base.access.schema->item_count; item++)
 		base.columns[item] = "c";

@@ -8,17 +8,15 @@
 #include <unistd.h>
 
 #include "cli/query/dialogue.h"
-#include "cli/query/keyboard.h"
 #include "cli/query/sql.h"
 #include "core/calls/lock.h"
 
-/* Every server answers this version, and it has all that we use. */
-#define WIRE_VERSION 2
+#define SUBSYSTEMS_MAY_WRITE 3
 
 OpenBase *open_bases[MAX_BASES];
 bool locks_are_kept;
 
-void
+static void
 calls_add(Calls *calls, const OpenBase *base, TiRequest *request)
 {
 	static uint8_t message[TI_MAX_REQUEST_BYTES];
@@ -35,15 +33,29 @@ void
 calls_add_read(Calls *calls, const OpenBase *base, const TiSet *set, int32_t record,
 			   const TiList *list)
 {
-	static TiRequest request = {.intrinsic = TI_DBGET, .mode = 4};
-	static uint8_t word[sizeof(record)];
+	uint8_t word[sizeof(record)];
 
 	ti_store(word, sizeof(word), TI_BIG_ENDIAN, record);
-	ti_list_copy(&request.list, list);
-	request.set = set->number;
-	request.data = word;
-	request.data_size = sizeof(word);
-	calls_add(calls, base, &request);
+	calls_add(calls, base,
+			  &(TiRequest){.intrinsic = TI_DBGET,
+						   .mode = 4,
+						   .set = set->number,
+						   .list = *list,
+						   .data = word,
+						   .data_size = sizeof(word)});
+}
+
+void
+calls_add_write(Calls *calls, const OpenBase *base, const TiSet *set, TiIntrinsic intrinsic,
+				const TiList *list, const uint8_t *values)
+{
+	calls_add(calls, base,
+			  &(TiRequest){.intrinsic = intrinsic,
+						   .mode = 1,
+						   .set = set->number,
+						   .list = *list,
+						   .data = values,
+						   .data_size = list->size});
 }
 
 const Answer *
@@ -98,16 +110,6 @@ base_call(const OpenBase *base, TiRequest *request)
 	return answer;
 }
 
-void
-base_facts(const OpenBase *base, const TiSet *set, TiServerFacts *facts)
-{
-	const Answer *answer =
-		base_call(base, &(TiRequest){.intrinsic = TI_DBINFO, .mode = 202, .set = set->number});
-
-	if (!ti_facts_decode(answer->body, answer->size, WIRE_VERSION, facts))
-		fatal("the server's reply is malformed");
-}
-
 static char *
 kept_string(OpenBase *base, const char *string)
 {
@@ -125,7 +127,7 @@ read_sql_names(OpenBase *base)
 	const TiSchema *schema = base->access.schema;
 	const PGresult *result = sql_run(
 		text_of("SELECT name, table_name, (SELECT bool_and(has_column_privilege(attrelid, attnum, "
-				"'SELECT')) FROM pg_attribute WHERE attrelid = table_name AND attname ~ '^_chain') "
+				"'SELECT')) FROM pg_attribute WHERE attrelid = table_name AND attname ~ '^_') "
 				"FROM turboimage.sets WHERE base = %s",
 				sql_value(base->name)),
 		false);
@@ -136,7 +138,7 @@ read_sql_names(OpenBase *base)
 		int set = ti_set_named(schema, PQgetvalue(result, row, 0));
 
 		base->tables[set] = kept_string(base, PQgetvalue(result, row, 1));
-		base->sees_chains[set] = *PQgetvalue(result, row, 2) == 't';
+		base->sees_all[set] = *PQgetvalue(result, row, 2) == 't';
 	}
 	result = sql_run(text_of("SELECT DISTINCT item, column_name FROM turboimage.fields "
 							 "WHERE base = %s",
@@ -162,24 +164,28 @@ set_password(TiRequest *request, const char *given)
 				 user + 1);
 }
 
-typedef struct Opening
+void
+base_open(int slot, const char *name, const char *password, int mode)
 {
+	TiRequest request = {.intrinsic = TI_DBOPEN, .mode = mode, .process_id = getpid()};
+	const Answer *answer;
 	OpenBase *base;
-	TiRequest request;
-} Opening;
 
-static void
-finish_opening(void *argument)
-{
-	Opening *opening = argument;
-	OpenBase *base = opening->base;
-	const Answer *answer = make_call(base, &opening->request);
+	if (!ti_base_name(name, strlen(name), request.base))
+		fatal("\"%s\" is not a base's name", name);
+	for (int other = 0; other < MAX_BASES; other++)
+		if (open_bases[other] && strcmp(open_bases[other]->name, request.base) == 0)
+			fatal("base %s is already open", request.base);
+	set_password(&request, password);
 
+	base = open_bases[slot] = allocate(1, sizeof(OpenBase));
+	strcpy(base->name, request.base);
+	base->password = kept_string(base, password);
+	answer = make_call(base, &request);
 	if (answer->reply.result.condition == TI_BAD_SET)
 		fatal("BAD PASSWORD");
 	if (answer->reply.result.condition != TI_OK)
-		fatal("could not open %s: %s", base->name,
-			  condition_text(answer, TI_DBOPEN, opening->request.mode));
+		fatal("could not open %s: %s", base->name, condition_text(answer, TI_DBOPEN, mode));
 	base->handle = answer->reply.handle;
 	if (!ti_description_decode(answer->body, answer->size, WIRE_VERSION,
 							   ti_arena_allocator(&base->memory), &base->access))
@@ -187,34 +193,10 @@ finish_opening(void *argument)
 	if (base->access.schema->options.subsystems == 0)
 		fatal("the option \"subsystems\" of %s is \"none\", which keeps QUERY out", base->name);
 	read_sql_names(base);
-	if (base->access.user_class == 0 && opening->request.password[0])
+	base->ready = true;
+	if (base->access.user_class == 0 && request.password[0])
 		say("PASSWORD DOES NOT MATCH ANY DEFINED FOR SPECIFIED DATA BASE; "
 			"USER CLASS ZERO (0) WAS ASSIGNED");
-}
-
-void
-base_open(int slot, const char *name, const char *password, int mode)
-{
-	Opening opening = {.request = {.intrinsic = TI_DBOPEN, .mode = mode, .process_id = getpid()}};
-	const char *failure;
-
-	if (!ti_base_name(name, strlen(name), opening.request.base))
-		fatal("\"%s\" is not a base's name", name);
-	for (int other = 0; other < MAX_BASES; other++)
-		if (open_bases[other] && strcmp(open_bases[other]->name, opening.request.base) == 0)
-			fatal("base %s is already open", opening.request.base);
-	set_password(&opening.request, password);
-
-	opening.base = open_bases[slot] = allocate(1, sizeof(OpenBase));
-	strcpy(opening.base->name, opening.request.base);
-	opening.base->password = kept_string(opening.base, password);
-	if ((failure = try_step(finish_opening, &opening)))
-	{
-		failure = text_of("%s", failure);
-		forget_interrupt();
-		base_close(slot);
-		fatal("%s", failure);
-	}
 }
 
 void
@@ -282,48 +264,65 @@ base_table(const OpenBase *base, const TiSet *set)
 	return base->tables[set->number];
 }
 
-bool
-base_locks_reads(const OpenBase *base)
+void
+base_require_writing(const OpenBase *base, const TiSet *set, TiIntrinsic intrinsic)
+{
+	int condition = ti_check_call(&base->access, intrinsic, set->number, 1);
+
+	if (base->access.schema->options.subsystems != SUBSYSTEMS_MAY_WRITE)
+		fatal("the option \"subsystems\" of %s lets QUERY only read", base->name);
+	if (condition == TI_WRONG_OPEN_MODE)
+		fatal("ILLEGAL ACCESS: %s is open in mode %d, and this needs mode %s", base->name,
+			  base->access.open_mode, intrinsic == TI_DBUPDATE ? "1 to 4" : "1, 3 or 4");
+	if (condition == TI_AUTOMATIC_MASTER)
+		fatal("ILLEGAL ACCESS: %s is an automatic master", set->name);
+	if (condition != TI_OK)
+		fatal("ILLEGAL ACCESS: user class %d may not write %s", base->access.user_class, set->name);
+}
+
+static bool
+locks_reads(const OpenBase *base)
 {
 	int mode = base->access.open_mode;
 
 	if (locks_are_kept)
 		return mode == 1 || mode == 2 || mode == 5;
-	return (mode == 1 || mode == 5) && !base->reads_unlocked;
+	return (mode == 1 || mode == 5) && !base->preferences.reads_unlocked;
 }
 
 void
-base_lock(OpenBase *base, const int *sets, int count)
+base_lock(OpenBase *base, const bool *wanted, bool writing)
 {
-	uint8_t *qualifier = scratch_allocate(2 + count * TI_DESCRIPTOR_VALUE);
-	TiRequest request = {.intrinsic = TI_DBLOCK, .mode = 5, .order = TI_BIG_ENDIAN, .data_size = 2};
-	bool wanted[TI_MAX_SETS + 1] = {false};
+	uint8_t qualifier[2 + TI_MAX_SETS * TI_DESCRIPTOR_VALUE];
+	TiRequest request = {.intrinsic = TI_DBLOCK,
+						 .mode = 5,
+						 .order = TI_BIG_ENDIAN,
+						 .data = qualifier,
+						 .data_size = 2};
 	int descriptors = 0;
 
-	for (int i = 0; i < count; i++)
+	for (int set = 1; set <= TI_MAX_SETS; set++)
 	{
 		uint8_t *descriptor = qualifier + request.data_size;
 
-		if (base->locked[sets[i]] || wanted[sets[i]])
+		if (!wanted[set] || base->locked[set])
 			continue;
-		wanted[sets[i]] = true;
 		memset(descriptor, ' ', TI_DESCRIPTOR_VALUE);
 		ti_store(descriptor, 2, TI_BIG_ENDIAN, TI_DESCRIPTOR_VALUE / 2);
-		ti_store(descriptor + TI_DESCRIPTOR_SET, 2, TI_BIG_ENDIAN, sets[i]);
+		ti_store(descriptor + TI_DESCRIPTOR_SET, 2, TI_BIG_ENDIAN, set);
 		descriptor[TI_DESCRIPTOR_ITEM] = '@';
 		request.data_size += TI_DESCRIPTOR_VALUE;
 		descriptors++;
 	}
-	if (descriptors == 0 || query_options.translate)
+	if (descriptors == 0 || query_options.translate || !(writing || locks_reads(base)))
 		return;
 	ti_store(qualifier, 2, TI_BIG_ENDIAN, descriptors);
-	request.data = qualifier;
 
 	/* The locks may have been granted even if an interrupt fails the call. */
 	base->may_have_locks = true;
 	base_call(base, &request);
-	for (int i = 0; i < count; i++)
-		base->locked[sets[i]] = true;
+	for (int set = 1; set <= TI_MAX_SETS; set++)
+		base->locked[set] |= wanted[set];
 }
 
 bool

@@ -13,25 +13,33 @@
 
 #define MAX_BASES 10
 
+/* Every server answers this version, and it has all that we use. */
+#define WIRE_VERSION 2
+
+/* What the user has chosen for a base, which outlasts a change of password or mode. */
+typedef struct Preferences
+{
+	int listed[TI_MAX_SETS + 1]; /* in the set list: a higher number is later, and 0 is not */
+	bool in_dblist;
+	bool reads_unlocked; /* LOCKOPTION=OFF */
+} Preferences;
+
 typedef struct OpenBase
 {
 	char name[TI_BASE_NAME_LENGTH + 1];
 	char *password;
 	int handle;
+	bool ready; /* the opening was finished */
 	TiAccess access;
 	TiArena memory;
 
 	/* NULL where the role has no privilege */
 	const char *tables[TI_MAX_SETS + 1];
 	const char *columns[TI_MAX_ITEMS + 1];
-	bool sees_chains[TI_MAX_SETS + 1]; /* the role may read the set's _chain columns */
+	bool sees_all[TI_MAX_SETS + 1]; /* the role may read the set's _chain and _bytes columns */
 
-	/* A higher number is later, and 0 is never. */
-	int listed[TI_MAX_SETS + 1]; /* put in the set list */
-	int accessed[TI_MAX_SETS + 1];
-
-	bool in_dblist;
-	bool reads_unlocked; /* LOCKOPTION=OFF */
+	Preferences preferences;
+	int accessed[TI_MAX_SETS + 1]; /* ranked as the set list is */
 	bool in_transaction;
 	bool may_have_locks;
 	bool locked[TI_MAX_SETS + 1];
@@ -43,6 +51,7 @@ extern OpenBase *open_bases[MAX_BASES];
 /* Whether SETLOCKS is in effect. */
 extern bool locks_are_kept;
 
+/* After a failure the slot may hold a base that is not ready, which must be closed. */
 extern void base_open(int slot, const char *name, const char *password, int mode);
 extern void base_close(int slot);
 
@@ -58,11 +67,11 @@ extern const TiSet *base_set(const OpenBase *base, const char *name);
 /* Fails unless the role has some privilege on the set. */
 extern const char *base_table(const OpenBase *base, const TiSet *set);
 
-/* Whether a command that only reads should lock. */
-extern bool base_locks_reads(const OpenBase *base);
+/* Fails unless the options, the open mode and the class allow this call on the set. */
+extern void base_require_writing(const OpenBase *base, const TiSet *set, TiIntrinsic intrinsic);
 
-/* Locks the sets with these numbers together. */
-extern void base_lock(OpenBase *base, const int *sets, int count);
+/* Locks together the sets whose numbers are marked; for reading, only if the settings say so. */
+extern void base_lock(OpenBase *base, const bool *wanted, bool writing);
 
 /* Releases all locks, unless they are kept.  Returns whether any remain. */
 extern bool bases_unlock(void);
@@ -84,18 +93,16 @@ typedef struct Calls
 
 #define NO_CALLS ((Calls){EMPTY_TEXT, 0})
 
-extern void calls_add(Calls *calls, const OpenBase *base, TiRequest *request);
-
 /* DBGET 4, of the listed items. */
 extern void calls_add_read(Calls *calls, const OpenBase *base, const TiSet *set, int32_t record,
 						   const TiList *list);
+extern void calls_add_write(Calls *calls, const OpenBase *base, const TiSet *set,
+							TiIntrinsic intrinsic, const TiList *list, const uint8_t *values);
 extern const Answer *calls_make(const Calls *calls);
 
 /* Makes one call, which must succeed. */
 extern const Answer *base_call(const OpenBase *base, TiRequest *request);
 
 extern const char *condition_text(const Answer *answer, TiIntrinsic intrinsic, int mode);
-
-extern void base_facts(const OpenBase *base, const TiSet *set, TiServerFacts *facts);
 
 #endif

@@ -1,22 +1,31 @@
 /*
  * change.c
  *	  REPLACE and DELETE, each of which is one transaction.
+ *
+ * SQL finds the entries, but as in ADD the intrinsics change them.  Only those can store every
+ *byte, such as a P item's sign, and with them the server itself applies the class and open mode.
  */
 #include <strings.h>
 
 #include "cli/query/commands.h"
 #include "cli/query/selection.h"
-#include "cli/query/writing.h"
 #include "cli/support/terminal.h"
 
-#define BATCH_ENTRIES 500
 #define ALLOW_CRITICAL_UPDATES 5
 
-typedef struct Outcome
+typedef struct Change
 {
+	const Part *part;
+	TiIntrinsic intrinsic;
+
+	/* REPLACE: the items, and the new values of some of their sub-items */
+	TiList list;
+	uint8_t bytes[TI_MAX_ENTRY_BYTES];
+	bool given[TI_MAX_ENTRY_BYTES];
+
 	long changed;
 	long with_details;
-} Outcome;
+} Change;
 
 static Selection *
 changeable_selection(TiIntrinsic intrinsic)
@@ -25,96 +34,57 @@ changeable_selection(TiIntrinsic intrinsic)
 
 	if (selection->kind != SELECTED_BY_FIND)
 		fatal("what FIND CHAIN or MULTIFIND has selected cannot be changed; use FIND");
-	require_write_access(selection->scope.parts, intrinsic);
+	base_require_writing(selection->scope.parts->base, selection->scope.parts->set, intrinsic);
 	return selection;
 }
 
-static const char *
-where_clause(const Selection *selection)
+static void
+require_success(const Answer *answer, TiIntrinsic intrinsic, int32_t record)
 {
-	return selection->where ? text_of("\nWHERE %s", selection->where) : "";
-}
-
-/*
- * Keeps those records whose entries still meet the FIND, and returns how many.  The set's DBLOCK
- * keeps them so, except from other programs in open mode 2, which need take no locks.
- */
-static int
-keep_qualifying(const Selection *selection, int32_t *records, int count)
-{
-	const Part *part = selection->scope.parts;
-	const PGresult *result;
-	Text numbers = EMPTY_TEXT;
-
-	for (int i = 0; i < count; i++)
-		text_join(&numbers, ",", "%d", records[i]);
-	result = sql_run(
-		text_of("SELECT _record FROM unnest(%s::int[]) WITH ORDINALITY AS _batch (_record, _place) "
-				"JOIN %s USING (_record) WHERE coalesce(%s, false) ORDER BY _place%s",
-				sql_value(text_of("{%s}", numbers.string)), table_sql(part),
-				selection->where ? selection->where : "true",
-				part->base->access.open_mode == 2 ? " FOR NO KEY UPDATE" : ""),
-		true);
-	for (int i = 0; i < PQntuples(result); i++)
-		records[i] = (int32_t) ti_load((const uint8_t *) PQgetvalue(result, i, 0), sizeof(int32_t),
-									   TI_BIG_ENDIAN);
-	return PQntuples(result);
-}
-
-/* The listed items of each entry as they are to be.  Sub-items that are not given must be read. */
-static uint8_t *
-merged_values(const Part *part, const NewValues *values, const int32_t *records, int count)
-{
-	size_t size = values->list.size;
-	uint8_t *merged = scratch_allocate(count * size);
-	const Answer *answers = NULL;
-	Calls calls = NO_CALLS;
-
-	if (memchr(values->given, false, size))
-	{
-		for (int i = 0; i < count; i++)
-			calls_add_read(&calls, part->base, part->set, records[i], &values->list);
-		answers = calls_make(&calls);
-	}
-	for (int i = 0; i < count; i++)
-	{
-		if (answers && answers[i].size < size)
-			fatal("record %d: %s", records[i], condition_text(&answers[i], TI_DBGET, 4));
-		for (size_t at = 0; at < size; at++)
-			merged[i * size + at] =
-				answers && !values->given[at] ? answers[i].body[at] : values->bytes[at];
-	}
-	return merged;
+	if (answer->reply.result.condition != TI_OK)
+		fatal("nothing was changed, because of record %d: %s", record,
+			  condition_text(answer, intrinsic, intrinsic == TI_DBGET ? 4 : 1));
 }
 
 /* Any unforeseen condition undoes the whole command, and so also the calls that followed it. */
 static void
-change_batch(const Part *part, TiIntrinsic intrinsic, const NewValues *values,
-			 const int32_t *records, int count, Outcome *outcome)
+change_batch(const int32_t *records, int count, void *context)
 {
 	static const TiList no_items;
-	const uint8_t *merged = merged_values(part, values, records, count);
+	Change *change = context;
+	const Part *part = change->part;
+	const Answer *answers = NULL;
+	Calls reads = NO_CALLS;
 	Calls calls = NO_CALLS;
-	const Answer *answer;
 
+	/* The sub-items that are not given keep their values, so those must be read first. */
+	if (memchr(change->given, false, change->list.size))
+	{
+		for (int i = 0; i < count; i++)
+			calls_add_read(&reads, part->base, part->set, records[i], &change->list);
+		answers = calls_make(&reads);
+	}
 	for (int i = 0; i < count; i++)
 	{
+		if (answers)
+			require_success(&answers[i], TI_DBGET, records[i]);
+		for (size_t at = 0; answers && at < answers[i].size && at < sizeof(change->bytes); at++)
+			if (!change->given[at])
+				change->bytes[at] = answers[i].body[at];
 		calls_add_read(&calls, part->base, part->set, records[i], &no_items);
-		calls_add_write(&calls, part, intrinsic, &values->list, merged + i * values->list.size);
+		calls_add_write(&calls, part->base, part->set, change->intrinsic, &change->list,
+						change->bytes);
 	}
-	answer = calls_make(&calls);
-	for (int i = 0; i < count; i++, answer += 2)
+	answers = calls_make(&calls);
+	for (int i = 0; i < count; i++, answers += 2)
 	{
-		int condition = answer[1].reply.result.condition;
+		bool with_details = answers[1].reply.result.condition == TI_CHAIN_NOT_EMPTY;
 
-		if (answer[0].reply.result.condition != TI_OK)
-			fatal("nothing was changed, because of record %d: %s", records[i],
-				  condition_text(&answer[0], TI_DBGET, 4));
-		if (condition != TI_OK && condition != TI_CHAIN_NOT_EMPTY)
-			fatal("nothing was changed, because of record %d: %s", records[i],
-				  condition_text(&answer[1], intrinsic, 1));
-		outcome->changed += condition == TI_OK;
-		outcome->with_details += condition == TI_CHAIN_NOT_EMPTY;
+		require_success(&answers[0], TI_DBGET, records[i]);
+		if (!with_details)
+			require_success(&answers[1], change->intrinsic, records[i]);
+		change->with_details += with_details;
+		change->changed += !with_details;
 	}
 }
 
@@ -130,34 +100,31 @@ tell_of_skipped(long count, const char *done, const char *reason)
 		say("%s", message);
 }
 
-/* This releases the scratch memory. */
+/*
+ * The set's DBLOCK keeps the entries as they are once they have been seen to qualify, except from
+ * programs in open mode 2, which need take no locks.  There the isolation level fails the command.
+ */
 static void
-change_selection(const Selection *selection, TiIntrinsic intrinsic, const NewValues *values)
+change_selection(Selection *selection, Change *change)
 {
-	const char *done = intrinsic == TI_DBDELETE ? "DELETED" : "REPLACED";
-	const Part *part = selection->scope.parts;
-	SelectionCursor cursor = {0};
-	int32_t records[BATCH_ENTRIES];
-	Outcome outcome = {0};
+	const char *done = change->intrinsic == TI_DBDELETE ? "DELETED" : "REPLACED";
 
-	base_lock(part->base, &part->set->number, 1);
-	sql_run("BEGIN", false);
-	for (int count; (count = selection_next(selection, &cursor, records, BATCH_ENTRIES)) > 0;)
-	{
-		scratch_release();
-		change_batch(part, intrinsic, values, records, keep_qualifying(selection, records, count),
-					 &outcome);
-	}
+	change->part = selection->scope.parts;
+	scope_lock(&selection->scope, true);
+	sql_run(change->part->base->access.open_mode == 2 ? "BEGIN ISOLATION LEVEL REPEATABLE READ"
+													  : "BEGIN",
+			false);
+	selection_batches(selection, selection->where, change_batch, change);
 
 	/* Once the changes may be committed, the command must not say that it was interrupted. */
 	hold_interrupts();
 	sql_run("COMMIT", false);
 
-	tell_of_skipped(selection->count - outcome.changed - outcome.with_details, done,
+	tell_of_skipped(selection->count - change->changed - change->with_details, done,
 					"THEY NO LONGER QUALIFY");
-	tell_of_skipped(outcome.with_details, done, "CORRESPONDING DETAIL DATA ENTRIES EXIST");
-	if (outcome.changed < selection->count)
-		say("%ld OF %ld QUALIFYING ENTRIES %s", outcome.changed, selection->count, done);
+	tell_of_skipped(change->with_details, done, "CORRESPONDING DETAIL DATA ENTRIES EXIST");
+	if (change->changed < selection->count)
+		say("%ld OF %ld QUALIFYING ENTRIES %s", change->changed, selection->count, done);
 }
 
 /* Returns whether the item is a search or sort item. */
@@ -181,21 +148,41 @@ require_replaceable(const Field *field)
 	return true;
 }
 
+static void
+set_new_value(Change *change, const Field *field, const uint8_t *value)
+{
+	TiList *list = &change->list;
+	int offset = field->element * field->item->width;
+	int place = 0;
+
+	for (; place < list->count && list->items[place] != field->number; place++)
+		offset += ti_item(field->part->base->access.schema, list->items[place])->size;
+	if (place == list->count)
+	{
+		list->items[list->count++] = field->number;
+		list->size += field->item->size;
+	}
+	if (change->given[offset])
+		fatal("%s is given twice", field_label(field));
+	memcpy(change->bytes + offset, value, field->item->width);
+	memset(change->given + offset, true, field->item->width);
+}
+
 void
 query_replace(Scanner *scanner)
 {
-	static NewValues values;
+	Change change = {.intrinsic = TI_DBUPDATE};
 	Selection *selection = changeable_selection(TI_DBUPDATE);
 	const Part *part = selection->scope.parts;
 	Text assignments = EMPTY_TEXT;
 	bool critical = false;
 
-	memset(&values, 0, sizeof(values));
 	take(scanner, ",");
 	while (next_statement(scanner))
 	{
 		Field field = expect_field(scanner, &selection->scope);
 		Literal literal = {.quoted = true};
+		const uint8_t *value;
 
 		critical |= require_replaceable(&field);
 		expect(scanner, "=");
@@ -203,23 +190,24 @@ query_replace(Scanner *scanner)
 			expected(scanner, "a value in quotes");
 		if (!at_statement_end(scanner))
 			expected(scanner, "\";\" or END");
-		set_new_value(&values, &field, resolved_literal(&field, literal).text);
-		text_join(&assignments, ", ", "%s = %s", column_sql(&field),
-				  constant_sql(&field, values.bytes + new_value_offset(&values, &field)));
+		value =
+			stored_value(&field, resolved_literal(&field, literal).text, field.item->type == 'U');
+		set_new_value(&change, &field, value);
+		text_join(&assignments, ", ", "%s = %s", column_sql(&field), constant_sql(&field, value));
 	}
-	if (values.list.count == 0)
+	if (change.list.count == 0)
 		fatal("REPLACE needs an item and its new value");
 
 	if (query_options.translate)
 		sql_show(text_of("UPDATE %s SET %s%s", table_sql(part), assignments.string,
-						 where_clause(selection)));
+						 where_clause(selection->where)));
 	else if (!selection_is_empty(selection))
 	{
 		if (critical)
 			base_call(part->base, &(TiRequest){.intrinsic = TI_DBCONTROL,
 											   .mode = ALLOW_CRITICAL_UPDATES,
 											   .control.mode = ALLOW_CRITICAL_UPDATES});
-		change_selection(selection, TI_DBUPDATE, &values);
+		change_selection(selection, &change);
 	}
 }
 
@@ -244,8 +232,7 @@ show_delete(const Selection *selection)
 		text_join(&where, "\n  AND ", "NOT EXISTS (SELECT FROM %s AS d WHERE d.%s = %s.%s)",
 				  table_sql(&detail), column_sql(&search), table_sql(part), column_sql(&key));
 	}
-	sql_show(text_of("DELETE FROM %s%s%s", table_sql(part), where.length ? "\nWHERE " : "",
-					 where.string));
+	sql_show(text_of("DELETE FROM %s%s", table_sql(part), where_clause(where.string)));
 }
 
 static bool
@@ -268,8 +255,7 @@ is_confirmed(void)
 void
 query_delete(Scanner *scanner)
 {
-	static const NewValues no_values;
-	const Selection *selection = changeable_selection(TI_DBDELETE);
+	Selection *selection = changeable_selection(TI_DBDELETE);
 
 	expect_end(scanner);
 	if (selection_is_empty(selection) || !is_confirmed())
@@ -277,7 +263,7 @@ query_delete(Scanner *scanner)
 	if (query_options.translate)
 		show_delete(selection);
 	else
-		change_selection(selection, TI_DBDELETE, &no_values);
+		change_selection(selection, &(Change){.intrinsic = TI_DBDELETE});
 
 	/* New entries will get these record numbers. */
 	selection_clear();

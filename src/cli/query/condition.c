@@ -31,8 +31,6 @@ typedef struct Alternative
 	Comparison probe; /* its "sql" is NULL if there is none */
 } Alternative;
 
-typedef Comparison (*ComparisonReader)(Scanner *scanner, Scope *scope, Text *from);
-
 static const char *
 expect_operator(Scanner *scanner)
 {
@@ -173,14 +171,13 @@ take_matching(Scanner *scanner, Comparison *comparison)
 }
 
 static Comparison
-read_comparison(Scanner *scanner, Scope *scope, Text *from)
+read_comparison(Scanner *scanner, Scope *scope)
 {
 	Comparison comparison = {.field = expect_listed_field(scanner, scope)};
 	const Field *field = &comparison.field;
 	const char *relation;
 	const char *bound;
 
-	(void) from;
 	if (take_matching(scanner, &comparison))
 		return comparison;
 
@@ -277,7 +274,7 @@ probe_order(const Comparison *probe, const char **keys, Conditions *conditions)
 	const Field *field = &probe->field;
 	const Part *part = field->part;
 	const TiPath *path = ti_is_master(part->set) ? NULL : ti_path_of(part->set, field->number);
-	bool sees_chain = path && part->base->sees_chains[part->set->number];
+	bool sees_chain = path && part->base->sees_all[part->set->number];
 	int count = 0;
 
 	if (probe->value_order)
@@ -331,8 +328,8 @@ combine(const Alternative *alternatives, int count)
 	return conditions;
 }
 
-static Conditions
-read_conditions(Scanner *scanner, Scope *scope, ComparisonReader read, Text *from)
+Conditions
+expect_conditions(Scanner *scanner, Scope *scope, Text *chain_joins)
 {
 	Alternative *alternatives = scratch_allocate((MAX_CONNECTORS + 1) * sizeof(Alternative));
 	Alternative *last = alternatives;
@@ -340,7 +337,8 @@ read_conditions(Scanner *scanner, Scope *scope, ComparisonReader read, Text *fro
 	last->sql = EMPTY_TEXT;
 	for (int connectors = 0;; connectors++)
 	{
-		Comparison comparison = read(scanner, scope, from);
+		Comparison comparison = chain_joins ? read_chain_comparison(scanner, scope, chain_joins)
+											: read_comparison(scanner, scope);
 
 		text_join(&last->sql, " AND ", "%s", comparison.sql);
 		if (!last->probe.sql && can_probe(&comparison))
@@ -358,20 +356,4 @@ read_conditions(Scanner *scanner, Scope *scope, ComparisonReader read, Text *fro
 	}
 	expect_end(scanner);
 	return combine(alternatives, last + 1 - alternatives);
-}
-
-Conditions
-expect_conditions(Scanner *scanner, Scope *scope)
-{
-	return read_conditions(scanner, scope, read_comparison, NULL);
-}
-
-Conditions
-expect_chain_conditions(Scanner *scanner, Scope *scope, const char **from)
-{
-	Text joins = EMPTY_TEXT;
-	Conditions conditions = read_conditions(scanner, scope, read_chain_comparison, &joins);
-
-	*from = text_of("%s%s", table_sql(&scope->parts[0]), joins.string);
-	return conditions;
 }

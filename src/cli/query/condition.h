@@ -15,10 +15,10 @@ typedef struct Conditions
 	bool lacks_chains; /* the role may not read the places in a chain, so "order" goes without */
 } Conditions;
 
-/* Reads as far as the end of the command. */
-extern Conditions expect_conditions(Scanner *scanner, Scope *scope);
-
-/* The same for FIND CHAIN.  The scope becomes the detail and the masters, joined by "from". */
-extern Conditions expect_chain_conditions(Scanner *scanner, Scope *scope, const char **from);
+/*
+ * Reads as far as the end of the command.  With "chain_joins" the conditions are FIND CHAIN's: the
+ * scope becomes the detail and its masters, whose JOIN clauses are added to that text.
+ */
+extern Conditions expect_conditions(Scanner *scanner, Scope *scope, Text *chain_joins);
 
 #endif

@@ -60,6 +60,15 @@ dialogue_place(void)
 			   : "";
 }
 
+const Script *
+dialogue_set_place(const Script *script)
+{
+	const Script *former = last_read;
+
+	last_read = script;
+	return former;
+}
+
 void
 say(const char *format, ...)
 {

@@ -37,6 +37,9 @@ extern bool dialogue_is_typed(void);
 /* "file:line: " of the last line that was read, or "" if it was typed. */
 extern const char *dialogue_place(void);
 
+/* Makes that the line of another file, and returns the former one. */
+extern const Script *dialogue_set_place(const Script *script);
+
 /* Removes trailing blanks, and returns the length. */
 extern size_t trim_end(char *text);
 

@@ -12,6 +12,7 @@ typedef struct Opening
 	const char *name;
 	const char *password;
 	int mode; /* 0 if not known */
+	Preferences preferences;
 } Opening;
 
 static Opening
@@ -20,7 +21,7 @@ opening_of(const OpenBase *base)
 	if (!base)
 		return (Opening){.password = ""};
 	return (Opening){text_of("%s", base->name), text_of("%s", base->password),
-					 base->access.open_mode};
+					 base->access.open_mode, base->preferences};
 }
 
 /* The selection and the JOIN point into the base's description. */
@@ -30,6 +31,14 @@ close_slot(int slot)
 	if (open_bases[slot])
 		join_forget();
 	base_close(slot);
+}
+
+static void
+open_slot(int slot, Opening opening)
+{
+	close_slot(slot);
+	base_open(slot, opening.name, opening.password, opening.mode);
+	open_bases[slot]->preferences = opening.preferences;
 }
 
 static const char *
@@ -79,21 +88,7 @@ ask_and_open(int slot, Opening opening)
 	answer = ask_setting("MODE", opening.mode ? text_of("%d", opening.mode) : NULL);
 	if (peek(&answer) || !opening.mode)
 		opening.mode = expect_mode(&answer);
-	base_open(slot, opening.name, opening.password, opening.mode);
-}
-
-/* Keeps what has been chosen for the base, as HP does. */
-static void
-reopen(Opening opening)
-{
-	const OpenBase *former =
-		memcpy(scratch_allocate(sizeof(OpenBase)), base_named(NULL), sizeof(OpenBase));
-
-	close_slot(0);
-	base_open(0, opening.name, opening.password, opening.mode);
-	memcpy(open_bases[0]->listed, former->listed, sizeof(former->listed));
-	open_bases[0]->in_dblist = former->in_dblist;
-	open_bases[0]->reads_unlocked = former->reads_unlocked;
+	open_slot(slot, opening);
 }
 
 void
@@ -110,7 +105,7 @@ query_password(Scanner *scanner)
 	Scanner word = peek(scanner) ? *scanner : scanner_of(ask_password("PASSWORD = >>"));
 
 	opening.password = rest_of(&word);
-	reopen(opening);
+	open_slot(0, opening);
 }
 
 void
@@ -119,7 +114,7 @@ query_mode(Scanner *scanner)
 	Opening opening = opening_of(base_named(NULL));
 
 	opening.mode = expect_mode(scanner);
-	reopen(opening);
+	open_slot(0, opening);
 }
 
 /* Replaces one base's part of the set list, or with no base all of it. */
@@ -128,7 +123,8 @@ read_set_list(Scanner *scanner, const OpenBase *only)
 {
 	for (int slot = 0; slot < MAX_BASES; slot++)
 		if (open_bases[slot] && (!only || open_bases[slot] == only))
-			memset(open_bases[slot]->listed, 0, sizeof(open_bases[slot]->listed));
+			memset(open_bases[slot]->preferences.listed, 0,
+				   sizeof(open_bases[slot]->preferences.listed));
 	for (bool more = !take(scanner, "**") && peek(scanner); more; more = take(scanner, ","))
 	{
 		const char *base = take_base_name(scanner, true);
@@ -153,7 +149,7 @@ ask_set_list(const OpenBase *base)
 	Scanner answer;
 
 	for (int number = 1; number <= base->access.schema->set_count; number++)
-		if (base->listed[number])
+		if (base->preferences.listed[number])
 			text_join(&listed, ",", "%s", ti_set(base->access.schema, number)->name);
 	answer = ask_setting("DATA-SETS", listed.length ? listed.string : NULL);
 	if (peek(&answer))
@@ -175,18 +171,13 @@ void
 query_define(Scanner *scanner)
 {
 	Opening opening = opening_of(open_bases[0]);
-	int listed[TI_MAX_SETS + 1] = {0};
 	Scanner answer;
 
 	expect_end(scanner);
 	answer = ask_setting("DATA-BASE", opening.name);
 	if (peek(&answer) || !open_bases[0])
 		opening = (Opening){.name = expect_base(&answer), .password = ""};
-	else
-		memcpy(listed, open_bases[0]->listed, sizeof(listed));
-	close_slot(0);
 	ask_and_open(0, opening);
-	memcpy(base_named(NULL)->listed, listed, sizeof(listed));
 	ask_set_list(base_named(NULL));
 
 	answer = ask_setting("PROC-FILE", procedure_file());
@@ -235,14 +226,14 @@ query_dblist(Scanner *scanner)
 {
 	for (int slot = 0; slot < MAX_BASES; slot++)
 		if (open_bases[slot])
-			open_bases[slot]->in_dblist = false;
+			open_bases[slot]->preferences.in_dblist = false;
 	for (bool more = peek(scanner); more; more = take(scanner, ","))
 	{
 		const char *name = take_base_name(scanner, false);
 
 		if (!name)
 			expected(scanner, "a base's name");
-		base_named(name)->in_dblist = true;
+		base_named(name)->preferences.in_dblist = true;
 	}
 	expect_end(scanner);
 }
@@ -263,7 +254,7 @@ query_assign(Scanner *scanner)
 	if (!(off = take_word(scanner, "OFF")) && !take_word(scanner, "ON"))
 		expected(scanner, "ON or OFF");
 	expect_end(scanner);
-	base->reads_unlocked = off;
+	base->preferences.reads_unlocked = off;
 }
 
 void

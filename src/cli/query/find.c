@@ -79,7 +79,7 @@ void
 query_find(Scanner *scanner)
 {
 	Scope *scope = scratch_allocate(sizeof(Scope));
-	const char *from = NULL;
+	Text joins = EMPTY_TEXT;
 	Conditions conditions;
 	bool chain;
 	long limit;
@@ -94,8 +94,7 @@ query_find(Scanner *scanner)
 
 	chain = take_form(scanner, "CHAIN");
 	limit = take_limit(scanner);
-	conditions =
-		chain ? expect_chain_conditions(scanner, scope, &from) : expect_conditions(scanner, scope);
+	conditions = expect_conditions(scanner, scope, chain ? &joins : NULL);
 	if (!conditions.order)
 		say("USING SERIAL READ");
 	if (conditions.lacks_chains)
@@ -104,8 +103,8 @@ query_find(Scanner *scanner)
 			   "record number",
 			   scope->parts[0].name);
 	selection_find(chain ? SELECTED_BY_CHAIN : SELECTED_BY_FIND, scope,
-				   from ? from : table_sql(scope->parts), conditions.where, conditions.order,
-				   limit);
+				   text_of("%s%s", table_sql(scope->parts), joins.string), conditions.where,
+				   conditions.order, limit);
 }
 
 void
@@ -114,7 +113,7 @@ query_subset(Scanner *scanner)
 	Selection *selection = selection_before_subset();
 	long limit = take_limit(scanner);
 
-	selection_narrow(expect_conditions(scanner, &selection->scope).where, limit);
+	selection_narrow(expect_conditions(scanner, &selection->scope, NULL).where, limit);
 }
 
 void

@@ -25,6 +25,18 @@ next_set(const OpenBase *base, int number)
 	return set;
 }
 
+/* Also gives the current capacity, which is not among the facts. */
+static int
+read_facts(const OpenBase *base, const TiSet *set, TiServerFacts *facts)
+{
+	const Answer *answer =
+		base_call(base, &(TiRequest){.intrinsic = TI_DBINFO, .mode = 202, .set = set->number});
+
+	if (!ti_facts_decode(answer->body, answer->size, WIRE_VERSION, facts))
+		fatal("the server's reply is malformed");
+	return ti_current_capacity(set, facts->entries, facts->high_water_mark);
+}
+
 static void
 print_section(const char *title)
 {
@@ -90,8 +102,8 @@ print_set(const OpenBase *base, const TiSet *set)
 {
 	const TiSchema *schema = base->access.schema;
 	TiServerFacts facts;
+	int capacity = read_facts(base, set, &facts);
 
-	base_facts(base, set, &facts);
 	print_section("SET NAME:");
 	listing_print("   %s,%s%s", set->name,
 				  set->type == TI_MANUAL      ? "MANUAL"
@@ -101,9 +113,7 @@ print_set(const OpenBase *base, const TiSet *set)
 	print_section("      ITEMS:");
 	for (const TiField *field = set->fields; field < set->fields + set->field_count; field++)
 		print_item(9, ti_item(schema, field->item), mark_of(schema, set, field->item));
-	print_section(text_of("CAPACITY: %-14dENTRIES: %d",
-						  ti_current_capacity(set, facts.entries, facts.high_water_mark),
-						  facts.entries));
+	print_section(text_of("CAPACITY: %-14dENTRIES: %d", capacity, facts.entries));
 	if (set->initial < set->maximum)
 		listing_print("MAXIMUM CAPACITY: %d   INITIAL CAP.: %d   INCREMENT: %d", facts.capacity,
 					  set->initial, set->increment);
@@ -118,11 +128,10 @@ print_sets(const OpenBase *base)
 	FOR_EACH_SET (set, base)
 	{
 		TiServerFacts facts;
+		int capacity = read_facts(base, set, &facts);
 
-		base_facts(base, set, &facts);
 		listing_print("   %-21s%c    %-7d%-9d %-9d %-8d%d", set->name, set->type, set->field_count,
-					  ti_current_capacity(set, facts.entries, facts.high_water_mark), facts.entries,
-					  set->entry_size / 2, set->blocking_factor);
+					  capacity, facts.entries, set->entry_size / 2, set->blocking_factor);
 	}
 }
 

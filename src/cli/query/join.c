@@ -228,7 +228,7 @@ query_multifind(Scanner *scanner)
 	if (take_word(&ahead, "ALL") && at_statement_end(&ahead))
 		expect_end(&ahead);
 	else
-		conditions = expect_conditions(scanner, &joined);
+		conditions = expect_conditions(scanner, &joined, NULL);
 	if (!conditions.order)
 		say("USING SERIAL READ");
 	selection_find(SELECTED_BY_JOIN, &joined, joined_from, conditions.where, NULL, limit);

@@ -11,6 +11,7 @@
 #include <stdlib.h>
 
 #include "cli/query/scratch.h"
+#include "cli/support/server.h"
 #include "cli/support/terminal.h"
 
 #define RECALLED_LINES 500
@@ -18,18 +19,16 @@
 static EditLine *editor;
 static History *recall;
 static const char *current_prompt;
-static PGcancel *canceller;
 static volatile sig_atomic_t interrupted;
 
 static void
 interrupt(int number)
 {
 	int saved_errno = errno;
-	char error[256];
 
 	(void) number;
 	interrupted = true;
-	PQcancel(canceller, error, sizeof(error));
+	server_cancel();
 	errno = saved_errno;
 }
 
@@ -50,7 +49,7 @@ prompt_of(EditLine *asking)
 }
 
 void
-keyboard_open(PGconn *connection)
+keyboard_open(void)
 {
 	HistEvent event;
 
@@ -69,7 +68,6 @@ keyboard_open(PGconn *connection)
 	el_set(editor, EL_SIGNAL, 1);
 	el_source(editor, NULL);
 
-	canceller = PQgetCancel(connection);
 	catch_interrupts(false);
 }
 

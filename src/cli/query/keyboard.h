@@ -5,11 +5,8 @@
 #ifndef QUERY_KEYBOARD_H
 #define QUERY_KEYBOARD_H
 
-#include <libpq-fe.h>
-#include <stdbool.h>
-
-/* From here on Ctrl-C cancels the connection's statement and fails the command, and no more. */
-extern void keyboard_open(PGconn *connection);
+/* From here on Ctrl-C cancels the running statement and fails the command, and no more. */
+extern void keyboard_open(void);
 extern void keyboard_close(void);
 
 /* These return a line in scratch memory, or NULL at the end of input. */

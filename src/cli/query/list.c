@@ -55,12 +55,12 @@ print_entry(const char *const *row, void *context)
 }
 
 void
-report_all(const ReportPlan *plan, const Selection *selection)
+report_all(Selection *selection, PageOptions page, bool values_only)
 {
-	FieldList list = {.values_only = plan->values_only};
+	FieldList list = {.values_only = values_only};
 
 	list.fields = scope_fields(&selection->scope, &list.count);
-	listing_begin(plan->page, NULL, NULL);
+	listing_begin(page, NULL, NULL);
 	selection_read(selection, prepare_fields(&list), "", print_entry, &list);
 }
 
@@ -150,7 +150,7 @@ query_list(Scanner *scanner)
 	else
 		read_items(scanner, scope, &list);
 	if (take_word(scanner, "FOR"))
-		where = text_of("\nWHERE %s", expect_conditions(scanner, scope).where);
+		where = where_clause(expect_conditions(scanner, scope, NULL).where);
 	expect_end(scanner);
 
 	listing_begin(default_page_options(), print_labels, &list);
@@ -158,7 +158,7 @@ query_list(Scanner *scanner)
 		drop_excess_columns(&list);
 	statement = text_of("SELECT %s\nFROM %s%s\nORDER BY _record", prepare_fields(&list),
 						table_sql(scope->parts), where);
-	scope_lock(scope);
+	scope_lock(scope, false);
 	if (query_options.translate)
 		sql_show(statement);
 	else

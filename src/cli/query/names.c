@@ -36,8 +36,8 @@ expect_field_name(Scanner *scanner)
 void
 add_to_set_list(const Part *part)
 {
-	if (!part->base->listed[part->set->number])
-		part->base->listed[part->set->number] = ++ticks;
+	if (!part->base->preferences.listed[part->set->number])
+		part->base->preferences.listed[part->set->number] = ++ticks;
 }
 
 static int
@@ -63,7 +63,7 @@ prefer_listed_bases(Candidates *candidates)
 	int kept = 0;
 
 	for (int i = 0; i < candidates->count; i++)
-		if (candidates->parts[i]->base->in_dblist)
+		if (candidates->parts[i]->base->preferences.in_dblist)
 			candidates->parts[kept++] = candidates->parts[i];
 	if (kept > 0)
 		candidates->count = kept;
@@ -87,8 +87,7 @@ candidates_for(const Scope *scope, const FieldName *name)
 			Part part = {.base = base, .set = ti_reachable_set(&base->access, number)};
 
 			if (part.set && strcpy(part.name, part.set->name) && fits(&part, name))
-				candidates->parts[candidates->count++] =
-					memcpy(scratch_allocate(sizeof(part)), &part, sizeof(part));
+				candidates->parts[candidates->count++] = scratch_copy(&part, sizeof(part));
 		}
 	}
 	prefer_listed_bases(candidates);
@@ -138,10 +137,11 @@ choose(const Candidates *candidates, const char *name)
 	{
 		const Part *part = candidates->parts[i];
 		int number = part->set->number;
-		int64_t rank = (int64_t) part->base->listed[number] << 32 | part->base->accessed[number];
+		int64_t rank =
+			(int64_t) part->base->preferences.listed[number] << 32 | part->base->accessed[number];
 
 		text_join(&names, ",", "%s", candidate_name(candidates, part));
-		listed += part->base->listed[number] > 0;
+		listed += part->base->preferences.listed[number] > 0;
 		if (rank >= best_rank)
 		{
 			best = part;
@@ -293,17 +293,15 @@ scope_fields(const Scope *scope, int *count)
 }
 
 void
-scope_lock(const Scope *scope)
+scope_lock(const Scope *scope, bool writing)
 {
 	for (int slot = 0; slot < MAX_BASES; slot++)
 	{
-		int sets[MAX_PARTS];
-		int count = 0;
+		bool wanted[TI_MAX_SETS + 1] = {false};
 
-		for (int i = 0; i < scope->count; i++)
-			if (scope->parts[i].base == open_bases[slot])
-				sets[count++] = scope->parts[i].set->number;
-		if (count > 0 && base_locks_reads(open_bases[slot]))
-			base_lock(open_bases[slot], sets, count);
+		for (const Part *part = scope->parts; part < scope->parts + scope->count; part++)
+			wanted[part->set->number] |= part->base == open_bases[slot];
+		if (open_bases[slot])
+			base_lock(open_bases[slot], wanted, writing);
 	}
 }

@@ -79,8 +79,8 @@ extern void scope_correlate(Scope *scope);
 /* Every sub-item that the class may read, in scratch memory. */
 extern Field *scope_fields(const Scope *scope, int *count);
 
-/* Takes the locks that reading the sets calls for. */
-extern void scope_lock(const Scope *scope);
+/* Takes the locks that reading or writing the sets calls for. */
+extern void scope_lock(const Scope *scope, bool writing);
 
 extern void add_to_set_list(const Part *part);
 

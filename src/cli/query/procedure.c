@@ -68,45 +68,29 @@ procedure_path(const char *name)
 	return found ? text_of("%s/%s", folder, found) : NULL;
 }
 
-typedef struct Procedure
+/* Returns its text, and shows the lines with these numbers. */
+static const char *
+read_procedure(const char *path, long first, long last)
 {
-	long first; /* the lines to list */
-	long last;
-	Text text;
-} Procedure;
+	Text text = EMPTY_TEXT;
+	const Script *outer;
 
-static void
-read_lines(void *argument)
-{
-	Procedure *procedure = argument;
-
+	script_open(&reading, open_source(path), path, query_options.encoding);
+	outer = dialogue_set_place(&reading);
 	for (char *line; (line = script_line(&reading));)
 	{
 		bool continued;
 
-		if (reading.input.line >= procedure->first && reading.input.line <= procedure->last)
+		if (reading.input.line >= first && reading.input.line <= last)
 			say("%03ld  %.*s", reading.input.line, (int) trim_end(line), line);
 		continued = is_continued(line);
-		text_add(&procedure->text, "%s%s", line, continued ? "" : "\n");
-		if (procedure->text.length > MAX_COMMAND_BYTES)
+		text_add(&text, "%s%s", line, continued ? "" : "\n");
+		if (text.length > MAX_COMMAND_BYTES)
 			fatal("the procedure is longer than %d bytes", MAX_COMMAND_BYTES);
 	}
-}
-
-static const char *
-read_procedure(const char *path, long first_listed, long last_listed)
-{
-	Procedure procedure = {first_listed, last_listed, EMPTY_TEXT};
-	const char *failure;
-	long line;
-
-	script_open(&reading, open_source(path), path, query_options.encoding);
-	failure = try_step(read_lines, &procedure);
-	line = reading.input.line;
+	dialogue_set_place(outer);
 	script_close(&reading);
-	if (failure)
-		fatal("%s:%ld: %s", path, line, failure);
-	return procedure.text.string;
+	return text.string;
 }
 
 static const char *
@@ -126,14 +110,10 @@ take_procedure(Scanner *scanner)
 {
 	static const char *const keywords[] = {"ADD", "ALL",    "DELETE", "END",
 										   "LP",  "NOPAGE", "PAUSE",  "REPLACE"};
-
-	/* Not scratch memory, which ADD and others release before they can fail. */
-	static char *path;
-
 	Scanner ahead = *scanner;
 	const char *name = take_name(&ahead);
 	bool listed = name && take_mark(&ahead);
-	const char *found;
+	const char *path;
 
 	/* "S,A" may also be a report's first statement. */
 	if (!name || peek(&ahead) || (listed && !(folder && procedure_path(name))))
@@ -142,9 +122,7 @@ take_procedure(Scanner *scanner)
 		if (strcmp(name, keywords[i]) == 0)
 			return false;
 
-	found = required_procedure(name);
-	free(path);
-	path = string_of("%s", found);
+	path = required_procedure(name);
 	*scanner = scanner_of(read_procedure(path, 1, listed ? INT32_MAX : 0));
 	scanner->procedure = path;
 	return true;

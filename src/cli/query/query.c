@@ -10,6 +10,7 @@
 #include "cli/query/commands.h"
 #include "cli/query/keyboard.h"
 #include "cli/query/selection.h"
+#include "cli/support/output.h"
 #include "cli/support/terminal.h"
 #include "core/support/ascii.h"
 #include "core/support/version.h"
@@ -201,6 +202,19 @@ next_command(void)
 	return failure ? text_of("%s%s", dialogue_place(), failure) : NULL;
 }
 
+/* Lets go of whatever a command was holding when it failed. */
+static void
+recover(const char *failure)
+{
+	report("error", "%s", failure);
+	sql_recover();
+	output_discard();
+	dialogue_end_xeq();
+	for (int slot = 0; slot < MAX_BASES; slot++)
+		if (open_bases[slot] && !open_bases[slot]->ready)
+			base_close(slot);
+}
+
 static void
 start_dialogue(const Arguments *arguments)
 {
@@ -227,7 +241,7 @@ start_dialogue(const Arguments *arguments)
 		0);
 	if (!query_options.job)
 	{
-		keyboard_open(server);
+		keyboard_open();
 		say("turboimage " TI_VERSION " QUERY. HELP lists the commands.");
 	}
 }
@@ -246,11 +260,7 @@ run_query(const Arguments *arguments)
 		hold_interrupts();
 		forget_interrupt();
 		if (failure)
-		{
-			report("error", "%s", failure);
-			sql_recover();
-			dialogue_end_xeq();
-		}
+			recover(failure);
 		if (bases_unlock())
 			say("WARNING:LOCKS ARE BEING HELD");
 		resume_interrupts();

@@ -95,6 +95,6 @@ extern ReportPrinter *report_begin(ReportPlan *plan);
 extern void report_row(const char *const *row, void *printer);
 
 /* list.c */
-extern void report_all(const ReportPlan *plan, const Selection *selection);
+extern void report_all(Selection *selection, PageOptions page, bool values_only);
 
 #endif

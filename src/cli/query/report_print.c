@@ -245,7 +245,7 @@ query_report(Scanner *scanner)
 	if (selection_is_empty(selection))
 		return;
 	if (plan->all)
-		report_all(plan, selection);
+		report_all(selection, plan->page, plan->values_only);
 	else
 		selection_read(selection, plan->columns.string, plan->order.string, report_row,
 					   report_begin(plan));

@@ -8,8 +8,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "core/support/arena.h"
-
 static TiArena arena;
 static jmp_buf *innermost;
 static char failure[1024];
@@ -51,10 +49,22 @@ scratch_allocate(size_t size)
 	return memory;
 }
 
-void
-scratch_release(void)
+void *
+scratch_copy(const void *bytes, size_t size)
 {
-	ti_arena_release(&arena);
+	return memcpy(scratch_allocate(size), bytes, size);
+}
+
+TiArena
+scratch_mark(void)
+{
+	return arena;
+}
+
+void
+scratch_rewind(TiArena mark)
+{
+	ti_arena_rewind(&arena, mark);
 }
 
 static void __attribute__((format(printf, 2, 0)))
@@ -75,21 +85,11 @@ add_formatted(Text *text, const char *format, va_list arguments)
 }
 
 void
-text_add(Text *text, const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	add_formatted(text, format, arguments);
-	va_end(arguments);
-}
-
-void
 text_join(Text *text, const char *separator, const char *format, ...)
 {
 	va_list arguments;
 
-	if (text->length > 0)
+	if (text->length > 0 && *separator)
 		text_add(text, "%s", separator);
 	va_start(arguments, format);
 	add_formatted(text, format, arguments);

@@ -9,13 +9,20 @@
 #define QUERY_SCRATCH_H
 
 #include "cli/support/buffer.h"
+#include "core/support/arena.h"
 
 /* Returns NULL, or the message of the failure, which is good until the next. */
 extern const char *try_step(void (*step)(void *argument), void *argument);
 
 /* Zeroed. */
 extern void *scratch_allocate(size_t size);
-extern void scratch_release(void);
+extern void *scratch_copy(const void *bytes, size_t size);
+
+/* A loop that may run for long gives back what each round has taken, by rewinding to a mark. */
+extern TiArena scratch_mark(void);
+extern void scratch_rewind(TiArena mark);
+
+#define scratch_release() scratch_rewind((TiArena){0})
 
 /* A string in scratch memory that grows.  Begin with EMPTY_TEXT. */
 typedef struct Text
@@ -27,10 +34,10 @@ typedef struct Text
 
 #define EMPTY_TEXT ((Text){.string = ""})
 
-extern void text_add(Text *text, const char *format, ...) PRINTF_LIKE(2);
-
-/* The same, but after the separator unless the text is empty. */
+/* Adds to a text, after the separator unless the text is empty. */
 extern void text_join(Text *text, const char *separator, const char *format, ...) PRINTF_LIKE(3);
+
+#define text_add(text, ...) text_join(text, "", __VA_ARGS__)
 
 extern char *text_of(const char *format, ...) PRINTF_LIKE(1);
 

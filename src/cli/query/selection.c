@@ -6,9 +6,23 @@
 
 #include <stdlib.h>
 
+#define BATCH_RECORDS 500
+#define HOLE_BITS 63
+#define MAX_GAP 16 /* records that cost less to pass over than a new search of the index */
+
+/*
+ * Entries that follow one another in the selection, and differ only in the first part's record
+ * number.  That rises through "span" numbers, except those whose bit is set in "holes".
+ */
+typedef struct Run
+{
+	int32_t span;
+	uint64_t holes;
+	int32_t records[MAX_PARTS]; /* of the first entry; 0 where a part has none */
+} Run;
+
 static Selection *current;
 static Selection *before_subset;
-static Selection *unfinished;
 
 static void
 release(Selection **selection)
@@ -18,7 +32,8 @@ release(Selection **selection)
 	free((*selection)->from);
 	free((*selection)->where);
 	free((*selection)->order);
-	buffer_free(&(*selection)->runs);
+	for (size_t i = 0; i < lengthof((*selection)->runs); i++)
+		buffer_free(&(*selection)->runs[i]);
 	free(*selection);
 	*selection = NULL;
 }
@@ -28,13 +43,12 @@ selection_clear(void)
 {
 	release(&current);
 	release(&before_subset);
-	release(&unfinished);
 }
 
 Selection *
 selection_required(void)
 {
-	if (!current)
+	if (!current || !current->complete)
 		fatal("RECORD HAS NOT YET BEEN FOUND");
 	return current;
 }
@@ -48,59 +62,53 @@ selection_is_empty(const Selection *selection)
 	return true;
 }
 
-static size_t
-run_size(const Selection *selection)
+static void
+store_run(const Run *run)
 {
-	return (1 + selection->scope.count) * sizeof(int32_t);
+	for (int i = 0; i < 2 + current->scope.count; i++)
+		buffer_printf(&current->runs[i], "%c%lld", current->runs[i].length > 0 ? ',' : '{',
+					  i == 0   ? run->span
+					  : i == 1 ? (long long) run->holes
+							   : run->records[i - 2]);
 }
 
-static int32_t *
-run_at(const Selection *selection, size_t offset)
-{
-	return (int32_t *) (selection->runs.data + offset);
-}
-
+/* Adds an entry to the current selection.  The context is its last run, which is still open. */
 static void
 add_entry(const char *const *row, void *context)
 {
-	Selection *selection = context;
-	size_t size = run_size(selection);
-	int32_t run[1 + MAX_PARTS] = {1};
+	int parts = current->scope.count;
+	int32_t records[MAX_PARTS] = {0};
+	Run *run = context;
+	int offset;
+	int gap;
 
 	if (!row)
+	{
+		store_run(run);
+		for (int i = 0; i < 2 + parts; i++)
+			buffer_add_char(&current->runs[i], '}');
 		return;
-	for (int i = 0; i < selection->scope.count; i++)
-		run[1 + i] = row[i] ? (int32_t) strtol(row[i], NULL, 10) : 0;
-	if (selection->count++ > 0)
-	{
-		int32_t *last = run_at(selection, selection->runs.length - size);
-
-		if (last[1] > 0 && run[1] - last[1] == last[0] &&
-			memcmp(last + 2, run + 2, size - 2 * sizeof(int32_t)) == 0)
-		{
-			last[0]++;
-			return;
-		}
 	}
-	buffer_add(&selection->runs, run, size);
-}
-
-int
-selection_next(const Selection *selection, SelectionCursor *cursor, int32_t *records, int most)
-{
-	int parts = selection->scope.count;
-	int count = 0;
-
-	for (; count < most && cursor->offset < selection->runs.length; count++, records += parts)
+	for (int i = 0; i < parts; i++)
+		records[i] = row[i] ? (int32_t) strtol(row[i], NULL, 10) : 0;
+	offset = records[0] - run->records[0];
+	gap = offset - run->span;
+	if (run->records[0] > 0 && (gap == 0 || (gap > 0 && gap <= MAX_GAP && offset <= HOLE_BITS)) &&
+		memcmp(records + 1, run->records + 1, (parts - 1) * sizeof(int32_t)) == 0)
 	{
-		const int32_t *run = run_at(selection, cursor->offset);
-
-		memcpy(records, run + 1, parts * sizeof(int32_t));
-		records[0] += cursor->done++;
-		if (cursor->done == run[0])
-			*cursor = (SelectionCursor){.offset = cursor->offset + run_size(selection)};
+		while (run->span < offset)
+			run->holes |= UINT64_C(1) << run->span++;
+		run->span++;
 	}
-	return count;
+	else
+	{
+		if (current->count > 0)
+			store_run(run);
+		run->span = 1;
+		run->holes = 0;
+		memcpy(run->records, records, parts * sizeof(int32_t));
+	}
+	current->count++;
 }
 
 /* With "comparable", a missing entry has the number 0 instead of a null. */
@@ -125,76 +133,97 @@ limit_clause(long limit)
 static const char *
 search_statement(const Selection *selection, const char *columns, const char *sort, long limit)
 {
-	return text_of("SELECT %s\nFROM %s%s%s\nORDER BY %s%s%s%s", columns, selection->from,
-				   selection->where ? "\nWHERE " : "", selection->where ? selection->where : "",
-				   sort, *sort ? ", " : "", selection->order, limit_clause(limit));
-}
-
-/* One column of the runs, as an array. */
-static const char *
-array_sql(const Selection *selection, int column)
-{
-	Buffer array = {0};
-	const char *value;
-
-	buffer_add_char(&array, '{');
-	for (size_t offset = 0; offset < selection->runs.length; offset += run_size(selection))
-		buffer_printf(&array, offset == 0 ? "%d" : ",%d", run_at(selection, offset)[column]);
-	buffer_add_char(&array, '}');
-	value = sql_value(buffer_string(&array));
-	buffer_free(&array);
-	return value;
+	return text_of("SELECT %s\nFROM %s%s\nORDER BY %s%s%s%s", columns, selection->from,
+				   where_clause(selection->where), sort, *sort ? ", " : "", selection->order,
+				   limit_clause(limit));
 }
 
 /*
- * Reads the entries by their record numbers, leaving out any that have been deleted.
+ * Returns the statement that reads the entries by their record numbers, leaving out any that have
+ * been deleted.  It must be the next to run in the caller's transaction.
  *
  * The planner cannot know how long a run is, and any plan but an index scan for each run would take
  * quadratic time.  Outer joins, a condition that it cannot see into, and two settings leave no
  * other.
  */
-static void
-read_runs(const Selection *selection, const char *columns, const char *where, const char *sort,
-		  long limit, RowReceiver receive, void *context)
+static const char *
+runs_statement(Selection *selection, const char *columns, const char *where, const char *sort)
 {
 	const Scope *scope = &selection->scope;
+	const char *first = qualified_sql(&scope->parts[0], "_record");
 	Text arrays = EMPTY_TEXT;
 	Text names = EMPTY_TEXT;
 	Text joins = EMPTY_TEXT;
 	Text tests = EMPTY_TEXT;
 
-	text_add(&arrays, "%s::int[]", array_sql(selection, 0));
+	sql_run("SELECT set_config('enable_seqscan', 'off', true), "
+			"set_config('enable_material', 'off', true)",
+			false);
+	for (int i = 0; i < 2 + scope->count; i++)
+		text_join(&arrays, ", ", "%s::%s[]", sql_lend(buffer_string(&selection->runs[i])),
+				  i == 1 ? "bigint" : "int");
+	text_add(&tests,
+			 "_span > 0 AND coalesce((_holes >> least(%s - _r0, %d)) & 1 = 0 AND %s, false)", first,
+			 HOLE_BITS, where ? where : "true");
 	for (int i = 0; i < scope->count; i++)
 	{
 		const Part *part = &scope->parts[i];
 		const char *record = qualified_sql(part, "_record");
 
-		text_add(&arrays, ", %s::int[]", array_sql(selection, 1 + i));
 		text_add(&names, ", _r%d", i);
 		text_add(&joins, " LEFT JOIN %s ON %s %s", table_sql(part), record,
-				 i == 0 ? "BETWEEN _r0 AND _r0 + (_count - 1)" : text_of("= _r%d", i));
-		text_join(&tests, " AND ", "(_r%d = 0 OR %s IS NOT NULL)", i, record);
+				 i == 0 ? "BETWEEN _r0 AND _r0 + (_span - 1)" : text_of("= _r%d", i));
+		text_add(&tests, " AND (_r%d = 0 OR %s IS NOT NULL)", i, record);
 	}
-	if (where)
-		text_add(&tests, " AND coalesce(%s, false)", where);
+	return text_of("SELECT %s FROM unnest(%s) WITH ORDINALITY AS _runs (_span, _holes%s, _place)%s "
+				   "WHERE %s ORDER BY %s%s_place, %s",
+				   columns, arrays.string, names.string, joins.string, tests.string, sort,
+				   *sort ? ", " : "", first);
+}
 
-	scope_lock(scope);
+static void
+read_runs(Selection *selection, const char *columns, const char *where, const char *sort,
+		  long limit, RowReceiver receive, void *context)
+{
+	scope_lock(&selection->scope, false);
 	sql_run("BEGIN", false);
-	sql_run("SELECT set_config('enable_seqscan', 'off', true), "
-			"set_config('enable_material', 'off', true)",
-			false);
-	sql_stream(text_of("SELECT %s FROM unnest(%s) WITH ORDINALITY AS _runs (_count%s, _place)%s "
-					   "WHERE %s ORDER BY %s%s_place, %s%s",
-					   columns, arrays.string, names.string, joins.string, tests.string, sort,
-					   *sort ? ", " : "", qualified_sql(&scope->parts[0], "_record"),
-					   limit_clause(limit)),
-			   receive, context);
+	sql_stream(
+		text_of("%s%s", runs_statement(selection, columns, where, sort), limit_clause(limit)),
+		receive, context);
 	sql_run("COMMIT", false);
 }
 
 void
-selection_read(const Selection *selection, const char *columns, const char *sort,
-			   RowReceiver receive, void *context)
+selection_batches(Selection *selection, const char *where, BatchReceiver receive, void *context)
+{
+	int parts = selection->scope.count;
+	const char *fetch = text_of("FETCH %d FROM entries", BATCH_RECORDS / parts);
+	int32_t records[BATCH_RECORDS];
+
+	sql_run(text_of("DECLARE entries NO SCROLL CURSOR FOR %s",
+					runs_statement(selection, record_columns(&selection->scope, true), where, "")),
+			false);
+
+	/* Users' triggers are planned as usual. */
+	sql_run("SELECT set_config('enable_seqscan', NULL, true), "
+			"set_config('enable_material', NULL, true)",
+			false);
+	for (TiArena mark = scratch_mark();; scratch_rewind(mark))
+	{
+		const PGresult *result = sql_run(fetch, false);
+		int count = PQntuples(result) * parts;
+
+		if (count == 0)
+			return;
+		for (int i = 0; i < count; i++)
+			records[i] = (int32_t) strtol(PQgetvalue(result, i / parts, i % parts), NULL, 10);
+		receive(records, count, context);
+	}
+}
+
+void
+selection_read(Selection *selection, const char *columns, const char *sort, RowReceiver receive,
+			   void *context)
 {
 	if (query_options.translate)
 		sql_show(search_statement(selection, columns, sort, NO_LIMIT));
@@ -206,21 +235,20 @@ static void
 begin_selection(SelectionKind kind, const Scope *scope, const char *from, const char *where,
 				const char *order)
 {
-	release(&unfinished);
-	unfinished = allocate(1, sizeof(Selection));
-	unfinished->kind = kind;
-	unfinished->scope = *scope;
-	unfinished->from = string_of("%s", from);
-	unfinished->where = where ? string_of("%s", where) : NULL;
-	unfinished->order = string_of("%s", order ? order : record_columns(scope, false));
+	current = allocate(1, sizeof(Selection));
+	current->kind = kind;
+	current->scope = *scope;
+	current->from = string_of("%s", from);
+	current->where = where ? string_of("%s", where) : NULL;
+	current->order = string_of("%s", order ? order : record_columns(scope, false));
 }
 
 static void
 finish_selection(long limit)
 {
-	Selection *selection = current = unfinished;
+	Selection *selection = current;
 
-	unfinished = NULL;
+	selection->complete = true;
 	if (!query_options.translate)
 	{
 		say("%ld  %sENTRIES QUALIFIED", selection->count,
@@ -248,9 +276,9 @@ selection_find(SelectionKind kind, const Scope *scope, const char *from, const c
 	begin_selection(kind, scope, from, where, order);
 	if (!query_options.translate)
 	{
-		scope_lock(scope);
-		sql_stream(search_statement(unfinished, record_columns(scope, false), "", limit), add_entry,
-				   unfinished);
+		scope_lock(scope, false);
+		sql_stream(search_statement(current, record_columns(scope, false), "", limit), add_entry,
+				   &(Run){0});
 	}
 	finish_selection(limit);
 }
@@ -273,12 +301,12 @@ selection_before_subset(void)
 void
 selection_narrow(const char *where, long limit)
 {
-	const Selection *old = before_subset;
+	Selection *old = before_subset;
 
 	begin_selection(old->kind, &old->scope, old->from,
 					old->where ? text_of("%s AND %s", old->where, where) : where, old->order);
 	if (!query_options.translate)
-		read_runs(old, record_columns(&old->scope, false), where, "", limit, add_entry, unfinished);
+		read_runs(old, record_columns(&old->scope, false), where, "", limit, add_entry, &(Run){0});
 	finish_selection(limit);
 }
 

@@ -30,12 +30,10 @@ typedef struct Selection
 	char *where; /* or NULL */
 	char *order;
 
-	/*
-	 * A run is int32s: a count, and then each part's record number, or 0 if it has no entry.  It
-	 * stands for that many entries, in which the first part's number rises by one each time.
-	 */
-	Buffer runs;
+	/* The runs, as an array's text for each member of Run; see selection.c. */
+	Buffer runs[2 + MAX_PARTS];
 	long count;
+	bool complete;
 } Selection;
 
 /* Fails if nothing is selected. */
@@ -57,18 +55,17 @@ extern void selection_narrow(const char *where, long limit);
 extern void selection_undo(void);
 
 /* Reads the entries as they are now, in the selection's order within that of "sort" or "". */
-extern void selection_read(const Selection *selection, const char *columns, const char *sort,
+extern void selection_read(Selection *selection, const char *columns, const char *sort,
 						   RowReceiver receive, void *context);
 
-/* A place in a selection; the start when zeroed. */
-typedef struct SelectionCursor
-{
-	size_t offset;
-	int32_t done; /* entries of the run there */
-} SelectionCursor;
-
-/* Stores each part's record number for at most "most" further entries, and returns how many. */
-extern int selection_next(const Selection *selection, SelectionCursor *cursor, int32_t *records,
-						  int most);
+/*
+ * Hands over the record numbers, one for each part of each entry, in batches.  It leaves out
+ * entries that have been deleted or do not meet "where", which may be NULL.  The caller must have
+ * begun a transaction and locked the sets.  Scratch memory that "receive" takes is released after
+ * it.
+ */
+typedef void (*BatchReceiver)(const int32_t *records, int count, void *context);
+extern void selection_batches(Selection *selection, const char *where, BatchReceiver receive,
+							  void *context);
 
 #endif

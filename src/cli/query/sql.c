@@ -4,6 +4,7 @@
  */
 #include "cli/query/sql.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "cli/query/dialogue.h"
@@ -15,10 +16,21 @@
 /* Kept here so that a failure cannot lose them.  A stream uses both in turn. */
 static PGresult *results[2];
 
+static const char *lent[MAX_LENT_VALUES];
+static int lent_count;
+
 const char *
 sql_value(const char *value)
 {
 	return text_of(VALUE_MARK "%zu:%s", strlen(value), value);
+}
+
+const char *
+sql_lend(const char *value)
+{
+	assert(lent_count < MAX_LENT_VALUES);
+	lent[lent_count++] = value;
+	return text_of("$%d", lent_count);
 }
 
 /* Copies a statement as far as its next value, and returns that; or NULL at the end. */
@@ -56,12 +68,15 @@ send_statement(const char *statement, bool binary)
 {
 	Text text = EMPTY_TEXT;
 	const char **values;
-	int count = 0;
+	int count = lent_count;
 
 	for (const char *mark = statement; (mark = strstr(mark, VALUE_MARK)); mark++)
 		count++;
 	values = scratch_allocate((count + 1) * sizeof(*values));
-	for (count = 0; (values[count] = next_value(&statement, &text));)
+	for (count = 0; count < lent_count; count++)
+		values[count] = lent[count];
+	lent_count = 0;
+	while ((values[count] = next_value(&statement, &text)))
 		text_add(&text, "$%d", ++count);
 
 	/* What has been said should be seen during the wait. */
@@ -143,15 +158,10 @@ sql_stream(const char *statement, RowReceiver receive, void *context)
 void
 sql_recover(void)
 {
+	lent_count = 0;
 	if (PQtransactionStatus(server) == PQTRANS_ACTIVE)
-	{
-		PGcancel *cancel = PQgetCancel(server);
-		char error[256];
-
-		PQcancel(cancel, error, sizeof(error));
-		PQfreeCancel(cancel);
-		discard_results();
-	}
+		server_cancel();
+	discard_results();
 	if (PQtransactionStatus(server) != PQTRANS_IDLE)
 		server_do("ROLLBACK", 0);
 }

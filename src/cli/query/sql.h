@@ -12,7 +12,19 @@
 #include "cli/query/scratch.h"
 #include "cli/support/server.h"
 
+#define MAX_LENT_VALUES 64
+
 extern const char *sql_value(const char *value);
+
+/* The same for a value that is too large to copy, but only in the next statement that is run. */
+extern const char *sql_lend(const char *value);
+
+/* Nothing, if the condition is NULL or empty. */
+static inline const char *
+where_clause(const char *condition)
+{
+	return condition && *condition ? text_of("\nWHERE %s", condition) : "";
+}
 
 /* Prints a statement for psql. */
 extern void sql_show(const char *statement);

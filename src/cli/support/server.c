@@ -149,8 +149,8 @@ has_extension(void)
 	return found;
 }
 
-static void
-cancel_query(void)
+void
+server_cancel(void)
 {
 	char error[256];
 
@@ -280,7 +280,7 @@ server_connect(const Arguments *arguments, bool create_extension)
 	set_keepalives();
 	PQsetNoticeReceiver(server, receive_notice, NULL);
 	canceller = PQgetCancel(server);
-	on_interrupt(cancel_query);
+	on_interrupt(server_cancel);
 
 	/* Limits meant for interactive users would break a long import, as they would pg_restore. */
 	PQclear(server_checked(PQexec(server, "SET search_path = pg_catalog, pg_temp;"

@@ -16,6 +16,9 @@ extern PGconn *server;
 extern void server_connect(const Arguments *arguments, bool create_extension);
 extern void server_disconnect(void);
 
+/* Asks for the running statement to be cancelled.  Safe in a signal handler. */
+extern void server_cancel(void);
+
 /* Prints the server's message, detail and hint. */
 extern void server_report(const char *level, const PGresult *result);
 

@@ -40,7 +40,13 @@ ti_arena_allocator(TiArena *arena)
 void
 ti_arena_release(TiArena *arena)
 {
-	while (arena->blocks != NULL)
+	ti_arena_rewind(arena, (TiArena){0});
+}
+
+void
+ti_arena_rewind(TiArena *arena, TiArena earlier)
+{
+	while (arena->blocks != earlier.blocks)
 	{
 		struct TiArenaBlock *block = arena->blocks;
 

@@ -25,4 +25,7 @@ typedef struct TiArena
 extern TiAllocator ti_arena_allocator(TiArena *arena);
 extern void ti_arena_release(TiArena *arena);
 
+/* Releases what has been allocated since "earlier" was copied from the arena. */
+extern void ti_arena_rewind(TiArena *arena, TiArena earlier);
+
 #endif
