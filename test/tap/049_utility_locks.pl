@@ -141,6 +141,15 @@ $statement->must('sql ROLLBACK');
 is($utility->answer, 0, 'and then adds its entries');
 $utility->must('sql ROLLBACK');
 
+# The build holds its table, and will wait for every snapshot that is older than its own.
+$reader->must('sql BEGIN', 'sql LOCK pair.a IN ROW EXCLUSIVE MODE');
+$statement->waits('sql REINDEX TABLE CONCURRENTLY pair.a') or die;
+like($utility->ask("sql SELECT turboimage.repack('pair', 'd2')"),
+	qr/^ERROR 55P03/, 'a utility is refused beside a concurrent index build');
+is($utility->must('sql BEGIN')->ask(load('d2', 'one')), 0, 'but a load goes on');
+$_->must('sql ROLLBACK') for $utility, $reader;
+unlike($statement->answer, qr/^ERROR/, 'and so does the build');
+
 $utility->must("sql SELECT turboimage.dbopen('pair', ';', 1)", 'sql BEGIN', load('m', 'one'), load('d2', 'one'));
 is($reader->ask("sql SET lock_timeout = '10s'; SELECT sum(entries) FROM turboimage.sets WHERE base = 'PAIR'"),
 	1, 'a load beside an open keeps no reader waiting');

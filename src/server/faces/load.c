@@ -320,7 +320,8 @@ load_rows(Load *load, Portal staged)
 
 /*
  * Two loads that added the same keys to an automatic master, in different orders, would deadlock.
- * So they take turns, by the weakest lock that conflicts with itself, which stops no other writer.
+ * So they take turns, by a lock on its sequence that conflicts only with itself.  On the table,
+ * that lock would also meet VACUUM and REINDEX CONCURRENTLY.
  */
 static const Table *
 lock_for_load(FunctionCallInfo fcinfo, Oid staged)
@@ -328,17 +329,19 @@ lock_for_load(FunctionCallInfo fcinfo, Oid staged)
 	Base *base;
 	const TiSet *set = argument_set(fcinfo, &base);
 	List *wanted = want_relation(NIL, staged, AccessShareLock);
+	List *turns = NIL;
 
 	for (int i = 0; set->type == TI_DETAIL && i < set->path_count; i++)
 	{
 		int master = set->paths[i].set;
+		bool automatic = ti_set(base->schema, master)->type == TI_AUTOMATIC;
 
-		wanted =
-			want_set(wanted, base, master,
-					 ti_set(base->schema, master)->type == TI_AUTOMATIC ? ShareUpdateExclusiveLock
-																		: RowShareLock);
+		wanted = want_set(wanted, base, master, automatic ? RowExclusiveLock : RowShareLock);
+		if (automatic)
+			turns = want_mark(turns, base, master, ShareUpdateExclusiveLock);
 	}
-	lock_all(want_set(wanted, base, set->number, RowExclusiveLock), LOCK_WANTED);
+	lock_all(list_concat(turns, want_set(wanted, base, set->number, RowExclusiveLock)),
+			 LOCK_WANTED);
 	return argument_table(fcinfo, RowExclusiveLock);
 }
 

@@ -9,8 +9,8 @@
  * first of the next, so the order adapts to that of the statements.
  *
  * That is not enough where writes keep coming by a detail, and joins by its master: whichever table
- * we wait for, the other kind takes the other table meanwhile.  So some rounds first stop the
- *writers alone, with ExclusiveLock, and then wait for the readers of one table.
+ * we wait for, the other kind takes the other table meanwhile.  So some rounds first stop
+ * the writers alone, with ExclusiveLock, and then wait for the readers of one table.
  */
 #include "postgres.h"
 
@@ -18,6 +18,7 @@
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "storage/proc.h"
+#include "utils/backend_status.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -75,15 +76,19 @@ want_named(List *wanted, const Base *base, const char *name, LOCKMODE mode)
 }
 
 List *
+want_mark(List *wanted, const Base *base, int set, LOCKMODE mode)
+{
+	return want_named(wanted, base, table_object_name(base->root.tables[set - 1], "mark", 0), mode);
+}
+
+List *
 want_set(List *wanted, const Base *base, int set, LOCKMODE mode)
 {
-	const char *table = base->root.tables[set - 1];
-
 	if (mode >= RowExclusiveLock)
 		wanted = want_named(wanted, base, HISTORY_TABLE, RowExclusiveLock);
 	if (mode == AccessExclusiveLock)
-		wanted = want_named(wanted, base, table_object_name(table, "mark", 0), mode);
-	return want_named(wanted, base, table, mode);
+		wanted = want_mark(wanted, base, set, mode);
+	return want_named(wanted, base, base->root.tables[set - 1], mode);
 }
 
 List *
@@ -197,12 +202,32 @@ want_dependents(List *wanted)
 	return wanted;
 }
 
+/* Such a build will wait for our statement's snapshot, which we cannot give up as we do locks. */
+static void
+refuse_concurrent_build(Oid relid)
+{
+	pgstat_clear_backend_activity_snapshot();
+	if (ddl_run("SELECT FROM pg_locks JOIN pg_stat_progress_create_index USING (pid) "
+				"WHERE (database, relation, mode) = (%u, %u, 'ShareUpdateExclusiveLock')",
+				MyDatabaseId, relid) > 0)
+		ereport(ERROR, errcode(ERRCODE_LOCK_NOT_AVAILABLE),
+				errmsg("could not obtain lock on relation \"%s\"", get_rel_name(relid)),
+				errdetail("One of its indexes is being built concurrently."),
+				errhint("Try again when that has finished."));
+}
+
 static void
 take(Round *round, Wanted *lock, LOCKMODE mode, bool may_wait)
 {
-	if (!round->holds)
+	bool got = ConditionalLockRelationOid(lock->relid, mode);
+
+	if (!got && !round->holds)
+	{
+		if (DoLockModesConflict(mode, ShareUpdateExclusiveLock))
+			refuse_concurrent_build(lock->relid);
 		LockRelationOid(lock->relid, mode);
-	else if (!ConditionalLockRelationOid(lock->relid, mode))
+	}
+	else if (!got)
 	{
 		round->busy = lock;
 
@@ -230,8 +255,7 @@ run_round(void *argument)
 			take(round, lock, ExclusiveLock, true);
 	}
 
-	/* If we waited to upgrade a lock, a reader of the table that began to write it would fail at
-	 * once. */
+	/* If we waited to upgrade a lock, a reader that began to write would fail at once. */
 	foreach (cell, round->wanted)
 	{
 		Wanted *lock = lfirst(cell);

@@ -25,6 +25,7 @@
  * sequence is locked as well as its table.  With any mode that allows a write, so is _history.
  */
 extern List *want_relation(List *wanted, Oid relid, LOCKMODE mode);
+extern List *want_mark(List *wanted, const Base *base, int set, LOCKMODE mode);
 extern List *want_set(List *wanted, const Base *base, int set, LOCKMODE mode);
 extern List *want_sets(List *wanted, const Base *base, LOCKMODE mode);
 
@@ -44,8 +45,8 @@ typedef enum LockReach
 } LockReach;
 
 /*
- * Takes the locks until the end of the transaction.  It fails at lock_timeout, or if it has had to
- * begin again very often.
+ * Takes the locks until the end of the transaction.  It fails at lock_timeout, if it has had to
+ * begin again very often, or if an index is being built concurrently.
  */
 extern void lock_all(List *wanted, LockReach reach);
 
