@@ -47,6 +47,7 @@ typedef bool TU_UpdateIndexes;
 #define TU_None false
 #define TU_All true
 #define RelationSetNewRelfilenumber RelationSetNewRelfilenode
+#define pgstat_get_local_beentry_by_index pgstat_fetch_stat_local_beentry
 
 #define insert_index_tuples(target, slot, estate, which)                                           \
 	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL)

@@ -10,6 +10,7 @@
 #include "access/xact.h"
 #include "utils/resowner.h"
 
+#include "server/catalog/fence.h"
 #include "server/engine/open.h"
 #include "server/locks/locks.h"
 #include "server/storage/counts/count_changes.h"
@@ -41,6 +42,9 @@ static const Phase phases[] = {
 
 	/* After all that changes a count or takes an arrival number, since _counts records both. */
 	{counts_apply, "writing the counts of chains and sets"},
+
+	/* Late, so that little time is left for a dump to begin in. */
+	{fence_before_commit, "looking for a dump"},
 
 	/* Last, since users' code in any phase may have called pg_advisory_unlock_all(). */
 	{locks_before_commit, "keeping the session's DBLOCKs"},

@@ -37,6 +37,9 @@ typedef struct TransactionState
 	struct Announcer *announcers; /* one for each base written */
 	List *lingering;              /* accessors with stakes to give up */
 
+	/* fence.c */
+	TransactionId unfenced; /* a subtransaction that needed a fence, and found no type for it */
+
 	/* durability.c */
 	bool commit_must_wait;    /* an open that is not "deferred" has written */
 	const char *dynamic_text; /* authors.c: that of DBXBEGIN */

@@ -9,7 +9,7 @@ use Test::More;
 use TurboImage::Terminal;
 use TurboImage::Test;
 
-my $node = start_node('main', allows_streaming => 1);
+my $node = start_node('main', allows_streaming => 'logical', conf => 'wal_retrieve_retry_interval = 100ms');
 my $dir = PostgreSQL::Test::Utils::tempdir;
 my ($utility, $holder) = map { terminal() } 1 .. 2;
 my $FILL = 'INSERT INTO bank.postings SELECT 1, n % 3, n, 0 FROM generate_series(1, 50) AS n';
@@ -74,6 +74,8 @@ refuses_dump("SET ROLE clerk; TRUNCATE bank.postings; RESET ROLE; $FILL");
 refuses_dump(restructuring('AMOUNT, +I2', 'AMOUNT, I4'));
 refuses_dump(restructuring('NAME: +DAYS, +AUTOMATIC', '\&/INDEXED'), '--data-only');
 refuses_dump("SELECT turboimage.dropindex('names')");
+$utility->must('sql SET turboimage.guard = off; ALTER TABLE bank.postings SET UNLOGGED; RESET turboimage.guard');
+refuses_dump("SELECT turboimage.verify('bank', true)");
 $node->safe_psql('postgres', slurp_file(source_path('test/release/0.1.0/dirty.dump')));
 refuses_dump("SELECT turboimage.upgrade('dirty')");
 ok( !(dump_across("SELECT turboimage.copy('dirty', 'next'), turboimage.purge('dirty'), turboimage.copy('next', 'dirty')"))[0],
@@ -138,5 +140,64 @@ my $standby = PostgreSQL::Test::Cluster->new('standby');
 $standby->init_from_backup($node, 'backup', has_streaming => 1);
 $standby->start;
 refuses_queued_dump($standby, 'a dump on a standby');
+$standby->stop('immediate');
+
+# Copies of BANK in two more databases, of which one has the catalog of 0.2.0.
+my $bank = $node->safe_psql('postgres', "SELECT turboimage.schema_text('bank')") =~ s/'/''/gr;
+my %catalogs = (subscriber => '', behind => "VERSION '0.2.0'");
+for my $database (sort keys %catalogs)
+{
+	$node->safe_psql('postgres', "CREATE DATABASE $database");
+	$node->safe_psql($database, "CREATE EXTENSION turboimage $catalogs{$database}; SELECT turboimage.dbschema('$bank')");
+}
+
+subtest 'before ALTER EXTENSION UPDATE' => sub {
+	use_node($node, 'behind');
+	my ($writer, $reader) = map { terminal() } 1 .. 2;
+
+	$writer->must("sql INSERT INTO bank.accounts VALUES (1); $FILL", 'sql BEGIN', "sql $REPACK");
+	my $dump = IPC::Run::start([qw(pg_dump --no-sync --inserts)], '>', \my $output);
+	$node->poll_query_until('postgres', 'SELECT count(*) > 0 FROM pg_locks WHERE NOT granted') or die;
+	like($writer->ask('sql COMMIT'), qr/^ERROR 55006/, 'a repack gives way to a queued dump');
+	ok($dump->finish, 'which succeeds');
+	is(scalar(() = $output =~ /^INSERT INTO bank\.postings /mg), 50, 'with every entry');
+
+	$writer->must('sql BEGIN', "sql $REPACK");
+	$reader->waits("sql $readers[0]") or die;
+	$writer->must('sql COMMIT');
+	is($reader->answer, 50, 'a function behind a repack has the entries');
+	$reader->must('sql BEGIN ISOLATION LEVEL REPEATABLE READ', 'sql SELECT 1');
+	$writer->must("sql $REPACK");
+	like($reader->ask("sql $readers[1]"), qr/^ERROR 40001/, 'and one with an older snapshot fails');
+	$_->finish for $writer, $reader;
+	$node->safe_psql('behind', "SELECT turboimage.purge('bank'); SELECT turboimage.dbschema('$bank')");
+};
+
+$utility->must('sql CREATE PUBLICATION bank FOR TABLES IN SCHEMA bank');
+for my $database (sort keys %catalogs)
+{
+	$utility->must("sql SELECT pg_create_logical_replication_slot('$database', 'pgoutput')");
+	$node->safe_psql($database, "CREATE SUBSCRIPTION $database CONNECTION '@{[ $node->connstr('postgres') =~ s/'//gr ]}'
+		PUBLICATION bank WITH (create_slot = false)");
+	$node->poll_query_until($database, "SELECT bool_and(srsubstate = 'r') FROM pg_subscription_rel") or die;
+
+	# As if 0.2.0 had made the subscription.
+	$node->safe_psql($database, 'ALTER TABLE bank.postings ENABLE TRIGGER USER; ALTER EXTENSION turboimage UPDATE')
+	  if $database eq 'behind';
+
+	use_node($node, $database);
+	my $older = terminal('sql BEGIN ISOLATION LEVEL REPEATABLE READ');
+	my $snapshot = $older->ask('sql SELECT pg_export_snapshot()');
+	$utility->must("sql $REPACK");
+	$node->wait_for_catchup($database);
+	ok(!IPC::Run::run([ 'pg_dump', "--snapshot=$snapshot" ], '>', \my $output, '2>', \$errors) && $errors =~ $TOO_OLD,
+		"$database: a dump that is older than a replicated repack");
+	like($older->ask("sql $readers[1]"), qr/^ERROR 40001/, "$database: and a function");
+	$older->finish;
+}
+$node->safe_psql('postgres', 'CREATE DATABASE cut_over');
+$node->safe_psql('cut_over', output_of([qw(pg_dump --no-subscriptions subscriber)]));
+is($node->safe_psql('cut_over', "SELECT count(*) FROM bank.postings; SELECT problem FROM turboimage.verify('bank') WHERE problem ~ 'trigger'"),
+	50, "a subscriber's later dump is restored, and its triggers are sound");
 
 done_testing();

@@ -10,8 +10,11 @@
  * The fence is a constant of type turboimage.fence in an always true WHEN clause of the table's
  * statement trigger.  Once pg_dump has its locks, it has the server print every trigger, from the
  * current catalog; and the type's output function raises an error if the snapshot does not see the
- * ID.  That is the only code of ours that a dump runs, and it does so on a standby too.  The
- *printed value has no ID, and so is restored as a fence that stops nothing.
+ * ID.  That is the only code of ours that a dump runs, and it does so on a standby too.
+ * The printed value has no ID, and so is restored as a fence that stops nothing.
+ *
+ * Until the extension has been updated there is no such type.  Then the rewrite fails instead, if a
+ * pg_dump is running, and our own functions go by the table's row in pg_class.
  */
 #ifndef FENCE_H
 #define FENCE_H
@@ -24,9 +27,15 @@
 
 /*
  * Fences a set's table; or _root, which stops only dumps.  The caller holds ShareRowExclusiveLock
- * or more.  It does nothing until the extension has been updated to a version that has the type.
+ * or more.
  */
 extern void fence_raise(Oid relid);
+
+/* Makes a set's TRUNCATE trigger fire for a subscription too, so that it can raise the fence. */
+extern void fence_replicated_truncates(Oid relid);
+
+/* For transaction.c. */
+extern void fence_before_commit(void);
 
 /*
  * Raises a serialization failure if the transaction keeps one snapshot, and that is older than the

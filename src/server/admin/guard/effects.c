@@ -15,8 +15,10 @@
 #include "catalog/objectaccess.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_constraint.h"
+#include "catalog/pg_extension.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_statistic_ext.h"
+#include "catalog/pg_subscription.h"
 #include "catalog/pg_trigger.h"
 #include "commands/extension.h"
 #include "utils/array.h"
@@ -216,6 +218,12 @@ object_access(ObjectAccessType access, Oid class, Oid oid, int part, void *argum
 		next_object_access(access, class, oid, part, argument);
 	if (!guard_is_watching())
 		return;
+
+	/* An update of the extension finds the subscriptions that an earlier release has had. */
+	if ((class == SubscriptionRelationId && access != OAT_DROP) ||
+		(class == ExtensionRelationId && access == OAT_POST_ALTER &&
+		 oid == get_extension_oid(EXTENSION_NAME, true)))
+		guard_fence_subscribed_sets();
 
 	/* What PostgreSQL drops of its own accord, as in a rewrite, it has replaced. */
 	if (access == OAT_DROP &&

@@ -212,6 +212,9 @@ check_alteration(const Guarded *relation, const AlterTableCmd *command)
 		case AT_DisableTrig:
 		case AT_EnableAlwaysTrig:
 		case AT_EnableReplicaTrig:
+			/* A subscriber has this one so, and its dump says that. */
+			if (command->subtype == AT_EnableAlwaysTrig && strcmp(name, TRUNCATE_TRIGGER) == 0)
+				break;
 			if (is_our_trigger(relation, name))
 				guard_refuse_for(relation, psprintf("change when trigger \"%s\" fires on", name),
 								 "Use \"turboimage import\" to load entries quickly.");

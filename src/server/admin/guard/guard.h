@@ -73,4 +73,7 @@ extern void guard_check_statistics(Oid oid, const char *action);
 /* subscriptions.c.  Before one is altered or dropped, whether or not the guard is lifted. */
 extern void guard_note_subscription(const char *name, bool dropping);
 
+/* After one is made or altered: lets a TRUNCATE that it brings raise the set's fence. */
+extern void guard_fence_subscribed_sets(void);
+
 #endif

@@ -1,6 +1,6 @@
 /*
  * subscriptions.c
- *	  Keeping what a subscription has done to a base from being forgotten with the subscription.
+ *	  What a base needs when a subscription is made, altered or dropped.
  */
 #include "postgres.h"
 
@@ -14,6 +14,7 @@
 #include "server/admin/guard/guard.h"
 #include "server/admin/objects/ddl.h"
 #include "server/admin/objects/outline.h"
+#include "server/catalog/fence.h"
 #include "server/storage/write/replica.h"
 
 static List *
@@ -52,6 +53,18 @@ note_separation(void *argument)
 		replica_note_separation(base, change->dropping);
 }
 
+void
+guard_fence_subscribed_sets(void)
+{
+	ListCell *cell;
+
+	foreach (cell, ddl_query("SELECT tgrelid FROM pg_trigger WHERE tgname = '" TRUNCATE_TRIGGER "' "
+							 "AND tgenabled = 'O' "
+							 "AND tgrelid IN (SELECT srrelid FROM pg_subscription_rel)"))
+		fence_replicated_truncates(atooid(*(char **) lfirst(cell)));
+}
+
+/* The base must not forget, with the subscription, what that has done to it. */
 void
 guard_note_subscription(const char *name, bool dropping)
 {

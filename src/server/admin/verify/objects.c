@@ -157,7 +157,9 @@ trigger_definition(const Subject *subject)
 	const char *fence;
 
 	if (trigger != NULL)
-		definition = trigger->tgenabled == TRIGGER_FIRES_ON_ORIGIN
+		definition = trigger->tgenabled == TRIGGER_FIRES_ON_ORIGIN ||
+							 (trigger->tgenabled == TRIGGER_FIRES_ALWAYS &&
+							  strcmp(trigger->tgname, TRUNCATE_TRIGGER) == 0)
 						 ? printed(pg_get_triggerdef, trigger->tgoid)
 						 : "";
 	table_close(relation, NoLock);
@@ -266,6 +268,7 @@ make_logged(void *argument)
 	const Subject *subject = argument;
 
 	ddl_run("ALTER TABLE %s SET LOGGED", qualified_name(subject->base, subject->table));
+	fence_raise(table_oid(subject));
 }
 
 static void

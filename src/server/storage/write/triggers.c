@@ -234,8 +234,17 @@ PG_FUNCTION_INFO_V1(turboimage_after_truncate);
 Datum
 turboimage_after_truncate(PG_FUNCTION_ARGS)
 {
-	const Table *table = trigger_table(fcinfo, TRUNCATE_TRIGGER, TRIGGER_EVENT_AFTER);
+	const TriggerData *data = (TriggerData *) fcinfo->context;
+	const Table *table;
 
+	/* The publisher does the rest, and the base may have no catalog yet. */
+	if (SessionReplicationRole == SESSION_REPLICATION_ROLE_REPLICA && CALLED_AS_TRIGGER(fcinfo) &&
+		TRIGGER_FIRED_BY_TRUNCATE(data->tg_event))
+	{
+		fence_raise(RelationGetRelid(data->tg_relation));
+		return PointerGetDatum(NULL);
+	}
+	table = trigger_table(fcinfo, TRUNCATE_TRIGGER, TRIGGER_EVENT_AFTER);
 	check_still_empty(table);
 	locks_announce_write(NULL, table, NULL, true);
 	maintain_emptied(table);
