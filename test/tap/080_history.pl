@@ -93,6 +93,7 @@ is(count_of($_->[0]), $_->[1], "selecting by $_->[0]")
   [ "until => (SELECT min(at) FROM bank._history WHERE job = 'mend')" => 7 ], [ "job => ''') OR true --'" => 0 ];
 fails('history BANK --key=seven', 1, qr/no key or search item of base BANK can hold "seven"/);
 fails('history BANK --set=LEDGER', 1, qr/has no set "LEDGER"/);
+fails('history BANK --set=DAYS', 1, qr/automatic master keeps no history/);
 fails('history BANK --since=someday', 1, qr/invalid input syntax for type timestamp/);
 fails("history BANK --change=$_", 1, qr/--change takes a number/) for qw(x 5-3 3- -3);
 fails('history BANK --job=a --job=b', 1, qr/one --job at a time/);

@@ -16,40 +16,37 @@
 #define INTEGRITY_CLASS "23"
 
 /* A name that could pass for several is quoted. */
-#define NAMED(label, name)                                                                         \
-	"'" label " ' || CASE WHEN " name " ~ '[,\"]' THEN to_json(" name ")::text ELSE " name " END"
 #define WHO                                                                                        \
-	"concat_ws(', ', " NAMED("program", "program") ", 'process ' || process, " NAMED(              \
-		"user",                                                                                    \
-		"user_name") ", " NAMED("role",                                                            \
-								"role") ", " NAMED("login",                                        \
-												   "nullif(login, role)") ", " NAMED("job",        \
-																					 "job") ")"
-#define TIME(column) "to_char(" column ", 'YYYY-MM-DD HH24:MI:SS')"
+	"(SELECT string_agg(label || ' ' || "                                                          \
+	"    CASE WHEN name ~ '[,\"]' THEN to_json(name)::text ELSE name END, ', ' ORDER BY place) "   \
+	"  FROM unnest('{program,process,user,role,login,job}'::text[], "                              \
+	"    ARRAY[program, process::text, user_name, role, nullif(login, role), job]) "               \
+	"    WITH ORDINALITY AS names (label, name, place))"
+#define TIME_FORMAT "'YYYY-MM-DD HH24:MI:SS'"
 
 /* Who, what, and then a line for each item.  A value is JSON, and so has no line end of its own. */
 static const char changes_query[] =
 	"SELECT " WHO " || CASE WHEN record IS NOT NULL AND text IS NOT NULL "
 	"    THEN ', transaction ' || to_json(text) ELSE '' END, "
-	"  concat(lpad(change::text, greatest(8, length(change::text))), '  ', " TIME(
-		"at") ", '  ', "
-			  "    action, ' ' || dset, ' record ' || record, "
-			  "    CASE WHEN action = 'update' THEN (SELECT ' (' || string_agg(k || ' ' || v, ', ') || ')' "
-			  "      FROM jsonb_each(key) AS keys (k, v)) WHEN record IS NULL THEN ' ' || to_json(text) END, "
-			  "    ', undoes ' || undoes, ', redoes ' || redoes), "
-			  "  (SELECT string_agg(name || ': ' || concat_ws(' -> ', before -> name, after -> name) || "
-			  "      CASE WHEN before -> name = after -> name THEN ' (other bytes)' ELSE '' END, "
-			  "      E'\\n' ORDER BY place) "
-			  "    FROM unnest(changed) WITH ORDINALITY AS items (name, place)) "
-			  "FROM turboimage.history(" SELECTION ")";
+	"  concat(lpad(change::text, greatest(8, length(change::text))), '  ', "
+	"    to_char(at, " TIME_FORMAT "), '  ', action, ' ' || dset, ' record ' || record, "
+	"    CASE WHEN action = 'update' THEN (SELECT ' (' || string_agg(k || ' ' || v, ', ') || ')' "
+	"      FROM jsonb_each(key) AS keys (k, v)) WHEN record IS NULL THEN ' ' || to_json(text) END, "
+	"    ', undoes ' || undoes, ', redoes ' || redoes), "
+	"  (SELECT string_agg(name || ': ' || concat_ws(' -> ', before -> name, after -> name) || "
+	"      CASE WHEN before -> name = after -> name THEN ' (other bytes)' ELSE '' END, "
+	"      E'\\n' ORDER BY place) "
+	"    FROM unnest(changed) WITH ORDINALITY AS items (name, place)) "
+	"FROM turboimage.history(" SELECTION ")";
 
-static const char summary_query[] = "SELECT concat(first_change, '-', last_change, '  ', " TIME(
-	"first_at") ", '  ', " WHO ", ':  ', "
-				"  (SELECT string_agg(concat_ws(' ', nullif(dset, ''), "
-				"      (SELECT string_agg(action || ' ' || n, ', ' ORDER BY action) "
-				"        FROM jsonb_each(actions) AS each_action (action, n))), '; ' ORDER BY dset) "
-				"    FROM jsonb_each(counts) AS each_set (dset, actions))) "
-				"FROM turboimage.history_summary(" SELECTION ")";
+static const char summary_query[] =
+	"SELECT concat(first_change, '-' || nullif(last_change, first_change), '  ', "
+	"  to_char(first_at, " TIME_FORMAT "), '  ', " WHO ", ':  ', "
+	"  (SELECT string_agg(concat_ws(' ', nullif(dset, ''), "
+	"      (SELECT string_agg(action || ' ' || n, ', ' ORDER BY action) "
+	"        FROM jsonb_each(actions) AS each_action (action, n))), '; ' ORDER BY dset) "
+	"    FROM jsonb_each(counts) AS each_set (dset, actions))) "
+	"FROM turboimage.history_summary(" SELECTION ")";
 
 typedef struct Selection
 {

@@ -229,6 +229,10 @@ set_name(const Selection *selection, const char *given)
 	int number = base_lookup_set(selection->base, given);
 	ListCell *cell;
 
+	if (number != 0 && ti_set(selection->base->schema, number)->type == TI_AUTOMATIC &&
+		list_length(selection->eras) == 1)
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("an automatic master keeps no history; its details do"));
 	foreach (cell, selection->eras)
 	{
 		const Era *era = lfirst(cell);
