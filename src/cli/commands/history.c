@@ -71,7 +71,8 @@ read_range(const char *range, const char **first, const char **last)
 		*dash = '\0';
 	*first = from;
 	*last = dash ? dash + 1 : from;
-	if (!is_number(*first) || !is_number(*last) || atoll(*first) > atoll(*last))
+	if (!is_number(*first) || !is_number(*last) ||
+		strtoll(*first, NULL, 10) > strtoll(*last, NULL, 10))
 		fatal("--change takes a number or a rising range such as 17-42, not \"%s\"", range);
 }
 
@@ -166,7 +167,7 @@ forget(const Arguments *arguments, const Selection *selection)
 	lines = server_value("SELECT turboimage.forget_history($1, $2)", 2, selection->base,
 						 arguments->value[FLAG_FORGET_BEFORE]);
 	report_result("%s %s OF THE HISTORY OF %s FORGOTTEN", lines,
-				  plural(atol(lines), "LINE", "LINES"), selection->base);
+				  plural(strtol(lines, NULL, 10), "LINE", "LINES"), selection->base);
 	free(lines);
 	return EXIT_DONE;
 }
