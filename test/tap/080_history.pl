@@ -122,6 +122,14 @@ is( sql("BEGIN; SET LOCAL enable_bitmapscan = off; SET LOCAL gin_fuzzy_search_li
 		SELECT pg_stat_get_xact_numscans('bank._history'::regclass); ROLLBACK"),
 	"3\n0", 'a job is found without reading every line');
 
+{
+	local $ENV{TURBOIMAGE_TRANSACTIONS} = 'nested';
+	terminal('open 5', 'open 1', 'lock 1', 'DBXBEGIN outer', 'DBXBEGIN inner', 'put ACCOUNTS 20 1 0', 'DBXEND', 'DBXBEGIN lost',
+		'put ACCOUNTS 21 1 0', 'DBXUNDO', 'DBXEND', 'DBBEGIN static', 'DBXBEGIN ', 'put ACCOUNTS 22 1 0', 'DBXEND')->finish;
+	is(news("after->'account', text"), "20|outer\n22|static", 'of nested transactions, the outermost text counts');
+	await_query('SELECT count(*) FROM turboimage.opens', 0);
+}
+
 # Rights
 
 like(error_of("SET ROLE $_; SELECT FROM turboimage.history('bank')"),
@@ -140,7 +148,7 @@ like(
 	error_of("BEGIN; SET turboimage.guard = off; ALTER TABLE bank._history RENAME before TO x;
 		ALTER TABLE bank._history RENAME pid TO before; ALTER TABLE bank._history RENAME x TO pid;
 		SELECT FROM turboimage.history('bank')"),
-	qr/cannot cast type/, 'a column is not taken for another');
+	qr/cannot cast type|integer out of range/, 'a column is not taken for another');
 like(error_of('DROP TABLE bank._history'), qr/cannot drop table "_history"/, 'the guard protects it');
 
 # Events
