@@ -69,9 +69,9 @@ find_chain(const char *set, int key)
 typedef struct Job
 {
 	const char *set;
-	int mode;         /* of DBGET; with 2 and 3 there are two chains */
 	const char *item; /* to set to "value"; NULL to delete */
 	int value;
+	int mode;   /* of DBGET; with 2 and 3 there are two chains */
 	int kept;   /* entries at the start that are only read */
 	bool again; /* a new DBFIND for each entry */
 } Job;

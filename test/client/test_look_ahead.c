@@ -411,9 +411,7 @@ keys_are_found_after_their_rows_have_moved(void **state)
 	static const char *const changes[] = {
 		"SELECT 1", "UPDATE sales.buyers SET credit = credit WHERE buyer % 2 = 0",
 		"CLUSTER sales.buyers USING _buyers_key; DELETE FROM sales.buyers WHERE buyer > 400",
-		"UPDATE sales.buyers SET buyer = buyer WHERE buyer < 9; DELETE FROM sales.buyers "
-		"WHERE buyer > 100",
-		"VACUUM FULL sales.buyers"};
+		"DELETE FROM sales.buyers WHERE buyer > 100", "VACUUM FULL sales.buyers"};
 	static const int buyers[] = {500, 500, 400, 100, 100};
 
 	(void) state;

@@ -146,6 +146,9 @@ append_entry(Batch *batch, TupleTableSlot *slot, MemoryContext scratch)
 	Place *place = &batch->places[batch->count++];
 	MemoryContext previous = MemoryContextSwitchTo(scratch);
 
+	/* batch_begin() has made room in both. */
+	Assert(batch->count <= batch->room &&
+		   call->body->len + links + list->size < call->body->maxlen);
 	row_fields(call->table, slot, call->columns, list->count,
 			   (uint8 *) call->body->data + call->body->len + links);
 	call->body->len += links + list->size;

@@ -151,7 +151,7 @@ find_each(Call *call, Lookups *kept, Batch *batch, int keys, int ahead)
 		if (kind != WALK_CHAIN)
 			walk_close(&walk);
 
-		/* The next reply will have room for more of it. */
+		/* Leave a result that this reply would cut short to the next, where it comes first. */
 		if (cramped && !batch->ended && kept->count > 0)
 		{
 			batch_cancel_walk(batch);

@@ -58,6 +58,7 @@ set_pointer(Call *call, int32 record, ScanDirection direction, int32 target)
 
 	if (index < 0)
 		return;
+	Assert(call->request->version >= 3);
 	place = &call->cursor->ahead.places[index];
 	*place_pointer(place, direction) = target;
 	ti_links_encode(index, place->backward, place->forward,

@@ -231,7 +231,8 @@ chain_order_assign(const Table *table, const Path *path, const uint8 *image, int
 	if (lies_between(&natural, &before, &after))
 		return bytes_datum(natural.bytes, natural.size);
 
-	/* Taking over the predecessor's value lets a run of entries follow it without growing. */
+	/* The predecessor's bytes with our later arrival number sort just after it, and are no longer.
+	 */
 	make_order(&made, before.bytes, Max(before.size - ARRIVAL_BYTES, group), arrival);
 	if (lies_between(&made, &before, &after) ||
 		(bisect(&made, &before, &after, arrival) && memcmp(made.bytes, field.bytes, group) == 0))

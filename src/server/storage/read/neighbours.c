@@ -2,10 +2,10 @@
  * neighbours.c
  *	  The chain pointers of entries that were not read along their chains.
  *
- * The plain way is a descent of the path's index for each pointer.  Two things save most of them.
- * A short chain is gone through from its start, in the index alone, which passes the one neighbour
- * and ends before the other.  And where an entry's successor is among the places too, as in a long
- * chain or one that was added at a stretch, the scan just goes on.
+ * The plain way is two descents of the path's index for each entry.  Two things save most of them.
+ * A short chain is scanned from its start without visiting the heap, so that one descent passes
+ * both neighbours.  And if an entry's successor is in the batch too, as on a long chain, the same
+ * scan goes on to give that one its pointers.
  */
 #include "postgres.h"
 
@@ -24,7 +24,10 @@
 /* Beyond so many index entries, a second descent is cheaper. */
 #define SHORT_CHAIN 64
 
-/* A chain that turns out long costs a descent in vain, so that is risked only on credit. */
+/*
+ * Scanning from the start wastes a descent if the chain turns out to be long.  Each short chain
+ * earns a credit and each long one costs some, and without credit a batch stops trying.
+ */
 #define MIN_PLACES 4
 #define MAX_CREDIT 8
 #define LONG_CHAIN_COST 2
@@ -51,7 +54,8 @@ nth_place(const Search *search, int nth)
 	return &search->places[search->descending ? search->count - 1 - nth : nth];
 }
 
-/* Among places in no order this finds little, but nothing wrong. */
+/* A binary search.  If the places are not in record order it may miss, which costs only a descent.
+ */
 static Place *
 place_of_record(const Search *search, int32 record)
 {
@@ -141,7 +145,8 @@ approach(Search *search, Place *place)
 	return false;
 }
 
-/* An approach stops at the first version of the entry, which need not be the visible one. */
+/* approach() stops at the entry's first index tuple, so its visible version may still come: skip
+ * it. */
 static int32
 next_record(const Search *search, bool approached, int32 after)
 {
@@ -158,7 +163,7 @@ next_record(const Search *search, bool approached, int32 after)
 	return 0;
 }
 
-/* Settles a place, and those that directly follow it in its chain. */
+/* Sets the pointers of a place, and of its successors for as long as those are in the batch. */
 static void
 follow(Search *search, Place *place)
 {

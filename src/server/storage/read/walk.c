@@ -104,6 +104,7 @@ walk_start(Walk *walk, const Place *from, ScanDirection direction)
 {
 	Span span = walk->span;
 
+	Assert(walk->kind != WALK_CHAIN || from->in_chain);
 	walk->direction = direction;
 	walk->at_edge = from->record == 0;
 	span.resume = from->record != 0;
