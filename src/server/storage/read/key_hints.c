@@ -18,8 +18,8 @@
 #include "server/catalog/privileges.h"
 #include "server/storage/read/key_hints.h"
 
-/* One megabyte for all masters.  A key has one slot, and takes it from whichever had it. */
-#define HINT_COUNT (128 * 1024)
+/* Half a megabyte for all masters.  A key has one slot, and takes it from whichever had it. */
+#define HINT_COUNT (64 * 1024)
 
 /* A backend that is never asked for so many keys at once does without that memory. */
 #define MIN_KEYS 256
