@@ -64,6 +64,9 @@ CREATE VIEW highest AS SELECT coalesce(max(v), 0) FROM plain;
 CREATE TABLE log (v integer);
 CREATE RULE tell AS ON DELETE TO t.det DO ALSO INSERT INTO log VALUES (old.v);
 CREATE FUNCTION total() RETURNS bigint RETURN (SELECT sum(v) FROM t.det);
+CREATE TABLE archive (whole numeric(7), exact numeric(9, 2));
+CREATE RULE rounds AS ON INSERT TO t.det DO ALSO INSERT INTO archive (whole) VALUES (new.v);
+CREATE RULE fits AS ON INSERT TO t.det DO ALSO INSERT INTO archive (exact) VALUES (new.v);
 CREATE VIEW shares AS SELECT p / q FROM t.det;
 SELECT pg_temp.stops(:'cents') ORDER BY 1;
 SELECT pg_temp.stops(:'widest');
@@ -119,6 +122,24 @@ SELECT count(*) FROM before;
 SELECT pg_typeof(v), v, (SELECT count(*) FROM listed) FROM bare ORDER BY 2;
 ROLLBACK;
 
+-- A grant can stand before the one that entitles its grantor.  One that cannot come back is an obstacle.
+BEGIN;
+CREATE VIEW report AS SELECT v FROM t.det;
+GRANT INSERT ON report TO PUBLIC;
+GRANT SELECT ON report TO regress_owner WITH GRANT OPTION;
+SET ROLE regress_owner;
+GRANT SELECT ON report TO regress_analyst WITH GRANT OPTION;
+SET ROLE regress_analyst;
+GRANT SELECT ON report TO regress_reader;
+RESET ROLE;
+GRANT SELECT ON report TO regress_analyst WITH GRANT OPTION;
+REVOKE ALL ON report FROM regress_owner CASCADE;
+SELECT pg_temp.apply(:'wider');
+SELECT has_table_privilege('regress_reader', 'report', 'SELECT');
+ALTER ROLE regress_analyst SUPERUSER;
+SELECT pg_temp.stops(:'widest');
+ROLLBACK;
+
 -- One whose columns keep their types stays in place, and so does what depends on it.
 BEGIN;
 CREATE VIEW sums AS SELECT m.k, m.n, sum(v) FROM t.m JOIN t.det USING (k) GROUP BY m.k;
@@ -139,6 +160,37 @@ SELECT pg_typeof(k), n, sum FROM names JOIN kept USING (n) JOIN theirs USING (n)
 SELECT has_table_privilege('regress_reader', 'kept', 'SELECT'), to_regclass('kept_n_idx');
 ROLLBACK;
 
+-- A materialized view is filled with its owner's rights, whoever runs the statements.
+BEGIN;
+CREATE MATERIALIZED VIEW theirs AS SELECT max(v), current_user::text AS role FROM t.det;
+ALTER MATERIALIZED VIEW theirs OWNER TO regress_analyst;
+SELECT pg_temp.go_round(:'wider');
+TABLE theirs;
+ROLLBACK;
+
+-- There are statements for what PostgreSQL would drop with a column, and for a reader of bytes.
+BEGIN;
+UPDATE t.det SET q = 0;
+CREATE INDEX pair ON t.det (q, v);
+ALTER TABLE t.det ADD CONSTRAINT ordered CHECK (q < v);
+CREATE VIEW initials AS SELECT turboimage.text_at(n, 2, 'X2') FROM t.m;
+CREATE VIEW sorted AS SELECT * FROM initials ORDER BY 1;
+SELECT pg_temp.go_round(pg_temp.edit('P,\s+Q,', 'P,', pg_temp.edit('X10', 'X12')), '(q', '(p');
+SELECT pg_get_indexdef('t.pair'::regclass), pg_get_constraintdef(oid) FROM pg_constraint WHERE conname = 'ordered';
+TABLE sorted;
+ROLLBACK;
+
+-- The owner is not stopped by an administrator's statistics, or by an index on columns that stay.
+BEGIN;
+CREATE STATISTICS t.pair ON k, v FROM t.det;
+CREATE SCHEMA closed;
+CREATE FUNCTION closed.fold(text) RETURNS text IMMUTABLE RETURN lower($1);
+CREATE INDEX ON t.det (closed.fold(d));
+SET ROLE regress_owner;
+SELECT pg_temp.apply(:'wider');
+SELECT count(*) FROM pg_statistic_ext WHERE stxname = 'pair';
+ROLLBACK;
+
 -- Stored rows of a set would lose a dropped field, wherever their type hides.
 BEGIN;
 CREATE TABLE history (entry t.det);
@@ -149,8 +201,10 @@ CREATE TABLE others (by_view whole, by_domain wrapped, by_array t.det[]);
 UPDATE t.det SET v = 0;
 SELECT pg_temp.stops(pg_temp.edit(',\s+V;', ';'));
 DROP TABLE others;
+CREATE VIEW past AS SELECT (entry).v FROM history;
+CREATE INDEX ON history (((entry).k));
 SELECT pg_temp.go_round(:'wider');
-SELECT (entry).v, pg_typeof((entry).v) FROM history;
+SELECT v, pg_typeof(v) FROM past;
 ROLLBACK;
 
 -- A foreign key must not pass to another entry, as from 1 to the 100 that comes to read 1.00.
@@ -256,6 +310,8 @@ SELECT :'head' || 'ZIP,Z6; AMOUNT,J2; QTY,J2;' || :'sets' || 'AMOUNT,QTY' || :'t
 SELECT pg_temp.stops(:'zoned');
 SELECT pg_temp.apply(replace(:'zoned', 'relabel=on', 'relabel=3X2'));
 SELECT zip, amount, qty FROM t.m;
+SELECT kind FROM turboimage.restructure('t', :'head' || 'ZIP,Z6; AMOUNT,J2;' || :'sets' || 'AMOUNT' || :'tail',
+	allow_loss => '{AMOUNT,QTY}') WHERE stops;
 SELECT description FROM turboimage.restructure('t', :'head' || 'ZIP,Z6; AMOUNT,J2;' || :'sets' || 'AMOUNT' || :'tail', true)
 	WHERE description ~ 'QTY';
 SELECT zip, amount FROM t.m;

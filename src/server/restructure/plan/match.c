@@ -199,21 +199,28 @@ pair_ring(const Names *names, int first)
 	}
 }
 
-/* A declaration that was not followed, although the base has its old name. */
+/*
+ * A declaration that was not followed, although the base has its old name.  Whoever accepts the
+ * loss of the new name's holder may mean to replace it, and must not lose the other instead.
+ */
 static void
 explain_unpaired(const Names *names, int number)
 {
 	const char *name = declared_name(names, number);
+	const char *own = new_name(names, number);
+	bool drops = giver(names, number) == 0;
 
 	if (name != NULL && names->number(names->change->old->schema, name) != 0)
-		add_step(names->change, STEP_NOTE, NULL, 0,
-				 "%s %s was=%s is taken as done, since the base has both%s", names->noun,
-				 new_name(names, number), name,
-				 is_in_ring(names, number)
-					 ? " in these places; if it is not, go by way of a third name"
-				 : giver(names, number) == 0
-					 ? "; to replace the one with the other, drop it in an earlier run"
-					 : "");
+		add_step(
+			names->change,
+			drops && loss_is_allowed(names->change, own, own) ? STEP_OBSTACLE : STEP_NOTE, NULL, 0,
+			"%s %s was=%s is taken as done, since the base has both%s", names->noun, own, name,
+			is_in_ring(names, number) ? " in these places; if it is not, go by way of a third name"
+			: drops
+				? psprintf(
+					  "; if it is, remove it, and if not, drop the present %s in an earlier run",
+					  own)
+				: "");
 }
 
 static void

@@ -9,35 +9,33 @@
 #include "postgres.h"
 
 #include "lib/stringinfo.h"
+#include "utils/builtins.h"
 
 #include "server/access/item_layout.h"
 #include "server/admin/objects/ddl.h"
-#include "server/restructure/plan/steps.h"
 #include "server/restructure/users/dependents.h"
 
 /*
  * Takes rows of (field, attnum, only_moved), and the table.  "users" follows a column through
  * views, and "readers" follows our functions into those that call them.
  */
-#define READERS_QUERY                                                                              \
-	"WITH RECURSIVE users (field, only_moved, classid, objid) AS ("                                \
-	" SELECT field, only_moved, classid, objid FROM (VALUES %s) AS c (field, attnum, only_moved)"  \
-	"  JOIN pg_depend ON (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, %u, attnum)" \
-	" UNION SELECT field, only_moved, d.classid, d.objid FROM users AS u"                          \
-	"  JOIN pg_rewrite AS r ON (u.classid, u.objid, rulename) = (r.tableoid, r.oid, '_RETURN')"    \
-	"  JOIN pg_depend AS d ON (refclassid, refobjid) = ('pg_class'::regclass, ev_class)), "        \
-	"readers (classid, objid, minds_moves) AS ("                                                   \
-	" SELECT tableoid, oid, proname = 'item_bytes' FROM pg_proc"                                   \
-	"  WHERE pronamespace = 'turboimage'::regnamespace AND proname IN"                             \
-	"  ('item_bytes', 'text_at', 'number_at', 'with_text', 'with_number', 'as_text')"              \
-	" UNION SELECT d.classid, d.objid, minds_moves FROM readers AS r JOIN pg_depend AS d"          \
-	"  ON (refclassid, refobjid) = (r.classid, r.objid) AND r.classid = 'pg_proc'::regclass) "     \
-	"SELECT min(field), CASE WHEN rulename = '_RETURN'"                                            \
-	"  THEN pg_describe_object('pg_class'::regclass, ev_class, 0)"                                 \
-	"  ELSE pg_describe_object(classid, objid, 0) END"                                             \
-	" FROM users JOIN readers USING (classid, objid)"                                              \
-	" LEFT JOIN pg_rewrite AS r ON (classid, objid) = (r.tableoid, r.oid)"                         \
-	" WHERE minds_moves OR NOT only_moved GROUP BY 2 ORDER BY 2"
+#define READERS_QUERY                                                                                       \
+	"WITH RECURSIVE users (field, only_moved, classid, objid) AS ("                                         \
+	" SELECT field, only_moved, classid, objid FROM (VALUES %s) AS c (field, attnum, only_moved)"           \
+	"  JOIN pg_depend ON (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, %u, attnum)"          \
+	" UNION SELECT field, only_moved, d.classid, d.objid FROM users AS u"                                   \
+	"  JOIN pg_rewrite AS r ON (u.classid, u.objid, rulename) = (r.tableoid, r.oid, '_RETURN')"             \
+	"  JOIN pg_depend AS d ON (refclassid, refobjid) = ('pg_class'::regclass, ev_class)), "                 \
+	"readers (classid, objid, minds_moves) AS ("                                                            \
+	" SELECT tableoid, oid, proname = 'item_bytes' FROM pg_proc"                                            \
+	"  WHERE pronamespace = 'turboimage'::regnamespace AND proname IN"                                      \
+	"  ('item_bytes', 'text_at', 'number_at', 'with_text', 'with_number', 'as_text')"                       \
+	" UNION SELECT d.classid, d.objid, minds_moves FROM readers AS r JOIN pg_depend AS d"                   \
+	"  ON (refclassid, refobjid) = (r.classid, r.objid) AND r.classid = 'pg_proc'::regclass) "              \
+	"SELECT min(field), coalesce(refclassid, classid), coalesce(refobjid, objid), coalesce(refobjsubid, 0)" \
+	" FROM users JOIN readers USING (classid, objid)"                                                       \
+	" LEFT JOIN (SELECT * FROM pg_depend WHERE deptype = 'i') AS whole USING (classid, objid)"              \
+	" WHERE minds_moves OR NOT only_moved GROUP BY 2, 3, 4 ORDER BY 2, 3, 4"
 
 /* A field's layout as if it were the set's only one. */
 static char *
@@ -72,12 +70,16 @@ find_byte_readers(Change *change, const SetChange *set)
 	foreach (cell, ddl_query(READERS_QUERY, changed.data, set->table->relid))
 	{
 		char **row = lfirst(cell);
+		Dependent *reader = dependent_at(
+			change, (ObjectAddress){atooid(row[1]), atooid(row[2]), pg_strtoint32(row[3])});
 
-		add_step(
-			change, STEP_OBSTACLE, set, EFFECT_SQL,
-			"%s reads fields by their position, and uses item %s, whose type, options or place "
-			"change; drop it, and afterwards write it for the new layout, as \"turboimage view\" "
-			"does",
-			row[1], set->fields[strtol(row[0], NULL, 10)].to->name);
+		if (reader != NULL)
+			obstruct(
+				change, set, reader,
+				psprintf(
+					"reads fields by their position, and uses item %s, whose type, options or place "
+					"change; drop it, and afterwards write it for the new layout, as \"turboimage view\" "
+					"does",
+					set->fields[pg_strtoint32(row[0])].to->name));
 	}
 }

@@ -67,12 +67,17 @@ dependents_take_down(Change *change)
 {
 	ListCell *cell;
 
-	/* All are read first, while the objects that they name still exist. */
+	/*
+	 * All are read first, while the objects that they name still exist.  An obstacle that has gone
+	 * with its column or table keeps its old text, for the plan.
+	 */
 	foreach (cell, change->involved)
 	{
 		Dependent *dependent = lfirst(cell);
+		const Definition *definition = definition_read(dependent->kind, &dependent->address);
 
-		dependent->definition = definition_read(dependent->kind, &dependent->address);
+		if (definition != NULL || !dependent->blocked)
+			dependent->definition = definition;
 	}
 
 	/* A rehearsal drops the obstacles as their owners would, to find what else is in the way. */
@@ -82,13 +87,30 @@ dependents_take_down(Change *change)
 
 		if (dependent->blocked && dependent->kind <= DEPENDENT_COLUMN)
 			return false;
-		if (dependent->definition == NULL || (dependent->fate == FATE_STAYS && !dependent->blocked))
+		if (dependent->definition == NULL ||
+			(dependent->fate == FATE_STAYS && !dependent->blocked) ||
+			getObjectDescription(&dependent->address, true) == NULL)
 			continue;
 		dependent->error = attempt(take_down, &(Carrying){change, dependent, NULL});
 		if (dependent->error != NULL)
 			return false;
 	}
 	return true;
+}
+
+static bool
+has_setting(const Definition *definition, char **wanted)
+{
+	ListCell *cell;
+
+	foreach (cell, definition->settings)
+	{
+		char **row = lfirst(cell);
+
+		if (strcmp(row[0], wanted[0]) == 0 && (row[1] == NULL) == (wanted[1] == NULL))
+			return true;
+	}
+	return false;
 }
 
 /* Raises an error unless the object that now has the old one's name does what that did. */
@@ -99,6 +121,7 @@ check_successor(const Change *change, const Dependent *dependent)
 	ObjectAddress address = dependent->address;
 	const Definition *new;
 	DdlScope scope;
+	ListCell *cell;
 
 	ddl_begin(&scope, change->caller);
 	address.objectId = atooid(ddl_value("SELECT objid FROM %s", old->address));
@@ -109,6 +132,14 @@ check_successor(const Change *change, const Dependent *dependent)
 	if (new == NULL || new->owner != old->owner)
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 				errmsg("it would get another owner"));
+
+	/* A GRANT that has no effect is only a warning. */
+	foreach (cell, old->settings)
+	{
+		if (!has_setting(new, lfirst(cell)))
+			ereport(ERROR, errcode(ERRCODE_INVALID_GRANT_OPERATION),
+					errmsg("this would not come back as it is: %s", *(char **) lfirst(cell)));
+	}
 
 	/* New types can select another function of the same name, which anybody may have written. */
 	if (old->owner != change->old->owner &&

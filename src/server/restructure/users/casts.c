@@ -17,6 +17,8 @@
 
 #include "server/restructure/users/dependents.h"
 
+#define SCALE_OF(numeric_typmod) (((numeric_typmod) -VARHDRSZ) & 0x7ff)
+
 typedef struct Narrowings
 {
 	bool counts_assignments; /* they can round silently, but an overflow is an error */
@@ -38,6 +40,21 @@ note_cast(Narrowings *found, Oid source, Oid target, bool written)
 		found->targets = lappend_oid(found->targets, target);
 }
 
+/* Whether a cast to numeric(p, s) can round.  A value of unknown scale is taken to have a fraction.
+ */
+static bool
+cuts_scale(const FuncExpr *cast)
+{
+	const Node *value;
+	int32 typmod;
+
+	if (cast->funcresulttype != NUMERICOID || !exprIsLengthCoercion((const Node *) cast, &typmod))
+		return false;
+	value = strip_implicit_coercions(linitial(cast->args));
+	return !is_integer(exprType(value)) && !IsA(value, Const) &&
+		   SCALE_OF(typmod) < (exprTypmod(value) < 0 ? 1 : SCALE_OF(exprTypmod(value)));
+}
+
 static bool
 find_narrowings(Node *node, Narrowings *found)
 {
@@ -49,7 +66,10 @@ find_narrowings(Node *node, Narrowings *found)
 	{
 		const FuncExpr *call = (FuncExpr *) node;
 
-		if (call->funcformat == COERCE_EXPLICIT_CAST || call->funcformat == COERCE_IMPLICIT_CAST)
+		if (found->counts_assignments && cuts_scale(call))
+			found->targets = lappend_oid(found->targets, NUMERICOID);
+		else if (call->funcformat == COERCE_EXPLICIT_CAST ||
+				 call->funcformat == COERCE_IMPLICIT_CAST)
 			note_cast(found, exprType(linitial(call->args)), call->funcresulttype,
 					  call->funcformat == COERCE_EXPLICIT_CAST);
 	}

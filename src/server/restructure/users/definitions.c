@@ -66,7 +66,7 @@ static const Recipe recipes[] = {
 		 .make =
 			 "concat('CREATE MATERIALIZED VIEW ', identity, ' WITH' || " OPTIONS ", "
 			 "(SELECT format(' TABLESPACE %I', spcname) FROM pg_tablespace WHERE oid = reltablespace), " VIEW_QUERY
-			 ", CASE WHEN NOT relispopulated THEN ' WITH NO DATA' END)",
+			 ", ' WITH NO DATA')",
 		 .acl = "relacl"},
 	[DEPENDENT_DOMAIN_CHECK] =
 		{"domain constraint", "pg_constraint o",
@@ -188,8 +188,8 @@ index_settings(Oid index, const char *schema, const char *table, const char *nam
 }
 
 /*
- * The owner and the grants of a view or a function, each grant from its own grantor.  A new object
- * may begin with default privileges, so those are revoked first.
+ * The owner and the grants of a view or a function, each grant from its own grantor, and the
+ * owner's first.  A new object may begin with default privileges, so those are revoked.
  */
 static List *
 privileges_of(const Recipe *recipe, const ObjectAddress *address)
@@ -207,10 +207,10 @@ privileges_of(const Recipe *recipe, const ObjectAddress *address)
 		"UNION ALL SELECT concat('REVOKE ALL ON %7$s ', identity, ' FROM PUBLIC, ', owner::regrole, "
 		"(SELECT string_agg(DISTINCT ', ' || nullif(grantee, 0)::regrole, '') FROM defaults)), NULL, -1, 0 "
 		"FROM object WHERE acl IS NOT NULL "
-		"UNION ALL SELECT concat('GRANT ', string_agg(privilege_type || columns, ', '), ' ON %7$s ', identity, ' TO ', "
+		"UNION ALL SELECT concat('GRANT ', string_agg(privilege_type || columns, ', ' ORDER BY ordinality), ' ON %7$s ', identity, ' TO ', "
 		"coalesce(nullif(grantee, 0)::regrole::text, 'PUBLIC'), CASE WHEN is_grantable THEN ' WITH GRANT OPTION' END), "
-		"nullif(grantor, owner), part, min(ordinality) FROM object, acls, aclexplode(acls.acl) WITH ORDINALITY "
-		"GROUP BY identity, owner, part, grantor, grantee, is_grantable ORDER BY 3, 4",
+		"nullif(grantor, owner), CASE grantor WHEN owner THEN 0 ELSE part + 1 END, min(ordinality) FROM object, acls, aclexplode(acls.acl) WITH ORDINALITY "
+		"GROUP BY identity, owner, part, grantor, grantee, is_grantable ORDER BY 3, 4, 1",
 		relation ? 'r' : 'f', recipe->owner, recipe->acl, recipe->catalog, address->objectId,
 		relation ? address->objectId : InvalidOid, relation ? "TABLE" : "ROUTINE");
 }
@@ -228,6 +228,13 @@ settings_of(DependentKind kind, const ObjectAddress *address, const char *whole)
 		settings =
 			index_settings(index, get_namespace_name(get_rel_namespace(index)),
 						   get_rel_name(IndexGetRelation(index, false)), get_rel_name(index));
+
+	/* This runs the query as the owner, whereas CREATE would run it as whoever types that. */
+	if (kind == DEPENDENT_MATVIEW)
+		settings = list_concat(
+			settings, ddl_query("SELECT 'REFRESH MATERIALIZED VIEW ' || oid::regclass, NULL "
+								"FROM pg_class WHERE oid = %u AND relispopulated",
+								address->objectId));
 	return list_concat(
 		settings,
 		ddl_query(

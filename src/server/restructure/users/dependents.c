@@ -107,10 +107,17 @@ involve(Change *change, Dependent *dependent)
 	dependent->definition = definition_read(dependent->kind, &dependent->address);
 	if (dependent->definition != NULL)
 		dependent->drop_now = dependent->definition->drop;
-	if (dependent->kind > DEPENDENT_COLUMN)
+	if (dependent->kind != DEPENDENT_OTHER)
 		dependent->uses = uses_of(change, dependent->address.classId, dependent->address.objectId);
 	foreach (cell, dependent->uses)
-		involve(change, ((Use *) lfirst(cell))->user);
+	{
+		const Use *use = lfirst(cell);
+
+		if (dependent->kind == DEPENDENT_COLUMN && use->attnum != dependent->address.objectSubId)
+			dependent->uses = foreach_delete_current(dependent->uses, cell);
+		else
+			involve(change, use->user);
+	}
 	change->involved = lappend(change->involved, dependent);
 }
 
@@ -247,7 +254,8 @@ describe_way_round(Change *change)
 	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
 			 "these statements drop the obstacles, and what depends on them")
 		->examples = drops;
-	add_step(change, STEP_NOTE, NULL, EFFECT_SQL,
-			 "these make them again afterwards; first fit their names and casts to the new schema")
+	add_step(
+		change, STEP_NOTE, NULL, EFFECT_SQL,
+		"these make them again afterwards; first fit their names, casts and layouts to the new schema")
 		->examples = makes;
 }

@@ -54,6 +54,19 @@ is_plain_index(const Dependent *dependent)
 			   dependent->address.objectId) > 0;
 }
 
+/* A sequence, or another role's statistics object if ALTER TABLE can make all of it again. */
+static bool
+is_left_to_postgres(const Change *change, const Dependent *dependent)
+{
+	if (dependent->address.classId == RelationRelationId)
+		return get_rel_relkind(dependent->address.objectId) == RELKIND_SEQUENCE;
+	return dependent->kind == DEPENDENT_STATISTICS &&
+		   ddl_run(
+			   "SELECT FROM pg_statistic_ext WHERE oid = %u AND NOT pg_has_role(%u::oid, stxowner, 'USAGE') "
+			   "AND num_nulls(stxexprs, nullif(stxstattarget, -1)) = 2",
+			   dependent->address.objectId, change->caller) > 0;
+}
+
 /* A use of the table, or of one of its columns. */
 static void
 judge_use(Change *change, const SetChange *set, const Use *use)
@@ -61,7 +74,8 @@ judge_use(Change *change, const SetChange *set, const Use *use)
 	Dependent *user = use->user;
 	int position = use->attnum > 0 ? new_position(set, use->attnum) : -1;
 	bool checks = user->kind == DEPENDENT_CONSTRAINT || user->kind == DEPENDENT_INDEX;
-	bool new_values = changes_values(set, position) || (set->rewritten && use->attnum == 0);
+	bool new_values = changes_values(set, position) ||
+					  (set->rewritten && use->attnum == 0 && user->kind == DEPENDENT_CONSTRAINT);
 	bool fires = user->kind == DEPENDENT_TRIGGER || user->kind == DEPENDENT_RULE;
 	bool turnover = set->loses_entries || set->gains_entries;
 	const char *column =
@@ -72,8 +86,7 @@ judge_use(Change *change, const SetChange *set, const Use *use)
 
 	if (use->attnum > 0 && position < 0)
 		obstruct(change, set, user, psprintf("needs %s, which is dropped", column));
-	else if (user->address.classId == RelationRelationId &&
-			 get_rel_relkind(user->address.objectId) == RELKIND_SEQUENCE)
+	else if (is_left_to_postgres(change, user))
 		return;
 	else if (OidIsValid(user->referenced) && position >= 0 && changes_meaning(set, position))
 		obstruct(change, set, user,
