@@ -73,6 +73,23 @@ SELECT pg_temp.stops(:'widest');
 SELECT pg_temp.stops(:'integers');
 ROLLBACK;
 
+-- Nor a constant that was made real, which would take the new values with it.
+BEGIN;
+SELECT pg_temp.apply(pg_temp.edit('V, +J1', 'V, E2'));
+CREATE VIEW report AS SELECT coalesce(v, 0) AS price, v > 0 AS positive FROM t.det;
+SELECT count(*) FROM pg_temp.stops(pg_temp.edit('V, +E2', 'V, E4'));
+SELECT pg_temp.stops(pg_temp.edit('V, +E2', 'V, P12') || '<< turboimage: item V decimals=2 >>');
+ROLLBACK;
+
+-- An index on the whole row follows its function.
+BEGIN;
+CREATE FUNCTION twice(entry t.det) RETURNS numeric IMMUTABLE RETURN (entry).v * 2;
+CREATE INDEX ON t.det (k, twice(det));
+SELECT pg_temp.apply(:'cents');
+SET LOCAL enable_seqscan = off;
+SELECT v FROM t.det WHERE k = 1 AND twice(det) = 39.90;
+ROLLBACK;
+
 -- A view that is dropped and made again keeps all that it had, and gains no default privileges.
 BEGIN;
 CREATE VIEW report WITH (security_invoker, check_option = local) AS SELECT k, d, v FROM t.det WHERE v > 0;

@@ -40,36 +40,36 @@ note_cast(Narrowings *found, Oid source, Oid target, bool written)
 		found->targets = lappend_oid(found->targets, target);
 }
 
-/* Whether a cast to numeric(p, s) can round.  A value of unknown scale is taken to have a fraction.
- */
+/* Casts that round, although they are implicit.  A value of unknown scale may have a fraction. */
 static bool
-cuts_scale(const FuncExpr *cast)
+rounds(const Narrowings *found, const FuncExpr *cast)
 {
-	const Node *value;
+	const Node *value = strip_implicit_coercions(linitial(cast->args));
 	int32 typmod;
 
-	if (cast->funcresulttype != NUMERICOID || !exprIsLengthCoercion((const Node *) cast, &typmod))
+	if (IsA(value, Const) || exprType(value) == INT2OID)
 		return false;
-	value = strip_implicit_coercions(linitial(cast->args));
-	return !is_integer(exprType(value)) && !IsA(value, Const) &&
-		   SCALE_OF(typmod) < (exprTypmod(value) < 0 ? 1 : SCALE_OF(exprTypmod(value)));
+	return cast->funcresulttype == FLOAT4OID ||
+		   (found->counts_assignments && cast->funcresulttype == NUMERICOID &&
+			!is_integer(exprType(value)) && exprIsLengthCoercion((const Node *) cast, &typmod) &&
+			SCALE_OF(typmod) < (exprTypmod(value) < 0 ? 1 : SCALE_OF(exprTypmod(value))));
 }
 
 static bool
 find_narrowings(Node *node, Narrowings *found)
 {
+	const FuncExpr *call = (FuncExpr *) node;
+
 	if (node == NULL)
 		return false;
 	if (IsA(node, Query))
 		return query_tree_walker((Query *) node, find_narrowings, found, 0);
-	if (IsA(node, FuncExpr))
+	if (IsA(node, FuncExpr) &&
+		(call->funcformat == COERCE_EXPLICIT_CAST || call->funcformat == COERCE_IMPLICIT_CAST))
 	{
-		const FuncExpr *call = (FuncExpr *) node;
-
-		if (found->counts_assignments && cuts_scale(call))
-			found->targets = lappend_oid(found->targets, NUMERICOID);
-		else if (call->funcformat == COERCE_EXPLICIT_CAST ||
-				 call->funcformat == COERCE_IMPLICIT_CAST)
+		if (rounds(found, call))
+			found->targets = lappend_oid(found->targets, call->funcresulttype);
+		else
 			note_cast(found, exprType(linitial(call->args)), call->funcresulttype,
 					  call->funcformat == COERCE_EXPLICIT_CAST);
 	}

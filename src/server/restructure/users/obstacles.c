@@ -45,13 +45,16 @@ allows_deletion(const Dependent *key)
 			   key->address.objectId) > 0;
 }
 
+/* Conditions on pg_index.  pg_depend does not record a use of the whole row by an index. */
+#define CANNOT_FAIL "NOT indisunique AND num_nulls(indexprs, indpred) = 2"
+#define USES_WHOLE_ROW "concat(indexprs, indpred) ~ ':varattno 0 '"
+
 static bool
-is_plain_index(const Dependent *dependent)
+is_index_that(const char *condition, const Dependent *dependent)
 {
 	return dependent->kind == DEPENDENT_INDEX &&
-		   ddl_run(
-			   "SELECT FROM pg_index WHERE indexrelid = %u AND NOT indisunique AND num_nulls(indexprs, indpred) = 2",
-			   dependent->address.objectId) > 0;
+		   ddl_run("SELECT FROM pg_index WHERE indexrelid = %u AND %s", dependent->address.objectId,
+				   condition) > 0;
 }
 
 /* A sequence, or another role's statistics object if ALTER TABLE can make all of it again. */
@@ -74,8 +77,9 @@ judge_use(Change *change, const SetChange *set, const Use *use)
 	Dependent *user = use->user;
 	int position = use->attnum > 0 ? new_position(set, use->attnum) : -1;
 	bool checks = user->kind == DEPENDENT_CONSTRAINT || user->kind == DEPENDENT_INDEX;
-	bool new_values = changes_values(set, position) ||
-					  (set->rewritten && use->attnum == 0 && user->kind == DEPENDENT_CONSTRAINT);
+	bool whole =
+		user->kind == DEPENDENT_CONSTRAINT ? use->attnum == 0 : is_index_that(USES_WHOLE_ROW, user);
+	bool new_values = changes_values(set, position) || (set->rewritten && whole);
 	bool fires = user->kind == DEPENDENT_TRIGGER || user->kind == DEPENDENT_RULE;
 	bool turnover = set->loses_entries || set->gains_entries;
 	const char *column =
@@ -95,8 +99,8 @@ judge_use(Change *change, const SetChange *set, const Use *use)
 			 (set->loses_entries && user->referenced == set->table->relid && allows_deletion(user)))
 		plan_to_carry(change, set, user, FATE_REPLACED, psprintf("%s to keep its type", column));
 
-	if (!user->blocked &&
-		((turnover && fires) || ((turnover || new_values) && checks && !is_plain_index(user))))
+	if (!user->blocked && ((turnover && fires) || ((turnover || new_values) && checks &&
+												   !is_index_that(CANNOT_FAIL, user))))
 		note_untried(change, set, user->description);
 }
 
