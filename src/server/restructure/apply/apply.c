@@ -240,7 +240,8 @@ apply_change(Change *change)
 	{
 		if (set->rewritten)
 			ddl_run("ANALYZE %s", qualified_table_name(new_table(change, set)));
-		fence_raise(new_table(change, set)->relid);
+		if (set->rewritten || new_table(change, set)->base->shape != change->old->shape)
+			fence_raise(new_table(change, set)->relid);
 	}
 	fence_raise(change->new->oid);
 }
