@@ -2,6 +2,7 @@
 use strict;
 use warnings;
 
+use IPC::Run ();
 use PostgreSQL::Test::Utils;
 use Test::More;
 use TurboImage::Terminal;
@@ -132,6 +133,16 @@ for my $library (grep { -d $libraries{$_} } sort keys %libraries)
 	like($log, qr/permission denied for function call/, "$library: an error comes before the call");
 	unlike($log, $request, "$library: and shows no request");
 	query('GRANT EXECUTE ON FUNCTION turboimage.call TO PUBLIC');
+}
+
+{
+	local $ENV{PGOPTIONS} = "$statements $plans";
+	my $offset = -s $node->logfile;
+
+	IPC::Run::run([ command_path(), 'query' ], '<', \"B=BANK\nSECRET\n5\n", '>&', \my $output);
+	$log = slurp_file($node->logfile, $offset);
+	like($log, qr/call: DBOPEN mode 5 on BANK/, "QUERY's open is logged");
+	unlike($log, qr/SECRET|534543524554|83\s+69\s+67\s+82/, 'without its password');
 }
 
 query("UPDATE pg_proc SET prosupport = 0 WHERE oid = 'turboimage.call'::regproc");

@@ -58,17 +58,13 @@ calls_add_write(Calls *calls, const OpenBase *base, const TiSet *set, TiIntrinsi
 						   .data_size = list->size});
 }
 
-const Answer *
-calls_make(const Calls *calls)
+static const Answer *
+answers_of(const PGresult *result, int count)
 {
-	const PGresult *result =
-		sql_run(text_of("SELECT turboimage.call(request) FROM unnest(%s::bytea[]) AS request",
-						sql_value(text_of("{%s}", calls->requests.string))),
-				true);
-	Answer *answers = scratch_allocate(calls->count * sizeof(Answer));
+	Answer *answers = scratch_allocate(count * sizeof(Answer));
 	size_t header = ti_reply_header_size(WIRE_VERSION);
 
-	for (int i = 0; i < calls->count; i++)
+	for (int i = 0; i < count; i++)
 	{
 		const uint8_t *message = (const uint8_t *) PQgetvalue(result, i, 0);
 		size_t size = PQgetlength(result, i, 0);
@@ -79,6 +75,16 @@ calls_make(const Calls *calls)
 		answers[i].size = size - header;
 	}
 	return answers;
+}
+
+const Answer *
+calls_make(const Calls *calls)
+{
+	const char *statement =
+		text_of("SELECT turboimage.call(request) FROM unnest(%s::bytea[]) AS request",
+				sql_value(text_of("{%s}", calls->requests.string)));
+
+	return answers_of(sql_run(statement, true), calls->count);
 }
 
 const char *
@@ -94,10 +100,10 @@ condition_text(const Answer *answer, TiIntrinsic intrinsic, int mode)
 static const Answer *
 make_call(const OpenBase *base, TiRequest *request)
 {
-	Calls calls = NO_CALLS;
+	static uint8_t message[TI_MAX_REQUEST_BYTES];
 
-	calls_add(&calls, base, request);
-	return calls_make(&calls);
+	request->handle = base->handle;
+	return answers_of(sql_call(message, ti_request_encode(request, WIRE_VERSION, message)), 1);
 }
 
 const Answer *

@@ -9,6 +9,7 @@
 
 #include "cli/query/dialogue.h"
 #include "cli/query/keyboard.h"
+#include "core/wire/wire.h"
 
 /* In a statement, a value is this mark, its length, a colon and its bytes. */
 #define VALUE_MARK "\001"
@@ -119,16 +120,41 @@ receive_result(int slot)
 		  detail ? detail : "");
 }
 
-const PGresult *
-sql_run(const char *statement, bool binary)
+static const PGresult *
+receive_all(void)
 {
-	send_statement(statement, binary);
 	receive_result(0);
 
 	/* A statement's own commit can fail after it has given its rows. */
 	while (receive_result(1))
 		continue;
 	return results[0];
+}
+
+const PGresult *
+sql_run(const char *statement, bool binary)
+{
+	send_statement(statement, binary);
+	return receive_all();
+}
+
+const PGresult *
+sql_call(const void *request, size_t size)
+{
+	static bool prepared;
+
+	if (!prepared)
+	{
+		server_do("SET log_parameter_max_length_on_error = 0", 0);
+		PQclear(server_checked(PQprepare(server, TI_STATEMENT, TI_QUERY, 0, NULL)));
+		prepared = true;
+	}
+	fflush(stdout);
+	check_interrupt();
+	if (!PQsendQueryPrepared(server, TI_STATEMENT, 1, &(const char *){request}, &(int){(int) size},
+							 &(int){1}, 1))
+		server_checked(NULL);
+	return receive_all();
 }
 
 void

@@ -32,6 +32,9 @@ extern void sql_show(const char *statement);
 /* The result lasts until the next statement is run.  An error fails the command. */
 extern const PGresult *sql_run(const char *statement, bool binary);
 
+/* Likewise for a request, by the library's statement, whose parameter the server never logs. */
+extern const PGresult *sql_call(const void *request, size_t size);
+
 /*
  * Calls "receive" with each row as it arrives, and then with NULL.  A null is a null pointer.  A
  * row's values last until the call after it has returned.
