@@ -17,6 +17,7 @@ lint:
 	@$(MAKE) -k $(PARALLEL) lint-format lint-includes lint-shell lint-tidy
 lint-format:
 	@$(if $(C_FILES),clang-format --dry-run -Werror $(C_FILES))
+	@! grep -HnP '^ \*[a-zA-Z"(]' $(C_FILES) /dev/null || ! echo 'clang-format has garbled these comments'
 lint-includes:
 	@scripts/check-includes
 lint-shell:

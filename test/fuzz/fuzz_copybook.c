@@ -1,7 +1,7 @@
 /*
  * fuzz_copybook.c
  *	  Reads arbitrary files as copybooks.  Each field of a record that is taken must lie in its
- *group.
+ *	  group.
  */
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
  *	  REPLACE and DELETE, each of which is one transaction.
  *
  * SQL finds the entries, but as in ADD the intrinsics change them.  Only those can store every
- *byte, such as a P item's sign, and with them the server itself applies the class and open mode.
+ * byte, such as a P item's sign, and with them the server itself applies the class and open mode.
  */
 #include <strings.h>
 

@@ -173,8 +173,7 @@ feeds_match(Feeds *feeds, const Question *question, const uint8_t *key, const So
 				best = (Match){feed, held};
 		}
 
-		/* A second call with this key for the same entry must go to the server, whatever it asks.
-		 */
+		/* Any second call with this key for the same entry must go to the server. */
 		if (matches)
 			feed->matched_read = held->reads;
 	}

@@ -4,7 +4,7 @@
  *
  * A program joins by hand: it reads an entry of a source set, and passes one of its values to
  * DBGET 7 or DBFIND.  A feed is that value's offset in the source's entries, with the question that
- *is asked of it.  Nothing here knows of a server or of what it answered.
+ * is asked of it.  Nothing here knows of a server or of what it answered.
  */
 #ifndef FEEDS_H
 #define FEEDS_H

@@ -256,8 +256,7 @@ plan(ReadAhead *ahead, const TiSet *set, int size, int own)
 	if (most > TI_MAX_BATCH_ENTRIES)
 		most = TI_MAX_BATCH_ENTRIES;
 
-	/* If the last run left entries unread, as when they expired, a full batch would be in vain too.
-	 */
+	/* If the last run left entries unread, as when they expired, so would a full batch. */
 	wanted = set->bulk_read && !ahead->expected->stopped ? most : forecast(ahead) - own;
 
 	make_room(ahead->pool);

@@ -80,8 +80,7 @@ read_setup(Call *call, const char *value, DualSetup *setup)
 	if ((setup->name = strdup(value)) == NULL)
 		return call_out_of_memory(call);
 
-	/* A bare "@" only marks the form, and leaves the server and the user as the program has them.
-	 */
+	/* A bare "@" only marks the form, and keeps the program's server and user. */
 	if (!setup->foreign && strchr(value, '@')[1] == '\0')
 		*strchr(setup->name, '@') = '\0';
 	setup->realm = (Realm){setup->name, DUALMODE_VARIABLE};

@@ -4,7 +4,7 @@
  *
  * Without this, a serial read in another order would seek each entry from the head of its chain.  A
  * sighting is only a hint, which the caller checks by reading the record.  None is kept if memory
- *is short, or for a record beyond MAX_SIGHTED_RECORD.
+ * is short, or for a record beyond MAX_SIGHTED_RECORD.
  */
 #ifndef SIGHTINGS_H
 #define SIGHTINGS_H

@@ -3,7 +3,7 @@
  *	  The one way in which the library waits for a server's result.
  *
  * A thread may set a deadline for all its waits.  A connection that misses it is cut, and libpq
- *then reports it as lost.
+ * then reports it as lost.
  */
 #ifndef AWAIT_H
 #define AWAIT_H

@@ -14,14 +14,17 @@
  *	FAILED			the set										dropped
  *	WROTE			as the reply's TiReach says:
  *	  any reach		the set, in other opens			dropped		dropped
- *	  ENTRY			the set, in the writer			kept		those with the entry take its values
- *																or, if of another list, go
- *	  NEIGHBOURS	the set, in the writer			mended		those go that have the entry, are on
- *a path that it joined, or are incomplete SET, ANY		the set, in the writer			dropped
- *dropped all but ENTRY	its automatic masters			dropped		dropped details of a changed
- *master					empty ones are not served ANY			every set of the connection
- *dropped SCOPE_CHANGED	every set of the connection		dropped		dropped LOCKED			every
- *set of the thread			dropped		dropped
+ *	  ENTRY			the set, in the writer			kept		those with the entry take its
+ *																values or, if of another list, go
+ *	  NEIGHBOURS	the set, in the writer			mended		those go that have the entry,
+ *																are on a path that it joined,
+ *																or are incomplete
+ *	  SET, ANY		the set, in the writer			dropped		dropped
+ *	  all but ENTRY	its automatic masters			dropped		dropped
+ *					details of a changed master					empty ones are not served
+ *	  ANY			every set of the connection					dropped
+ *	SCOPE_CHANGED	every set of the connection		dropped		dropped
+ *	LOCKED			every set of the thread			dropped		dropped
  */
 #ifndef OUTDATE_H
 #define OUTDATE_H

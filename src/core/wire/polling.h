@@ -3,7 +3,7 @@
  *	  Looking for the other end's message for a moment before going to sleep.
  *
  * On one host, waking a process takes longer than most calls do.  So the library after each
- *request, and the backend after each reply, looks at its socket and yields the processor in turn.
+ * request, and the backend after each reply, looks at its socket and yields the processor in turn.
  *
  * That must give way on a busy machine, where a yield can cost a whole time slice.  Each end keeps
  * an account: a poll that succeeds earns about what it saved, and one that finds nothing or comes

@@ -112,7 +112,7 @@ extern bool ti_request_decode(const uint8_t *message, size_t size, TiRequest *re
 
 /*
  * A reply is a header, whose size the version fixes, and then a body.  After a failure there is no
- *body.
+ * body.
  *
  *	DBOPEN, DBCONTROL	a description
  *	DBINFO				the server's facts

@@ -40,8 +40,7 @@ typedef struct Span
 	bool resume;
 	Datum values[MAX_INDEX_COLUMNS];
 
-	/* If set, a second stretch follows: from this edge on, as far as the fixed columns are equal.
-	 */
+	/* If set, a second stretch follows: from this edge on, while the fixed columns are equal. */
 	Edge sequel;
 } Span;
 

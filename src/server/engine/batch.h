@@ -35,8 +35,7 @@ typedef struct Batch
 extern void batch_begin(Batch *batch, Call *call, const Path *path, const TiSearch *search, int own,
 						int ahead);
 
-/* Begins another walk.  False if there is no room for so many entries; it then gets what is left.
- */
+/* Begins another walk.  False if so many entries have no room; it then gets what is left. */
 extern bool batch_begin_walk(Batch *batch, int entries);
 extern void batch_cancel_walk(Batch *batch);
 

@@ -89,8 +89,7 @@ wait_for_wal(void)
 	disable_timeout(STATEMENT_TIMEOUT, false);
 	CHECK_FOR_INTERRUPTS();
 
-	/* Not as for a commit, since an asynchronous one did not ask the standby to report its replay.
-	 */
+	/* Not as for a commit: an asynchronous one did not ask the standby to report its replay. */
 	HOLD_INTERRUPTS();
 	SyncRepWaitForLSN(XactLastCommitEnd, false);
 	RESUME_INTERRUPTS();

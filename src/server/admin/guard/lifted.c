@@ -3,7 +3,7 @@
  *	  Whether the guard is in force for a base.
  *
  * The guard protects from mistakes.  The engine does not rely on it, since an owner can turn it
- *off.
+ * off.
  */
 #include "postgres.h"
 

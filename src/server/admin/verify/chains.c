@@ -357,8 +357,7 @@ take_fact(Census *census, const Fact *fact)
 	tally->entries += fact->tail.entries;
 	tally->misplaced += fact->tail.misplaced;
 
-	/* Places are judged only if every row of the set is readable, since a repair reads neighbours.
-	 */
+	/* Places are judged only if all of the set is readable, since a repair reads neighbours. */
 	if (fact->tail.member && census->added == census->entries)
 		check_member(census, fact);
 }

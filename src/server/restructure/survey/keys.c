@@ -3,7 +3,7 @@
  *	  Checking a master's new keys against each other, and against its details' search items.
  *
  * Each entry becomes a "fact", a string that begins with its new key's sort key.  A tuplesort
- *brings together all the entries of one key, the master's first.
+ * brings together all the entries of one key, the master's first.
  */
 #include "postgres.h"
 

@@ -9,8 +9,7 @@
 
 typedef struct BulkRows BulkRows;
 
-/* "old" rows were stored before, and need not pass constraints that are NOT VALID or not immutable.
- */
+/* "old" rows were stored before, and skip constraints that are NOT VALID or not immutable. */
 extern BulkRows *bulk_rows_begin(const Table *table, bool old);
 extern void bulk_rows_add(BulkRows *rows, const Entry *entry);
 extern void bulk_rows_end(BulkRows *rows);

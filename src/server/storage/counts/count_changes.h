@@ -8,8 +8,7 @@
 #include "server/catalog/base.h"
 #include "server/storage/counts/tally.h"
 
-/* Between writes: writes the changes out if there are very many.  Older snapshots then miss them.
- */
+/* Between writes: spills the changes if there are very many.  Older snapshots then miss them. */
 extern void counts_spill(void);
 
 /* Writes all of a base's changes out, for SQL that is about to work on _counts. */
@@ -19,8 +18,7 @@ extern void counts_flush(const Base *base);
 extern void counts_apply(void);
 extern void counts_end_subtransaction(bool commit);
 
-/* The rest is for counts.c.  A range has the ids from "low" to "high", or that begin with either.
- */
+/* The rest is for counts.c.  A range is the ids from "low" to "high", or with either prefix. */
 
 extern void changes_add(const Base *base, const ChainId *id, Tally change);
 

@@ -152,7 +152,7 @@ table_is_newer(Oid relid, Snapshot snapshot)
 
 /*
  * A reset changes the set's stamp.  Of other transactions' rows, "seen" sums those that the
- *snapshot sees, and "kept" those that are alive now.  If the stamp has changed since the snapshot:
+ * snapshot sees, and "kept" those that are alive now.  If the stamp has changed since then:
  *
  *	kept has another stamp			a reset: another's, or ours that deleted stamped rows
  *	kept has entries				none: we have only restamped, and the rows stand

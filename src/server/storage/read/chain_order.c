@@ -231,8 +231,7 @@ chain_order_assign(const Table *table, const Path *path, const uint8 *image, int
 	if (lies_between(&natural, &before, &after))
 		return bytes_datum(natural.bytes, natural.size);
 
-	/* The predecessor's bytes with our later arrival number sort just after it, and are no longer.
-	 */
+	/* The predecessor's bytes with our arrival number sort just after it, and do not grow. */
 	make_order(&made, before.bytes, Max(before.size - ARRIVAL_BYTES, group), arrival);
 	if (lies_between(&made, &before, &after) ||
 		(bisect(&made, &before, &after, arrival) && memcmp(made.bytes, field.bytes, group) == 0))

@@ -54,8 +54,7 @@ nth_place(const Search *search, int nth)
 	return &search->places[search->descending ? search->count - 1 - nth : nth];
 }
 
-/* A binary search.  If the places are not in record order it may miss, which costs only a descent.
- */
+/* A binary search.  Among places not in record order it may miss, which costs only a descent. */
 static Place *
 place_of_record(const Search *search, int32 record)
 {

@@ -12,8 +12,7 @@
 /* Where a set's sequence begins.  The numbers below are a hashed master's addresses. */
 extern int32 records_first_sequential(const TiSchema *schema, const TiSet *set);
 
-/* The address that a new master entry tries at a step, counted from 0; or 0 if there are no more.
- */
+/* The address that a new master entry tries at a step, counted from 0; or 0 if none is left. */
 extern int32 records_address(const Table *master, const uint8 *key, int step);
 
 /*

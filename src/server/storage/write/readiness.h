@@ -18,8 +18,7 @@ typedef enum Readiness
 	FOR_WRITE = 0x02 /* before any write; this includes FOR_READ */
 } Readiness;
 
-/* Brings the sequences up if it is to write, and raises an error if the use would still go wrong.
- */
+/* For a write, brings the sequences up.  Raises an error if the use would still go wrong. */
 extern void set_ready(const Table *table, Readiness use);
 
 /* The high-water mark as it is reported.  The set need not be ready. */
