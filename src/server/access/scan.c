@@ -68,7 +68,7 @@ scan_open(OrderedScan *scan, Oid relid, Oid index_oid, const Oid *types, int cou
 						  .heap = heap,
 						  .index = index,
 						  .snapshot = snapshot,
-						  .unrecorded = snapshot == SnapshotSelf,
+						  .no_predicate_locks = snapshot == SnapshotSelf,
 						  .memory = CurrentMemoryContext};
 }
 
@@ -134,7 +134,7 @@ index_snapshot(OrderedScan *scan)
 		scan->latest = RegisterSnapshot(GetLatestSnapshot());
 		scan->latest->curcid = InvalidCommandId;
 	}
-	if (!scan->unrecorded || !IsolationIsSerializable())
+	if (!scan->no_predicate_locks || !IsolationIsSerializable())
 		return mvcc_snapshot(scan);
 	if (scan->versions == NULL)
 	{

@@ -46,9 +46,9 @@ typedef struct Span
 
 typedef struct OrderedScan
 {
-	TupleTableSlot *slot; /* the current row */
-	const Table *policed; /* set this to see only what the table's row policies allow */
-	bool unrecorded;      /* set this, before the first start, to take no predicate locks */
+	TupleTableSlot *slot;    /* the current row */
+	const Table *policed;    /* set this to see only what the table's row policies allow */
+	bool no_predicate_locks; /* set this before the first start */
 
 	Relation heap;
 	Relation index;

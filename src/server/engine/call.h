@@ -30,11 +30,11 @@ extern int engine_get(Call *call);
 extern int engine_put(Call *call);
 extern int engine_update(Call *call);
 extern int engine_delete(Call *call);
-extern int engine_facts(Call *call);
+extern int engine_dbinfo(Call *call);
 extern int engine_control(Call *call);
 
 /* The transaction calls, which have no condition here. */
-extern void engine_log(Call *call);
+extern void engine_log_message(Call *call);
 
 /* Runs part of a call under a new snapshot. */
 extern int call_with_snapshot(Call *call, int (*run)(Call *call));

@@ -124,7 +124,7 @@ gather_facts(Call *call)
 }
 
 int
-engine_facts(Call *call)
+engine_dbinfo(Call *call)
 {
 	int set = call->request->set;
 

@@ -159,7 +159,7 @@ dispatch(Call *call)
 		case TI_DBUNLOCK:
 			return unlock(call);
 		case TI_DBINFO:
-			return engine_facts(call);
+			return engine_dbinfo(call);
 		case TI_DBCONTROL:
 			return engine_control(call);
 		case TI_DBBEGIN:
@@ -168,7 +168,7 @@ dispatch(Call *call)
 		case TI_DBXBEGIN:
 		case TI_DBXEND:
 		case TI_DBXUNDO:
-			engine_log(call);
+			engine_log_message(call);
 			durability_settle(call->open, call->request);
 			return TI_OK;
 		default:

@@ -16,7 +16,7 @@
 #include "server/storage/write/history.h"
 
 void
-engine_log(Call *call)
+engine_log_message(Call *call)
 {
 	const TiRequest *request = call->request;
 	bool transactional = request->intrinsic == TI_DBXBEGIN || request->intrinsic == TI_DBXEND;

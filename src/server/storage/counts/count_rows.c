@@ -58,7 +58,7 @@ open_scan(const CountRows *rows, OrderedScan *scan, Snapshot snapshot)
 
 	scan_open(scan, base->counts, base_side_index(base, COUNTS_INDEX, base->counts_index),
 			  (Oid[]){BYTEAOID, INT8OID}, rows->numbered ? 2 : 1, snapshot);
-	scan->unrecorded = rows->access != COUNT_READ;
+	scan->no_predicate_locks = rows->access != COUNT_READ;
 }
 
 void

@@ -150,7 +150,7 @@ snapshot_has_record(const Table *table, int32 record)
 	CommandCounterIncrement();
 	PushActiveSnapshot(GetTransactionSnapshot());
 	scan_open_records(&scan, table, GetActiveSnapshot());
-	scan.unrecorded = true;
+	scan.no_predicate_locks = true;
 	found = scan_find(&scan, Int32GetDatum(record));
 	scan_close(&scan);
 	PopActiveSnapshot();

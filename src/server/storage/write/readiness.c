@@ -45,7 +45,7 @@ static bool
 find_last_entry(OrderedScan *scan, const Table *table, Snapshot snapshot)
 {
 	scan_open_records(scan, table, snapshot);
-	scan->unrecorded = true;
+	scan->no_predicate_locks = true;
 	scan_start(scan, &(Span){0}, BackwardScanDirection);
 	return scan_next(scan);
 }
