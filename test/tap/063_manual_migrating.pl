@@ -19,6 +19,12 @@ write_file('turboimage.pc',
 	"libdir=" . library_dir() . "\nName: turboimage\nDescription:\nVersion: 0\nLibs: -L\${libdir} -lturboimage\n");
 @ENV{qw(PKG_CONFIG_PATH LD_LIBRARY_PATH)} = ('.', library_dir());
 
+# As docs/installing.md does.
+$node->safe_psql('postgres', 'CREATE ROLE clerk LOGIN');
+
 check_transcripts($page);
+
+@ENV{qw(PGUSER COB_LIBRARY_PATH COB_PRE_LOAD)} = ('clerk', library_dir(), 'libturboimage');
+like(output_of(['./report']), qr/^980305 /m, 'the grant suffices for the report');
 
 done_testing();
