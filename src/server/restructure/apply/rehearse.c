@@ -9,6 +9,7 @@
 
 #include "access/table.h"
 #include "access/xact.h"
+#include "commands/tablecmds.h"
 #include "utils/guc.h"
 #include "utils/rel.h"
 
@@ -45,6 +46,7 @@ run_rehearsal(void *argument)
 		if (!set->rewritten)
 			continue;
 		relation = table_open(set->table->relid, NoLock);
+		CheckTableNotInUse(relation, "ALTER TABLE");
 		RelationSetNewRelfilenumber(relation, relation->rd_rel->relpersistence);
 		table_close(relation, NoLock);
 	}
