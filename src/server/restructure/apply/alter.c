@@ -122,8 +122,7 @@ key_can_become(const SetChange *set, const Part *old, const Part *new)
 	return false;
 }
 
-/* Takes from the missing parts the one that an old part can become.  "index" is its present text.
- */
+/* Takes from the missing parts the one that an old part can become.  "index" is its text now. */
 static const Part *
 take_successor(SetChange *set, const Part *old, const char *index)
 {

@@ -115,9 +115,7 @@ add_blank_entries(SetChange *set, const Table *master, MemoryContext scratch)
 	CommandCounterIncrement();
 }
 
-/*
- * Unlike automatic_sweep(), this has the base to itself and need remember nothing for the commit.
- */
+/* Unlike automatic_sweep(), this has the base to itself, and leaves nothing to the commit. */
 static void
 delete_unused_entries(const Table *master, MemoryContext scratch)
 {

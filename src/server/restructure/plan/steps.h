@@ -64,8 +64,7 @@ extern void step_example(Step *step, const char *format, ...) pg_attribute_print
 /* Raises an error if the user accepts the losses of a name that neither schema has. */
 extern void check_allowed_losses(const Change *change);
 
-/* Whether the user has accepted the losses of an item or set, by its name or one that it gives up.
- */
+/* Whether the losses of an item or set are accepted, by its name or one that it gives up. */
 extern bool loss_is_allowed(const Change *change, const char *name, const char *old_name);
 
 extern char *item_type_text(const TiItem *item);

@@ -101,8 +101,7 @@ check_dropped_field(Survey *survey, TupleTableSlot *row, int field, const uint8 
 	}
 }
 
-/* A value that would convert, but is no number when relabelled, shows that "relabel=on" is stale.
- */
+/* A value that would convert, but is no number when relabelled, shows a stale "relabel=on". */
 static void
 check_relabelling(Survey *survey, const FieldChange *field, const uint8 *value)
 {

@@ -47,11 +47,11 @@ find_not_null(Change *change, SetChange *set, int i, const ColumnPlan *old, cons
 	FieldChange *field = &set->fields[i];
 	const char *what = psprintf("NOT NULL on column %s of %s", NameStr(column->attname),
 								get_rel_name(column->attrelid));
-	bool checked = old->not_null !=
-				   new->not_null &&ddl_run(
-					   "SELECT FROM pg_constraint WHERE conrelid = %u AND convalidated AND "
-					   "pg_get_expr(conbin, conrelid) = '(' || quote_ident(%s) || ' IS NOT NULL)'",
-					   column->attrelid, quote_literal_cstr(NameStr(column->attname))) > 0;
+	bool checked =
+		(old->not_null != new->not_null) &&
+		ddl_run("SELECT FROM pg_constraint WHERE conrelid = %u AND convalidated AND "
+				"pg_get_expr(conbin, conrelid) = '(' || quote_ident(%s) || ' IS NOT NULL)'",
+				column->attrelid, quote_literal_cstr(NameStr(column->attname))) > 0;
 
 	field->stays_not_null = column->attnotnull && (!old->not_null || checked);
 	field->needs_null_check = field->stays_not_null && new->not_null && !checked;

@@ -54,8 +54,7 @@ check_trigger_functions(Change *change, const SetChange *set)
 	}
 }
 
-/* Whether an item's name, in a call on a table that the text mentions, will find what it does now.
- */
+/* Whether an item's name, in a call on a table that the text mentions, keeps its meaning. */
 static bool
 keeps_item(const Change *change, int item, const char *text)
 {
