@@ -65,7 +65,11 @@ write_file('shorter.schema', slurp_file('long.schema') =~ s/DESCRIPTION, X4/DESC
 like(succeeds('restructure orders shorter.schema --allow-loss DESCRIPTION'), qr/constraint long .* can still stop it/, 'a note');
 ($code, $plan, $errors) = turboimage('restructure orders shorter.schema --allow-loss DESCRIPTION --apply --json');
 is_deeply([ $code, map { $_ + 0 } @{ decode_json($plan) }{qw(applied stopped)} ], [ 3, 0, 1 ], 'applying is refused');
-like($errors, qr/nothing was changed\nconstraint long .*DROP CONSTRAINT long;.*ADD CONSTRAINT long/s, 'with the way round');
+like($errors, qr/nothing was changed\n.*^constraint long .*DROP CONSTRAINT long;.*ADD CONSTRAINT long/ms, 'with the way round');
+sql("ALTER TABLE orders.date_master ADD CONSTRAINT dated CHECK (date <> '')");
+write_file('paid.schema',
+	slurp_file('long.schema') =~ s/DATE *\(3\)/DATE(4)/r =~ s/SETS:/PAID, X6; SETS:/r =~ s/TAX,(\s+TOTAL)/TAX, PAID(DATE-MASTER),$1/r);
+fails('restructure orders paid.schema --apply', 3, qr/nothing was changed\n.*check constraint "dated"/);
 
 succeeds('purge orders --yes');
 create_orders($node);

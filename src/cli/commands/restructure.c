@@ -11,7 +11,8 @@
 #include "cli/support/terminal.h"
 
 /* The server's error for a plan with a loss or an obstacle. */
-#define RESTRICT_VIOLATION "23001"
+/* The class of SQLSTATEs for a plan that stops, and for a constraint that new entries violate. */
+#define INTEGRITY_VIOLATIONS "23"
 
 enum
 {
@@ -166,7 +167,9 @@ report_refusal(const PGresult *refusal, const char *base)
 	const char *detail = PQresultErrorField(refusal, PG_DIAG_MESSAGE_DETAIL);
 
 	report("error", "%s could not be restructured; nothing was changed", base);
-	print_lines(stderr, detail ? detail : PQresultErrorField(refusal, PG_DIAG_MESSAGE_PRIMARY));
+	print_lines(stderr, PQresultErrorField(refusal, PG_DIAG_MESSAGE_PRIMARY));
+	if (detail)
+		print_lines(stderr, detail);
 }
 
 /* "refusal" is the server's answer to an attempt to apply the plan, or NULL. */
@@ -205,7 +208,7 @@ is_refusal(const PGresult *result)
 {
 	const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
 
-	return state && strcmp(state, RESTRICT_VIOLATION) == 0;
+	return state && strncmp(state, INTEGRITY_VIOLATIONS, strlen(INTEGRITY_VIOLATIONS)) == 0;
 }
 
 /* Returns the plan or a refusal.  The commit is a step of its own, so a killed command has none. */
