@@ -130,6 +130,7 @@ fence_before_commit(void)
 		const LocalPgBackendStatus *other = pgstat_get_local_beentry_by_index(i);
 
 		if (other->backendStatus.st_databaseid == MyDatabaseId &&
+			other->backendStatus.st_procpid != MyProcPid &&
 			TransactionIdIsValid(other->backend_xmin) &&
 			(strcmp(other->backendStatus.st_appname, "pg_dump") == 0 ||
 			 strstr(other->backendStatus.st_activity_raw, " IN ACCESS SHARE MODE") != NULL))
