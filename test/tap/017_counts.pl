@@ -295,6 +295,7 @@ subtest 'a commit that fails after the restart' => sub {
 		END $$});
 
 	like($error, qr/cannot update table "_counts"|cannot delete from table "_counts"/, 'fails');
+	like($error, qr/CONTEXT:  turboimage was writing the counts of chains and sets/, 'says at what');
 	is(query('SELECT last_value FROM bank._postings_mark'), 3, 'and leaves the mark as it was');
 	$program->must('lock 1', map { "put POSTINGS 1 1 $_ 0" } 4 .. 6);
 	is(query($RECORDS), '3 2 1 4', 'with the free list');
