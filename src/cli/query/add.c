@@ -91,12 +91,10 @@ void
 query_add(Scanner *scanner)
 {
 	NewEntry *entry = scratch_allocate(sizeof(NewEntry));
-	const char *base;
 	Part part;
 
 	take(scanner, ",");
-	base = take_base_name(scanner, true);
-	part = required_part(base, expect_name(scanner, "a set's name"));
+	part = expect_set(scanner, NULL);
 	expect_end(scanner);
 	base_require_writing(part.base, part.set, TI_DBPUT);
 	scope_add(&entry->scope, &part);

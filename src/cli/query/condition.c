@@ -10,7 +10,6 @@
 
 #include <strings.h>
 
-#include "cli/query/pattern.h"
 #include "cli/query/sql.h"
 #include "core/codec/language.h"
 

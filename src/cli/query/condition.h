@@ -21,4 +21,8 @@ typedef struct Conditions
  */
 extern Conditions expect_conditions(Scanner *scanner, Scope *scope, Text *chain_joins);
 
+/* pattern.c: one of PostgreSQL's regular expressions that matches what a pattern of MATCHING does.
+ */
+extern const char *pattern_as_regex(const char *pattern);
+
 #endif

@@ -42,14 +42,23 @@ open_slot(int slot, Opening opening)
 }
 
 static const char *
-expect_base(Scanner *scanner)
+expect_base_name(Scanner *scanner)
 {
 	const char *name = take_base_name(scanner, false);
 
 	if (!name)
 		expected(scanner, "a base's name");
-	expect_end(scanner);
 	return name;
+}
+
+/* What is known of a base that the rest of the command names. */
+static Opening
+expect_opening(Scanner *scanner)
+{
+	Opening opening = {.name = expect_base_name(scanner), .password = ""};
+
+	expect_end(scanner);
+	return opening;
 }
 
 static int
@@ -95,7 +104,7 @@ void
 query_data_base(Scanner *scanner)
 {
 	close_slot(0);
-	ask_and_open(0, (Opening){.name = expect_base(scanner), .password = ""});
+	ask_and_open(0, expect_opening(scanner));
 }
 
 void
@@ -127,9 +136,7 @@ read_set_list(Scanner *scanner, const OpenBase *only)
 				   sizeof(open_bases[slot]->preferences.listed));
 	for (bool more = !take(scanner, "**") && peek(scanner); more; more = take(scanner, ","))
 	{
-		const char *base = take_base_name(scanner, true);
-		Part part =
-			required_part(base || !only ? base : only->name, expect_name(scanner, "a set's name"));
+		Part part = expect_set(scanner, only ? only->name : NULL);
 
 		add_to_set_list(&part);
 	}
@@ -176,7 +183,7 @@ query_define(Scanner *scanner)
 	expect_end(scanner);
 	answer = ask_setting("DATA-BASE", opening.name);
 	if (peek(&answer) || !open_bases[0])
-		opening = (Opening){.name = expect_base(&answer), .password = ""};
+		opening = expect_opening(&answer);
 	ask_and_open(0, opening);
 	ask_set_list(base_named(NULL));
 
@@ -203,7 +210,7 @@ query_multidb(Scanner *scanner)
 		while (open_bases[slot])
 			if (++slot == MAX_BASES)
 				fatal("at most %d bases can be open", MAX_BASES);
-		ask_and_open(slot, (Opening){.name = expect_base(&answer), .password = ""});
+		ask_and_open(slot, expect_opening(&answer));
 		ask_set_list(open_bases[slot]);
 	}
 }
@@ -211,7 +218,7 @@ query_multidb(Scanner *scanner)
 void
 query_close(Scanner *scanner)
 {
-	const OpenBase *base = base_named(expect_base(scanner));
+	const OpenBase *base = base_named(expect_opening(scanner).name);
 
 	for (int slot = 0; slot < MAX_BASES; slot++)
 		if (open_bases[slot] == base)
@@ -228,13 +235,7 @@ query_dblist(Scanner *scanner)
 		if (open_bases[slot])
 			open_bases[slot]->preferences.in_dblist = false;
 	for (bool more = peek(scanner); more; more = take(scanner, ","))
-	{
-		const char *name = take_base_name(scanner, false);
-
-		if (!name)
-			expected(scanner, "a base's name");
-		base_named(name)->preferences.in_dblist = true;
-	}
+		base_named(expect_base_name(scanner))->preferences.in_dblist = true;
 	expect_end(scanner);
 }
 

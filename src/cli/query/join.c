@@ -72,15 +72,13 @@ read_aliases(Scanner *scanner, Join *join)
 	do
 	{
 		const char *alias = expect_name(scanner, "an alias");
-		const char *base;
 		Part part;
 
 		if (strlen(alias) > TI_NAME_LENGTH || alias_named(join, alias) ||
 			find_part(NULL, alias, &part))
 			fatal("%s cannot be an alias: it is too long, or is the name of a set", alias);
 		expect(scanner, "=");
-		base = take_base_name(scanner, true);
-		part = required_part(base, expect_name(scanner, "a set's name"));
+		part = expect_set(scanner, NULL);
 		strcpy(part.name, alias);
 		scope_add(&join->aliases, &part);
 	} while (take(scanner, ","));

@@ -44,8 +44,7 @@ print_entry(const char *const *row, void *context)
 	list->begun = true;
 	for (int i = 0; row && i < list->count; i++)
 	{
-		const TiItem *item = list->fields[i].item;
-		const char *value = row[i] ? value_text(item, row[i]) : missing_text(item);
+		const char *value = value_text(list->fields[i].item, row[i]);
 
 		if (list->values_only)
 			listing_print("%s", value);

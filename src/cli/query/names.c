@@ -181,6 +181,14 @@ required_part(const char *base, const char *set)
 	return part;
 }
 
+Part
+expect_set(Scanner *scanner, const char *usual_base)
+{
+	const char *base = take_base_name(scanner, true);
+
+	return required_part(base ? base : usual_base, expect_name(scanner, "a set's name"));
+}
+
 bool
 take_set(Scanner *scanner, Part *part)
 {

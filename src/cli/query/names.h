@@ -68,7 +68,8 @@ extern const char *field_label(const Field *field);
 extern bool find_part(const char *base, const char *set, Part *part);
 extern Part required_part(const char *base, const char *set);
 
-/* [base:]set, unless a dot follows. */
+/* [base:]set.  "usual_base" may be NULL.  The second takes nothing if a dot follows. */
+extern Part expect_set(Scanner *scanner, const char *usual_base);
 extern bool take_set(Scanner *scanner, Part *part);
 
 extern const Part *scope_add(Scope *scope, const Part *part);

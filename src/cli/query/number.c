@@ -106,11 +106,22 @@ number_text(const Number *number)
 }
 
 const char *
+asterisks(int count)
+{
+	static char field[TI_VALUE_TEXT_SIZE];
+
+	field[count] = '\0';
+	return memset(field, '*', count);
+}
+
+const char *
 value_text(const TiItem *item, const char *value)
 {
 	static char text[TI_VALUE_TEXT_SIZE];
 	size_t length = 0;
 
+	if (!value)
+		return asterisks(item_columns(item));
 	if (!is_numeric(item))
 		return printable(value);
 	if (item->decimals == 0 && item->kind != TI_REAL)
@@ -131,21 +142,6 @@ static bool
 is_place(char symbol)
 {
 	return symbol == '9' || symbol == 'Z' || symbol == '*' || symbol == '$';
-}
-
-static const char *
-asterisks(int count)
-{
-	static char field[TI_VALUE_TEXT_SIZE];
-
-	field[count] = '\0';
-	return memset(field, '*', count);
-}
-
-const char *
-missing_text(const TiItem *item)
-{
-	return asterisks(item_columns(item));
 }
 
 /* "digits" are those of a whole number, after any sign. */

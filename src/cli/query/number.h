@@ -50,15 +50,14 @@ extern Number number_of(NumberKind kind, const char *text);
 /* A whole result that is too large fails the command.  Division by zero gives zero. */
 extern void number_apply(Number *target, Operation operation, const Number *operand);
 
-/* Unedited. */
+/* Unedited.  A null value is a missing item, which gives asterisks. */
 extern const char *number_text(const Number *number);
 extern const char *value_text(const TiItem *item, const char *value);
 
 extern const char *edit_number(const char *mask, const Number *number);
 extern const char *edit_value(const char *mask, const TiItem *item, const char *value);
 
-/* Asterisks, for an item whose set has no entry. */
-extern const char *missing_text(const TiItem *item);
+extern const char *asterisks(int count);
 
 /* The columns that LIST gives an item. */
 extern int item_columns(const TiItem *item);

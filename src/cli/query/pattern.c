@@ -2,9 +2,7 @@
  * pattern.c
  *	  The patterns of MATCHING, which are those of VPLUS.
  */
-#include "cli/query/pattern.h"
-
-#include "cli/query/scratch.h"
+#include "cli/query/condition.h"
 #include "core/support/ascii.h"
 
 #define MAX_NESTING 32

@@ -23,21 +23,12 @@ place_text(const char *text, int column)
 	line_place(text, character_count(text), column);
 }
 
-static void
-place_asterisks(int width, int column)
-{
-	for (; width > 0 && column > 0; width--)
-		line_place("*", 1, column--);
-}
-
 /* A number that lost its first digits at the left edge would pass for another. */
 static void
 place_digits(const char *digits, int column)
 {
-	if (character_count(digits + strspn(digits, " ")) > column)
-		place_asterisks(column, column);
-	else
-		place_text(digits, column);
+	place_text(character_count(digits + strspn(digits, " ")) > column ? asterisks(column) : digits,
+			   column);
 }
 
 static void
@@ -51,19 +42,15 @@ place_item(const ReportPrinter *printer, const Statement *statement, const char 
 {
 	const TiItem *item = statement->field.item;
 	const char *value = printer->row[statement->source];
-	int width = item_columns(item);
+	const char *text = mask ? edit_value(mask, item, value) : value_text(item, value);
+	int width = mask ? character_count(text) : item_columns(item);
 
-	if (!printer->plan->page.printer && width > TERMINAL_ITEM_COLUMNS)
+	if (!mask && !printer->plan->page.printer && width > TERMINAL_ITEM_COLUMNS)
 		width = TERMINAL_ITEM_COLUMNS;
-	if (!value && !mask)
-		place_asterisks(width, statement->column);
-	else if (is_numeric(item))
-		place_digits(mask ? edit_value(mask, item, value) : value_text(item, value),
-					 statement->column);
-	else if (mask)
-		place_text(edit_value(mask, item, value), statement->column);
+	if (is_numeric(item))
+		place_digits(text, statement->column);
 	else
-		line_place(value_text(item, value), width, statement->column);
+		line_place(text, width, statement->column);
 }
 
 static void

@@ -48,11 +48,10 @@ static const char *
 now_as_text(bool date)
 {
 	time_t now = time(NULL);
-	const struct tm *parts = localtime(&now);
+	char text[sizeof("MM/DD/YY")];
 
-	if (date)
-		return text_of("%02d/%02d/%02d", parts->tm_mon + 1, parts->tm_mday, parts->tm_year % 100);
-	return text_of("%02d:%02d:%02d", parts->tm_hour, parts->tm_min, parts->tm_sec);
+	strftime(text, sizeof(text), date ? "%D" : "%T", localtime(&now));
+	return text_of("%s", text);
 }
 
 static void

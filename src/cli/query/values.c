@@ -78,20 +78,13 @@ qualified_sql(const Part *part, const char *column)
 }
 
 const char *
-item_column_sql(const Field *field)
+column_sql(const Field *field)
 {
 	const char *column = field->part->base->columns[field->number];
 
 	if (!column)
 		fatal("permission denied for item %s", field->item->name);
-	return qualified_sql(field->part, column);
-}
-
-const char *
-column_sql(const Field *field)
-{
-	const char *column = item_column_sql(field);
-
+	column = qualified_sql(field->part, column);
 	return field->item->elements == 1 ? column : text_of("%s[%d]", column, field->element + 1);
 }
 

@@ -31,8 +31,7 @@ extern const char *table_sql(const Part *part);
 /* A column of the part, such as _record. */
 extern const char *qualified_sql(const Part *part, const char *column);
 
-/* The item's whole column; and the field's column or element, as it is. */
-extern const char *item_column_sql(const Field *field);
+/* The field's column or element, as it is. */
 extern const char *column_sql(const Field *field);
 
 /* The same, but null only if the part has no entry. */
