@@ -142,7 +142,7 @@ R LINES=10;H1,PAGENO,1;H1,QUANTITY,3;D,QUANTITY,5,SPACE B1,SPACE A3;TF,"Z",1,SKI
 R NOPAGE;H1,"H",1;D,QUANTITY,1,SKIP A;END
 SCRIPT
 	is( slurp_file('printer') =~ tr/\n/|/r,
-		"1 1||    1|||||    2|\f2 3||    3|||||    4|\f3 5||    5||||\f4 5|Z|H|1|2|3|4|5|", 'pages');
+		"1 1||    1|||||    2|\f2 3||    3|||||    4|\f3 5||    5||||\f4 5|Z|\fH|1|2|3|4|5|", 'pages, and a new one for each report');
 }
 
 is(listing("LIST INVENTORY FOR UNIT-COST<9900\nL DESCRIPTION\nF PRODUCT.STOCK#=PUMP-FT,BIKE-3S\nR ALL\nR ALL,X\n")
@@ -206,6 +206,16 @@ INSERT INTO words.d VALUES ('B', 'x', 2), ('a', 'Z', 3), ('a', 'y', 4);
 SQL
 is( words(listing("F D.K>A\nR D,W,2;END\nJ M.N @ TO @ D.N\nMU ALL\nR S1,M.N;G1,M.N,3;D,D.N,3;END\n", ';', 5, 'WORDS')),
 	'y Z x 1 *** 2 2 *** 3 4', 'chains come in the order of the language; a join may keep both sides');
+
+create_base($node, 'BEGIN DATA BASE NULS; ITEMS: N, I1; W, 2X2; SETS: NAME: D, DETAIL; ENTRY: N, W; CAPACITY: 999; END.');
+is( words(listing(qq{ADD D\n1\nx\n\n2\n\n" "\n3\n\n\n//\nJ D.W(2) @ TO E.W(2);E=D\nMU ALL\nR D,D.N,1;D,E.N,8;END\n}, ';', 1, 'NULS')),
+	'1 ****** 2 2 3 ******', 'blanks join, but NULs join with nothing');
+
+# Gaps of every length, and entries that are added within them.
+my @scattered = map { $_ * ($_ + 1) / 2 } 3 .. 40;
+sql("INSERT INTO nuls.d (n) SELECT generate_series(4, 900); DELETE FROM nuls.d WHERE n IN (7, 10)");
+is( words(listing('F N=' . join(',', @scattered, 60 .. 64, 800 .. 890) . "\nADD D\n6\n\n\n7\n\n\n//\nSUB N>0\nR D,N,3;END\n", ';', 1, 'NULS')),
+	join(' ', sort { $a <=> $b } (grep { $_ != 10 && $_ < 800 } @scattered), 60 .. 64, 800 .. 890), 'a scattered selection');
 
 write_file('procs/one.txt', "FIND SALES.ACCOUNT=\"\"\r\n AND QUANTITY>1 END\r\n");
 write_file('procs/SHOW', "REPORT\nD,QUAN&\nTITY,2\nEND\n");

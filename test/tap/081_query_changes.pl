@@ -52,6 +52,11 @@ listing(qq{TRANSBEGIN "mend"\nF ID=1\nREPLACE PK="6";END\nTRANSEND\nDELETE\n}, '
 is( sql("SELECT action, user_name, program ~ 'QUERY', text FROM turboimage.history('odd') WHERE record = 1"),
 	"update|ANN|t|mend\ndelete|ANN|t|", 'history knows who it was, and the transaction');
 
+refused(qq{TRANSBEGIN\nF ID=2\nREPLACE ID="3";END\nF ID=X\n}, 4, 'invalid value', @odd);
+listing(qq{TRANSBEGIN\nF ID=7\nREPLACE ID="8";END\nEXIT\n}, @odd);
+succeeds('undo ODD --unfinished --apply');
+is(query('SELECT id FROM odd.d ORDER BY id'), '2 8 8', 'an error leaves a transaction unfinished, and EXIT ends it');
+
 # Classes, modes and options
 
 my $form = listing("FORM\nFORM ITEMS\nF ALL SALES\nR ALL\nLIST SALES\n", 'CREDIT');
@@ -205,6 +210,15 @@ is(query('SELECT dset FROM turboimage.locks'), 'PRODUCT', 'except after SETLOCKS
 type("RELEASE\n", '\n');
 is(query('SELECT count(*) FROM turboimage.locks'), 0, 'and until RELEASE');
 
+type("F QUANTITY=6\n", 'QUALIFIED');
+my $writer = terminal('sql BEGIN', 'sql UPDATE orders.sales SET quantity = 7 WHERE _record = 1');
+press(qq{REPLACE QUANTITY="8";END\n});
+ok(await_query($is_waiting, 't'), 'REPLACE waits for an uncommitted write');
+$writer->must('sql COMMIT');
+type('', '2 OF 3');
+is(sales(), '7 8 8', 'and then sees it');
+sql('UPDATE orders.sales SET quantity = 6');
+
 type("ADD PRODUCT\n", '=>');
 type("MUCH-TOO-LONG\n", 'does not fit.*STOCK# +=>');
 type("\xC3\xA4\n", 'DESCRIPTION +=>');
@@ -225,6 +239,21 @@ like(type("R ALL\n", 'DELIV'), qr/^QUANTITY +=6/m, 'which leaves the selection')
 type("PASSWORD=\n", 'PASSWORD = >');
 control_c();
 type('', 'interrupted');
+
+# In mode 2 a program needs no lock, so QUERY's own does not keep an entry as it was.
+create_bank($node, 3);
+$writer->must('sql BEGIN', 'sql SELECT 0 FROM bank.accounts WHERE account = 1 FOR SHARE');
+type("B=BANK\n", 'PASSWORD = >');
+type(";\n", 'MODE = >');
+type("2\n", '\n');
+type("F BALANCE=100\n", 'QUALIFIED');
+press(qq{REPLACE BALANCE="0";END\n});
+ok(await_query($is_waiting, 't'), 'REPLACE is held up at its first entry');
+terminal('open 2', 'get ACCOUNTS 7 2', 'update ACCOUNTS BALANCE 5', 'close');
+$writer->must('sql COMMIT');
+like(type('', '\n'), qr/error: could not serialize/, 'and fails if a program has meanwhile changed another');
+is(query('SELECT balance FROM bank.accounts ORDER BY account'), '100 5 100', 'having changed nothing');
+
 press("EXIT\n");
 ok($run->finish, 'EXIT');
 is(query("SELECT count(*) FROM turboimage.verify('orders')"), 0, 'the base is sound');

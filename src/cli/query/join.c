@@ -106,6 +106,23 @@ scaled_sql(const Field *field, const Field *other)
 	return places > 0 ? text_of("%s * 1e%d", field_sql(field), places) : field_sql(field);
 }
 
+/* A clause against text of all NULs, where the column would show that as empty. */
+static const char *
+not_nuls_sql(const Field *field)
+{
+	const Part *part = field->part;
+	int width = field->item->width;
+
+	if (ti_is_key(part->set, field->number) || !part->base->sees_all[part->set->number])
+		return "";
+	return text_of(
+		" AND (%s <> '' OR substr(turboimage.item_bytes(%s, %s, "
+		"(SELECT turboimage.item_layout(%s, %s, %s))), %d, %d) <> decode(repeat('00', %d), 'hex'))",
+		column_sql(field), qualified_sql(part, part->base->columns[field->number]),
+		qualified_sql(part, "_bytes"), sql_value(part->base->name), sql_value(part->set->name),
+		sql_value(field->item->name), 1 + field->element * width, width, width);
+}
+
 static const char *
 pair_sql(const Pair *pair)
 {
@@ -131,8 +148,9 @@ pair_sql(const Pair *pair)
 
 	/* Text of all NULs joins with nothing. */
 	if (fields[0].item->kind == TI_TEXT)
-		text_add(&sql, " AND %s <> %s", column_sql(&fields[0]),
-				 constant_sql(&fields[0], scratch_allocate(fields[0].item->width)));
+		text_add(&sql, " AND %s <> %s%s%s", column_sql(&fields[0]),
+				 constant_sql(&fields[0], scratch_allocate(fields[0].item->width)),
+				 not_nuls_sql(&fields[0]), not_nuls_sql(&fields[1]));
 	return sql.string;
 }
 

@@ -108,13 +108,16 @@ add_empty_lines(int count)
 static void
 begin_page(void)
 {
-	if (listing.page++ > 0)
-	{
-		if (listing.options.printer)
-			putc('\f', listing.file);
-		else if (listing.options.pause && !query_options.job && !keyboard_line(""))
-			fatal("interrupted");
-	}
+	static bool printer_used;
+
+	/* A listing's lines are counted from the top of a sheet. */
+	if (listing.options.printer && printer_used)
+		putc('\f', listing.file);
+	else if (!listing.options.printer && listing.options.pause && listing.page > 0 &&
+			 !query_options.job && !keyboard_line(""))
+		fatal("interrupted");
+	printer_used |= listing.options.printer;
+	listing.page++;
 	listing.used = 0;
 	listing.ended = listing.has_body = false;
 	listing.heading = true;

@@ -267,7 +267,12 @@ run_query(const Arguments *arguments)
 	}
 
 	for (int slot = 0; slot < MAX_BASES; slot++)
+	{
+		/* A transaction that an error has broken off gets no DBEND, so that undo can find it. */
+		if (failure && open_bases[slot])
+			open_bases[slot]->in_transaction = false;
 		base_close(slot);
+	}
 	if (!query_options.job)
 		keyboard_close();
 	return failure ? EXIT_FAILED : EXIT_DONE;
