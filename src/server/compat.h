@@ -26,14 +26,11 @@
 #include "varatt.h"
 
 #define pg_namespace_aclcheck(oid, role, mode) object_aclcheck(NamespaceRelationId, oid, role, mode)
-#define pg_type_aclcheck(oid, role, mode) object_aclcheck(TypeRelationId, oid, role, mode)
 #define pg_namespace_ownercheck(oid, role) object_ownercheck(NamespaceRelationId, oid, role)
 
 /* A heap-only update may still need entries in summarizing indexes, such as BRIN. */
-#define insert_index_tuples(target, slot, estate, which)                                           \
-	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL, (which) == TU_Summarizing)
-#define update_index_tuples(target, slot, estate, which)                                           \
-	ExecInsertIndexTuples(target, slot, estate, true, false, NULL, NIL, (which) == TU_Summarizing)
+#define insert_index_tuples(target, slot, estate, update, which)                                   \
+	ExecInsertIndexTuples(target, slot, estate, update, false, NULL, NIL, (which) == TU_Summarizing)
 
 #define copy_next_sorted_datum(sort, datum, null)                                                  \
 	tuplesort_getdatum(sort, true, true, datum, null, NULL)
@@ -49,10 +46,8 @@ typedef bool TU_UpdateIndexes;
 #define RelationSetNewRelfilenumber RelationSetNewRelfilenode
 #define pgstat_get_local_beentry_by_index pgstat_fetch_stat_local_beentry
 
-#define insert_index_tuples(target, slot, estate, which)                                           \
-	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL)
-#define update_index_tuples(target, slot, estate, which)                                           \
-	ExecInsertIndexTuples(target, slot, estate, true, false, NULL, NIL)
+#define insert_index_tuples(target, slot, estate, update, which)                                   \
+	ExecInsertIndexTuples(target, slot, estate, update, false, NULL, NIL)
 
 #define copy_next_sorted_datum(sort, datum, null) tuplesort_getdatum(sort, true, datum, null, NULL)
 #define pbkdf2_sha256 scram_SaltedPassword

@@ -165,7 +165,7 @@ update_indexes_unchecked(Direct *direct)
 					 direct->relation, UNIQUE_CHECK_NO, true, info);
 		info->ii_ReadyForInserts = false;
 	}
-	update_index_tuples(target, direct->slot, direct->estate, TU_All);
+	insert_index_tuples(target, direct->slot, direct->estate, true, TU_All);
 	for (int i = 0; i < target->ri_NumIndices; i++)
 		target->ri_IndexRelationInfo[i]->ii_ReadyForInserts |= has_same_key(direct, i);
 }
@@ -178,12 +178,11 @@ insert_index_entries(Direct *direct, ItemPointer old, TU_UpdateIndexes which)
 
 	start_executor(direct);
 	previous = MemoryContextSwitchTo(GetPerTupleMemoryContext(direct->estate));
-	if (old == NULL)
-		insert_index_tuples(direct->target, direct->slot, direct->estate, which);
-	else if (ItemPointerGetBlockNumber(&direct->slot->tts_tid) > ItemPointerGetBlockNumber(old))
+	if (old != NULL &&
+		ItemPointerGetBlockNumber(&direct->slot->tts_tid) > ItemPointerGetBlockNumber(old))
 		update_indexes_unchecked(direct);
 	else
-		update_index_tuples(direct->target, direct->slot, direct->estate, which);
+		insert_index_tuples(direct->target, direct->slot, direct->estate, old != NULL, which);
 	MemoryContextSwitchTo(previous);
 	ResetPerTupleExprContext(direct->estate);
 }

@@ -24,7 +24,7 @@
  *	the row's lock, and rechecking	the caller					here, without waiting
  *	serializable conflicts, TOAST	the table's method			the table's method
  *	indexes, unique and exclusion	here						here, but expressions are an error
- *	uniqueness of an unchanged key	mostly skipped; see direct.c	checked
+ *	uniqueness of an unchanged key	mostly not; see direct.c	checked
  *
  * A set's checks and index expressions run as the caller, as they do for a statement.  Bookkeeping
  * is also written for callers who have touched no table of the owner's, so it runs nobody's code.
