@@ -436,6 +436,9 @@ servers_and_users(void **state)
 	/* An equation changes the user only if it names one. */
 	assert_ok(db_open(&db, "THEIRS", pack("s", "pw /o'long_name "), 5));
 	assert_role("\"o'long_name\"");
+	setenv("TURBOIMAGE_BASE_THEIRS", "EQ-1@user=''", 1);
+	assert_ok(db_open(&db, "THEIRS", pack("s", "pw/o'long_name;"), 5));
+	assert_role("\"o'long_name\"");
 	snprintf(name, sizeof(name), "EQ-1@user=%s", user);
 	setenv("TURBOIMAGE_BASE_THEIRS", name, 1);
 	assert_ok(db_open(&db, "THEIRS", pack("s", "pw/o'long_name;"), 5));

@@ -67,12 +67,22 @@ has_option(PGconn *pg, const char *keyword, const char *neutral)
 static PGconn *
 start(const Attempt *attempt, const char *timeout)
 {
-	const char *const keywords[] = {"fallback_application_name", "user",   "password",
-									"connect_timeout",           "dbname", "client_encoding",
-									"target_session_attrs",      NULL};
-	const char *const values[] = {
-		program_invocation_short_name, attempt->role, attempt->settings->role_password,    timeout,
-		attempt->settings->conninfo,   "UTF8",        attempt->primary ? "primary" : NULL, NULL};
+	const char *const keywords[] = {"fallback_application_name",
+									"password",
+									"connect_timeout",
+									"dbname",
+									"user",
+									"client_encoding",
+									"target_session_attrs",
+									NULL};
+	const char *const values[] = {program_invocation_short_name,
+								  attempt->settings->role_password,
+								  timeout,
+								  attempt->settings->conninfo,
+								  attempt->role,
+								  "UTF8",
+								  attempt->primary ? "primary" : NULL,
+								  NULL};
 	PGconn *pg = PQconnectStartParams(keywords, values, true);
 
 	PQsetNoticeReceiver(pg, ignore_notice, NULL);
