@@ -154,6 +154,21 @@ check_cases('libturboimage', @cases, [ 'open 3, control 1, put', 0, 0, 0 ],
 		[ 'open 1, DBXBEGIN, DBXBEGIN, put, mode 5, DBXEND', 1, 1, 0 ],
 		[ 'open 1, DBXBEGIN, DBXBEGIN, put, DBXEND, mode 2, DBXEND', 1, 1, 1 ]);
 }
+{
+	my $session = $node->safe_psql('postgres', <<'SQL');
+SET synchronous_commit = on;
+DO $$ BEGIN
+	PERFORM turboimage.dbopen('BANK', ';', 3);
+	PERFORM turboimage.dbcontrol('BANK', 1);
+	PERFORM turboimage.dbget('BANK', 'POSTINGS', 2);
+	ASSERT (turboimage.dbdelete('BANK', 'POSTINGS')).condition = 0;
+	PERFORM turboimage.dbclose('BANK');
+	PERFORM set_config('test.written', pg_current_wal_insert_lsn()::text, false);
+END $$;
+SELECT pg_current_wal_flush_lsn() > current_setting('test.written')::pg_lsn;
+SQL
+	is($session, 't', "DBCONTROL 1 does not make an SQL statement's commit asynchronous");
+}
 set_option(logging => 'on');
 check_cases('with a log', @cases[ 7, 8, 11 ]);
 {

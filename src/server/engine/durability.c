@@ -59,7 +59,8 @@ durability_begin_write(const Open *open)
 {
 	TiDurability durability = durability_of(open);
 
-	if (IsTransactionBlock())
+	/* Only the library makes a write its own transaction; an SQL statement may do much more. */
+	if (IsTransactionBlock() || open->kind != OPEN_LIBRARY)
 		transaction_state.commit_must_wait |= durability != TI_DURABLE_DEFERRED;
 	else if (durability == TI_DURABLE_DEFERRED ||
 			 (durability == TI_DURABLE_UNLOCK && (open->access.open_mode == EXCLUSIVE_OPEN_MODE ||
