@@ -26,7 +26,8 @@ SELECT * FROM (VALUES
         ('\x00000064', 'J2 decimals=3', '0.100'), ('12C', 'Z3 sign=signed', '123'),
         ('12s', 'Z3 sign=ascii', '-123'), ('007', 'Z3 sign=none', '7'),
         ('\xc0200000', 'E2', '-2.5'), ('\x000000000000f03f', 'E4 order=little', '1'),
-        ('12C', 'Z3 sign=none', NULL), ('\x1220', 'P4', NULL), ('  ', 'Z2', NULL))
+        ('\x012c', 'P4 decimals=4', '0.0012'), ('12', 'Z2 sign=none decimals=20', '0.00000000000000000012'),
+        ('\xffffffff', 'E2', NULL), ('12C', 'Z3 sign=none', NULL), ('\x1220', 'P4', NULL), ('  ', 'Z2', NULL))
     AS c(bytes, type, value)
     WHERE number_at('<' || bytes || '>', 2, type)::text IS DISTINCT FROM value
         OR with_number('<' || lpad('', length(bytes), 'x')::bytea || '>', 2, type, value::numeric)
@@ -72,6 +73,19 @@ SELECT item_bytes(a, _bytes, 'X4') FROM f.s;
 SELECT item_bytes(a, NULL, 'P4 I2 2Z2 X4') FROM f.s;
 SELECT number_at(a, 1, 'P4 charset=latin1') FROM f.s;
 \set VERBOSITY terse
+
+-- It refuses no sound call: not beneath an EXISTS, nor where a parallel worker plans it.
+CREATE TEMP TABLE copied AS SELECT k, n, zs, b, a, _bytes FROM f.s;
+SELECT n, EXISTS (SELECT FROM copied WHERE item_bytes(a, _bytes, 'P4 I2 2Z2 X4') = convert_to(s.a, 'UTF8'))
+    FROM f.s ORDER BY n;
+CREATE FUNCTION public.first_bytes(integer) RETURNS bytea STABLE PARALLEL SAFE
+    RETURN (SELECT item_bytes(a, _bytes, 'P4 I2 2Z2 X4') FROM f.s WHERE n = $1);
+BEGIN;
+SELECT count(set_config(name, '0', true)) FROM unnest(ARRAY['parallel_setup_cost', 'parallel_tuple_cost',
+    'min_parallel_table_scan_size', 'parallel_leader_participation']) AS name;
+SELECT first_bytes(n) FROM f.s WHERE first_bytes(n) = 'ABCD';
+COMMIT;
+DROP FUNCTION first_bytes;
 
 -- A restructuring names each object whose constants it would outdate, however far it is from the table.
 CREATE VIEW public.by_bytes AS SELECT n, number_at(item_bytes(b, _bytes, 'P4 I2 2Z2 X4 X6'), 5, 'I1') FROM f.s;

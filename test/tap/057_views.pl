@@ -66,6 +66,8 @@ END
 sql((view_of($kinds, '--name', 'public."All"'))[1]);
 is(sql('SELECT kind, n, p, b, z, signed_n FROM "All" ORDER BY id'), "A|12|-12.3|32|0|12\nB|||0|0|11",
 	'a number is NULL where the bytes are none');
+sql((view_of(with_info('05 PIC X. 05 RATE PIC VPP99. 05 PIC X(7).'), qw(--name rates)))[1]);
+is(sql('SELECT rate FROM rates WHERE id = 1'), '0.0012', 'a picture may have more decimals than digits');
 is_deeply([ map { s/.* AS //r } @{ columns_of($kinds, qw(--record two)) } ], [qw(id price kind signed_n pair_1 pair_2)],
 	'--record keeps one alternative');
 sql((view_of($kinds, qw(--record one --where), q{KIND || 'kind' IN ('Akind', E'\'n') AND "n" > s.id AND _record > 0}))[1]);

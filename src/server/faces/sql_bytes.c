@@ -52,6 +52,13 @@ bad_type(const Recipe *recipe, const char *detail)
 			errmsg("invalid type \"%s\"", recipe->text), errdetail_internal("%s", detail));
 }
 
+static bool
+is_count(const char *text, size_t most_digits)
+{
+	return *text != '\0' && strspn(text, "0123456789") == strlen(text) &&
+		   strlen(text) <= most_digits;
+}
+
 /* Unlike an item, a field has no sub-items and need not fill halfwords. */
 static void
 read_field_type(const Recipe *recipe, const char *word, TiItem *item)
@@ -59,10 +66,8 @@ read_field_type(const Recipe *recipe, const char *word, TiItem *item)
 	const char *digits = word + 1;
 
 	*item = (TiItem){.type = ti_ascii_upper(word[0]), .count = 1, .length = 1};
-	if (strspn(digits, "0123456789") != strlen(digits) || strlen(digits) > 4)
-		item->length = 0;
-	else if (*digits != '\0')
-		item->length = pg_strtoint32(digits);
+	if (*digits != '\0')
+		item->length = is_count(digits, 4) ? pg_strtoint32(digits) : 0;
 	ti_item_derive(item);
 
 	/* Inside an item, R could mean an IEEE real or the HP 3000's. */
@@ -88,6 +93,8 @@ read_option(Recipe *recipe, TiSchema *schema, const char *name, const char *valu
 		recipe->one_byte = true;
 	else if (ti_ascii_equal(name, "sign") && ti_ascii_equal(value, "none"))
 		recipe->signless = true;
+	else if (ti_ascii_equal(name, "decimals") && is_count(value, 2))
+		schema->items->decimals = pg_strtoint32(value); /* PIC VPP99 has more than its digits */
 	else if (!ti_option_set(schema, scope, 1, name, value, true, error))
 		bad_type(recipe, psprintf("%c%s.", ti_ascii_upper(error[0]), error + 1));
 }
@@ -136,6 +143,7 @@ read_recipe(Recipe *recipe, bool is_layout)
 	if (recipe->count == 0 || offset > TI_MAX_ENTRY_BYTES)
 		bad_type(recipe, "It must begin with a type, and fit an entry.");
 
+	strlcpy(schema.items->name, "VALUE", sizeof(schema.items->name));
 	for (; word != NULL; word = strtok_r(NULL, " ", &rest))
 	{
 		char *value = strchr(word, '=');
@@ -149,7 +157,6 @@ read_recipe(Recipe *recipe, bool is_layout)
 	check_options(recipe, is_layout);
 	if (recipe->one_byte)
 		schema.items->width = schema.items->size = 1;
-	strlcpy(schema.items->name, "VALUE", sizeof(schema.items->name));
 	recipe->column->charset = schema.options.charset;
 	recipe->column->type = column_type(schema.items);
 }
@@ -382,7 +389,7 @@ turboimage_number_at(PG_FUNCTION_ARGS)
 	if (has_stray_sign(recipe, field))
 		PG_RETURN_NULL();
 	length = ti_value_to_text(item, TI_ROMAN8, field, digits);
-	if (length < 0)
+	if (length < 0 || (item->kind == TI_REAL && strcmp(digits, "NaN") == 0))
 		PG_RETURN_NULL();
 	return numeric_of(item, digits, length);
 }

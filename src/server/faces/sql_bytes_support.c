@@ -6,12 +6,29 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "fmgr.h"
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
 #include "parser/parsetree.h"
 
 #include "server/faces/sql_bytes.h"
+
+/*
+ * Whether the expression's Vars are sure to be those of the root's range table.  Once it has built
+ * its relations, the planner simplifies constraints, whose varno is 1.  And after it has planned an
+ * EXISTS, for which it wants one tuple, it simplifies that WHERE clause again with the outer root.
+ */
+static bool
+owns_vars(const PlannerInfo *root)
+{
+	const PlannerInfo *last;
+
+	if (root == NULL || root->parse == NULL || root->simple_rel_array != NULL)
+		return false;
+	last = root->glob != NULL && root->glob->subroots != NIL ? llast(root->glob->subroots) : NULL;
+	return last == NULL || last->parent_root != root || last->tuple_fraction != 1.0;
+}
 
 static bool
 read_call(const Node *node, PlannedCall *call)
@@ -23,8 +40,8 @@ read_call(const Node *node, PlannedCall *call)
 	const Var *second;
 	const Const *type;
 
-	/* Once it has built its relations, the planner simplifies constraints, whose varno is 1. */
-	if (root == NULL || root->parse == NULL || root->simple_rel_array != NULL)
+	/* Reading a base's catalog takes a new snapshot, which parallel mode forbids. */
+	if (!owns_vars(root) || IsInParallelMode())
 		return false;
 	value = linitial(request->fcall->args);
 	second = lsecond(request->fcall->args);
