@@ -16,7 +16,6 @@
 
 #define MAX_VIEW_COLUMNS 1600 /* PostgreSQL's limits */
 #define MAX_SQL_NAME 63
-#define MAX_STEM_LENGTH 40 /* as for items; see docs/sql.md */
 #define NO_FIELD (-1)
 
 typedef struct ViewColumn
@@ -182,20 +181,18 @@ column_named(const View *view, const char *name)
 static char *
 column_name(const View *view, const CobolField *field, const char *subscripts)
 {
-	char *stem = name_stem(field->name);
-	char *padded = string_of(" %s%s ", stem, subscripts);
-	char *name = string_of("%.*s%s%s", MAX_STEM_LENGTH, stem, subscripts,
-						   strstr(view->reserved, padded) ? "_" : "");
+	char stem[TI_STEM_SIZE];
+	char *padded = string_of(" %s%s ", ti_name_stem(field->name, stem, sizeof(stem)), subscripts);
+	char *name = string_of("%s%s%s", stem, subscripts, strstr(view->reserved, padded) ? "_" : "");
 
 	for (int number = 2; column_named(view, name); number++)
 	{
 		free(name);
-		name = string_of("%.*s%s_%d", MAX_STEM_LENGTH, stem, subscripts, number);
+		name = string_of("%s%s_%d", stem, subscripts, number);
 	}
 	if (strlen(name) > MAX_SQL_NAME)
 		refuse(view, field, "with its subscripts, the name is too long for SQL");
 	free(padded);
-	free(stem);
 	return name;
 }
 
@@ -392,21 +389,17 @@ static char *
 view_name(const View *view, const Catalog *catalog, const char *given)
 {
 	int set = view->fit.set->number;
-	char *stem = name_stem(view->chosen == NO_FIELD ? catalog->table_names[set]
-													: view->fit.copybook.fields[view->chosen].name);
-	char *name;
+	const char *name = view->chosen == NO_FIELD ? catalog->table_names[set]
+												: view->fit.copybook.fields[view->chosen].name;
+	char stem[TI_STEM_SIZE];
 
 	if (given)
-		name = server_value("SELECT string_agg(quote_ident(part), '.' ORDER BY n) "
+		return server_value("SELECT string_agg(quote_ident(part), '.' ORDER BY n) "
 							"FROM unnest(parse_ident($1)) WITH ORDINALITY AS parts (part, n)",
 							1, given);
-	else
-		name = server_value(
-			"SELECT format('%s.%I', relnamespace::regnamespace, left($2, 58) || '_view') "
-			"FROM pg_class WHERE oid = $1::regclass",
-			2, catalog->tables[set], stem);
-	free(stem);
-	return name;
+	return server_value("SELECT format('%s.%I', relnamespace::regnamespace, $2 || '_view') "
+						"FROM pg_class WHERE oid = $1::regclass",
+						2, catalog->tables[set], ti_name_stem(name, stem, sizeof(stem)));
 }
 
 ExitCode

@@ -4,8 +4,7 @@
  */
 #include "cli/commands/view_fit.h"
 
-#include <ctype.h>
-#include <stdlib.h>
+#define STEM_SIZE (4 * MAX_COBOL_NAME + 1) /* "%" becomes "_pct" */
 
 static const char *const type_names[] = {
 	[COBOL_TEXT] = "text",    [COBOL_ZONED] = "DISPLAY", [COBOL_PACKED] = "COMP-3",
@@ -30,23 +29,6 @@ fit_report(const Fit *fit, const CobolField *field, const char *level, const cha
 {
 	report_finding("%s:%ld: %s: %s%s%s", fit->path, field->line, level, field->name,
 				   field->name[0] ? ": " : "", text);
-}
-
-char *
-name_stem(const char *name)
-{
-	Buffer stem = {0};
-	bool word_ended = false;
-
-	for (; *name; name++)
-	{
-		if (*name == '#' || *name == '%')
-			buffer_add_string(&stem, *name == '#' ? "_no" : "_pct");
-		else if (isalnum((unsigned char) *name))
-			buffer_printf(&stem, "%s%c", word_ended && stem.length > 0 ? "_" : "", tolower(*name));
-		word_ended = !isalnum((unsigned char) *name);
-	}
-	return buffer_string(&stem);
 }
 
 /* The set's field that holds this byte. */
@@ -200,10 +182,10 @@ elementary_at(const Fit *fit, int offset, int *start)
 
 /* The set's field whose item has the longest name that ends this one's, or TI_NO_FIELD. */
 static int
-namesake(const Fit *fit, const CobolField *field, char *const *item_stems)
+namesake(const Fit *fit, const CobolField *field, char item_stems[][STEM_SIZE])
 {
-	char *stem = name_stem(field->name);
-	size_t length = strlen(stem);
+	char stem[STEM_SIZE];
+	size_t length = strlen(ti_name_stem(field->name, stem, sizeof(stem)));
 	size_t longest = 0;
 	int found = TI_NO_FIELD;
 
@@ -219,7 +201,6 @@ namesake(const Fit *fit, const CobolField *field, char *const *item_stems)
 			found = i;
 		}
 	}
-	free(stem);
 	return found;
 }
 
@@ -228,10 +209,10 @@ static void
 pair_by_name(const Fit *fit, const CobolField **pairs)
 {
 	const CobolField *fields = fit->copybook.fields;
-	char *stems[TI_MAX_FIELDS];
+	char stems[TI_MAX_FIELDS][STEM_SIZE];
 
 	for (int i = 0; i < fit->set->field_count; i++)
-		stems[i] = name_stem(fit_item(fit, i)->name);
+		ti_name_stem(fit_item(fit, i)->name, stems[i], STEM_SIZE);
 	for (int i = fit->record + 1; i < fields[fit->record].end; i++)
 	{
 		int at = namesake(fit, &fields[i], stems);
@@ -241,8 +222,6 @@ pair_by_name(const Fit *fit, const CobolField **pairs)
 							cobol_extent(&fields[i]) == fit_item(fit, at)->size)))
 			pairs[at] = &fields[i];
 	}
-	for (int i = 0; i < fit->set->field_count; i++)
-		free(stems[i]);
 }
 
 /*

@@ -50,9 +50,6 @@ extern void fit_report_length(const Fit *fit, int length);
 extern void fit_report(const Fit *fit, const CobolField *field, const char *level,
 					   const char *text);
 
-/* A name in lower case, with underscores between its words; in memory that the caller frees. */
-extern char *name_stem(const char *name);
-
 static inline const TiItem *
 fit_item(const Fit *fit, int field)
 {

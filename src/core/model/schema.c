@@ -4,6 +4,8 @@
  */
 #include "core/model/schema.h"
 
+#include <stdio.h>
+
 #include "core/support/ascii.h"
 
 /* What a class cannot reach has an empty name, which must never match. */
@@ -120,4 +122,27 @@ ti_base_name(const char *given, size_t length, char name[TI_BASE_NAME_LENGTH + 1
 	}
 	name[length] = '\0';
 	return in_part;
+}
+
+char *
+ti_name_stem(const char *name, char *stem, size_t size)
+{
+	bool word_ended = false;
+	size_t length = 0;
+
+	stem[0] = '\0';
+	for (; *name != '\0' && length < size; name++)
+	{
+		bool in_word = ti_ascii_letter(*name) || ti_ascii_digit(*name);
+
+		if (*name == '#' || *name == '%')
+			length +=
+				(size_t) snprintf(stem + length, size - length, *name == '#' ? "_no" : "_pct");
+		else if (in_word)
+			length += (size_t) snprintf(stem + length, size - length, "%s%c",
+										word_ended && length > 0 ? "_" : "",
+										*name >= 'A' && *name <= 'Z' ? *name - 'A' + 'a' : *name);
+		word_ended = !in_word;
+	}
+	return stem;
 }

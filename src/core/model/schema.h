@@ -233,4 +233,11 @@ extern bool ti_set_has_index(const TiSet *set, int index_item);
 #define TI_BASE_NAME_LENGTH 48
 extern bool ti_base_name(const char *given, size_t length, char name[TI_BASE_NAME_LENGTH + 1]);
 
+/*
+ * Gives "stem" a name's words, in lower case and joined by underscores, as far as they fit, and
+ * returns it.  TI_STEM_SIZE leaves an SQL name room for a collision's number and a suffix.
+ */
+#define TI_STEM_SIZE 41
+extern char *ti_name_stem(const char *name, char *stem, size_t size);
+
 #endif

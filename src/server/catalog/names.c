@@ -10,14 +10,10 @@
 #include "catalog/heap.h"
 #include "catalog/namespace.h"
 #include "common/keywords.h"
-#include "lib/stringinfo.h"
 #include "utils/formatting.h"
 
 #include "server/catalog/names.h"
 #include "server/catalog/root.h"
-
-/* Leaves room within NAMEDATALEN for a collision's number and for table_object_name(). */
-#define MAX_STEM_LENGTH 40
 
 /* Whether quote_ident() would quote this lower-case word. */
 static bool
@@ -80,34 +76,6 @@ schema_base_name(const char *schema_name)
 	return pstrdup(name);
 }
 
-/* An IMAGE name's words, in lower case and joined by underscores. */
-static char *
-stem_of(const char *name)
-{
-	StringInfoData stem;
-	bool word_ended = false;
-
-	initStringInfo(&stem);
-	for (const char *c = name; *c != '\0'; c++)
-	{
-		if (*c == '#' || *c == '%')
-		{
-			appendStringInfoString(&stem, *c == '#' ? "_no" : "_pct");
-			word_ended = true;
-		}
-		else if (isalnum((unsigned char) *c))
-		{
-			if (word_ended)
-				appendStringInfoChar(&stem, '_');
-			appendStringInfoChar(&stem, (char) pg_ascii_tolower(*c));
-			word_ended = false;
-		}
-		else
-			word_ended = true;
-	}
-	return pnstrdup(stem.data, MAX_STEM_LENGTH);
-}
-
 static bool
 is_among(const char *name, char *const *names, int count)
 {
@@ -123,7 +91,7 @@ static char *
 unused_name(const char *image_name, bool (*is_reserved)(const char *), char *const *earlier,
 			int count)
 {
-	char *stem = stem_of(image_name);
+	char *stem = ti_name_stem(image_name, palloc(TI_STEM_SIZE), TI_STEM_SIZE);
 	char *name = is_reserved(stem) ? psprintf("%s_", stem) : stem;
 
 	for (int number = 2; is_among(name, earlier, count); number++)
