@@ -243,9 +243,40 @@ a_result_outlasts_changes_to_its_order(void **state)
 	assert_in_range(trips(), count, count * 102 / 100);
 }
 
+static void
+an_entry_is_met_again_where_it_has_moved(void **state)
+{
+	(void) state;
+	load(5, 1);
+	find_chain("SORTED;", 1);
+	assert_ok(db_get(&jobs, "SORTED;", 5, "@;", NULL));
+	assert_ok(db_update(&jobs, "SORTED;", "N;", pack("w", 99)));
+	trips();
+	for (int record = 2; record <= 5; record++)
+	{
+		assert_ok(db_get(&jobs, "SORTED;", 5, "@;", NULL));
+		assert_chain_status(record, 0, record == 2 ? 0 : record - 1, record % 5 + 1);
+	}
+	assert_int_equal(trips(), 0);
+	assert_ok(db_get(&jobs, "SORTED;", 5, "@;", NULL));
+	assert_chain_status(1, 0, 5, 0);
+
+	/* Entry 40 moves to between 45 and 46, which are held by then. */
+	load(100, 1);
+	sql("UPDATE jobs.plain SET state = 10 * n");
+	assert_ok(db_find(&jobs, "PLAIN;", 1, "BY-STATE;", pack("w", 10)));
+	for (int i = 1; i <= 46; i++)
+	{
+		assert_ok(db_get(&jobs, "PLAIN;", 15, "N;", NULL));
+		assert_int_equal(word_at(0), i == 46 ? 40 : i);
+		if (i == 40)
+			assert_ok(db_update(&jobs, "PLAIN;", "STATE;", pack("w", 455)));
+	}
+}
+
 /* Each head has three details. */
 static void
-so_do_chains_that_were_looked_up(void **state)
+chains_that_were_looked_up_outlast_writes(void **state)
 {
 	(void) state;
 	for (int deleting = 0; deleting <= 1; deleting++)
@@ -264,6 +295,22 @@ so_do_chains_that_were_looked_up(void **state)
 		}
 		assert_int_equal(count, ENTRIES);
 		assert_in_range(trips(), count, count * 104 / 100);
+	}
+}
+
+static void
+an_entry_shows_in_the_chain_that_it_joins(void **state)
+{
+	(void) state;
+	load(ENTRIES, 400);
+	for (int key = 1; key <= 400; key++)
+	{
+		assert_ok(db_get(&jobs, "HEADS;", 2, "K;", NULL));
+		find_chain("PLAIN;", key);
+		assert_int_equal(word(5), key % 50 == 21 ? 4 : 3);
+		for (int i = 0; db_get(&jobs, "PLAIN;", 5, "@;", NULL) == 0; i++)
+			if (key % 50 == 20 && i == 0)
+				assert_ok(db_update(&jobs, "PLAIN;", "K;", pack("w", key + 1)));
 	}
 }
 
@@ -335,7 +382,9 @@ main(void)
 		jobs_test(entries_that_come_into_a_gap_are_seen),
 		jobs_test(old_versions_of_a_total_are_not_visited),
 		jobs_test(a_result_outlasts_changes_to_its_order),
-		jobs_test(so_do_chains_that_were_looked_up),
+		jobs_test(an_entry_is_met_again_where_it_has_moved),
+		jobs_test(chains_that_were_looked_up_outlast_writes),
+		jobs_test(an_entry_shows_in_the_chain_that_it_joins),
 		jobs_test(a_refused_delete_keeps_the_batch),
 		jobs_test(a_delete_shows_in_the_count_of_a_chain_fetched_in_part),
 		jobs_test(a_write_never_goes_to_another_entry),
