@@ -14,11 +14,18 @@
 
 #define QUERY_TARGET 2.0
 #define MEGABYTES_LIMIT 32
+#define QUANTITIES 500
+
+#define REPORT                                                                                     \
+	"REPORT H1,\"* POSTINGS\",10; H1,PAGENO,70; S1,ACCOUNT; S,STAMP,DES\n"                         \
+	"D,ACCOUNT,8; D,VOUCHER,26; D,STAMP,38; D,QUANTITY,50\n"                                       \
+	"T1,\"*\",1; T1,QUANTITY,50,ADD; T1,QUANTITY,70,AVERAGE,E1; E1,\"ZZZ,ZZZ,ZZ9-\"\n"             \
+	"TF,\"=\",1; TF,QUANTITY,50,ADD; END\n"
 
 typedef struct Printer
 {
 	const char *const *command;
-	const char *script;
+	char script[2048];
 	FILE *output;
 	int entries;
 	double megabytes;
@@ -73,9 +80,9 @@ read_squeezed(FILE *file, char *line, int size)
 }
 
 static void
-check_report(FILE *report, FILE *rows)
+check_report(FILE *report, FILE *rows, const char *condition)
 {
-	int64_t total = sql_number("SELECT sum(quantity) FROM bench_main.postings");
+	int64_t total = sql_number("SELECT sum(quantity) FROM bench_main.postings WHERE %s", condition);
 	char line[256];
 	char row[256];
 
@@ -88,30 +95,37 @@ check_report(FILE *report, FILE *rows)
 		die("the report is incomplete, or has the wrong total");
 }
 
+/* The argument is NULL for the whole set, or else the step between the quantities that are found.
+ */
 static void
 compare_with_psql(const char *name, const void *argument)
 {
+	const int *step = argument;
 	Shape shape = main_shape();
-	Printer query = {
-		.command = (const char *const[]){command_path(), "query", "--quiet", NULL},
-		.script = "B=BENCH.MAIN\n;\n5\nFIND ALL POSTINGS\n"
-				  "REPORT H1,\"* POSTINGS\",10; H1,PAGENO,70; S1,ACCOUNT; S,STAMP,DES\n"
-				  "D,ACCOUNT,8; D,VOUCHER,26; D,STAMP,38; D,QUANTITY,50\n"
-				  "T1,\"*\",1; T1,QUANTITY,50,ADD; T1,QUANTITY,70,AVERAGE,E1; E1,\"ZZZ,ZZZ,ZZ9-\"\n"
-				  "TF,\"=\",1; TF,QUANTITY,50,ADD; END\n",
-		.entries = shape.postings};
-	Printer psql = {.command = (const char *const[]){"psql", "-XAt", "-F", " ", NULL},
-					.script = "SELECT account, voucher, stamp, quantity FROM bench_main.postings "
-							  "ORDER BY account, stamp DESC, _record",
-					.entries = shape.postings};
+	Printer query = {.command = (const char *const[]){command_path(), "query", "--quiet", NULL}};
+	Printer psql = {.command = (const char *const[]){"psql", "-XAt", "-F", " ", NULL}};
+	char values[1024] = "1";
+	char condition[sizeof(values) + 20] = "true";
 	Contender sides[] = {{.run = run_printer, .context = &query},
 						 {.run = run_printer, .context = &psql}};
 	Figure figure;
 
-	(void) argument;
+	for (int quantity = 1; step && (quantity += *step) <= QUANTITIES;)
+		sprintf(values + strlen(values), ",%d", quantity);
+	if (step)
+		snprintf(condition, sizeof(condition), "quantity IN (%s)", values);
+	snprintf(query.script, sizeof(query.script), "B=BENCH.MAIN\n;\n5\nFIND %s%s\n" REPORT,
+			 step ? "POSTINGS.QUANTITY=" : "ALL POSTINGS", step ? values : "");
+	snprintf(psql.script, sizeof(psql.script),
+			 "SELECT account, voucher, stamp, quantity FROM bench_main.postings WHERE %s "
+			 "ORDER BY account, stamp DESC, _record",
+			 condition);
+
 	restore_data(&shape, LIBRARY);
+	query.entries = psql.entries =
+		(int) sql_number("SELECT count(*) FROM bench_main.postings WHERE %s", condition);
 	race(sides, 2);
-	check_report(query.output, psql.output);
+	check_report(query.output, psql.output, condition);
 	fclose(query.output);
 	fclose(psql.output);
 
@@ -124,5 +138,8 @@ compare_with_psql(const char *name, const void *argument)
 void
 offer_query(void)
 {
+	static const int step = 3;
+
 	offer_case("query-report", compare_with_psql, NULL);
+	offer_case("query-scattered", compare_with_psql, &step);
 }
