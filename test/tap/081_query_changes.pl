@@ -171,6 +171,10 @@ like(type("\e[A,2\n", 'QUALIFIED'), qr/^2  ENTRIES/m, 'a line is recalled and ed
 type("F QUANTITY=X\n", 'invalid value');
 like(type("DELETE\n", 'error|YES'), qr/NOT YET BEEN FOUND/, 'a failed FIND leaves nothing selected');
 type("F ALL SALES\n", 'QUALIFIED');
+write_file('roman8', "FIND LAST-NAME=M\xDBLLER\n");
+type("XEQ roman8\n", 'not UTF-8');
+like(type("DELETE\n", '(?:error|YES)'), qr/NOT YET BEEN FOUND/, 'nor does one that cannot be read');
+type("F ALL SALES\n", 'QUALIFIED');
 type("SUBSET QUANTITY=X\n", 'invalid value');
 like(type("DELETE\n", 'error|YES'), qr/NOT YET BEEN FOUND/, 'nor does a failed SUBSET');
 type("UNDO\n", '\n');

@@ -197,6 +197,10 @@ next_command(void)
 
 	scratch_release();
 	failure = try_step(run_command, &scanner);
+
+	/* A file's command that could not be read may have been a FIND. */
+	if (failure && !scanner.at && !dialogue_is_typed())
+		selection_clear();
 	if (failure && scanner.procedure)
 		failure = text_of("procedure %s: %s", scanner.procedure, failure);
 	return failure ? text_of("%s%s", dialogue_place(), failure) : NULL;
