@@ -16,9 +16,12 @@
 
 /* Every column of every row, but for the record numbers of automatic masters. */
 static const char state_query[] =
-	"SELECT string_agg(query_to_xml(format('SELECT %s FROM %s AS t ORDER BY 1', "
-	"  CASE type WHEN 'automatic' THEN $$to_jsonb(t) - '{_record,_bytes}'::text[]$$ "
-	"  ELSE 't::text' END, table_name), true, true, '')::text, '' ORDER BY number) "
+	"CREATE OR REPLACE FUNCTION pg_temp.rows_of(type text, name regclass, OUT result text) "
+	"LANGUAGE plpgsql AS $f$BEGIN "
+	"  EXECUTE format('SELECT array(SELECT %s FROM %s AS t ORDER BY 1)', CASE type "
+	"    WHEN 'automatic' THEN $$to_jsonb(t) - '{_record,_bytes}'::text[]$$ ELSE 't::text' END, name) "
+	"  INTO result; END$f$; "
+	"SELECT string_agg(pg_temp.rows_of(type, table_name), '' ORDER BY number) "
 	"FROM turboimage.sets WHERE base = 'MODEL'";
 
 /* The first value of the result, which the caller frees. */
