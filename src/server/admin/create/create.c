@@ -247,10 +247,7 @@ create_base(TiSchema *schema, const char *name)
 
 	/* The caller makes _history, the last. */
 	for (int i = 0; i < SIDE_TABLE_COUNT - 1; i++)
-	{
-		side_table_create(&outline, side_tables[i]);
-		create_parts(&outline, side_parts(&outline, side_tables[i]));
-	}
+		side_table_create_with_parts(&outline, side_tables[i]);
 	for (int i = 0; i < schema->set_count; i++)
 	{
 		set_table_create(&outline, &schema->sets[i], columns);

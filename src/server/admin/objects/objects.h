@@ -87,6 +87,8 @@ extern Part *btree_part(const Base *base, const TiSet *master);
 /* The definition of a sequence. */
 extern char *sequence_options(Oid type, int64 start);
 
+extern void side_table_create_with_parts(const Base *base, const char *table);
+
 extern void part_create(const Base *base, const Part *part);
 extern void part_drop(const Base *base, const Part *part);
 

@@ -345,3 +345,13 @@ part_drop(const Base *base, const Part *part)
 			break;
 	}
 }
+
+void
+side_table_create_with_parts(const Base *base, const char *table)
+{
+	ListCell *cell;
+
+	side_table_create(base, table);
+	foreach (cell, side_parts(base, table))
+		part_create(base, lfirst(cell));
+}

@@ -24,9 +24,7 @@ history_create(const Base *outline)
 	if (OidIsValid(base_object(outline, HISTORY_TABLE, RELKIND_RELATION)))
 		return;
 	ddl_begin(&scope, outline->owner);
-	side_table_create(outline, HISTORY_TABLE);
-	foreach (cell, side_parts(outline, HISTORY_TABLE))
-		part_create(outline, lfirst(cell));
+	side_table_create_with_parts(outline, HISTORY_TABLE);
 	foreach (cell, ddl_query("SELECT DISTINCT CASE grantee WHEN 0 THEN 'PUBLIC' "
 							 "ELSE grantee::regrole::text END FROM pg_class, aclexplode(relacl) "
 							 "WHERE oid = %u AND grantee <> relowner",

@@ -455,7 +455,6 @@ static void
 remake_side_table(void *argument)
 {
 	const Subject *subject = argument;
-	ListCell *cell;
 
 	if (strcmp(subject->table, HISTORY_TABLE) == 0)
 	{
@@ -464,9 +463,7 @@ remake_side_table(void *argument)
 	}
 	if (OidIsValid(table_oid(subject)))
 		ddl_run("DROP TABLE %s", qualified_name(subject->base, subject->table));
-	side_table_create(subject->base, subject->table);
-	foreach (cell, side_parts(subject->base, subject->table))
-		part_create(subject->base, lfirst(cell));
+	side_table_create_with_parts(subject->base, subject->table);
 }
 
 static bool
